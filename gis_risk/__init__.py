@@ -1,0 +1,35 @@
+"""Landslide risk along roads. Only the names in `__all__` are public; every module below is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gis_risk._version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from gis_risk.errors import InputError
+    from gis_risk.pipeline import assess
+    from gis_risk.result import Result, read_result
+    from gis_risk.settings import Settings
+    from gis_risk.site import assess_site
+
+__all__ = ["InputError", "Result", "Settings", "assess", "assess_site", "read_result"]
+
+_HOMES = {
+    "InputError": "errors",
+    "Result": "result",
+    "Settings": "settings",
+    "assess": "pipeline",
+    "assess_site": "site",
+    "read_result": "result",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # The GIS libraries take a second to load, and `gis-risk --help` should not wait for them.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gis_risk' has no attribute {name!r}")
+    return getattr(import_module(f"gis_risk.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,43 @@
+"""The `gis-risk` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from gis_risk._version import __version__
+from gis_risk.cli import run, start
+from gis_risk.errors import InputError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(run.run)
+app.command()(start.site)
+app.command()(start.init)
+app.command()(start.demo)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"gis-risk {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Landslide risk along roads: centrelines, slopes and a DEM in, ranked road segments out."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console may be unable to show a slope's name, and that must not lose a finished run's summary.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="gis-risk")
+    except InputError as error:
+        from gis_risk.report.text import plain
+
+        print(f"Error: {plain(error)}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,35 @@
+"""Show how far a run has got: a bar for people, or lines of JSON for programs."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from gis_risk.errors import InputError
+
+JSON_VERSION = 1
+
+
+def emit(event: str, **fields: Any) -> None:
+    print(json.dumps({"version": JSON_VERSION, "event": event, **fields}), flush=True)
+
+
+@contextmanager
+def shown(style: str) -> Iterator[Callable[[str, float], None]]:
+    if style == "json":
+        try:
+            yield lambda message, done: emit("progress", message=message, fraction=round(done, 3))
+        except InputError as error:
+            emit("error", message=str(error))
+            raise
+    elif style == "bar" and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress, TimeElapsedColumn
+
+        columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("Starting", total=1)
+            yield lambda message, done: bar.update(task, description=message, completed=done)
+    else:
+        yield lambda message, done: None

@@ -1,0 +1,51 @@
+"""`gis-risk run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import options
+from gis_risk.cli.progress import emit, shown
+from gis_risk.errors import InputError
+
+
+def run(
+    dem: Annotated[Path, Option(help="The terrain model.")],
+    output: Annotated[Path, Option("--output", "-o", help="The GeoPackage to write. It may be the corridor file.")],
+    corridor: Annotated[Path | None, Argument(help="One file that holds both the roads and the slopes.")] = None,
+    roads: Annotated[Path | None, Option(help="Road centrelines, if not in the corridor file.")] = None,
+    roads_layer: Annotated[str | None, Option(help="Their layer, if the file has several.")] = None,
+    slopes: Annotated[Path | None, Option(help="Slope polygons, if not in the corridor file.")] = None,
+    slopes_layer: Annotated[str | None, Option(help="Their layer, if the file has several.")] = None,
+    config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
+    changes: options.Changes = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace earlier results in the output.")] = False,
+    jobs: Annotated[int | None, Option(help="Cores to use. Default: all, up to 8.")] = None,
+    progress: options.Progress = options.ProgressStyle.bar,
+) -> None:
+    """Measure every slope, and write ranked road segments to a GeoPackage."""
+    with shown(progress) as report:
+        from gis_risk.settings import Settings
+
+        settings = Settings.load(config, changes or ())
+        roads, slopes = roads or corridor, slopes or corridor
+        if roads is None or slopes is None:
+            role = "roads" if roads is None else "slopes"
+            raise InputError(f"no {role} were given. Name a corridor file that has them, or add --{role} FILE.")
+
+        from gis_risk.io.geopackage import check_target
+        from gis_risk.pipeline import assess
+        from gis_risk.report.summary import summary, summary_text
+
+        check_target(output, overwrite)
+        layers = {"roads_layer": roads_layer, "slopes_layer": slopes_layer}
+        result = assess(roads, slopes, dem, settings=settings, jobs=jobs, progress=report, **layers)
+        report("Writing", 0.85)
+        result.write(output, overwrite=overwrite)
+        report("Done", 1.0)
+    facts = summary(result)
+    if progress == "json":
+        emit("result", output=str(output), summary=facts, text=summary_text(facts))
+    else:
+        print(f"{summary_text(facts)}\n\nWrote {output}")

@@ -1,0 +1,77 @@
+"""The commands that need none of the user's GIS files: `site`, `init` and `demo`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import options
+from gis_risk.cli.run import run
+from gis_risk.errors import InputError
+
+_PACKAGE = Path(__file__).parent.parent
+_DEMO_RESULT = "demo_risk.gpkg"
+
+
+def site(
+    file: Annotated[Path, Argument(help="A settings file with a [site] table.")],
+    as_json: Annotated[bool, Option("--json", help="Print JSON instead of a sheet.")] = False,
+    changes: options.Changes = None,
+) -> None:
+    """Assess one slope from typed measures."""
+    from gis_risk.report.site_sheet import site_sheet
+    from gis_risk.settings import Settings
+    from gis_risk.site import assess_site
+
+    settings = Settings.load(file, changes or ())
+    try:
+        result = assess_site(settings)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    print(json.dumps(result, indent=2) if as_json else site_sheet(result))
+
+
+def init(file: Annotated[Path, Argument(help="The file to write.")] = Path("settings.toml")) -> None:
+    """Write a commented settings file."""
+    from gis_risk.settings.template import template
+
+    if file.exists():
+        raise InputError(f"{file}: it already exists, and was left alone. Give another name: gis-risk init NAME.toml")
+    _write_new(file, template().encode())
+    print(f"Wrote {file}. Edit it, and add --config {file} to gis-risk run.")
+
+
+def demo(
+    folder: Annotated[Path, Argument(help="Where to put the sample.")] = Path(),
+    progress: options.Progress = options.ProgressStyle.bar,
+) -> None:
+    """Copy a made-up corridor into the current folder, and run it there."""
+    # A wheel has the sample inside the package, and a checkout beside it.
+    sample = next(path for path in (_PACKAGE / "sample_data", _PACKAGE.parent / "sample_data") if path.is_dir())
+    files = {
+        folder / path.name: path.read_bytes() for path in sample.iterdir() if path.suffix in (".gpkg", ".tif", ".toml")
+    }
+    for path, content in files.items():
+        if path.exists() and (path.is_dir() or path.read_bytes() != content):
+            raise InputError(
+                f"{path}: it exists, is not the sample's, and was left alone. Try: gis-risk demo NEW_FOLDER"
+            )
+    for path, content in files.items():
+        if not path.exists():
+            _write_new(path, content)
+    corridor, dem, config, output = (
+        folder / name for name in ("corridor.gpkg", "dem.tif", "settings.toml", _DEMO_RESULT)
+    )
+    if progress != "json":
+        print(f"Copied the sample. Running:\n  gis-risk run {corridor} --dem {dem} --config {config} -o {output}\n")
+    run(dem=dem, output=output, corridor=corridor, config=config, overwrite=True, progress=progress)
+
+
+def _write_new(path: Path, content: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(f"{path}: can't be written ({error.strerror}). Choose another place.") from None

@@ -1,0 +1,274 @@
+"""F-N curves: how often N or more people die.
+
+Given an event's mobility and the period of the day, deaths are compound Poisson. The mobility is integrated out
+between the values at which a path arrives or covers its road. Events are independent, so their curves add.
+
+The loops are plain Python that Numba can compile. A few hits run as they are, since loading Numba takes longer.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+MAX_DEATHS = 20_000  # A curve's last point stands for this many or more.
+F_DROPPED = 1e-15  # Per year: terms smaller than this are left off an event's curve.
+_FEW_HITS = 4
+_OWNERS_A_CHUNK = 4096
+_REMEMBERED_EVENTS = 256
+_MAX_SCORE = 8.0  # Standard deviations of mobility; the chance beyond is 6e-16.
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(3)
+
+
+class Exposure(NamedTuple):
+    f_event: np.ndarray  # [event]
+    log_median: np.ndarray  # [event], of mobility
+    sigma: np.ndarray  # [event]
+    n_hits: np.ndarray  # [event]
+    event: np.ndarray  # [hit], rising
+    meeting: np.ndarray  # [hit]: the row of `rate`
+    ramp: np.ndarray  # [hit, 4]: the mobilities to arrive, at the near edge and at the far edge; the path's weight
+    p_reach: np.ndarray  # [hit]
+    p_period: np.ndarray  # [period]
+    deaths: np.ndarray  # [toll], rising
+    rate: np.ndarray  # [meeting, period, toll]: the Poisson mean at full cover
+
+
+class Curves(NamedTuple):
+    """What is kept of each owner's curve."""
+
+    f_reach: np.ndarray
+    f1: np.ndarray
+    f10: np.ndarray
+    f50: np.ndarray
+    worst_nf: np.ndarray  # The greatest N × F(N).
+    most_deaths: np.ndarray
+    total: np.ndarray  # The sum of all the owners' curves, whole; item 0 is F(1).
+
+
+def curves(
+    exposure: Exposure, order: np.ndarray, start: np.ndarray, stop: np.ndarray, f_negligible: float, jobs: int = 1
+) -> Curves:
+    """One curve for each owner (a slope, a segment, a stretch of route), which owns the hits `order[start:stop]`."""
+    summarise = _summarise if len(exposure.event) <= _FEW_HITS and len(start) < 100 else _compiled()
+
+    def chunk(first: int) -> tuple[np.ndarray, np.ndarray]:
+        owners = slice(first, first + _OWNERS_A_CHUNK)
+        return summarise(exposure, order, start[owners], stop[owners], float(f_negligible))
+
+    order, start, stop = (np.array(values, np.int64) for values in (order, start, stop))
+    with ThreadPoolExecutor(jobs) as threads:
+        points, totals = zip(*threads.map(chunk, range(0, max(len(start), 1), _OWNERS_A_CHUNK)), strict=True)
+    total = np.sum(totals, axis=0)[1:]
+    f_reach, f1, f10, f50, worst_nf, most_deaths = np.concatenate(points).T
+    return Curves(
+        f_reach, f1, f10, f50, worst_nf, most_deaths, total[: max(1, np.count_nonzero(total >= f_negligible))]
+    )
+
+
+def _summarise(
+    exposure: Exposure, order: np.ndarray, start: np.ndarray, stop: np.ndarray, f_negligible: float
+) -> tuple[np.ndarray, np.ndarray]:
+    points = np.zeros((len(start), 6))
+    total, f_deaths = np.zeros(MAX_DEATHS + 1), np.zeros(MAX_DEATHS + 1)
+    scratch = np.zeros((4, MAX_DEATHS + 1))
+    # Neighbouring owners share most of their events, so whole events are remembered for a while.
+    remembered = [np.zeros(0)] * _REMEMBERED_EVENTS
+    remembered_event = np.full(_REMEMBERED_EVENTS, -1)
+    for owner in range(len(start)):
+        hits = np.sort(order[start[owner] : stop[owner]])
+        first, length = 0, 0
+        while first < len(hits):
+            event, last, p_reach = exposure.event[hits[first]], first, 0.0
+            while last < len(hits) and exposure.event[hits[last]] == event:
+                p_reach = max(p_reach, exposure.p_reach[hits[last]])
+                last += 1
+            slot, whole = event % _REMEMBERED_EVENTS, last - first == exposure.n_hits[event]
+            if whole and remembered_event[slot] == event:
+                p_deaths = remembered[slot]
+            else:
+                p_deaths = _p_deaths(exposure, hits[first:last], scratch)
+                if whole:
+                    remembered[slot], remembered_event[slot] = p_deaths, event
+            _add_scaled(f_deaths, p_deaths, exposure.f_event[event])
+            points[owner, 0] += exposure.f_event[event] * p_reach
+            first, length = last, max(length, len(p_deaths))
+        f_or_more = 0.0
+        for n in range(length - 1, 0, -1):
+            f_or_more += f_deaths[n]
+            f_deaths[n] = f_or_more
+            total[n] += f_or_more
+            if f_or_more >= f_negligible:
+                points[owner, 4] = max(points[owner, 4], n * f_or_more)
+                points[owner, 5] = max(points[owner, 5], n)
+        points[owner, 1], points[owner, 2], points[owner, 3] = f_deaths[1], f_deaths[10], f_deaths[50]
+        f_deaths[:length] = 0
+    return points, total
+
+
+def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray) -> np.ndarray:
+    """The chance of each number of deaths on these hits of one event. Item 0 is not meaningful."""
+    event = exposure.event[hits[0]]
+    log_median, sigma = exposure.log_median[event], exposure.sigma[event]
+    dropped = F_DROPPED / max(exposure.f_event[event], 1e-6)
+    edges = _panel_edges(exposure, hits, log_median, sigma)
+    one_stream = True
+    for hit in hits:
+        one_stream = one_stream and exposure.meeting[hit] == exposure.meeting[hits[0]]
+
+    p_deaths, p_incidents, length = scratch[0], scratch[1], 0
+    mix, full_mean, cover = np.zeros(len(exposure.deaths)), np.zeros(len(hits)), np.zeros(len(hits))
+    for period in range(len(exposure.p_period)):
+        for i in range(len(hits)):
+            full_mean[i] = exposure.rate[exposure.meeting[hits[i]], period].sum()
+        most = 0
+        for panel in range(len(edges) - 1):
+            p_period = exposure.p_period[period]
+            args = (edges[panel], edges[panel + 1], log_median, sigma, p_period, dropped)
+            most = max(most, _add_panel(p_incidents, cover, exposure.ramp, hits, full_mean, args))
+            # The mix of tolls is constant on one stream. Where streams differ, it is taken afresh for each panel.
+            if most and (not one_stream or panel == len(edges) - 2):
+                mix[:] = 0
+                for i in range(len(hits)):
+                    _add_scaled(mix, exposure.rate[exposure.meeting[hits[i]], period], cover[i])
+                length = max(length, _add_compound(scratch, most, exposure.deaths, mix, dropped))
+                p_incidents[: most + 1], cover[:], most = 0, 0, 0
+        cover[:] = 0
+    result = p_deaths[:length].copy()
+    p_deaths[:length] = 0
+    return result
+
+
+def _panel_edges(exposure: Exposure, hits: np.ndarray, log_median: float, sigma: float) -> np.ndarray:
+    """The normal scores of mobility between which the cover of every road is linear."""
+    edges = np.full(2 * len(hits) + 1, _MAX_SCORE)
+    for i in range(len(hits)):
+        arrives, far = exposure.ramp[hits[i], 0], exposure.ramp[hits[i], 2]
+        for j, mobility in enumerate((arrives, max(arrives, far))):
+            score = (math.log10(max(mobility, 1e-30)) - log_median) / sigma
+            edges[2 * i + j] = min(max(score, -_MAX_SCORE), _MAX_SCORE)
+    return np.sort(edges)
+
+
+def _add_panel(
+    p_incidents: np.ndarray,
+    cover: np.ndarray,
+    ramp: np.ndarray,
+    hits: np.ndarray,
+    full_mean: np.ndarray,
+    args: tuple[float, float, float, float, float, float],
+) -> int:
+    """Add one panel's chances of each number of fatal incidents, and its mean cover of each hit.
+
+    Returns the greatest number of incidents.
+    """
+    low, high, log_median, sigma, p_period, dropped = args
+    if high <= low:
+        return 0
+    middle = 10 ** (log_median + sigma * (low + high) / 2)
+    constant, gradient = 0.0, 0.0  # The Poisson mean is constant + gradient × mobility.
+    for i in range(len(hits)):
+        a, b = _cover_line(ramp, hits[i], middle)
+        constant, gradient = constant + a * full_mean[i], gradient + b * full_mean[i]
+
+    if gradient == 0:
+        chance = p_period * (math.erfc(low / math.sqrt(2)) - math.erfc(high / math.sqrt(2))) / 2
+        mobility_sum, most = 0.0, _add_poisson(p_incidents, constant, chance, dropped)
+    else:
+        # Steps are short against the spread of the mobility, and against that of the Poisson count.
+        mean_low = max(constant + gradient * 10 ** (log_median + sigma * low), 0.0)
+        mean_high = max(constant + gradient * 10 ** (log_median + sigma * high), mean_low)
+        steps = 1 + int(max(1.5 * (high - low), 2.5 * (math.sqrt(mean_high) - math.sqrt(mean_low))))
+        half_step, chance, mobility_sum, most = (high - low) / steps / 2, 0.0, 0.0, 0
+        for step in range(steps):
+            for node in range(len(_NODES)):
+                score = low + half_step * (2 * step + 1 + _NODES[node])
+                weight = p_period * half_step * _NODE_WEIGHTS[node] * math.exp(-score * score / 2) / math.sqrt(math.tau)
+                mobility = math.exp(math.log(10) * (log_median + sigma * score))
+                most = max(most, _add_poisson(p_incidents, constant + gradient * mobility, weight, dropped))
+                chance, mobility_sum = chance + weight, mobility_sum + weight * mobility
+    for i in range(len(hits)):
+        a, b = _cover_line(ramp, hits[i], middle)
+        cover[i] += max(a * chance + b * mobility_sum, 0.0)
+    return most
+
+
+def _cover_line(ramp: np.ndarray, hit: int, mobility: float) -> tuple[float, float]:
+    """(a, b) such that weight × α is a + b × mobility, around this mobility."""
+    arrives, near, far, weight = ramp[hit, 0], ramp[hit, 1], ramp[hit, 2], ramp[hit, 3]
+    if mobility < arrives:
+        return 0.0, 0.0
+    if mobility >= far:
+        return weight, 0.0
+    return -weight * near / (far - near), weight / (far - near)
+
+
+def _add_poisson(p_incidents: np.ndarray, mean: float, weight: float, dropped: float) -> int:
+    """Add `weight` × a Poisson distribution, from a count of 1 up. Returns the greatest count."""
+    if mean <= 0:
+        return 0
+    if mean >= MAX_DEATHS:
+        p_incidents[MAX_DEATHS] += weight
+        return MAX_DEATHS
+    # exp(-mean) underflows for a large mean, so start where the terms begin to count.
+    count = 1 if mean < 200 else int(mean - 10 * math.sqrt(mean))
+    if count == 1:
+        term = weight * mean * math.exp(-mean)
+    else:
+        term = weight * math.exp(count * math.log(mean) - mean - math.lgamma(count + 1))
+    while True:
+        p_incidents[min(count, MAX_DEATHS)] += term
+        term *= mean / (count + 1)
+        if count >= mean and term < dropped:
+            return min(count, MAX_DEATHS)
+        count += 1
+
+
+def _add_compound(scratch: np.ndarray, most: int, deaths: np.ndarray, mix: np.ndarray, dropped: float) -> int:
+    """Add to row 0 the deaths of the incidents in row 1, each with a toll drawn from `mix`. Returns the length.
+
+    This is Horner's rule: add the chance of k incidents, then give every case so far one more incident.
+    """
+    old, new, length, mix_sum = scratch[2], scratch[3], 1, mix.sum()
+    if mix_sum <= 0:
+        return 0
+    old[0] = 0
+    for incidents in range(most, 0, -1):
+        old[0] = scratch[1, incidents]
+        longer = min(length + deaths[-1], MAX_DEATHS + 1)
+        new[:longer] = 0
+        for i in range(len(deaths)):
+            fits = min(length, longer - deaths[i])
+            _add_scaled(new[deaths[i] :], old[:fits], mix[i] / mix_sum)
+            if fits < length:
+                new[MAX_DEATHS] += old[fits:length].sum() * mix[i] / mix_sum
+        while longer > 2 and new[longer - 1] < dropped:
+            longer -= 1
+        old, new, length = new, old, longer
+    _add_scaled(scratch[0], old[:length], 1.0)
+    return length
+
+
+def _add_scaled(target: np.ndarray, source: np.ndarray, factor: float) -> None:
+    target[: len(source)] += factor * source
+
+
+@cache
+def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
+    from numba import njit
+    from numba.extending import overload, register_jitable
+
+    def without_a_temporary(target: Any, source: Any, factor: Any) -> Callable[..., None]:
+        def loop(target: Any, source: Any, factor: Any) -> None:
+            for i in range(len(source)):
+                target[i] += factor * source[i]
+
+        return loop
+
+    overload(_add_scaled)(without_a_temporary)
+    for helper in (_p_deaths, _panel_edges, _add_panel, _cover_line, _add_poisson, _add_compound):
+        register_jitable(error_model="numpy")(helper)
+    return njit(cache=True, nogil=True, error_model="numpy")(_summarise)

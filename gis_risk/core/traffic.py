@@ -1,0 +1,47 @@
+"""Who is on the road: vehicles of each type, in each period of the day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gis_risk.settings import sections
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """One row for each stream, which stands for all the roads that carry the same traffic."""
+
+    p_period: np.ndarray  # [period]
+    flow_vph: np.ndarray  # [stream, period]
+    speed_kmh: np.ndarray  # [stream, period]
+    share: np.ndarray  # [stream, vehicle]
+    names: tuple[str, ...]  # [vehicle]
+    length_m: np.ndarray  # [vehicle]
+    occupants: np.ndarray  # [vehicle]
+
+    @property
+    def aadt(self) -> np.ndarray:
+        return 24 * self.flow_vph @ self.p_period
+
+    @property
+    def vehicles_per_m(self) -> np.ndarray:
+        """[stream, period, vehicle]. Lu et al. (2020), eq. 13 and 15."""
+        return (self.flow_vph / self.speed_kmh / 1000)[:, :, None] * self.share[:, None, :]
+
+
+def scaled_traffic(pattern: sections.Traffic, aadt: np.ndarray, top_speed_kmh: np.ndarray) -> Traffic:
+    """The settings' day, scaled to each stream's daily total and top speed. NaN leaves either as it is."""
+    hours, flow_vph, speed_kmh = np.array([(p.hours, p.flow_vph, p.speed_kmh) for p in pattern.periods]).T
+    share, length_m, occupants = np.array([(v.share, v.length_m, v.occupants) for v in pattern.fleet]).T
+    p_period = hours / hours.sum()
+    flow_scale = np.where(np.isnan(aadt), 1, aadt / (24 * flow_vph @ p_period))
+    speed_scale = np.where(np.isnan(top_speed_kmh), 1, top_speed_kmh / speed_kmh.max())
+    return Traffic(
+        p_period=p_period,
+        flow_vph=np.outer(flow_scale, flow_vph),
+        speed_kmh=np.outer(speed_scale, speed_kmh),
+        share=np.tile(share / share.sum(), (len(aadt), 1)),
+        names=tuple(vehicle.name for vehicle in pattern.fleet),
+        length_m=length_m,
+        occupants=occupants,
+    )

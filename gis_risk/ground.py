@@ -1,0 +1,88 @@
+"""True ground metres in any coordinate system, and the array idioms that the geometry code shares."""
+
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import TransverseMercatorConversion
+
+_WGS84 = CRS.from_epsg(4326)
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def reproject(xy: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
+    if source == target or not len(xy):
+        return xy
+    if len(xy) == 1:  # pyproj would take an array of one for a scalar.
+        return np.array([_transformer(source, target).transform(*xy[0, :2].tolist())])
+    return np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
+
+
+def reproject_shapes(shapes: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
+    return shapes if source == target else shapely.transform(shapes, lambda xy: reproject(xy, source, target))
+
+
+def _radians(xy: np.ndarray, crs: CRS) -> np.ndarray:
+    """Longitude and latitude on the CRS's own datum."""
+    geodetic = crs.geodetic_crs or _WGS84
+    return reproject(xy, crs, geodetic) * geodetic.axis_info[0].unit_conversion_factor
+
+
+def offsets_m(start: np.ndarray, end: np.ndarray, crs: CRS) -> np.ndarray:
+    """Metres east and north from each start to its end, for points up to a few kilometres apart."""
+    return _offsets_m(_radians(start, crs), _radians(end, crs), crs)
+
+
+def step_lengths_m(xy: np.ndarray, crs: CRS) -> np.ndarray:
+    """The ground distance from each point to the next."""
+    angles = _radians(xy, crs)
+    return np.hypot(*_offsets_m(angles[:-1], angles[1:], crs).T)
+
+
+def _offsets_m(start: np.ndarray, end: np.ndarray, crs: CRS) -> np.ndarray:
+    ellipsoid = crs.get_geod() or _WGS84.get_geod()
+    assert ellipsoid is not None
+    with np.errstate(invalid="ignore"):  # A point outside its projection is infinite, and comes out as NaN.
+        latitude = (start[:, 1] + end[:, 1]) / 2
+        squeeze = 1 - ellipsoid.es * np.sin(latitude) ** 2
+        east = (end[:, 0] - start[:, 0] + np.pi) % (2 * np.pi) - np.pi
+        north = end[:, 1] - start[:, 1]
+        radius_m = ellipsoid.a / np.sqrt(squeeze)
+        return np.column_stack([east * radius_m * np.cos(latitude), north * radius_m * (1 - ellipsoid.es) / squeeze])
+
+
+def metric_plane(xy: np.ndarray, crs: CRS) -> CRS:
+    """A CRS whose units are metres to 1% around these points: good for tolerances, not for measures."""
+    middle = np.median(xy[:: max(1, len(xy) // 1000)], axis=0, keepdims=True)
+    if crs.is_projected:
+        unit_steps_m = np.hypot(*offsets_m(middle.repeat(2, axis=0), middle + np.eye(2), crs).T)
+        if np.allclose(unit_steps_m, 1, atol=0.01):
+            return crs
+    longitude, latitude = np.degrees(_radians(middle, crs)[0])
+    conversion = TransverseMercatorConversion(latitude_natural_origin=latitude, longitude_natural_origin=longitude)
+    return ProjectedCRS(conversion, geodetic_crs=_WGS84)
+
+
+def runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For runs of these lengths laid end to end: each item's run, and its place in the run."""
+    run = np.repeat(np.arange(len(lengths)), lengths)
+    return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
+
+
+def changes(*keys: np.ndarray) -> np.ndarray:
+    """True for the first row, and wherever any key differs from the row before."""
+    changed = np.ones(len(keys[0]), bool)
+    changed[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
+    return changed
+
+
+def best_of(group: np.ndarray, score: np.ndarray) -> np.ndarray:
+    """The row with the highest score in each group, in the order of the groups. Ties go to the earlier row."""
+    order = np.lexsort((-score, group))
+    return order[changes(group[order])]

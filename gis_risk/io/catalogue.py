@@ -1,0 +1,128 @@
+"""Every output column, once. The writer, the QGIS aliases and the reference page are made from this."""
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from gis_risk.io.values import as_text
+
+
+class Column(NamedTuple):
+    kind: str  # text, real, integer or boolean
+    unit: str
+    label: str
+    meaning: str
+    adds_up: bool = False  # The sums over segments, impacts and slopes are equal.
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+_YEARLY = "per year"
+COLUMNS = {
+    "vehicles_hit": Column("real", _YEARLY, "Vehicles hit", "Vehicles that debris hits", True),
+    "persons_hit": Column("real", _YEARLY, "Persons hit", "Their occupants", True),
+    "vehicles_collide": Column("real", _YEARLY, "Vehicles colliding", "Vehicles that run into debris", True),
+    "persons_collide": Column("real", _YEARLY, "Persons colliding", "Their occupants", True),
+    "pll": Column("real", _YEARLY, "Potential loss of life", "Expected deaths, from both kinds of impact", True),
+    "individual_risk": Column(
+        "real", _YEARLY, "Individual risk", "Chance of death of someone who passes twice a day, on every leg", True
+    ),
+    "f_reach": Column("real", _YEARLY, "Debris arrives", "How often debris arrives; for a slope, at any road"),
+    "f1": Column("real", _YEARLY, "F(1)", "How often 1 or more die"),
+    "f10": Column("real", _YEARLY, "F(10)", "How often 10 or more die"),
+    "f50": Column("real", _YEARLY, "F(50)", "How often 50 or more die"),
+    "fn_ratio": Column("real", "", "F-N ratio", "The worst F over its tolerable limit; above 1 is unacceptable"),
+    "risk_class": Column("text", "", "Risk class", "unacceptable, intense_scrutiny, alarp or acceptable"),
+    "rank": Column("integer", "", "Rank", "1 is the most urgent; empty where there is no risk, or it is unknown"),
+    "assumed": Column("text", "", "Assumed", "Inputs left at a built-in value, which make the class provisional"),
+    "segment_id": Column("text", "", "Segment", "Route and starting chainage"),
+    "route": Column("text", "", "Route", "The route; a road with none is named after its longest feature"),
+    "road_id": Column("text", "", "Road feature", "The road feature; for a segment, its longest"),
+    "from_m": Column("real", "m", "From", "Chainage at the start"),
+    "to_m": Column("real", "m", "To", "Chainage at the end"),
+    "pll_per_km": Column("real", "per year and km", "Loss of life per km", "`pll` over the length on the ground"),
+    "n_slopes": Column("integer", "", "Slopes", "Slopes whose debris can reach it"),
+    "n_unassessed": Column(
+        "integer", "", "Slopes not assessed", "Slopes within 500 m that have unknown risk or could undermine a road"
+    ),
+    "top_slope_id": Column("text", "", "Worst slope", "The slope that adds most to its `pll`"),
+    "assessed": Column("boolean", "", "Assessed", "False off the DEM or where `assess` is false; risks are then empty"),
+    "slope_id": Column("text", "", "Slope", "The slope's id, made unique with ~2, ~3 if it repeats"),
+    "status": Column("text", "", "Status", "ok, no_road_below, below_road, no_slope, no_dem or bad_geometry"),
+    "notes": Column("text", "", "Notes", "What to know before trusting the numbers"),
+    "kind": Column("text", "", "Kind", "The kind of slope"),
+    "area_m2": Column("real", "m²", "Area", "Plan area of the polygon"),
+    "f_failure": Column("real", _YEARLY, "Failures", "How often the polygon fails, before any factor"),
+    "failure_source": Column("text", "", "Source of failures", "column or settings"),
+    "failure_factor": Column("real", "", "Failure factor", "As given"),
+    "reach_factor": Column("real", "", "Reach factor", "As given"),
+    "road_above": Column("text", "", "Road above", "A road feature that the slope could undermine; not assessed"),
+    "scar_m2": Column("real", "m²", "Scar", "Plan area of one slide"),
+    "volume_m3": Column("real", "m³", "Volume", "Volume of one slide"),
+    "slide_width_m": Column("real", "m", "Slide width", "Width of one slide"),
+    "chainage_m": Column("real", "m", "Chainage", "Where debris meets the road"),
+    "side": Column("text", "", "Side", "left or right: where debris comes from, looking up the chainage"),
+    "height_m": Column("real", "m", "Height H", "Drop from the crest to the road"),
+    "l_ch_m": Column("real", "m", "Crest to road", "Plan distance along the path to the carriageway's near edge"),
+    "min_mobility": Column("real", "", "Mobility needed", "The least L / H at which debris arrives"),
+    "road_width_m": Column("real", "m", "Road width", "Width of the carriageway"),
+    "width_source": Column("text", "", "Source of width", "column, lanes, dem or default"),
+    "p_reach": Column("real", "", "Chance of arriving", "Chance that a failure reaches this leg, after any barrier"),
+    "n": Column("integer", "", "Deaths N", "A number of deaths"),
+    "f_hit": Column("real", _YEARLY, "F, hit", "How often N or more die in vehicles that are hit"),
+    "f_collide": Column("real", _YEARLY, "F, colliding", "How often N or more die in vehicles that collide"),
+    "f_both": Column("real", _YEARLY, "F, both", "How often N or more die in one landslide"),
+    "f_unacceptable": Column("real", _YEARLY, "Upper limit", "The upper limit, raised for the run's length of toe"),
+    "f_acceptable": Column("real", _YEARLY, "Lower limit", "The lower limit, raised likewise"),
+    "vehicle": Column("text", "", "Vehicle", "The type of vehicle"),
+    "name": Column("text", "", "Name", "What is recorded: a version, an input, a total, a setting or a warning"),
+    "value": Column("text", "", "Value", "Its value; a setting's is JSON"),
+    "source": Column("text", "", "Source", "For a setting, given or default"),
+}
+
+RISK = "vehicles_hit persons_hit vehicles_collide persons_collide pll individual_risk f_reach f1 f10 f50 fn_ratio"
+LAYERS = {
+    name: tuple(columns.split())
+    for name, columns in {
+        "segments": "segment_id rank risk_class route from_m to_m road_id pll_per_km n_slopes n_unassessed "
+        f"top_slope_id assessed assumed {RISK}",
+        "slopes": "slope_id rank risk_class status notes assumed kind area_m2 f_failure failure_source failure_factor "
+        "reach_factor road_above scar_m2 volume_m3 slide_width_m route road_id chainage_m side height_m l_ch_m "
+        f"road_width_m width_source p_reach {RISK}",
+        "impacts": "slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility road_width_m "
+        f"p_reach {RISK}",
+        "fn": "n f_hit f_collide f_both f_unacceptable f_acceptable",
+        "vehicles": "vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
+        "run": "name value source",
+    }.items()
+}
+_DTYPES = {"text": "string", "real": "float64", "integer": "Int64", "boolean": "bool"}
+_RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
+
+
+def as_layer(name: str, values: pd.DataFrame, shapes: gpd.GeoSeries | None = None) -> pd.DataFrame:
+    """The layer's columns, in order and of their types."""
+    table = pd.DataFrame({column: values[column].astype(_DTYPES[COLUMNS[column].kind]) for column in LAYERS[name]})
+    return table if shapes is None else gpd.GeoDataFrame(table, geometry=shapes)
+
+
+def with_users_columns(layer: gpd.GeoDataFrame, theirs: pd.DataFrame) -> gpd.GeoDataFrame:
+    """Add the user's columns. One whose name is taken gets `_input` after it, unless ours already says the same."""
+    taken, added = {name.lower() for name in layer.columns} | _RESERVED, {}
+    for name, cells in theirs.items():
+        if name == "geometry" or (name.lower() in layer and _says_the_same(layer[name.lower()], cells)):
+            continue
+        while name.lower() in taken:
+            name += "_input"
+        taken.add(name.lower())
+        added[name] = cells
+    return layer.join(pd.DataFrame(added, index=layer.index))
+
+
+def _says_the_same(ours: pd.Series, theirs: pd.Series) -> bool:
+    filled = theirs.notna().to_numpy()
+    return np.array_equal(as_text(ours[filled]).to_numpy(), as_text(theirs[filled]).to_numpy())

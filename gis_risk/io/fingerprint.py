@@ -1,0 +1,37 @@
+"""Fingerprints, so that a result can say exactly which inputs made it."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+_SAMPLES, _SAMPLE_BYTES = 256, 256 * 1024
+
+
+def of_files(paths: Sequence[Path]) -> str:
+    """SHA-256 of the bytes. Past 64 MB, of the sizes and of evenly spread samples, which keeps a run quick."""
+    digest, sizes = hashlib.sha256(), [path.stat().st_size for path in paths]
+    sampled = sum(sizes) > _SAMPLES * _SAMPLE_BYTES
+    for path, size in zip(paths, sizes, strict=True):
+        with path.open("rb") as file:
+            if not sampled:
+                digest.update(file.read())
+                continue
+            digest.update(str(size).encode())
+            samples = max(1, _SAMPLES // len(paths))
+            for sample in range(samples):
+                file.seek(size * (2 * sample + 1) // (2 * samples))
+                digest.update(file.read(_SAMPLE_BYTES))
+    return f"sha256{'-sampled' if sampled else ''}:{digest.hexdigest()}"
+
+
+def of_layer(layer: gpd.GeoDataFrame) -> str:
+    """SHA-256 of the coordinates and values, since the file around a layer changes when results are added to it."""
+    digest = hashlib.sha256(shapely.get_coordinates(layer.geometry.to_numpy()).tobytes())
+    for name in layer.columns.drop(layer.geometry.name):
+        digest.update(str(name).encode())
+        digest.update(pd.util.hash_pandas_object(layer[name], index=False, categorize=False).to_numpy().tobytes())
+    return f"sha256-content:{digest.hexdigest()}"

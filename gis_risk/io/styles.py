@@ -1,0 +1,109 @@
+"""The default QGIS style of each layer, as QML.
+
+Red, orange and blue differ in lightness as well as hue, and in line width, so they survive colour blindness and a
+grey printer. Unknown is grey and broken, so that it never looks like safe.
+"""
+
+from typing import NamedTuple
+from xml.etree import ElementTree as Xml
+
+from gis_risk.io.catalogue import COLUMNS, LAYERS
+
+CLASS_COLOURS = {"unacceptable": "#b2182b", "intense_scrutiny": "#762a83", "alarp": "#f5a623", "acceptable": "#4393c3"}
+CLASS_LABELS = {
+    "unacceptable": "Unacceptable",
+    "intense_scrutiny": "Intense scrutiny",
+    "alarp": "ALARP",
+    "acceptable": "Acceptable",
+}
+NO_THREAT_COLOUR, UNKNOWN_COLOUR = "#bcdcee", "#4d4d4d"
+_CLASS_WIDTHS_MM = {"unacceptable": 2.0, "intense_scrutiny": 1.7, "alarp": 1.4, "acceptable": 1.0}
+_TIPS = {
+    "segments": ("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
+    "slopes": ("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
+    "impacts": ("slope_id", "route", "chainage_m", "height_m", "l_ch_m", "p_reach", "pll"),
+}
+
+
+class _Rule(NamedTuple):
+    label: str
+    test: str
+    colour: str
+    width_mm: float
+    unknown: bool = False
+    offset_mm: float = 0
+
+
+def _rules(layer: str) -> list[_Rule]:
+    scale = 1 if layer == "segments" else 0.25
+    rules = [
+        _Rule(CLASS_LABELS[name], f"risk_class = '{name}' AND f_reach > 0", colour, _CLASS_WIDTHS_MM[name] * scale)
+        for name, colour in CLASS_COLOURS.items()
+    ]
+    if layer == "segments":
+        rules += [
+            _Rule("No debris arrives", "f_reach = 0 AND risk_class IS NOT NULL", NO_THREAT_COLOUR, 0.7),
+            _Rule("Unknown", "risk_class IS NULL", UNKNOWN_COLOUR, 0.7, True),
+            _Rule("Also a slope not assessed", "n_unassessed > 0 AND f_reach > 0", UNKNOWN_COLOUR, 0.4, True, 1.5),
+        ]
+    if layer == "slopes":
+        rules += [
+            _Rule("Reaches no road", "f_reach = 0", NO_THREAT_COLOUR, 0.2),
+            _Rule("Unknown", "risk_class IS NULL", UNKNOWN_COLOUR, 0.3, True),
+        ]
+    if layer == "impacts":
+        rules += [_Rule("No debris arrives", "f_reach = 0", NO_THREAT_COLOUR, 0.2)]
+    return rules
+
+
+def qml(layer: str) -> str:
+    root = Xml.Element("qgis", version="3.22.0", styleCategories="Symbology|Fields|MapTips")
+    aliases = Xml.SubElement(root, "aliases")
+    for index, name in enumerate(LAYERS[layer], start=1):
+        Xml.SubElement(aliases, "alias", field=name, name=COLUMNS[name].heading, index=str(index))
+    if layer in _TIPS:
+        renderer = Xml.SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
+        rules, symbols = Xml.SubElement(renderer, "rules", key="all"), Xml.SubElement(renderer, "symbols")
+        for index, rule in enumerate(_rules(layer)):
+            Xml.SubElement(rules, "rule", key=f"rule{index}", symbol=str(index), label=rule.label, filter=rule.test)
+            symbols.append(_symbol(index, rule, is_area=layer == "slopes"))
+        Xml.SubElement(root, "previewExpression").text = f'"{_TIPS[layer][0]}"'
+        Xml.SubElement(root, "mapTip", enabled="1").text = "<br>".join(map(_tip_line, _TIPS[layer]))
+    return Xml.tostring(root, encoding="unicode")
+
+
+def _symbol(index: int, rule: _Rule, is_area: bool) -> Xml.Element:
+    rgb = ",".join(str(value) for value in bytes.fromhex(rule.colour[1:]))
+    if is_area:
+        options = {
+            "color": f"{rgb},{255 if rule.unknown else 130}",
+            "style": "b_diagonal" if rule.unknown else "solid",
+            "outline_color": f"{rgb},255",
+            "outline_width": str(rule.width_mm),
+        }
+    else:
+        options = {
+            "line_color": f"{rgb},255",
+            "line_width": str(rule.width_mm),
+            "line_style": "dot" if rule.unknown else "solid",
+            "offset": str(rule.offset_mm),
+            "capstyle": "flat",
+            "joinstyle": "round",
+        }
+    symbol = Xml.Element("symbol", name=str(index), type="fill" if is_area else "line", alpha="1")
+    # The most urgent class is drawn last, on top.
+    attributes = {"class": "SimpleFill" if is_area else "SimpleLine", "enabled": "1", "pass": str(10 - index)}
+    table = Xml.SubElement(Xml.SubElement(symbol, "layer", attributes), "Option", type="Map")
+    for name, value in options.items():
+        Xml.SubElement(table, "Option", name=name, type="QString", value=value)
+    return symbol
+
+
+def _tip_line(name: str) -> str:
+    column, value = COLUMNS[name], f'"{name}"'
+    if column.kind == "text":
+        # A map tip is HTML, and a user's text must not become markup in it.
+        value = f"replace({value}, array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"
+    elif column.kind == "real":
+        value = f"round({value}, if({value} > 0, max(2 - floor(log10({value})), 0), 0))"
+    return f"<b>{column.heading}:</b> [% coalesce({value}, '–') %]"

@@ -1,0 +1,102 @@
+"""Join road pieces end to end into lines, the way a driver would follow them. Coordinates here are metres."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+_SAME_POINT_M = 0.001
+_HEADING_OVER_M = 10
+# The cosine of the sharpest turn that still counts as going on through a junction.
+_ON_THE_SAME_ROUTE, _ON_ANOTHER_ROUTE = -0.5, 0.7
+
+
+def drawn_twice(shapes: np.ndarray, level: np.ndarray, preference: np.ndarray, snap_m: float) -> np.ndarray:
+    """True for a piece that lies all along another on the same level, which is longer or as long and preferred."""
+    length_m = shapely.length(shapes)
+    standing = np.argsort(np.lexsort((-np.arange(len(shapes)), preference, length_m.round(1))))
+    middles = shapely.line_interpolate_point(shapes, 0.5, normalized=True)
+    piece, other = shapely.STRtree(shapes).query(middles, "dwithin", snap_m)
+    # A piece hardly longer than the tolerance is always that close to its neighbour.
+    maybe = (standing[piece] < standing[other]) & (level[piece] == level[other]) & (length_m[piece] > 3 * snap_m)
+    piece, other = piece[maybe], other[maybe]
+    twice = np.zeros(len(shapes), bool)
+    twice[piece[shapely.covered_by(shapes[piece], shapely.buffer(shapes[other], snap_m))]] = True
+    return twice
+
+
+def join(shapes: np.ndarray, route: np.ndarray, level: np.ndarray, snap_m: float) -> pd.DataFrame:
+    """The pieces in driving order: `piece`, its `line`, whether it is `backwards`, and if it `follows_junction`.
+
+    `route` is a code, -1 for none. Ends 2i and 2i + 1 are the first and last vertex of piece i.
+    """
+    ends = np.column_stack([shapely.get_point(shapes, 0), shapely.get_point(shapes, -1)]).ravel()
+    node = _nodes(shapely.get_coordinates(ends), snap_m)
+    partner = _partners(shapes, ends, node, route)
+
+    end, passing = shapely.STRtree(shapes).query(ends, "dwithin", snap_m)
+    goes_through = (node[2 * passing] != node[end]) & (node[2 * passing + 1] != node[end])
+    far_from_its_ends = ~shapely.dwithin(ends[end], shapely.boundary(shapes[passing]), snap_m)
+    is_junction = np.bincount(node) > 2
+    is_junction[node[end[goes_through & far_from_its_ends & (level[passing] == level[end // 2])]]] = True
+
+    entry, line = _walk(partner)
+    return pd.DataFrame(
+        {"piece": entry // 2, "line": line, "backwards": entry % 2 == 1, "follows_junction": is_junction[node[entry]]}
+    )
+
+
+def clusters(size: int, pairs: np.ndarray) -> np.ndarray:
+    """A label for each of `size` items, shared by those that the pairs connect."""
+    links = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(size, size))
+    return connected_components(links, directed=False)[1]
+
+
+def _nodes(xy: np.ndarray, snap_m: float) -> np.ndarray:
+    tree = KDTree(xy)
+    touching = tree.query_pairs(_SAME_POINT_M, output_type="ndarray")
+    node = clusters(len(xy), touching)
+    # Only loose ends snap: otherwise a run of very short pieces would collapse into one node.
+    near = tree.query_pairs(snap_m, output_type="ndarray")
+    is_loose = np.bincount(node)[node] == 1
+    apart = (node[near[:, 0] ^ 1] != node[near[:, 1]]) & (node[near[:, 1] ^ 1] != node[near[:, 0]])
+    return clusters(len(xy), np.concatenate([touching, near[is_loose[near].any(axis=1) & apart]]))
+
+
+def _partners(shapes: np.ndarray, ends: np.ndarray, node: np.ndarray, route: np.ndarray) -> np.ndarray:
+    """The end that each end leads on to, or -1. A route keeps to itself first, and then the straightest way wins."""
+    inward = [shapely.line_interpolate_point(shapes, along_m) for along_m in (_HEADING_OVER_M, -_HEADING_OVER_M)]
+    heading = shapely.get_coordinates(np.column_stack(inward).ravel()) - shapely.get_coordinates(ends)
+    heading /= np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
+    east, north, routes = heading[:, 0].tolist(), heading[:, 1].tolist(), route.repeat(2).tolist()
+
+    partner = np.full(len(node), -1)
+    by_node = np.argsort(node, kind="stable")
+    for meeting in np.split(by_node, np.flatnonzero(np.diff(node[by_node])) + 1):
+        ways = []
+        for a, b in combinations(meeting.tolist(), 2):
+            same_route = routes[a] == routes[b] != -1
+            straightness = -(east[a] * east[b] + north[a] * north[b])
+            if len(meeting) == 2 or straightness > (_ON_THE_SAME_ROUTE if same_route else _ON_ANOTHER_ROUTE):
+                ways.append((same_route, straightness, a, b))
+        for _, _, a, b in sorted(ways, reverse=True):
+            if partner[a] == partner[b] == -1:
+                partner[a], partner[b] = b, a
+    return partner
+
+
+def _walk(partner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The end by which each piece is entered, in order, and its line. Open lines go first, and then rings."""
+    next_end, seen = partner.tolist(), [False] * (len(partner) // 2)
+    entries, lines = [], []
+    for line, end in enumerate([*np.flatnonzero(partner == -1).tolist(), *range(0, len(partner), 2)]):
+        while end != -1 and not seen[end // 2]:
+            seen[end // 2] = True
+            entries.append(end)
+            lines.append(line)
+            end = next_end[end ^ 1]
+    return np.array(entries), np.unique(lines, return_inverse=True)[1]

@@ -1,0 +1,77 @@
+"""A run from end to end: read → measure → expand → evaluate → allocate. `Result.write` does the rest."""
+
+import os
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from os import PathLike
+from typing import Any
+
+from gis_risk.errors import InputError
+from gis_risk.io.dem import open_dem
+from gis_risk.io.layers import Source, read_layer
+from gis_risk.result import Result
+from gis_risk.settings.model import Settings, as_settings
+from gis_risk.stages.allocate import allocate
+from gis_risk.stages.expand import evaluate, expand
+from gis_risk.stages.measure import measure
+from gis_risk.stages.read import read
+from gis_risk.stages.tables import Progress, Survey
+
+_MAX_DEFAULT_JOBS = 8  # Each job holds its own blocks of the DEM.
+
+
+def assess(
+    roads: Source,
+    slopes: Source,
+    dem: str | PathLike[str],
+    *,
+    settings: Settings | Mapping[str, Any] | str | PathLike[str] | None = None,
+    roads_layer: str | None = None,
+    slopes_layer: str | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Measure every slope, and rank the roads by the risk that the slopes pose.
+
+    `roads` and `slopes` are paths or GeoDataFrames. `settings` is a `Settings`, its tables as a dict, or the path of a
+    TOML file. `jobs` is how many cores to use. `progress` is called with a message and the share that is done.
+    Raises `InputError` for anything that can't be used.
+    """
+    settings, jobs = as_settings(settings), _cores(jobs)
+    progress = progress or (lambda message, done: None)
+    progress("Reading", 0.0)
+    heights = open_dem(dem, settings.dem)
+    inputs = read(
+        read_layer(roads, "roads", roads_layer), read_layer(slopes, "slopes", slopes_layer), heights, settings
+    )
+    with _threads(jobs) as executor:
+        survey = measure(inputs, heights, settings, executor, progress)
+    progress("Working out risk", 0.7)
+    return assess_survey(survey, settings, jobs)
+
+
+def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None) -> Result:
+    """The stages that need no input files, so that a result can be evaluated again."""
+    model = expand(survey, settings)
+    evaluation = evaluate(model, settings)
+    return Result(allocate(survey, model, evaluation, settings, _cores(jobs)), settings, lambda: survey)
+
+
+def _cores(jobs: int | None) -> int:
+    if jobs is None:
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(available or 1, _MAX_DEFAULT_JOBS)
+    if jobs < 1:
+        raise InputError(f"jobs is {jobs}, but must be 1 or more.")
+    return jobs
+
+
+@contextmanager
+def _threads(jobs: int) -> Iterator[Executor]:
+    """Threads are enough, since GDAL and the kernels release the interpreter's lock."""
+    executor = ThreadPoolExecutor(jobs)
+    try:
+        yield executor
+    finally:
+        executor.shutdown(cancel_futures=True)

@@ -1,0 +1,53 @@
+"""Numbers and tables as plain text."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+
+def plain(text: object) -> str:
+    """A user's text with nothing in it that a terminal would act on."""
+    return "".join(" " if unicodedata.category(char) == "Cc" else char for char in str(text))
+
+
+def figure(value: float) -> str:
+    """Three significant digits, with an exponent only for small values."""
+    if value == 0 or abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.2e}" if abs(value) < 0.01 else f"{value:.3g}"
+
+
+def chainage(metres: float) -> str:
+    """As engineers write it: 12+350."""
+    km, rest = divmod(abs(round(metres)), 1000)
+    return f"{'-' if round(metres) < 0 else ''}{km}+{rest:03d}"
+
+
+def table(rows: Sequence[Sequence[object]], align: str) -> list[str]:
+    """Indented lines. `align` has < or > for each column."""
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def padded(cell: str, width: int, side: str) -> str:
+        padding = " " * (width - cell_len(cell))
+        return cell + padding if side == "<" else padding + cell
+
+    return ["  " + "  ".join(map(padded, row, widths, align)).rstrip() for row in cells]
+
+
+_HOW_TO_REPLACE = {
+    "frequency": "set hazard.f_failure, or give slopes an f_failure column",
+    "traffic": "set traffic.periods, or give roads an aadt column",
+    "occupancy": "set traffic.fleet; the built-in one has every seat full",
+    "vulnerability": "set consequence.vulnerability_hit and vulnerability_collide; built in, everyone dies",
+    "width": "give roads a width_m or lanes column",
+}
+
+
+def assumptions(names: Sequence[str]) -> list[str]:
+    """The lines that say which defaults stood in for data, and how to replace each."""
+    if not names:
+        return ["No built-in value stood in for frequency, traffic, occupancy, vulnerability or width."]
+    rows = [(name, fix) for name, fix in _HOW_TO_REPLACE.items() if name in names]
+    return ["Classes are provisional, because built-in values stood in for data:", *table(rows, "<<")]

@@ -1,0 +1,61 @@
+"""A finished assessment, in memory or in a GeoPackage."""
+
+import json
+from collections.abc import Callable
+from functools import cache
+from os import PathLike
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from gis_risk.errors import InputError
+from gis_risk.io import geopackage
+from gis_risk.settings.model import Settings, given
+from gis_risk.stages.allocate import FORMAT_VERSION
+from gis_risk.stages.tables import Survey, packed, unpacked
+
+
+class Result:
+    """The output layers. `assess` and `read_result` make one.
+
+    `segments`, `slopes` and `impacts` are GeoDataFrames; `fn`, `vehicles` and `run` are DataFrames.
+    """
+
+    def __init__(self, layers: dict[str, pd.DataFrame], settings: Settings, survey: Callable[[], Survey]) -> None:
+        self.segments: gpd.GeoDataFrame = layers["segments"]
+        self.slopes: gpd.GeoDataFrame = layers["slopes"]
+        self.impacts: gpd.GeoDataFrame = layers["impacts"]
+        self.fn: pd.DataFrame = layers["fn"]
+        self.vehicles: pd.DataFrame = layers["vehicles"]
+        self.run: pd.DataFrame = layers["run"]
+        self.settings = settings
+        self._layer_names = tuple(layers)
+        self._survey = survey
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.run.value[self.run.name == "warning"].tolist()
+
+    def write(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the layers to a GeoPackage. Other layers in it stay; earlier results need `overwrite`."""
+        private = packed(self._survey()) | {"settings": pd.DataFrame({"json": [json.dumps(given(self.settings))]})}
+        geopackage.write(Path(path), {name: getattr(self, name) for name in self._layer_names}, private, overwrite)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {len(self.segments):,} segments, {len(self.slopes):,} slopes, PLL {self.slopes.pll.sum():.3g}>"
+        )
+
+
+def read_result(path: str | PathLike[str]) -> Result:
+    """Open a GeoPackage that `gis-risk run` or `Result.write` wrote."""
+    path = Path(path)
+    layers = geopackage.read_layers(path)
+    version = "".join(layers["run"].value[layers["run"].name == "format_version"])
+    if version != str(FORMAT_VERSION):
+        raise InputError(
+            f"{path}: its format is {version or 'unknown'}, and this gis-risk reads {FORMAT_VERSION}. Upgrade gis-risk."
+        )
+    private = geopackage.read_private(path)
+    return Result(layers, Settings(**json.loads(private["settings"].json[0])), cache(lambda: unpacked(private)))

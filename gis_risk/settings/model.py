@@ -1,0 +1,140 @@
+"""The whole settings model: loading it, changing it, and saying clearly what is wrong with it."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from gis_risk.errors import InputError, suggestion
+from gis_risk.settings import sections
+
+
+class Settings(sections.Section):
+    """Every setting of a run. Build it from tables, `Settings(hazard={"f_failure": 0.002})`, or with `load`."""
+
+    hazard: sections.Hazard = sections.Hazard()
+    traffic: sections.Traffic = sections.Traffic()
+    consequence: sections.Consequence = sections.Consequence()
+    segments: sections.Segments = sections.Segments()
+    ranking: sections.Ranking = sections.Ranking()
+    columns: sections.Columns = sections.Columns()
+    dem: sections.Dem = sections.Dem()
+    roads: sections.Roads = sections.Roads()
+    scar: sections.Scar = sections.Scar()
+    paths: sections.Paths = sections.Paths()
+    volume: sections.Volume = sections.Volume()
+    runout: sections.Runout = sections.Runout()
+    encounter: sections.Encounter = sections.Encounter()
+    criteria: sections.Criteria = sections.Criteria()
+    site: sections.Site | None = None
+
+    def __init__(self, /, **tables: Any) -> None:
+        try:
+            super().__init__(**tables)
+        except ValidationError as error:
+            raise InputError(" ".join(_explain(problem) for problem in error.errors()[:3])) from None
+
+    @classmethod
+    def load(cls, path: str | PathLike[str] | None = None, changes: Iterable[str] = ()) -> Self:
+        """Read a TOML file, if one is given, then apply changes written as `table.key=value`."""
+        tables = _read_toml(Path(path)) if path is not None else {}
+        sources = [] if path is None else [str(path)]
+        for change in changes:
+            _apply(tables, change)
+            sources.append(f"--set {change}")
+        try:
+            return cls(**tables)
+        except InputError as error:
+            raise InputError(f"{', '.join(sources)}: {error}") from None
+
+
+def as_settings(settings: Settings | Mapping[str, Any] | str | PathLike[str] | None) -> Settings:
+    """Settings from any of the forms that the API takes."""
+    if isinstance(settings, Settings):
+        return settings
+    return Settings(**settings) if isinstance(settings, Mapping) else Settings.load(settings)
+
+
+def given(settings: Settings) -> dict[str, Any]:
+    """Only what the user set. What was left at its default is reported as assumed, so the difference must be kept."""
+    return settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+
+def left_at_default(settings: Settings) -> dict[str, bool]:
+    """Whether the settings leave each input that decides a class at its built-in value."""
+    return {
+        "frequency": "f_failure" not in settings.hazard.model_fields_set,
+        "traffic": "periods" not in settings.traffic.model_fields_set,
+        "occupancy": "fleet" not in settings.traffic.model_fields_set,
+        "vulnerability": not {"vulnerability_hit", "vulnerability_collide"} <= settings.consequence.model_fields_set,
+    }
+
+
+def table_inside(annotation: Any) -> type[BaseModel] | None:
+    """The model behind an annotation such as `Site | None` or `tuple[Period, ...]`."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next((table for inner in get_args(annotation) if (table := table_inside(inner))), None)
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        raw = path.read_bytes()
+        # Notepad and PowerShell write byte-order marks, and PowerShell's `>` writes UTF-16.
+        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: can't read the settings file ({error.strerror}). Check the path.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: the settings file is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}. `gis-risk init` writes a file to start from.") from None
+
+
+def _apply(tables: dict[str, Any], change: str) -> None:
+    name, equals, text = (part.strip() for part in change.partition("="))
+    if not equals or not name:
+        raise InputError(f"--set {change}: write it as KEY=VALUE, such as hazard.f_failure=0.002.")
+    *parents, key = name.split(".")
+    for parent in parents:
+        tables = tables.setdefault(parent, {})
+        if not isinstance(tables, dict):
+            raise InputError(f"--set {change}: {parent} is not a table. Set the whole of {parent} instead.")
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        value = text  # A bare word, as in dem.z_unit=ft.
+    # A column may be called 2024.
+    tables[key] = text if parents == ["columns"] and not isinstance(value, str) else value
+
+
+def _explain(problem: Mapping[str, Any]) -> str:
+    place = problem["loc"]
+    name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    if problem["type"] == "extra_forbidden":
+        return f"{name} is not a setting. {_nearest_setting(place)}"
+    if problem["type"] == "missing":
+        return f"{name} is missing; add it."
+    if problem["type"] == "value_error":
+        return f"{name or 'settings'}: {problem['ctx']['error']}."
+    expected = {"model_type": "should be a table", "tuple_type": "should be a list"}.get(problem["type"])
+    expected = expected or re.sub(r"^(Input|Tuple|String) ", "", problem["msg"])
+    return f"{name} is {repr(problem['input'])[:60]}, but {expected}."
+
+
+def _nearest_setting(place: tuple[str | int, ...]) -> str:
+    key = str(place[-1])
+    table: type[BaseModel] = Settings
+    for part in place[:-1]:
+        if part in table.model_fields:
+            table = table_inside(table.model_fields[str(part)].annotation) or table
+    nearby = suggestion(key, table.model_fields)
+    if not nearby.startswith("Did"):
+        # The right key under the wrong table is as common as a misspelling.
+        for name, field in Settings.model_fields.items():
+            if (other := table_inside(field.annotation)) and key in other.model_fields:
+                return f"Did you mean {name}.{key}?"
+    return nearby

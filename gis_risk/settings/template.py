@@ -1,0 +1,57 @@
+"""The commented settings file that `gis-risk init` writes, made from the model so that it can't drift."""
+
+import inspect
+import textwrap
+from typing import Any
+
+import tomlkit
+from pydantic import BaseModel
+
+from gis_risk.settings.model import Settings, table_inside
+
+_INTRODUCTION = """\
+# Settings for gis-risk. Use them with: gis-risk run ... --config THIS_FILE
+#
+# Each line shows the built-in value. Remove its # and change it to give your own.
+# The first three tables decide a slope's class. While any of their values is
+# left built-in, results name it under `assumed` and the class is provisional.
+"""
+_OTHER_CHOICES = {
+    "fleet": [
+        "Full seats make 5.3 people a vehicle, an upper bound. Nicolet et al. (2015) take 1.76 in a car:",
+        'fleet = [{ name = "car", share = 1.0, length_m = 5, occupants = 1.76 }]',
+    ],
+    "vulnerability_hit": ["Nicolet et al. (2015):", "vulnerability_hit = 0.5"],
+}
+
+
+def tables() -> dict[str, type[BaseModel]]:
+    found = {name: table_inside(field.annotation) for name, field in Settings.model_fields.items()}
+    return {name: table for name, table in found.items() if table}
+
+
+def as_toml(value: Any) -> str:
+    if isinstance(value, BaseModel):
+        return "{ " + ", ".join(f"{key} = {as_toml(item)}" for key, item in value) + " }"
+    if isinstance(value, tuple):
+        return "[\n" + "".join(f"  {as_toml(item)},\n" for item in value) + "]"
+    return f"{value:.6g}" if isinstance(value, float) else tomlkit.item(value).as_string()
+
+
+def template() -> str:
+    lines = [_INTRODUCTION]
+    for name, table in tables().items():
+        # An empty [site] would be an error, as its measures have no defaults.
+        lines += [f"{'# ' * (name == 'site')}[{name}]", *_comment(inspect.getdoc(table) or "")]
+        for key, field in table.model_fields.items():
+            has_default = not field.is_required() and field.default is not None
+            shown = f"{key} = {as_toml(field.default) if has_default else '...'}"
+            lines += ["", *_comment(field.description or ""), *(f"# {line}" for line in shown.splitlines())]
+            if key in _OTHER_CHOICES:
+                lines += [*_comment(_OTHER_CHOICES[key][0]), f"# {_OTHER_CHOICES[key][1]}"]
+        lines.append("\n")
+    return "\n".join(lines).rstrip() + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent="## ", subsequent_indent="## ")

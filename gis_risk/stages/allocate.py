@@ -1,0 +1,91 @@
+"""Stage 5: expected values and curves become the output layers."""
+
+import json
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gis_risk._version import __version__
+from gis_risk.core import criteria, tree
+from gis_risk.errors import count
+from gis_risk.io.catalogue import as_layer
+from gis_risk.settings.model import Settings, given, left_at_default
+from gis_risk.stages import slope_layers
+from gis_risk.stages.expand import Model
+from gis_risk.stages.segment_layer import segments_layer
+from gis_risk.stages.tables import Survey
+from gis_risk.stages.totals import Totals, as_table
+
+FORMAT_VERSION = 1
+
+
+def allocate(
+    survey: Survey, model: Model, evaluation: tree.Evaluation, settings: Settings, jobs: int
+) -> dict[str, pd.DataFrame]:
+    totals = Totals(evaluation, settings, jobs)
+    slope, every_slope = model.hits.slope.to_numpy(), np.arange(len(model.slopes))
+    curves = {way: totals.curves_of(slope, every_slope, way) for way in evaluation.exposure}
+    slope_curves = as_table(curves["both"])
+    impacts = slope_layers.impact_table(survey, model, totals, slope_curves)
+    toe_m = slope_layers.toe_lengths_m(model).sum()
+    fn = _fn_table({way: curve.total for way, curve in curves.items()}, toe_m, settings)
+    return {
+        "segments": segments_layer(survey, model, totals),
+        "slopes": slope_layers.slopes_layer(survey, model, totals, slope_curves, impacts),
+        "impacts": slope_layers.impacts_layer(survey, impacts),
+        "fn": as_layer("fn", fn),
+        "vehicles": as_layer("vehicles", pd.DataFrame({"vehicle": model.traffic.names} | evaluation.by_vehicle)),
+        "run": as_layer("run", _run_table(survey, model, fn, toe_m, settings)),
+    }
+
+
+def _fn_table(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -> pd.DataFrame:
+    table = pd.DataFrame({f"f_{way}": pd.Series(curve) for way, curve in curves.items()})
+    n, limits = table.index + 1, settings.criteria
+    raised = criteria.allowance(toe_m, limits) / n
+    return table.assign(n=n, f_unacceptable=limits.f_unacceptable * raised, f_acceptable=limits.f_acceptable * raised)
+
+
+def _run_table(survey: Survey, model: Model, fn: pd.DataFrame, toe_m: float, settings: Settings) -> pd.DataFrame:
+    counted = fn[fn.f_both >= settings.criteria.f_negligible]
+    worst_nf, most_deaths = (
+        np.array([np.max(v.to_numpy(), initial=0)]) for v in (counted.n * counted.f_both, counted.n)
+    )
+    fn_ratio, risk_class = criteria.classify(worst_nf, most_deaths, toe_m, settings.criteria)
+    facts = {
+        "format_version": FORMAT_VERSION,
+        "program_version": __version__,
+        "made_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        **{f"input.{name}": value for name, value in survey.records.items()},
+        "total.toe_m": toe_m,
+        "total.fn_ratio": fn_ratio.item(),
+        "total.risk_class": risk_class.item(),
+    }
+    rows: list[tuple[str, str, str | None]] = [(name, str(value), None) for name, value in facts.items()]
+    set_by_user = dict(_flattened(given(settings)))
+    for name, value in _flattened(settings.model_dump(mode="json", exclude_none=True)):
+        rows.append(
+            (f"setting.{name}", json.dumps(value, ensure_ascii=False), "given" if name in set_by_user else "default")
+        )
+    rows += [("warning", text, None) for text in [*survey.warnings, *_speed_warning(model, settings)]]
+    return pd.DataFrame(rows, columns=["name", "value", "source"])
+
+
+def _speed_warning(model: Model, settings: Settings) -> list[str]:
+    """`assumed` has a word for the flow but none for the speed, which also scales every result."""
+    unknown = model.roads.speed_kmh.iloc[model.hits.road.unique()].isna().sum()
+    if not unknown or not left_at_default(settings)["traffic"]:
+        return []
+    speed_kmh = settings.traffic.periods[0].speed_kmh
+    return [f"The built-in speed of {speed_kmh:g} km/h stands in on {count(unknown, 'threatened road')}."]
+
+
+def _flattened(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in tables.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

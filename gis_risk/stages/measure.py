@@ -1,0 +1,140 @@
+"""Stage 2: what the terrain says. Scars, their paths, and where those cross roads."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import fields
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.core import runout
+from gis_risk.io.dem import Dem
+from gis_risk.settings import Settings
+from gis_risk.stages import placing, statuses
+from gis_risk.stages.tables import Inputs, Progress, Survey
+from gis_risk.stages.widths import with_widths
+from gis_risk.terrain.scars import Polygons
+from gis_risk.terrain.tasks import Tile, TileMeasures, measure_tile
+
+_PROBE_SPACING_M = 25.0
+_PROGRESS_FROM, _PROGRESS_TO = 0.15, 0.7
+
+
+def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, progress: Progress) -> Survey:
+    whole = (
+        settings.scar.whole | inputs.slopes[["scar_m2", "volume_m3", "slide_width_m"]].notna().any(axis=1).to_numpy()
+    )
+    polygons, beyond = placing.place_polygons(inputs.slope_layer.geometry.to_numpy(), inputs.crs, dem, whole)
+    edges = placing.road_edges(inputs, dem)
+    placing.check_same_place(inputs, dem, beyond, edges.beyond.to_numpy())
+    progress("Measuring slopes", _PROGRESS_FROM)
+    roads = with_widths(inputs, dem, settings, executor)
+
+    edges["road"] = inputs.routes.pieces.road.to_numpy()[edges.piece]
+    edges = edges[~roads.tunnel.to_numpy()[edges.road] & np.isfinite(edges.beyond)]
+    middle_beyond = placing.beyond_dem_cells(polygons.frames[:, :2], dem)
+    on_dem = np.flatnonzero(((beyond == 0) | (middle_beyond == 0)) & (polygons.area_m2 >= statuses.MIN_AREA_M2))
+    index = placing.index_roads(edges, inputs, roads, dem, polygons.frames[on_dem])
+
+    _, probe_m = inputs.routes.stations(np.ceil(inputs.routes.pieces.length_m / _PROBE_SPACING_M).to_numpy(int))
+    probes = dem.to_cells(inputs.routes.xy_at(probe_m), inputs.crs)
+    probed = np.flatnonzero(placing.beyond_dem_cells(probes, dem) == 0)
+    groups = placing.by_tile(np.concatenate([polygons.frames[on_dem, :2], probes[probed]]))
+    owned = [(on_dem[g[g < len(on_dem)]], probed[g[g >= len(on_dem)] - len(on_dem)]) for g in groups]
+    max_mobility = _max_mobility(inputs.slopes, polygons, settings)
+    tiles = (Tile(placing.some_polygons(polygons, s), max_mobility[s], probes[p]) for s, p in owned)
+    results = []
+    for result in executor.map(partial(measure_tile, dem, index, settings), tiles):
+        results.append(result)
+        progress("Measuring slopes", _PROGRESS_FROM + (_PROGRESS_TO - _PROGRESS_FROM) * len(results) / len(owned))
+    found = _gather(results, (slopes for slopes, _ in owned))
+
+    coverage = pd.DataFrame({"at_m": probe_m, "on_dem": False})
+    coverage.loc[np.concatenate([p for _, p in owned]), "on_dem"] = ~np.isnan(found.probe_z)
+    crossings = found.crossings.assign(road=edges.road.to_numpy()[found.crossings.edge])
+    # A crossing at the very end of a piece belongs to that piece, and not to whatever follows it on the axis.
+    start_m, end_m = index.at_m[crossings.edge].T
+    crossings["at_m"] = np.clip(crossings.at_m, start_m + 1e-4, end_m - 1e-4)
+    scars, crossings = _merge_whole(found.scars, crossings, whole)
+    scars, n_slides = _share_failures(scars, polygons, settings)
+
+    slopes = inputs.slopes.assign(area_m2=polygons.area_m2, n_slides=n_slides)
+    slopes = statuses.with_statuses(slopes, found, edges.road.to_numpy(), roads, polygons, inputs, dem, settings)
+    drawn = found.drawings
+    xy = dem.from_cells(
+        placing.to_cells(polygons.frames[drawn.slope], drawn.x.to_numpy(), drawn.y.to_numpy()), inputs.crs
+    )
+    return Survey(
+        **{field.name: getattr(inputs, field.name) for field in fields(inputs)} | {"roads": roads, "slopes": slopes},
+        scars=scars[["slope", "face", "share", "scar_m2", "slide_width_m", "face_width_m"]],
+        crossings=crossings.drop(columns=["edge", "slope"]).astype({"is_left": bool}),
+        drawings=pd.DataFrame({"impact": drawn.impact, "x": xy[:, 0], "y": xy[:, 1], "z": drawn.z}),
+        coverage=coverage,
+    )
+
+
+def _max_mobility(slopes: pd.DataFrame, polygons: Polygons, settings: Settings) -> np.ndarray:
+    """The mobility at which a slope's paths end: what its largest possible slide hardly ever passes."""
+    largest_m2 = np.where(polygons.whole, np.inf, settings.scar.max_width_m * settings.scar.max_length_m)
+    scar_m2 = slopes.scar_m2.fillna(pd.Series(np.clip(polygons.area_m2, 1, largest_m2))).to_numpy()
+    volume_m3 = slopes.volume_m3.fillna(pd.Series(runout.volume_m3(scar_m2, settings.volume))).to_numpy()
+    median = runout.median_mobility(volume_m3, settings.runout)
+    return runout.mobility_passed_with(settings.paths.min_chance, median, settings.runout.sigma)
+
+
+def _gather(results: list[TileMeasures], owned: Iterable[np.ndarray]) -> TileMeasures:
+    """All tiles' tables as one, in the order of the slopes, so that nothing depends on how the work was shared."""
+    parts: dict[str, list[pd.DataFrame]] = {
+        name: [] for name in ("slopes", "scars", "crossings", "drawings", "loose_ends")
+    }
+    before = {"scar": 0, "impact": 0}
+    for result, slopes in zip(results, owned, strict=True):
+        for name, tables in parts.items():
+            table = getattr(result, name)
+            shifted = {key: table[key] + offset for key, offset in before.items() if key in table}
+            tables.append(table.assign(slope=slopes[table.slope], **shifted))
+        before = {
+            "scar": before["scar"] + len(result.scars),
+            "impact": before["impact"] + result.crossings.is_main.sum(),
+        }
+    whole = {
+        name: pd.concat(tables, ignore_index=True).sort_values("slope", kind="stable") for name, tables in parts.items()
+    }
+    new_scar = np.argsort(whole["scars"].index.to_numpy())
+    new_impact = np.argsort(whole["drawings"].impact.unique())
+    whole["crossings"] = whole["crossings"].assign(
+        scar=lambda c: new_scar[c.scar], impact=lambda c: new_impact[c.impact]
+    )
+    whole["drawings"] = whole["drawings"].assign(impact=lambda d: new_impact[d.impact])
+    probe_z = np.concatenate([result.probe_z for result in results])
+    return TileMeasures(**{name: table.reset_index(drop=True) for name, table in whole.items()}, probe_z=probe_z)
+
+
+def _merge_whole(scars: pd.DataFrame, crossings: pd.DataFrame, whole: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A polygon that slides whole is one scar however many faces it has, and each face's paths carry its share."""
+    new = ~(whole[scars.slope] & scars.slope.duplicated().to_numpy())
+    if new.all():
+        return scars, crossings
+    merged = np.cumsum(new) - 1
+    sizes = ["ground_m2", "scar_m2", "slide_width_m", "face_width_m"]
+    result = scars[new].reset_index(drop=True)
+    result[sizes] = scars[sizes].groupby(merged).sum()
+    share = scars.ground_m2.to_numpy() / result.ground_m2.to_numpy()[merged]
+    return result, crossings.assign(weight=crossings.weight * share[crossings.scar], scar=merged[crossings.scar])
+
+
+def _share_failures(scars: pd.DataFrame, polygons: Polygons, settings: Settings) -> tuple[pd.DataFrame, np.ndarray]:
+    """Each scar's share of its slope's failures, and how many slides' worth of ground each slope is."""
+    slope, count = scars.slope.to_numpy(), len(polygons.area_m2)
+    face = scars.groupby(["slope", "face"], sort=False).ngroup().to_numpy()
+    slides = (scars.ground_m2 / scars.scar_m2).to_numpy()
+    face_m2, face_slides = np.bincount(face, scars.ground_m2)[face], np.bincount(face, slides)[face]
+    slope_m2 = np.bincount(slope, scars.ground_m2, count)
+    share = face_m2 / slope_m2[slope] * slides / face_slides
+    # The slide that the polygon's area is divided by is the mean over its faces, so a sliver of a face counts little.
+    slide_m2 = np.bincount(slope, share * face_m2 / face_slides, count)
+    largest_m2 = settings.scar.max_width_m * settings.scar.max_length_m
+    is_larger = ~polygons.whole & ((np.bincount(slope, scars.is_cut, count) > 0) | (polygons.area_m2 > largest_m2))
+    n_slides = np.where(is_larger, polygons.area_m2 / np.where(slide_m2 > 0, slide_m2, largest_m2), 1)
+    return scars.assign(share=share), np.maximum(n_slides, 1)

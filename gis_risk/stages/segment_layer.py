@@ -1,0 +1,112 @@
+"""The `segments` layer."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from gis_risk import ground
+from gis_risk.io.catalogue import RISK, as_layer, with_users_columns
+from gis_risk.network import segments
+from gis_risk.network.routes import made_unique
+from gis_risk.stages.expand import Model
+from gis_risk.stages.tables import UNKNOWN, Survey
+from gis_risk.stages.totals import Totals, any_assumed, as_table, ranks
+
+UNASSESSED_WITHIN_M = 500
+
+
+def segments_layer(survey: Survey, model: Model, totals: Totals) -> gpd.GeoDataFrame:
+    routes, hits, by_feature = survey.routes, model.hits, totals.settings.segments.by == "feature"
+    if by_feature:
+        spans, shapes = segments.spans_by_feature(routes), survey.road_layer.geometry.to_numpy()
+    else:
+        assess = model.roads.assess.to_numpy()[routes.pieces.road]
+        spans = segments.spans_by_length(routes, assess, totals.settings.segments.length_m)
+        rises = spans.last_m > spans.first_m
+        shapes = routes.lines(np.where(rises, spans.start_m, spans.end_m), np.where(rises, spans.end_m, spans.start_m))
+
+    def segment_at(at_m: pd.Series) -> np.ndarray:
+        return spans.segment.to_numpy()[np.searchsorted(spans.start_m, at_m, side="right") - 1]
+
+    table, segment, count = _places(survey, spans, len(shapes)), segment_at(hits.at_m), len(shapes)
+    road = np.arange(count) if by_feature else table.road.to_numpy(int)
+    threatened = np.bincount(segment, minlength=count) > 0
+    table = table.join([totals.sums(segment, count), as_table(totals.curves_of(segment, np.arange(count)))])
+    table[["worst_nf", "most_deaths"]] = _worst_windows(survey, model, totals, spans[threatened[spans.segment]], count)
+    table = totals.classed(table).join(_slopes_on(model, totals, segment, count))
+
+    probed = segment_at(survey.coverage.at_m)
+    probes, on_dem = np.bincount(probed, minlength=count), np.bincount(probed, survey.coverage.on_dem, count)
+    # A segment too short to have a probe takes the nearest one.
+    beside = np.interp(table.middle_m.fillna(0), survey.coverage.at_m, survey.coverage.on_dem) >= 0.5
+    wanted = model.roads.assess.to_numpy()[road] & table.length_m.notna().to_numpy()
+    table["assessed"] = wanted & (threatened | np.where(probes > 0, 2 * on_dem > probes, beside))
+    table["n_unassessed"] = _unassessed_near(survey, np.where(wanted, shapes, None))
+    table.loc[~table.assessed, [*RISK.split(), "risk_class"]] = np.nan
+    # With no known risk and a slope that couldn't be judged, a segment has not been shown to be acceptable.
+    table.loc[~threatened & (table.n_unassessed > 0), "risk_class"] = None
+
+    per_km = 1000 / table.length_m
+    flags = model.slopes.assumed.to_numpy()[hits.slope] | model.roads.assumed.to_numpy()[hits.road]
+    own_flags = model.roads.assumed.to_numpy()[road] | np.bitwise_and.reduce(model.slopes.assumed.to_numpy())
+    table = table.assign(
+        road_id=model.roads.road_id.to_numpy()[road],
+        pll_per_km=table.pll * per_km,
+        assumed=any_assumed(flags, segment, np.where(threatened, 0, own_flags)),
+    )
+    start = table.from_m.round().astype("Int64").astype(str)
+    table["segment_id"] = made_unique((table.route + "@" + start).fillna(table.road_id))
+    table["rank"] = ranks(table[totals.settings.ranking.by] * per_km)
+    layer = as_layer("segments", table, gpd.GeoSeries(gpd.array.from_shapely(shapes), crs=survey.crs))
+    if by_feature:
+        return with_users_columns(layer, survey.road_layer)
+    return layer.iloc[np.lexsort((table.from_m, table.run))].reset_index(drop=True)
+
+
+def _places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFrame:
+    """Where each segment is: the route and chainages of its longest span's run, and its length on the ground."""
+    piece = survey.routes.pieces.iloc[segments.longest_piece(survey.routes, spans)].set_axis(spans.index)
+    spans = spans.join(piece[["road", "run", "route"]]).assign(
+        length_m=spans.end_m - spans.start_m,
+        middle_m=(spans.start_m + spans.end_m) / 2,
+        from_m=np.minimum(spans.first_m, spans.last_m),
+        to_m=np.maximum(spans.first_m, spans.last_m),
+    )
+    table = spans.iloc[ground.best_of(spans.segment.to_numpy(), spans.length_m.to_numpy())].set_index("segment")
+    on_its_run = spans[spans.run.to_numpy() == table.run.loc[spans.segment].to_numpy()].groupby("segment")
+    table = table.assign(
+        from_m=on_its_run.from_m.min(), to_m=on_its_run.to_m.max(), length_m=spans.groupby("segment").length_m.sum()
+    )
+    return table[["road", "run", "route", "from_m", "to_m", "middle_m", "length_m"]].reindex(range(count))
+
+
+def _worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
+    """`worst_nf` and `most_deaths` of the stretch of route around each of these spans, by segment."""
+    windows = segments.windows(survey.routes, spans, totals.settings.criteria.length_m)
+    order = np.argsort(model.hits.at_m.to_numpy(), kind="stable")
+    at_m = model.hits.at_m.to_numpy()[order]
+    curves = totals.curves(order, np.searchsorted(at_m, windows.start_m), np.searchsorted(at_m, windows.end_m))
+    worst = np.zeros((count, 2))
+    np.maximum.at(worst, windows.segment.to_numpy(), np.column_stack([curves.worst_nf, curves.most_deaths]))
+    return worst
+
+
+def _slopes_on(model: Model, totals: Totals, segment: np.ndarray, count: int) -> pd.DataFrame:
+    pair, of_pair = np.unique(segment * len(model.slopes) + model.hits.slope.to_numpy(), return_inverse=True)
+    pair_segment, pair_slope = np.divmod(pair, len(model.slopes))
+    top = ground.best_of(pair_segment, np.bincount(of_pair, totals.evaluation.expected["pll"]))
+    table = pd.DataFrame({"n_slopes": np.bincount(pair_segment, minlength=count)})
+    return table.assign(top_slope_id=pd.Series(model.slopes.slope_id.to_numpy()[pair_slope[top]], pair_segment[top]))
+
+
+def _unassessed_near(survey: Survey, shapes: np.ndarray) -> np.ndarray:
+    """How many slopes of unknown risk, or under a road, have each segment as the nearest to their centroid."""
+    doubtful = (survey.slopes.status.isin(UNKNOWN) | (survey.slopes.road_above >= 0)).to_numpy()
+    if not doubtful.any():
+        return np.zeros(len(shapes), int)
+    plane = ground.metric_plane(survey.routes.vertices[["x", "y"]].to_numpy(), survey.crs)
+    centroids = shapely.centroid(survey.slope_layer.geometry.to_numpy()[doubtful])
+    centroids, shapes = (ground.reproject_shapes(values, survey.crs, plane) for values in (centroids, shapes))
+    nearest = shapely.STRtree(shapes).query_nearest(centroids, UNASSESSED_WITHIN_M, all_matches=False)[1]
+    return np.bincount(nearest, minlength=len(shapes))

@@ -1,0 +1,1 @@
+"""What the ground decides: scars, debris paths, road crossings and road width. Takes arrays, and opens no file."""

@@ -1,0 +1,54 @@
+"""A road's width from a fine DEM: the level bench between the cut and the fill."""
+
+import math
+
+import numpy as np
+
+from gis_risk.terrain.grid import Frame, Grid, cell_size_m, frame_of, height, kernel, step
+
+MAX_CELL_M = 2.05  # A coarser DEM doesn't show a bench. The margin is for the scale of a projection.
+_SEARCH_M, _STEP_M = 15.0, 0.25
+_LEVEL = 0.12  # No carriageway leans more than this.
+_BANK, _BANK_HEIGHT_M = 0.15, 0.15  # A bank is at least this steep, and this far off the road's level.
+_MIN_WIDTH_M = 2.5
+
+
+@kernel
+def bench_widths(grid: Grid, todo: np.ndarray, frames: np.ndarray, across: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of (section, width, gradient across the centreline). The width is NaN where no bench shows.
+
+    Each frame's origin is on the centreline, and `across` is a unit vector square to the road.
+    """
+    missed, rows = np.zeros(len(todo), np.bool_), np.full((len(todo), 3), np.nan)
+    for i, section in enumerate(todo):
+        grid.missed[0] = False
+        frame, ux, uy = frame_of(frames, section), across[section, 0], across[section, 1]
+        rows[i, 0], rows[i, 2] = section, abs(height(grid, frame, ux, uy) - height(grid, frame, -ux, -uy)) / 2
+        if rows[i, 2] <= _LEVEL:
+            width_m = _edge_m(grid, frame, ux, uy) + _edge_m(grid, frame, -ux, -uy)
+            rows[i, 1] = width_m if width_m >= _MIN_WIDTH_M else np.nan
+        missed[i] = grid.missed[0]
+    return missed, rows
+
+
+@step
+def _edge_m(grid: Grid, frame: Frame, ux: float, uy: float) -> float:
+    """How far from the centreline the first bank begins, up or down."""
+    road_z, cell_m = height(grid, frame, 0.0, 0.0), cell_size_m(frame)
+    for i in range(2, int(_SEARCH_M / _STEP_M)):
+        off_m, gradient = _off_level(grid, frame, ux, uy, i * _STEP_M, road_z)
+        if math.isnan(off_m + gradient):
+            break
+        if abs(off_m) > _BANK_HEIGHT_M and abs(gradient) > _BANK:
+            # The cells blur the bank's foot. Follow the bank back to the road's level from a little way up it.
+            beyond_m = i * _STEP_M + cell_m / 2
+            off_m, gradient = _off_level(grid, frame, ux, uy, beyond_m, road_z)
+            return beyond_m - min(abs(off_m) / max(abs(gradient), _BANK), cell_m + 0.5)
+    return np.nan
+
+
+@step
+def _off_level(grid: Grid, frame: Frame, ux: float, uy: float, out_m: float, road_z: float) -> tuple[float, float]:
+    inner = height(grid, frame, (out_m - _STEP_M) * ux, (out_m - _STEP_M) * uy)
+    outer = height(grid, frame, (out_m + _STEP_M) * ux, (out_m + _STEP_M) * uy)
+    return (inner + outer) / 2 - road_z, (outer - inner) / (2 * _STEP_M)
