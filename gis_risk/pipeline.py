@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from os import PathLike
 from typing import Any
 
+from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
 from gis_risk.io.dem import open_dem
 from gis_risk.io.layers import Source, read_layer
@@ -45,10 +46,10 @@ def assess(
     inputs = read(
         read_layer(roads, "roads", roads_layer), read_layer(slopes, "slopes", slopes_layer), heights, settings
     )
-    with _threads(jobs) as executor:
+    with _threads(jobs) as executor, noticing_compilation(progress) as progress:
         survey = measure(inputs, heights, settings, executor, progress)
-    progress("Working out risk", 0.7)
-    return assess_survey(survey, settings, jobs)
+        progress("Working out risk", 0.7)
+        return assess_survey(survey, settings, jobs)
 
 
 def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None) -> Result:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from gis_risk.compiling import COMPILING
 from gis_risk.errors import InputError
 
 JSON_VERSION = 1
@@ -31,5 +32,13 @@ def shown(style: str) -> Iterator[Callable[[str, float], None]]:
         with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("Starting", total=1)
             yield lambda message, done: bar.update(task, description=message, completed=done)
+    elif style == "bar":
+        yield _only_the_long_wait
     else:
         yield lambda message, done: None
+
+
+def _only_the_long_wait(message: str, done: float) -> None:
+    """A log file needs no bar, but its reader should learn why a first run is slow."""
+    if message == COMPILING:
+        print(message, file=sys.stderr)

@@ -87,8 +87,9 @@ def read_private(path: Path) -> dict[str, pd.DataFrame]:
 def _write_staging(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, pd.DataFrame]) -> None:
     for name, table in layers.items():
         # Version 1.3 opens without a warning in older QGIS.
-        options = {"dataset_options": {"VERSION": "1.3"}, "geometry_type": _geometry_type(name, table)}
-        multi = (options["geometry_type"] or "").startswith("Multi")
+        geometry_type = _geometry_type(name, table)
+        options = {"dataset_options": {"VERSION": "1.3"}, "geometry_type": geometry_type}
+        multi = (geometry_type or "").startswith("Multi")
         pyogrio.write_dataframe(table, path, layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options)
     with closing(sqlite3.connect(path)) as db, db:
         db.execute(f"CREATE TABLE {_PRIVATE} (name TEXT NOT NULL, arrow BLOB NOT NULL)")

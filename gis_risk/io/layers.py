@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -18,7 +18,7 @@ from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io import fingerprint
 
-Source = str | PathLike[str] | gpd.GeoDataFrame
+Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame
 _SHAPE_OF = {"roads": ("line", 1), "slopes": ("polygon", 2)}
 _GDAL_TYPES = {"roads": ("LineString", "Curve"), "slopes": ("Polygon", "Surface")}
 # Without these, pandas turns whole numbers into floats as soon as one cell is empty.

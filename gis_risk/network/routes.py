@@ -115,7 +115,7 @@ def _chainage(
     for one in np.unique(chain[~np.isnan(start_m)]):
         given = first[one] + np.flatnonzero(~np.isnan(start_m[first[one] : last[one] + 1]))
         groups = _agreeing(given.tolist(), drawn_from_m, start_m)
-        bounds = [first[one], *(members[0] for members, _ in groups[1:]), last[one] + 1]
+        bounds = [int(first[one]), *(members[0] for members, _ in groups[1:]), int(last[one]) + 1]
         for (members, direction), begin, end in zip(groups, bounds, bounds[1:], strict=False):
             direction = direction or (-1 if backwards[members[np.argmax(length_m[members])]] else 1)
             rows = slice(*np.searchsorted(piece, [begin, end]))

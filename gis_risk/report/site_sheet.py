@@ -12,12 +12,10 @@ def site_sheet(site: dict[str, Any]) -> str:
     def rows(*entries: tuple[str, str, str]) -> list[str]:
         return table([(label, figure(site[key]), unit) for label, key, unit in entries if site[key] is not None], "<><")
 
+    vehicles: list[dict[str, Any]] = [*site["by_vehicle"], site | {"name": "All"}]
     by_vehicle = [
         ("", "Vehicles hit", "Persons hit", "Vehicles colliding", "Persons colliding", "Deaths"),
-        *(
-            (row["name"], *(figure(row[key]) for key in _BY_VEHICLE))
-            for row in [*site["by_vehicle"], site | {"name": "All"}]
-        ),
+        *((row["name"], *(figure(row[key]) for key in _BY_VEHICLE)) for row in vehicles),
     ]
     fn = [
         ("N", *_FN_POINTS),

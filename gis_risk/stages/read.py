@@ -28,7 +28,7 @@ def read(road_layer: Layer, slope_layer: Layer, dem: Dem, settings: Settings) ->
             f"{road_layer.name}: chainage starts again from 0 where a route forks or has a gap: {listing(broken)}. "
             "Give start_m to place each part."
         )
-    records = {}
+    records: dict[str, str] = {}
     for role, source in (("roads", road_layer), ("slopes", slope_layer), ("dem", dem)):
         records |= {f"{role}.name": source.name, f"{role}.fingerprint": source.fingerprint}
     lines = gpd.GeoDataFrame(

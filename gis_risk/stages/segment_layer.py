@@ -42,7 +42,7 @@ def segments_layer(survey: Survey, model: Model, totals: Totals) -> gpd.GeoDataF
     beside = np.interp(table.middle_m.fillna(0), survey.coverage.at_m, survey.coverage.on_dem) >= 0.5
     wanted = model.roads.assess.to_numpy()[road] & table.length_m.notna().to_numpy()
     table["assessed"] = wanted & (threatened | np.where(probes > 0, 2 * on_dem > probes, beside))
-    table["n_unassessed"] = _unassessed_near(survey, np.where(wanted, shapes, None))
+    table["n_unassessed"] = _unassessed_near(survey, pd.Series(shapes).where(wanted, None).to_numpy())
     table.loc[~table.assessed, [*RISK.split(), "risk_class"]] = np.nan
     # With no known risk and a slope that couldn't be judged, a segment has not been shown to be acceptable.
     table.loc[~threatened & (table.n_unassessed > 0), "risk_class"] = None

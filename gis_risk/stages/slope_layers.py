@@ -100,7 +100,7 @@ def slopes_layer(
     on_all_roads = np.bitwise_and.reduce(model.roads.assumed.to_numpy())
     table = table.join(slopes[given]).assign(
         rank=ranks(table[totals.settings.ranking.by], table.risk_class),
-        road_above=np.append(model.roads.road_id.to_numpy(), None)[slopes.road_above],
+        road_above=slopes.road_above.map(model.roads.road_id),
         assumed=any_assumed(
             model.roads.assumed.to_numpy()[model.hits.road], slope, slopes.assumed.to_numpy() | on_all_roads
         ),

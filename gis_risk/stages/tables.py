@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -63,7 +64,7 @@ def packed(survey: Survey) -> dict[str, pd.DataFrame]:
 def unpacked(tables: dict[str, pd.DataFrame]) -> Survey:
     records = tables["records"].iloc[0].to_dict()
     crs = CRS.from_wkt(records.pop("crs"))
-    parts = {field.name: tables.get(field.name) for field in fields(Survey)}
+    parts: dict[str, Any] = {field.name: tables.get(field.name) for field in fields(Survey)}
     for name in ("road_layer", "slope_layer"):
         shapes = gpd.GeoSeries.from_wkb(tables[name].geometry, crs=crs)
         parts[name] = gpd.GeoDataFrame(tables[name].drop(columns="geometry"), geometry=shapes)

@@ -31,7 +31,8 @@ class Totals:
     def curves_of(self, owner: np.ndarray, wanted: np.ndarray, way: str = "both") -> societal.Curves:
         """The curves of the `wanted` owners, given each hit's owner."""
         order = np.argsort(owner, kind="stable")
-        return self.curves(order, *(np.searchsorted(owner[order], wanted, side) for side in ("left", "right")), way=way)
+        start, stop = np.searchsorted(owner[order], wanted), np.searchsorted(owner[order], wanted, "right")
+        return self.curves(order, start, stop, way)
 
     def classed(self, table: pd.DataFrame, toe_m: np.ndarray | float = 0.0) -> pd.DataFrame:
         worst_nf, most_deaths = table.worst_nf.to_numpy(), table.most_deaths.to_numpy()

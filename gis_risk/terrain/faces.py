@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gis_risk.terrain.grid import Frame, Grid, cell_size_m, height, kernel, step
+from gis_risk.terrain.grid import Frame, Grid, cell_size_m, height, part, step
 
 X, Y, EAST, NORTH, AREA, Z = range(6)  # Columns of the samples. EAST and NORTH are the gradient.
 _MIN_SAMPLES, _MAX_SAMPLES, _SAMPLE_SPACING_M = 64, 20_000, 10.0
@@ -55,7 +55,7 @@ def _rise(before: float, here: float, after: float) -> float:
     return here - before if math.isnan(after) else (after - before) / 2
 
 
-@kernel
+@part
 def turned(edges: np.ndarray, ux: float, uy: float) -> tuple[np.ndarray, float, float]:
     """The edges as (t0, s0, t1, s1) for the direction (ux, uy), and their least and greatest t."""
     result, low, high = np.empty_like(edges), np.inf, -np.inf
@@ -88,7 +88,7 @@ def sample_spacing_m(area_m2: float) -> float:
     return min(math.sqrt(area_m2 / _MIN_SAMPLES), max(_SAMPLE_SPACING_M, math.sqrt(area_m2 / _MAX_SAMPLES)))
 
 
-@kernel
+@part
 def sample(grid: Grid, frame: Frame, edges: np.ndarray, area_m2: float, rules: ScarRules) -> tuple[np.ndarray, float]:
     """Points spread over the polygon where the DEM has data, and the share of the polygon that they stand for."""
     # Rows run along the longest edge, so that turning the map turns the samples with it.
@@ -148,7 +148,7 @@ def face_at(faces: Faces, x: float, y: float, east: float, north: float) -> int:
     return node
 
 
-@kernel
+@part
 def split(samples: np.ndarray, may_slice: bool, rules: ScarRules) -> Faces:
     faces = Faces(
         np.empty((_MAX_NODES, 5)),

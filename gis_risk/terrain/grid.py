@@ -5,7 +5,7 @@ of one place into those. A kernel that needs a block that isn't loaded says so, 
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -18,8 +18,11 @@ Frame = tuple[float, float, float, float, float, float]  # col, row; then cols p
 ReadWindow = Callable[[int, int, int, int], np.ndarray]  # (row, col, rows, cols) to metres, with NaN for voids.
 
 kernel = njit(cache=True, nogil=True, error_model="numpy")
-# For the innermost functions, which allocate nothing: counting references to their arrays would double their cost.
-step = njit(nogil=True, error_model="numpy", _nrt=False)
+# For functions that only kernels call. Leaving out the way in from Python shortens compiling.
+_INNER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+part = njit(**_INNER)
+# For the innermost ones, which allocate nothing: counting references to their arrays would double their cost.
+step = njit(**dict(_INNER, _nrt=False))
 
 
 class Grid(NamedTuple):

@@ -48,7 +48,12 @@ def build_index(
     order = np.argsort(key, kind="stable")
     first = np.flatnonzero(ground.changes(key[order]))
     return RoadIndex(
-        *(np.array(values, order="C") for values in (cells, at_m, half_width_m, line, is_target)),
+        # Fresh copies, since Numba compiles again for an array that is strided or read-only.
+        cells=cells.copy(),
+        at_m=at_m.copy(),
+        half_width_m=half_width_m.copy(),
+        line=line.copy(),
+        is_target=is_target.copy(),
         keys=key[order][first],
         first=np.append(first, len(key)),
         members=edge[order],

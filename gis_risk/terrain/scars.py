@@ -21,7 +21,7 @@ from gis_risk.terrain.faces import (
     summary,
     turned,
 )
-from gis_risk.terrain.grid import Frame, Grid, cell_size_m, frame_of, height, kernel, step
+from gis_risk.terrain.grid import Frame, Grid, cell_size_m, frame_of, height, kernel, part, step
 
 SLOPE_COLUMNS = ["slope", "known_share", "steepness", "relief_m"]
 SCAR_COLUMNS = ["slope", "place", "face", "ground_m2", "scar_m2", "slide_width_m", "face_width_m", "is_cut"]
@@ -83,7 +83,7 @@ def find_scars(
     return missed, slopes, np.array(scars).reshape(-1, 8), np.array(starts).reshape(-1, 9)
 
 
-@kernel
+@part
 def _add_slides(
     scars: list[float],
     starts: list[float],
@@ -135,7 +135,7 @@ def _add_slides(
     return place
 
 
-@kernel
+@part
 def _columns(
     grid: Grid, frame: Frame, faces: Faces, face: _Face, low: float, high: float, rules: ScarRules
 ) -> tuple[np.ndarray, np.ndarray, float]:
@@ -214,7 +214,7 @@ def _window(extent: float, slide: float, position: int, positions: int) -> tuple
     return begin, min(begin + size, extent)
 
 
-@kernel
+@part
 def _running_sum(length_m: np.ndarray, limit_m: float) -> np.ndarray:
     total = np.zeros(len(length_m) + 1)
     for i in range(len(length_m)):
