@@ -100,6 +100,15 @@ LAYERS = {
         "run": "name value source",
     }.items()
 }
+LAYER_ROWS = {
+    "segments": "A row is a stretch of one route between round chainages. Every road is covered.",
+    "slopes": "A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. "
+    "The measures are those of its worst impact.",
+    "impacts": "A row is one slope's debris meeting one leg of road, drawn as its main path with the ground as Z.",
+    "fn": "The F-N curves of the whole run.",
+    "vehicles": "The run's totals by type of vehicle.",
+    "run": "What made the file: versions, inputs and their fingerprints, every setting, and warnings.",
+}
 _DTYPES = {"text": "string", "real": "float64", "integer": "Int64", "boolean": "bool"}
 _RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
 

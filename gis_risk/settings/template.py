@@ -2,10 +2,11 @@
 
 import inspect
 import textwrap
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import tomlkit
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from gis_risk.settings.model import Settings, table_inside
 
@@ -36,6 +37,16 @@ def as_toml(value: Any) -> str:
     if isinstance(value, tuple):
         return "[\n" + "".join(f"  {as_toml(item)},\n" for item in value) + "]"
     return f"{value:.6g}" if isinstance(value, float) else tomlkit.item(value).as_string()
+
+
+def choices(field: FieldInfo) -> str:
+    """The words or the range that a setting allows."""
+    kinds = (field.annotation, *get_args(field.annotation))
+    if words := [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]:
+        return ", ".join(map(str, words))
+    signs = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+    limits = ((sign, getattr(limit, name, None)) for limit in field.metadata for name, sign in signs.items())
+    return ", ".join(f"{sign} {value:g}" for sign, value in limits if value is not None)
 
 
 def template() -> str:

@@ -22,7 +22,8 @@ kernel = njit(cache=True, nogil=True, error_model="numpy")
 _INNER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 part = njit(**_INNER)
 # For the innermost ones, which allocate nothing: counting references to their arrays would double their cost.
-step = njit(**dict(_INNER, _nrt=False))
+_UNCOUNTED: dict[str, Any] = _INNER | {"_nrt": False}
+step = njit(**_UNCOUNTED)
 
 
 class Grid(NamedTuple):

@@ -1,0 +1,43 @@
+"""Set up a checkout and use it: `python dev.py demo`, `test` or `lint`. It needs only Python 3.11 or later.
+
+Everything is installed into `.venv` beside this file. Further arguments of `test` go to pytest.
+"""
+
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+PROGRAMS = ROOT / ".venv" / ("Scripts" if os.name == "nt" else "bin")
+TASKS = {
+    "demo": [["gis-risk", "demo", "demo"]],
+    "test": [["pytest", "-q", "-n", "auto", *sys.argv[2:]]],
+    "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]],
+}
+
+
+def run(program: str, *arguments: str) -> None:
+    if status := subprocess.call([str(PROGRAMS / program), *arguments], cwd=ROOT):
+        sys.exit(status)
+
+
+def set_up() -> None:
+    """Install the project, unless that was done for this very `pyproject.toml`."""
+    wanted, installed = (ROOT / "pyproject.toml").read_bytes(), PROGRAMS.parent / "installed.toml"
+    if not installed.exists() or installed.read_bytes() != wanted:
+        print("Installing into .venv", flush=True)
+        venv.create(PROGRAMS.parent, with_pip=True)
+        run("python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", ".[dev]")
+        installed.write_bytes(wanted)
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script is run before anything checks the version)
+        sys.exit("gis-risk needs Python 3.11 or later.")
+    if len(sys.argv) < 2 or sys.argv[1] not in TASKS:
+        sys.exit(__doc__)
+    set_up()
+    for command in TASKS[sys.argv[1]]:
+        run(*command)

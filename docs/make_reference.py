@@ -1,0 +1,72 @@
+"""Write settings.md and columns.md from the code. A test fails when either is out of date."""
+
+import inspect
+from pathlib import Path
+
+from gis_risk.io.catalogue import COLUMNS, LAYER_ROWS, LAYERS, RISK
+from gis_risk.settings.template import as_toml, choices, tables
+
+_MADE_BY = "<!-- Made by docs/make_reference.py. Edit the code, and run that. -->"
+
+
+def _table(heading: list[str], rows: list[list[str]]) -> list[str]:
+    return ["| " + " | ".join(row) + " |" for row in (heading, ["---"] * len(heading), *rows)] + [""]
+
+
+def settings_page() -> str:
+    lines = [
+        _MADE_BY,
+        "# Settings and input columns",
+        "",
+        "Give settings in a TOML file (`--config`), one at a time (`--set hazard.f_failure=0.002`), or in Python",
+        '(`Settings(hazard={"f_failure": 0.002})`). `gis-risk init` writes a file with all of them. Input columns are',
+        "listed under [`[columns]`](#columns); all are optional, and an empty cell counts as a missing column.",
+        "",
+    ]
+    for name, table in tables().items():
+        rows, long_defaults = [], []
+        for key, field in table.model_fields.items():
+            default = "required" if field.is_required() else "" if field.default is None else as_toml(field.default)
+            if "\n" in default:
+                long_defaults += ["```toml", f"{key} = {default}", "```", ""]
+                default = "see below"
+            rows.append([f"`{key}`", default, choices(field), " ".join((field.description or "").split())])
+        heading = ["Key", "Default", "Allowed", "Meaning"]
+        used = [i for i in range(len(heading)) if any(row[i] for row in rows)]
+        lines += [f"## [{name}]", "", inspect.getdoc(table) or "", ""]
+        lines += [*_table([heading[i] for i in used], [[row[i] for i in used] for row in rows]), *long_defaults]
+    return "\n".join(lines)
+
+
+def columns_page() -> str:
+    def listed(names: list[str]) -> list[str]:
+        rows = [[f"`{name}`", COLUMNS[name].unit, COLUMNS[name].meaning] for name in names]
+        return _table(["Column", "Unit", "Meaning"], rows)
+
+    risk = RISK.split()
+    lines = [
+        _MADE_BY,
+        "# Output layers and columns",
+        "",
+        "A result is one GeoPackage, in the roads' CRS. Lengths and areas are ground metres in any CRS. `f_…` is a",
+        "frequency a year, and `p_…` a chance given a failure. An empty risk is unknown; 0 means none.",
+        "",
+        "## Risk columns",
+        "",
+        "Segments, slopes and impacts all have these. The sums over the three layers are equal for "
+        + ", ".join(f"`{name}`" for name in risk if COLUMNS[name].adds_up)
+        + ".",
+        "",
+        *listed(risk),
+    ]
+    for layer, names in LAYERS.items():
+        own = [name for name in names if name not in risk or not set(risk) <= set(names)]
+        lines += [f"## risk_{layer}", "", LAYER_ROWS[layer], "", *listed(own)]
+    return "\n".join(lines)
+
+
+PAGES = {"settings.md": settings_page, "columns.md": columns_page}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        (Path(__file__).parent / name).write_text(page(), encoding="utf-8")
