@@ -74,7 +74,7 @@ def _summarise(
 ) -> tuple[np.ndarray, np.ndarray]:
     points = np.zeros((len(start), 6))
     total, f_deaths = np.zeros(MAX_DEATHS + 1), np.zeros(MAX_DEATHS + 1)
-    scratch = np.zeros((4, MAX_DEATHS + 1))
+    scratch = np.zeros((7, MAX_DEATHS + 1))  # Deaths, incidents, two rows for compounding and three for nodes.
     # Neighbouring owners share most of their events, so whole events are remembered for a while.
     remembered = [np.zeros(0)] * _REMEMBERED_EVENTS
     remembered_event = np.full(_REMEMBERED_EVENTS, -1)
@@ -118,25 +118,29 @@ def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray) -> np.n
     one_stream = True
     for hit in hits:
         one_stream = one_stream and exposure.meeting[hit] == exposure.meeting[hits[0]]
+    # Incidents with one mix of tolls are compounded together. Where streams differ, the mix shifts with the mobility.
+    one_mix = one_stream or len(exposure.deaths) == 1
 
-    p_deaths, p_incidents, length = scratch[0], scratch[1], 0
-    mix, full_mean, cover = np.zeros(len(exposure.deaths)), np.zeros(len(hits)), np.zeros(len(hits))
+    p_deaths, p_incidents, nodes, length = scratch[0], scratch[1], scratch[4:], 0
+    mix, full_mean = np.ones(len(exposure.deaths)), np.zeros(len(hits))
     for period in range(len(exposure.p_period)):
         for i in range(len(hits)):
             full_mean[i] = exposure.rate[exposure.meeting[hits[i]], period].sum()
         most = 0
         for panel in range(len(edges) - 1):
-            p_period = exposure.p_period[period]
-            args = (edges[panel], edges[panel + 1], log_median, sigma, p_period, dropped)
-            most = max(most, _add_panel(p_incidents, cover, exposure.ramp, hits, full_mean, args))
-            # The mix of tolls is constant on one stream. Where streams differ, it is taken afresh for each panel.
-            if most and (not one_stream or panel == len(edges) - 2):
-                mix[:] = 0
-                for i in range(len(hits)):
-                    _add_scaled(mix, exposure.rate[exposure.meeting[hits[i]], period], cover[i])
-                length = max(length, _add_compound(scratch, most, exposure.deaths, mix, dropped))
-                p_incidents[: most + 1], cover[:], most = 0, 0, 0
-        cover[:] = 0
+            args = (edges[panel], edges[panel + 1], log_median, sigma)
+            for node in range(_fill_nodes(nodes, exposure.ramp, hits, full_mean, args)):
+                mobility, chance, mean = nodes[0, node], nodes[1, node], nodes[2, node]
+                most = max(most, _add_poisson(p_incidents, mean, exposure.p_period[period] * chance, dropped))
+                if most and not one_mix:
+                    mix[:] = 0
+                    for hit in hits:
+                        a, b = _cover_line(exposure.ramp, hit, mobility)
+                        _add_scaled(mix, exposure.rate[exposure.meeting[hit], period], max(a + b * mobility, 0.0))
+                    length, most = max(length, _add_compound(scratch, most, exposure.deaths, mix, dropped)), 0
+        if most:
+            tolls = exposure.rate[exposure.meeting[hits[0]], period] if one_stream else mix
+            length = max(length, _add_compound(scratch, most, exposure.deaths, tolls, dropped))
     result = p_deaths[:length].copy()
     p_deaths[:length] = 0
     return result
@@ -153,19 +157,15 @@ def _panel_edges(exposure: Exposure, hits: np.ndarray, log_median: float, sigma:
     return np.sort(edges)
 
 
-def _add_panel(
-    p_incidents: np.ndarray,
-    cover: np.ndarray,
+def _fill_nodes(
+    nodes: np.ndarray,
     ramp: np.ndarray,
     hits: np.ndarray,
     full_mean: np.ndarray,
-    args: tuple[float, float, float, float, float, float],
+    args: tuple[float, float, float, float],
 ) -> int:
-    """Add one panel's chances of each number of fatal incidents, and its mean cover of each hit.
-
-    Returns the greatest number of incidents.
-    """
-    low, high, log_median, sigma, p_period, dropped = args
+    """Write one panel's quadrature as three rows: mobility, chance, and mean of fatal incidents. Returns the count."""
+    low, high, log_median, sigma = args
     if high <= low:
         return 0
     middle = 10 ** (log_median + sigma * (low + high) / 2)
@@ -173,27 +173,25 @@ def _add_panel(
     for i in range(len(hits)):
         a, b = _cover_line(ramp, hits[i], middle)
         constant, gradient = constant + a * full_mean[i], gradient + b * full_mean[i]
-
     if gradient == 0:
-        chance = p_period * (math.erfc(low / math.sqrt(2)) - math.erfc(high / math.sqrt(2))) / 2
-        mobility_sum, most = 0.0, _add_poisson(p_incidents, constant, chance, dropped)
-    else:
-        # Steps are short against the spread of the mobility, and against that of the Poisson count.
-        mean_low = max(constant + gradient * 10 ** (log_median + sigma * low), 0.0)
-        mean_high = max(constant + gradient * 10 ** (log_median + sigma * high), mean_low)
-        steps = 1 + int(max(1.5 * (high - low), 2.5 * (math.sqrt(mean_high) - math.sqrt(mean_low))))
-        half_step, chance, mobility_sum, most = (high - low) / steps / 2, 0.0, 0.0, 0
-        for step in range(steps):
-            for node in range(len(_NODES)):
-                score = low + half_step * (2 * step + 1 + _NODES[node])
-                weight = p_period * half_step * _NODE_WEIGHTS[node] * math.exp(-score * score / 2) / math.sqrt(math.tau)
-                mobility = math.exp(math.log(10) * (log_median + sigma * score))
-                most = max(most, _add_poisson(p_incidents, constant + gradient * mobility, weight, dropped))
-                chance, mobility_sum = chance + weight, mobility_sum + weight * mobility
-    for i in range(len(hits)):
-        a, b = _cover_line(ramp, hits[i], middle)
-        cover[i] += max(a * chance + b * mobility_sum, 0.0)
-    return most
+        chance = (math.erfc(low / math.sqrt(2)) - math.erfc(high / math.sqrt(2))) / 2
+        nodes[0, 0], nodes[1, 0], nodes[2, 0] = middle, chance, constant
+        return 1
+
+    # Steps are short against the spread of the mobility, and against that of the Poisson count.
+    mean_low = max(constant + gradient * 10 ** (log_median + sigma * low), 0.0)
+    mean_high = max(constant + gradient * 10 ** (log_median + sigma * high), mean_low)
+    steps = 1 + int(max(1.5 * (high - low), 2.5 * (math.sqrt(mean_high) - math.sqrt(mean_low))))
+    steps = min(steps, nodes.shape[1] // len(_NODES))
+    half_step, count = (high - low) / steps / 2, 0
+    for step in range(steps):
+        for node in range(len(_NODES)):
+            score = low + half_step * (2 * step + 1 + _NODES[node])
+            mobility = math.exp(math.log(10) * (log_median + sigma * score))
+            chance = half_step * _NODE_WEIGHTS[node] * math.exp(-score * score / 2) / math.sqrt(math.tau)
+            nodes[0, count], nodes[1, count], nodes[2, count] = mobility, chance, constant + gradient * mobility
+            count += 1
+    return count
 
 
 def _cover_line(ramp: np.ndarray, hit: int, mobility: float) -> tuple[float, float]:
@@ -228,16 +226,17 @@ def _add_poisson(p_incidents: np.ndarray, mean: float, weight: float, dropped: f
 
 
 def _add_compound(scratch: np.ndarray, most: int, deaths: np.ndarray, mix: np.ndarray, dropped: float) -> int:
-    """Add to row 0 the deaths of the incidents in row 1, each with a toll drawn from `mix`. Returns the length.
+    """Move the incidents in row 1 to row 0 as deaths, each with a toll drawn from `mix`. Returns the length.
 
     This is Horner's rule: add the chance of k incidents, then give every case so far one more incident.
     """
     old, new, length, mix_sum = scratch[2], scratch[3], 1, mix.sum()
     if mix_sum <= 0:
+        scratch[1, : most + 1] = 0
         return 0
     old[0] = 0
     for incidents in range(most, 0, -1):
-        old[0] = scratch[1, incidents]
+        old[0], scratch[1, incidents] = scratch[1, incidents], 0.0
         longer = min(length + deaths[-1], MAX_DEATHS + 1)
         new[:longer] = 0
         for i in range(len(deaths)):
@@ -269,6 +268,6 @@ def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
         return loop
 
     overload(_add_scaled)(without_a_temporary)
-    for helper in (_p_deaths, _panel_edges, _add_panel, _cover_line, _add_poisson, _add_compound):
+    for helper in (_p_deaths, _panel_edges, _fill_nodes, _cover_line, _add_poisson, _add_compound):
         register_jitable(error_model="numpy")(helper)
     return njit(cache=True, nogil=True, error_model="numpy")(_summarise)
