@@ -1,0 +1,269 @@
+"""Write verification.md: what the papers print, against what gis-risk computes.
+
+    python docs/make_verification.py
+
+ROWS feeds both the page and the tests. To add a paper, give it a Paper and some rows. A row's `independent` value
+comes from the paper, a closed form or a separate implementation, and never from gis-risk.
+"""
+
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gis_risk import Settings, assess_site
+from gis_risk.core import encounter, runout
+from gis_risk.core.traffic import scaled_traffic
+
+PAGE = Path(__file__).with_name("verification.md")
+SAMPLES = Path(__file__).parent.parent / "sample_data"
+AGREES, DIFFERS, NOT_PRINTED = "agrees", "differs", "not printed"
+
+
+class Paper(NamedTuple):
+    title: str
+    about: str
+
+
+class Row(NamedTuple):
+    paper: Paper
+    quantity: str
+    printed: str  # Numbers are text, since their last digit says how exact they are.
+    independent: str
+    compute: Callable[[], float | str]
+    verdict: str
+    why: str = ""
+
+
+def last_digit(number: str) -> float:
+    return 10.0 ** int(Decimal(number).as_tuple().exponent)
+
+
+def written_like(value: float | str, example: str) -> str:
+    if isinstance(value, str):
+        return value
+    mantissa, has_exponent, _ = example.partition("e")
+    decimals = len(mantissa.partition(".")[2])
+    return f"{value:.{decimals}e}".replace("e-0", "e-") if has_exponent else f"{value:.{decimals}f}"
+
+
+KENNEDY, CASTLE_PEAK = "kennedy_road", "castle_peak_road"
+POISSON = "consequence.persons=poisson"
+HITS_ONLY = "consequence.vulnerability_collide=0"
+COLLISIONS_ONLY = "consequence.vulnerability_hit=0"
+SURELY_COVERED = ("hazard.f_failure=1", "site.l_ch_m=0", "site.road_width_m=1e-6")
+FLEET = Settings().traffic.fleet
+
+
+@cache
+def site(name: str, *changes: str, only: str | None = None, period: int | None = None) -> dict[str, Any]:
+    """A sample site; with `only` the one type of vehicle, and with `period` that period's traffic all day."""
+    tables = Settings.load(SAMPLES / f"{name}.toml", changes).model_dump()
+    traffic = tables["traffic"]
+    if period is not None:
+        traffic["periods"] = [traffic["periods"][period] | {"hours": 24}]
+    if only:
+        traffic["fleet"] = [vehicle for vehicle in traffic["fleet"] if vehicle["name"] == only]
+        share = traffic["fleet"][0]["share"] / sum(vehicle.share for vehicle in FLEET)
+        traffic["periods"] = [each | {"flow_vph": each["flow_vph"] * share} for each in traffic["periods"]]
+    return assess_site(tables)
+
+
+def chance_of_exactly(count: int, curve: list[float]) -> float:
+    or_more = [1, *curve]
+    return or_more[count] - or_more[count + 1]
+
+
+def cars_hit(count: int, period: int | None = None) -> float:
+    # With one person in each car, deaths count cars.
+    share = next(v.share for v in FLEET if v.name == "private car") / sum(v.share for v in FLEET)
+    fleet = (
+        f'traffic.fleet=[{{name="car", share={share}, length_m=5, occupants=1}}, '
+        f'{{name="other", share={1 - share}, length_m=5, occupants=0}}]'
+    )
+    return chance_of_exactly(count, site(KENNEDY, *SURELY_COVERED, fleet, period=period)["fn"]["hit"])
+
+
+def car_occupants(way: str, count: int, period: int | None = None) -> float:
+    covered = site(CASTLE_PEAK, *SURELY_COVERED, POISSON, only="private car", period=period)
+    return chance_of_exactly(count, covered["fn"][way])
+
+
+def runout_mean_and_deviation_m() -> tuple[float, float]:
+    kennedy, law = site(KENNEDY), Settings().runout
+    distance_m = np.linspace(0, 1000, 10_001)
+    median = runout.median_mobility(kennedy["volume_m3"], law)
+    p_further = runout.chance_of_passing(distance_m / kennedy["height_m"], median, law.sigma)
+    mean_m = np.trapezoid(p_further, distance_m)
+    return mean_m, np.sqrt(np.trapezoid(2 * distance_m * p_further, distance_m) - mean_m**2)
+
+
+def lu_class(*changes: str, only: str | None = None) -> str:
+    return site(KENNEDY, POISSON, HITS_ONLY, *changes, only=only)["risk_class"]
+
+
+def unacceptable_alone() -> str:
+    return ", ".join(vehicle.name for vehicle in FLEET if lu_class(only=vehicle.name) == "unacceptable")
+
+
+def stopping_m(speed_kmh: float) -> float:
+    return encounter.stopping_distance_m(speed_kmh, Settings().encounter)
+
+
+def mean_length_m() -> float:
+    traffic = scaled_traffic(Settings().traffic, np.array([np.nan]), np.array([np.nan]))
+    return traffic.share[0] @ traffic.length_m
+
+
+def zhang_f1(way: str, only: str | None = None) -> float:
+    return site(CASTLE_PEAK, POISSON, only=only)["fn"][way][0]
+
+
+def zhang_worse_way() -> str:
+    return "collisions" if zhang_f1("collide") > zhang_f1("hit") else "hits"
+
+
+LU = Paper(
+    "Lu et al. (2020): Kennedy Road",
+    """\
+Lu, Zhang, Zhang and Zhang, *Assessing annual risk of vehicles hit by a rainfall induced landslide: a case study on
+Kennedy Road in Wan Chai, Hong Kong*. The inputs are `sample_data/kennedy_road.toml`. The paper counts only vehicles
+that are hit, and takes people as independent, so the classes here use `consequence.persons = "poisson"` and
+`consequence.vulnerability_collide = 0`.""",
+)
+ZHANG = Paper(
+    "Zhang et al. (2023): Castle Peak Road",
+    """\
+Zhang, Zhuang and Lu, on the societal risk of rainfall-induced landslides on roads, in Chinese
+(doi:10.13409/j.cnki.jdpme.20220723001). The inputs are `sample_data/castle_peak_road.toml`, with
+`consequence.persons = "poisson"`.""",
+)
+
+DEVIATION = "A lognormal with the paper's mean and σ = 0.161 can't be this narrow."
+SHARES = "gis-risk scales the shares to sum to 1."
+BINS = (
+    "The printed totals are 7% higher. Summing runout in bins of about 4 m, each taken at its far end, would do that. "
+    "gis-risk uses the closed form."
+)
+WIDTH = (
+    "The paper gives the road's width as 30 m in section 2 and 10 m in section 3.3. With 30 m the result is 36% under "
+    "the printed one, so the sample uses 10 m."
+)
+NEAR_THE_LINE = "The curve computed for this type crosses the acceptable line."
+BY_VEHICLE = (
+    "Taking people as independent all but removes the full bus, which is why the default is "
+    '`consequence.persons = "by_vehicle"`.'
+)
+UNREACHABLE = "The paper's stated inputs don't give these frequencies. Its conclusions hold, as the last rows show."
+TEN_A_KM = "traffic.periods=[{hours=24, flow_vph=300, speed_kmh=30}]"
+
+# fmt: off
+ROWS = [
+    Row(LU, "Volume, m³", "510", "510.5", lambda: site(KENNEDY)["volume_m3"], AGREES),
+    Row(LU, "Mean runout, m", "50.7", "50.69", lambda: runout_mean_and_deviation_m()[0], AGREES),
+    Row(LU, "Standard deviation of runout, m", "12.6", "19.5",
+        lambda: runout_mean_and_deviation_m()[1], DIFFERS, DEVIATION),
+    Row(LU, "Sum of the fleet's shares, %", "100.2", "100.2", lambda: sum(v.share for v in FLEET), AGREES, SHARES),
+    Row(LU, "Road covered: P(3 cars hit), morning peak", "0.20", "0.195", lambda: cars_hit(3, period=0), AGREES),
+    Row(LU, "Road covered: P(3 cars hit), evening peak", "0.20", "0.207", lambda: cars_hit(3, period=2), AGREES),
+    Row(LU, "Road covered: P(1 car hit), off peak", "0.37", "0.368", lambda: cars_hit(1, period=1), AGREES),
+    Row(LU, "Road covered: P(1 car hit), any time", "0.32", "0.320", lambda: cars_hit(1), AGREES),
+    Row(LU, "Vehicles hit a year", "2.48e-3", "2.320e-3", lambda: site(KENNEDY)["vehicles_hit"], DIFFERS, BINS),
+    Row(LU, "Persons hit a year", "1.36e-2", "1.270e-2", lambda: site(KENNEDY)["persons_hit"], DIFFERS, BINS),
+    Row(LU, "Vehicles hit a year, with a 30 m road", "2.48e-3", "1.59e-3",
+        lambda: site(KENNEDY, "site.road_width_m=30")["vehicles_hit"], DIFFERS, WIDTH),
+    Row(LU, "Class", "unacceptable", "unacceptable", lu_class, AGREES),
+    Row(LU, "Class at 1e-4 failures a year", "alarp", "alarp", lambda: lu_class("hazard.f_failure=1e-4"), AGREES),
+    Row(LU, "Class at 1e-6 failures a year", "acceptable", "acceptable",
+        lambda: lu_class("hazard.f_failure=1e-6"), AGREES),
+    Row(LU, "Class at 10 vehicles a km", "alarp", "alarp", lambda: lu_class(TEN_A_KM), AGREES),
+    Row(LU, "Types that are unacceptable alone", "private car", "private car", unacceptable_alone, AGREES),
+    Row(LU, "Class of special purpose vehicles alone", "acceptable", "acceptable",
+        lambda: lu_class(only="special purpose vehicle"), AGREES),
+    Row(LU, "Class of private buses alone", "acceptable", "alarp",
+        lambda: lu_class(only="private bus"), DIFFERS, NEAR_THE_LINE),
+    Row(LU, "Class of government vehicles alone", "acceptable", "alarp",
+        lambda: lu_class(only="government vehicle"), DIFFERS, NEAR_THE_LINE),
+    Row(LU, "F(50) for hits, people independent", "", "1.1e-7",
+        lambda: site(KENNEDY, POISSON)["fn"]["hit"][49], NOT_PRINTED, BY_VEHICLE),
+    Row(LU, "F(50) for hits, people in vehicles", "", "5.5e-5",
+        lambda: site(KENNEDY)["fn"]["hit"][49], NOT_PRINTED, BY_VEHICLE),
+
+    Row(ZHANG, "Stopping distance at 15 km/h, m", "6.4", "6.42", lambda: stopping_m(15), AGREES),
+    Row(ZHANG, "Stopping distance at 60 km/h, m", "52.7", "52.67", lambda: stopping_m(60), AGREES),
+    Row(ZHANG, "Mean vehicle length, m", "5.83", "5.80", mean_length_m, AGREES),
+    Row(ZHANG, "Road covered: P(10 car occupants hit), peaks", "0.12", "0.122",
+        lambda: car_occupants("hit", 10, period=0), AGREES),
+    Row(ZHANG, "Road covered: P(no car occupant hit), any time", "0.37", "0.367",
+        lambda: car_occupants("hit", 0), AGREES),
+    Row(ZHANG, "Road covered: P(4 car occupants collide), peaks", "0.20", "0.195",
+        lambda: car_occupants("collide", 4, period=0), AGREES),
+    Row(ZHANG, "Road covered: P(1 car occupant collides), off peak", "0.33", "0.326",
+        lambda: car_occupants("collide", 1, period=1), AGREES),
+    Row(ZHANG, "Road covered: P(1 car occupant collides), any time", "0.28", "0.283",
+        lambda: car_occupants("collide", 1), AGREES),
+    Row(ZHANG, "F(1), cars hit", "7.83e-4", "5.92e-4", lambda: zhang_f1("hit", "private car"), DIFFERS, UNREACHABLE),
+    Row(ZHANG, "F(1), all vehicles hit", "1.04e-3", "7.33e-4", lambda: zhang_f1("hit"), DIFFERS, UNREACHABLE),
+    Row(ZHANG, "F(1), cars colliding", "9.70e-4", "7.68e-4",
+        lambda: zhang_f1("collide", "private car"), DIFFERS, UNREACHABLE),
+    Row(ZHANG, "F(1), all vehicles colliding", "1.20e-3", "9.11e-4", lambda: zhang_f1("collide"), DIFFERS, UNREACHABLE),
+    Row(ZHANG, "Class for hits", "unacceptable", "unacceptable",
+        lambda: site(CASTLE_PEAK, POISSON, HITS_ONLY)["risk_class"], AGREES),
+    Row(ZHANG, "Class for collisions", "unacceptable", "unacceptable",
+        lambda: site(CASTLE_PEAK, POISSON, COLLISIONS_ONLY)["risk_class"], AGREES),
+    Row(ZHANG, "The higher F(1)", "collisions", "collisions", zhang_worse_way, AGREES),
+]
+# fmt: on
+
+INTRODUCTION = """\
+# Verification
+
+gis-risk on the worked examples of the papers behind it. `python docs/make_verification.py` writes this page, and
+`pytest tests/core` checks it.
+
+| Column | Meaning |
+|---|---|
+| Printed | The paper's figure. |
+| Independent | The same quantity from a separate implementation of the paper's equations. |
+| gis-risk | What this version computes. It must match the independent figure to one unit in the last digit. |
+| Verdict | *Agrees*: within 1% of the printed figure, or one unit in its last digit. *Differs*: see the note. |
+
+No constant was tuned to reach a printed figure. These checks show that the equations are computed correctly, and
+not that they predict deaths on any real road.
+"""
+OTHER_CHECKS = """\
+## Checks that need no paper
+
+| What | Against | Bound |
+|---|---|---|
+| Expected values, arrivals and F-N curves, for several paths, road legs and streams of traffic | 100,000 simulated \
+failures a case, with vehicles placed on the roads | 4.5 standard errors |
+| Every point of an F-N curve down to 1e-9 a year, plain and compiled | The exact distribution of deaths, summed over \
+a fine grid of runouts | 0.1%; 1% for a runout `sigma` of 0.5 onto a queue |
+| The mean share of the road covered | Numerical quadrature | 1e-7, relative |
+| Individual risk | Closed form | 1e-6, relative |
+| The sum of F(N) over N, on random sites | Potential loss of life | 0.01% |
+"""
+
+
+def section(paper: Paper) -> str:
+    rows = [row for row in ROWS if row.paper == paper]
+    notes = {why: number for number, why in enumerate(dict.fromkeys(row.why for row in rows if row.why), 1)}
+    lines = [f"## {paper.title}", "", paper.about, "", "| Quantity | Printed | Independent | gis-risk | Verdict |"]
+    lines.append("|---|---|---|---|---|")
+    for row in rows:
+        verdict = f"{row.verdict} (note {notes[row.why]})" if row.why else row.verdict
+        computed = written_like(row.compute(), row.independent)
+        lines.append(f"| {row.quantity} | {row.printed} | {row.independent} | {computed} | {verdict} |")
+    return "\n".join([*lines, "", *(f"{number}. {why}" for why, number in notes.items()), ""])
+
+
+def page() -> str:
+    return "\n".join([INTRODUCTION, *map(section, dict.fromkeys(row.paper for row in ROWS)), OTHER_CHECKS])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8", newline="\n")
