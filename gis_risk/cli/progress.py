@@ -17,13 +17,20 @@ def emit(event: str, **fields: Any) -> None:
 
 
 @contextmanager
+def errors_emitted(style: str) -> Iterator[None]:
+    """A program that reads only the JSON learns why the command stopped."""
+    try:
+        yield
+    except InputError as error:
+        if style == "json":
+            emit("error", message=str(error))
+        raise
+
+
+@contextmanager
 def shown(style: str) -> Iterator[Callable[[str, float], None]]:
     if style == "json":
-        try:
-            yield lambda message, done: emit("progress", message=message, fraction=round(done, 3))
-        except InputError as error:
-            emit("error", message=str(error))
-            raise
+        yield lambda message, done: emit("progress", message=message, fraction=round(done, 3))
     elif style == "bar" and sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import Progress, TimeElapsedColumn

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import options
-from gis_risk.cli.progress import emit, shown
+from gis_risk.cli.progress import emit, errors_emitted, shown
 from gis_risk.errors import InputError
 
 
@@ -25,10 +25,12 @@ def run(
     progress: options.Progress = options.ProgressStyle.bar,
 ) -> None:
     """Measure every slope, and write ranked road segments to a GeoPackage."""
-    with shown(progress) as report:
+    with errors_emitted(progress), shown(progress) as report:
         from gis_risk.settings import Settings
 
         settings = Settings.load(config, changes or ())
+        if corridor and roads and slopes:
+            raise InputError(f"{corridor}: --roads and --slopes leave nothing to read from it. Drop one of the three.")
         roads, slopes = roads or corridor, slopes or corridor
         if roads is None or slopes is None:
             role = "roads" if roads is None else "slopes"

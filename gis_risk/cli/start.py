@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import options
+from gis_risk.cli.progress import errors_emitted
 from gis_risk.cli.run import run
 from gis_risk.errors import InputError
 
@@ -47,6 +48,17 @@ def demo(
     progress: options.Progress = options.ProgressStyle.bar,
 ) -> None:
     """Copy a made-up corridor into the current folder, and run it there."""
+    with errors_emitted(progress):
+        _copy_sample(folder)
+    corridor, dem, config, output = (
+        folder / name for name in ("corridor.gpkg", "dem.tif", "settings.toml", _DEMO_RESULT)
+    )
+    if progress != "json":
+        print(f"Copied the sample. Running:\n  gis-risk run {corridor} --dem {dem} --config {config} -o {output}\n")
+    run(dem=dem, output=output, corridor=corridor, config=config, overwrite=True, progress=progress)
+
+
+def _copy_sample(folder: Path) -> None:
     # A wheel has the sample inside the package, and a checkout beside it.
     sample = next(path for path in (_PACKAGE / "sample_data", _PACKAGE.parent / "sample_data") if path.is_dir())
     files = {
@@ -60,12 +72,6 @@ def demo(
     for path, content in files.items():
         if not path.exists():
             _write_new(path, content)
-    corridor, dem, config, output = (
-        folder / name for name in ("corridor.gpkg", "dem.tif", "settings.toml", _DEMO_RESULT)
-    )
-    if progress != "json":
-        print(f"Copied the sample. Running:\n  gis-risk run {corridor} --dem {dem} --config {config} -o {output}\n")
-    run(dem=dem, output=output, corridor=corridor, config=config, overwrite=True, progress=progress)
 
 
 def _write_new(path: Path, content: bytes) -> None:

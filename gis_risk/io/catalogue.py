@@ -1,5 +1,6 @@
 """Every output column, once. The writer, the QGIS aliases and the reference page are made from this."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -119,17 +120,27 @@ def as_layer(name: str, values: pd.DataFrame, shapes: gpd.GeoSeries | None = Non
     return table if shapes is None else gpd.GeoDataFrame(table, geometry=shapes)
 
 
-def with_users_columns(layer: gpd.GeoDataFrame, theirs: pd.DataFrame) -> gpd.GeoDataFrame:
-    """Add the user's columns. One whose name is taken gets `_input` after it, unless ours already says the same."""
+def with_our_types(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """A layer that was read from a file, where whole numbers with gaps became floats, as `as_layer` made it."""
+    return table.astype({column: _DTYPES[COLUMNS[column].kind] for column in LAYERS[name] if column in table})
+
+
+def with_users_columns(layer: gpd.GeoDataFrame, theirs: pd.DataFrame, repeated: Sequence[str]) -> gpd.GeoDataFrame:
+    """Add the user's columns. One whose name is taken gets `_input` after it.
+
+    `repeated` are the layer's columns that come from the user's own, which are left out if they say the same.
+    """
     taken, added = {name.lower() for name in layer.columns} | _RESERVED, {}
+    their_names = {name.lower() for name in theirs.columns}
     for name, cells in theirs.items():
-        if name == "geometry" or (name.lower() in layer and _says_the_same(layer[name.lower()], cells)):
+        if name == "geometry" or (name.lower() in repeated and _says_the_same(layer[name.lower()], cells)):
             continue
-        while name.lower() in taken:
-            name += "_input"
-        taken.add(name.lower())
-        added[name] = cells
-    return layer.join(pd.DataFrame(added, index=layer.index))
+        free = name
+        while free.lower() in taken or (free != name and free.lower() in their_names):
+            free += "_input"
+        taken.add(free.lower())
+        added[free] = cells
+    return layer.join(pd.DataFrame(added, index=layer.index))[[*layer.columns.drop("geometry"), *added, "geometry"]]
 
 
 def _says_the_same(ours: pd.Series, theirs: pd.Series) -> bool:

@@ -21,7 +21,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_risk.errors import InputError
 from gis_risk.io import merge, styles
-from gis_risk.io.catalogue import LAYERS
+from gis_risk.io.catalogue import LAYERS, with_our_types
+from gis_risk.io.values import as_text
 
 _PRIVATE = "gis_risk_private"  # Not listed in gpkg_contents, so no GIS shows it.
 _OUR_TABLES = (*(f"risk_{name}" for name in LAYERS), _PRIVATE)
@@ -65,7 +66,7 @@ def read_layers(path: Path) -> dict[str, pd.DataFrame]:
             present = set(pyogrio.list_layers(path)[:, 0])
             if missing := [f"risk_{name}" for name in LAYERS if f"risk_{name}" not in present]:
                 raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
-            return {name: pyogrio.read_dataframe(path, layer=f"risk_{name}") for name in LAYERS}
+            return {name: with_our_types(name, pyogrio.read_dataframe(path, layer=f"risk_{name}")) for name in LAYERS}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path}: can't be read ({error}). Give a file that `gis-risk run` wrote.") from None
 
@@ -90,17 +91,31 @@ def _write_staging(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapp
         geometry_type = _geometry_type(name, table)
         options = {"dataset_options": {"VERSION": "1.3"}, "geometry_type": geometry_type}
         multi = (geometry_type or "").startswith("Multi")
-        pyogrio.write_dataframe(table, path, layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options)
+        pyogrio.write_dataframe(
+            _storable(table), path, layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options
+        )
     with closing(sqlite3.connect(path)) as db, db:
         db.execute(f"CREATE TABLE {_PRIVATE} (name TEXT NOT NULL, arrow BLOB NOT NULL)")
         for name, table in private.items():
-            data = memoryview(_as_arrow_stream(table))
+            data = memoryview(_as_arrow_stream(_storable(table)))
             parts = ((name, data[start : start + _BLOB_BYTES]) for start in range(0, len(data), _BLOB_BYTES))
             db.executemany(f"INSERT INTO {_PRIVATE} VALUES (?, ?)", parts)
         merge.create_styles_table(db)
         for name, table in layers.items():
             geometry_column = "geom" if isinstance(table, gpd.GeoDataFrame) else ""
             merge.add_style(db, f"risk_{name}", geometry_column, styles.qml(name))
+
+
+def _storable(table: pd.DataFrame) -> pd.DataFrame:
+    """A user's column that no one field type can hold, such as numbers among words or a second shape, as text."""
+    as_words = {}
+    for name, cells in table.items():
+        if name != "geometry" and cells.dtype.name in ("object", "geometry"):
+            try:
+                pa.array(cells.to_numpy(object), from_pandas=True)
+            except (pa.ArrowException, OverflowError):
+                as_words[name] = as_text(cells)
+    return table.assign(**as_words) if as_words else table
 
 
 def _geometry_type(name: str, table: pd.DataFrame) -> str | None:

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 _SAME_POINT_M = 0.001
 _HEADING_OVER_M = 10
-# The cosine of the sharpest turn that still counts as going on through a junction.
+# The cosine of the sharpest turn that still counts as going on, where there is a choice.
 _ON_THE_SAME_ROUTE, _ON_ANOTHER_ROUTE = -0.5, 0.7
 
 
@@ -29,8 +29,8 @@ def drawn_twice(shapes: np.ndarray, level: np.ndarray, preference: np.ndarray, s
     return twice
 
 
-def join(shapes: np.ndarray, route: np.ndarray, level: np.ndarray, snap_m: float) -> pd.DataFrame:
-    """The pieces in driving order: `piece`, its `line`, whether it is `backwards`, and if it `follows_junction`.
+def join(shapes: np.ndarray, route: np.ndarray, level: np.ndarray, start_m: np.ndarray, snap_m: float) -> pd.DataFrame:
+    """The pieces in driving order: `piece`, `line`, and whether each is `backwards`, `on_ring` or `follows_junction`.
 
     `route` is a code, -1 for none. Ends 2i and 2i + 1 are the first and last vertex of piece i.
     """
@@ -44,9 +44,19 @@ def join(shapes: np.ndarray, route: np.ndarray, level: np.ndarray, snap_m: float
     is_junction = np.bincount(node) > 2
     is_junction[node[end[goes_through & far_from_its_ends & (level[passing] == level[end // 2])]]] = True
 
-    entry, line = _walk(partner)
+    # A ring is opened where its chainage breaks anyway, else at the lowest that is given.
+    of_end = route.repeat(2)
+    is_break = (of_end != of_end[partner]) | (is_junction[node] & (of_end == -1))
+    starts = [np.flatnonzero(partner == -1), np.flatnonzero(is_break), 2 * np.argsort(start_m, kind="stable")]
+    entry, line = _walk(partner, np.concatenate(starts))
     return pd.DataFrame(
-        {"piece": entry // 2, "line": line, "backwards": entry % 2 == 1, "follows_junction": is_junction[node[entry]]}
+        {
+            "piece": entry // 2,
+            "line": line,
+            "backwards": entry % 2 == 1,
+            "on_ring": ~np.isin(line, line[partner[entry] == -1]),
+            "follows_junction": is_junction[node[entry]],
+        }
     )
 
 
@@ -77,11 +87,12 @@ def _partners(shapes: np.ndarray, ends: np.ndarray, node: np.ndarray, route: np.
     partner = np.full(len(node), -1)
     by_node = np.argsort(node, kind="stable")
     for meeting in np.split(by_node, np.flatnonzero(np.diff(node[by_node])) + 1):
-        ways = []
-        for a, b in combinations(meeting.tolist(), 2):
+        ways, here = [], meeting.tolist()
+        for a, b in combinations(here, 2):
             same_route = routes[a] == routes[b] != -1
             straightness = -(east[a] * east[b] + north[a] * north[b])
-            if len(meeting) == 2 or straightness > (_ON_THE_SAME_ROUTE if same_route else _ON_ANOTHER_ROUTE):
+            only_way = len(here) == 2 or (same_route and sum(routes[end] == routes[a] for end in here) == 2)
+            if only_way or straightness > (_ON_THE_SAME_ROUTE if same_route else _ON_ANOTHER_ROUTE):
                 ways.append((same_route, straightness, a, b))
         for _, _, a, b in sorted(ways, reverse=True):
             if partner[a] == partner[b] == -1:
@@ -89,11 +100,11 @@ def _partners(shapes: np.ndarray, ends: np.ndarray, node: np.ndarray, route: np.
     return partner
 
 
-def _walk(partner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The end by which each piece is entered, in order, and its line. Open lines go first, and then rings."""
+def _walk(partner: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The end by which each piece is entered, in order, and its line. A line begins at its first end in `starts`."""
     next_end, seen = partner.tolist(), [False] * (len(partner) // 2)
     entries, lines = [], []
-    for line, end in enumerate([*np.flatnonzero(partner == -1).tolist(), *range(0, len(partner), 2)]):
+    for line, end in enumerate(starts.tolist()):
         while end != -1 and not seen[end // 2]:
             seen[end // 2] = True
             entries.append(end)

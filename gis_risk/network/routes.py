@@ -23,7 +23,8 @@ _CHAINAGE_SLACK_M, _CHAINAGE_SLACK_SHARE = 5.0, 0.1
 class Routes:
     pieces: pd.DataFrame
     """Each part of a feature, in order: its `road` row, `at_m`, `length_m`, `backwards`, the `line` that a driver
-    would follow, the `run` of unbroken chainage, the `route` and whether that is `named` by the user."""
+    would follow and whether that is `on_ring`, the `run` of unbroken chainage and whether a `start_m` has `placed`
+    it, the `route` and whether that is `named` by the user."""
     vertices: pd.DataFrame
     """`x` and `y` in the roads' CRS, `piece`, `at_m` and `chainage_m`."""
 
@@ -69,7 +70,9 @@ def build_routes(roads: pd.DataFrame, shapes: np.ndarray, crs: CRS, snap_m: floa
     parts, road, in_metres, level = parts[once], road[once], in_metres[once], level[once]
 
     route_code = pd.factorize(roads.route)[0]
-    pieces = joining.join(in_metres, route_code[road], level, snap_m)
+    # A feature's first vertex is in its first part.
+    start_m = np.where(ground.changes(road), roads.start_m.to_numpy()[road], np.nan)
+    pieces = joining.join(in_metres, route_code[road], level, start_m, snap_m)
     part = pieces.pop("piece").to_numpy()
     pieces["road"] = road[part]
     vertices = _lay_out(np.where(pieces.backwards, shapely.reverse(parts[part]), parts[part]), pieces, crs)
@@ -77,9 +80,8 @@ def build_routes(roads: pd.DataFrame, shapes: np.ndarray, crs: CRS, snap_m: floa
     code = route_code[pieces.road]
     pieces["named"] = code != -1
     chain = np.cumsum(ground.changes(pieces.line.to_numpy(), code) | (pieces.pop("follows_junction") & ~pieces.named))
-    # A feature's first vertex is in its first part.
-    start_m = np.where(ground.changes(road)[part], roads.start_m.to_numpy()[pieces.road], np.nan)
-    pieces["run"], vertices["chainage_m"] = _chainage(pieces, vertices, np.asarray(chain), start_m)
+    pieces["run"], vertices["chainage_m"] = _chainage(pieces, vertices, np.asarray(chain), start_m[part])
+    pieces["placed"] = pieces.run.isin(pieces.run[~np.isnan(start_m[part])])
     pieces["route"] = _route_names(pieces, roads)
     return Routes(pieces, vertices), repeated
 

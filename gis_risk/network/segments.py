@@ -74,7 +74,8 @@ def windows(routes: Routes, spans: pd.DataFrame, length_m: float) -> pd.DataFram
     """The `length_m` of route centred on each span: `segment`, `start_m`, `end_m`.
 
     A span longer than that gets several, so that a slope at its far end still counts. A window goes on through
-    junctions where the road has no route, since those say nothing about where the road ends.
+    junctions where the road has no route, since those say nothing about where the road ends. On a ring it goes on
+    past the place where the chainage starts, and that part is `wrap_start_m` to `wrap_end_m`.
     """
     pieces = routes.pieces
     new = ground.changes(pieces.line.to_numpy(), np.where(pieces.named, pieces.route, ""))
@@ -86,10 +87,17 @@ def windows(routes: Routes, spans: pd.DataFrame, length_m: float) -> pd.DataFram
     middle_m = ((start_m + end_m - spare_m) / 2)[span] + place * (spare_m / np.maximum(counts - 1, 1))[span]
     road = np.searchsorted(road_start_m, middle_m, side="right") - 1
     half_m = np.where(counts == 1, length_m + spare_m, length_m)[span] / 2
+    is_ring = (pieces.on_ring.to_numpy()[new] & ~pieces.line[new].duplicated(keep=False).to_numpy())[road]
+    first_m, last_m = road_start_m[road], road_end_m[road]
+    start_m, end_m = np.maximum(middle_m - half_m, first_m), np.minimum(middle_m + half_m, last_m)
+    wrap_m = is_ring * np.maximum(np.minimum(2 * half_m, last_m - first_m) - (end_m - start_m), 0)
+    wrap_start_m = np.where(start_m == first_m, last_m - wrap_m, first_m)
     return pd.DataFrame(
         {
             "segment": spans.segment.to_numpy()[span],
-            "start_m": np.maximum(middle_m - half_m, road_start_m[road]),
-            "end_m": np.minimum(middle_m + half_m, road_end_m[road]),
+            "start_m": start_m,
+            "end_m": end_m,
+            "wrap_start_m": wrap_start_m,
+            "wrap_end_m": wrap_start_m + wrap_m,
         }
     )

@@ -66,7 +66,7 @@ def _run_table(survey: Survey, model: Model, fn: pd.DataFrame, toe_m: float, set
     }
     rows: list[tuple[str, str, str | None]] = [(name, str(value), None) for name, value in facts.items()]
     set_by_user = dict(_flattened(given(settings)))
-    for name, value in _flattened(settings.model_dump(mode="json", exclude_none=True)):
+    for name, value in _flattened(settings.model_dump(mode="json", exclude={"site"})):
         rows.append(
             (f"setting.{name}", json.dumps(value, ensure_ascii=False), "given" if name in set_by_user else "default")
         )

@@ -38,6 +38,6 @@ def read(road_layer: Layer, slope_layer: Layer, dem: Dem, settings: Settings) ->
 
 
 def _routes_that_restart(routes: Routes) -> list[str]:
-    at_zero = routes.pieces.iloc[routes.vertices.piece[routes.vertices.chainage_m.abs() < 1e-3]]
-    starts = at_zero[at_zero.named].groupby("route").run.nunique()
-    return starts.index[starts > 1].tolist()
+    parts = routes.pieces[routes.pieces.named].groupby("route")
+    restarts = (parts.run.nunique() > 1) & ~parts.placed.all()
+    return restarts.index[restarts].tolist()

@@ -60,7 +60,7 @@ def segments_layer(survey: Survey, model: Model, totals: Totals) -> gpd.GeoDataF
     table["rank"] = ranks(table[totals.settings.ranking.by] * per_km)
     layer = as_layer("segments", table, gpd.GeoSeries(gpd.array.from_shapely(shapes), crs=survey.crs))
     if by_feature:
-        return with_users_columns(layer, survey.road_layer)
+        return with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))
     return layer.iloc[np.lexsort((table.from_m, table.run))].reset_index(drop=True)
 
 
@@ -78,7 +78,7 @@ def _places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFrame:
     table = table.assign(
         from_m=on_its_run.from_m.min(), to_m=on_its_run.to_m.max(), length_m=spans.groupby("segment").length_m.sum()
     )
-    return table[["road", "run", "route", "from_m", "to_m", "middle_m", "length_m"]].reindex(range(count))
+    return table[["road", "run", "route", "from_m", "to_m", "middle_m", "length_m"]].reindex(pd.RangeIndex(count))
 
 
 def _worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
@@ -86,7 +86,15 @@ def _worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataF
     windows = segments.windows(survey.routes, spans, totals.settings.criteria.length_m)
     order = np.argsort(model.hits.at_m.to_numpy(), kind="stable")
     at_m = model.hits.at_m.to_numpy()[order]
-    curves = totals.curves(order, np.searchsorted(at_m, windows.start_m), np.searchsorted(at_m, windows.end_m))
+    start, stop, wrap_start, wrap_stop = (
+        np.searchsorted(at_m, windows[name]) for name in ("start_m", "end_m", "wrap_start_m", "wrap_end_m")
+    )
+    # A curve is of one range of `order`, so a window that is in two parts gets a range of its own at the end.
+    split = np.flatnonzero(wrap_stop > wrap_start)
+    joined = [order[np.r_[start[i] : stop[i], wrap_start[i] : wrap_stop[i]]] for i in split]
+    bounds = np.cumsum([len(order), *map(len, joined)])
+    start[split], stop[split] = bounds[:-1], bounds[1:]
+    curves = totals.curves(np.concatenate([order, *joined]), start, stop)
     worst = np.zeros((count, 2))
     np.maximum.at(worst, windows.segment.to_numpy(), np.column_stack([curves.worst_nf, curves.most_deaths]))
     return worst

@@ -11,6 +11,7 @@ from gis_risk.stages.expand import Model
 from gis_risk.stages.tables import UNKNOWN, Survey
 from gis_risk.stages.totals import Totals, any_assumed, as_table, ranks
 
+_INPUTS = ["slope_id", "kind", "f_failure", "failure_factor", "reach_factor"]
 _SIZE = ["scar_m2", "volume_m3", "slide_width_m"]
 _OF_WORST_IMPACT = ["route", "road_id", "chainage_m", "side", "height_m", "l_ch_m", "road_width_m", "width_source"]
 
@@ -85,24 +86,13 @@ def slopes_layer(
     table[_SIZE] = table[_SIZE].fillna(largest.set_index("slope")[_SIZE])
     table.loc[slopes.status == "no_road_below", "p_reach"] = 0.0
 
-    given = [
-        "slope_id",
-        "status",
-        "notes",
-        "kind",
-        "area_m2",
-        "f_failure",
-        "failure_source",
-        "failure_factor",
-        "reach_factor",
-    ]
     # Every road has the same fleet, so a slope that reaches none still shows whether occupancy was assumed.
     on_all_roads = np.bitwise_and.reduce(model.roads.assumed.to_numpy())
-    table = table.join(slopes[given]).assign(
+    table = table.join(slopes[[*_INPUTS, "status", "notes", "area_m2", "failure_source"]]).assign(
         rank=ranks(table[totals.settings.ranking.by], table.risk_class),
         road_above=slopes.road_above.map(model.roads.road_id),
         assumed=any_assumed(
             model.roads.assumed.to_numpy()[model.hits.road], slope, slopes.assumed.to_numpy() | on_all_roads
         ),
     )
-    return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer)
+    return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer, _INPUTS)
