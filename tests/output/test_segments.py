@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+import shapely
+from hillside import layer, road, slope
+
+import gis_risk
+
+
+@pytest.mark.parametrize(
+    ("start_m", "length_m", "cuts"),
+    [
+        (1230, 330, [1230, 1300, 1400, 1500, 1560]),
+        (1270, 360, [1270, 1400, 1500, 1630]),
+        (-160, 260, [-160, -100, 0, 100]),
+        (90, 30, [90, 120]),
+    ],
+)
+def test_cuts_are_at_round_chainages_and_a_stub_joins_its_neighbour(assess, start_m, length_m, cuts):
+    segments = assess([road([(0, 0), (length_m, 0)], route="A", start_m=start_m)]).segments
+    assert [*segments.from_m, segments.to_m.iloc[-1]] == pytest.approx(cuts)
+    assert segments.length.tolist() == pytest.approx(np.diff(cuts))
+    assert segments.segment_id.tolist() == [f"A@{cut}" for cut in cuts[:-1]]
+
+
+def test_segments_follow_a_curve(assess):
+    angle = np.linspace(0, np.pi, 200)
+    bend = road(np.column_stack([100 * np.cos(angle), -100 * np.sin(angle)]))
+    segments = assess([bend]).segments
+    assert segments.length.tolist() == pytest.approx([100, 100, 100 * np.pi - 200], abs=0.01)
+    assert shapely.hausdorff_distance(segments.union_all(), bend["geometry"]) < 1e-6
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
+def test_layers_are_in_the_roads_crs_and_lengths_on_the_ground(dem, crs):
+    result = gis_risk.assess(layer([road()], crs), layer([slope()]), dem)
+    assert [frame.crs for frame in (result.segments, result.slopes, result.impacts)] == [crs] * 3
+    assert result.segments.to_m.tolist() == pytest.approx([100, 200, 300, 400], abs=0.01)
+    assert result.slopes.area_m2[0] == pytest.approx(600, rel=1e-4)
+
+
+def test_every_road_is_covered_once(assess):
+    roads = [
+        road([(-200, 0), (30, 0)], route="A"),
+        road([(30, 0), (110, 0)], route="A", tunnel="yes"),
+        road([(110, 0), (240, 0)], route="A", assess=False),
+        road([(0, -90), (7, -90)], bridge="yes"),
+        road([(3000, 0), (3210, 0)]),
+    ]
+    segments = assess(roads).segments
+    assert segments.length.sum() == pytest.approx(657)
+    assert shapely.hausdorff_distance(segments.union_all(), layer(roads).union_all()) < 1e-3
+    assert segments.segment_id.is_unique
+
+
+def test_a_segment_names_its_longest_feature_and_its_worst_slope(assess):
+    roads = [road([(0, 0), (130, 0)], route="A", road_id="a"), road([(130, 0), (300, 0)], route="A", road_id="b")]
+    slopes = [slope(20, slope_id="rare", f_failure=0.001), slope(70, slope_id="often", f_failure=0.1)]
+    segments = assess(roads, slopes).segments
+    assert segments.road_id.tolist() == ["a", "b", "b"]
+    assert segments.n_slopes.tolist() == [2, 0, 0]
+    assert segments.top_slope_id.fillna("").tolist() == ["often", "", ""]
+
+
+def test_by_feature_the_roads_own_features_are_the_segments(assess):
+    roads = [
+        road([(200, 0), (-70, 0)], route="A", road_id="long", surface="asphalt"),
+        road([(-70, 0), (-100, 0)], route="A", road_id="short", surface="gravel"),
+        road(road_id="lost", surface="none", geometry=None),
+    ]
+    result = assess(roads, segments={"by": "feature"})
+    segments = result.segments
+    assert segments.geometry.tolist() == [one["geometry"] for one in roads]
+    assert segments.surface.tolist() == ["asphalt", "gravel", "none"]
+    assert segments.to_m[:2].tolist() == pytest.approx([270, 300])
+    assert segments.assessed.tolist() == [True, True, False]
+    assert segments.pll_per_km[0] == pytest.approx(result.slopes.pll[0] / 0.27)
+
+
+def test_risk_is_null_off_the_dem_and_where_assess_is_false(assess):
+    roads = [road([(-100, 0), (800, 0)], route="A"), road([(-300, 0), (-100, 0)], route="B", assess=False)]
+    segments = assess(roads).segments.sort_values(["route", "from_m"])
+    assert segments.assessed.tolist() == [True] * 7 + [False] * 4
+    risks = segments[["pll", "pll_per_km", "f_reach", "f1", "fn_ratio", "individual_risk", "risk_class"]]
+    assert risks[7:].isna().all(axis=None)
+    assert risks[:7].notna().all(axis=None)
+
+
+def test_each_unassessed_slope_counts_once_on_the_nearest_segment_within_500_m(assess):
+    slopes = [
+        slope(-150),
+        slope(10, 60, bottom=-30, top=-6),  # A fill under two segments.
+        slope(680),  # Off the DEM, 480 m from the road's end.
+        slope(720),
+    ]
+    result = assess(slopes=slopes)
+    assert result.slopes.status.tolist() == ["ok", "below_road", "no_dem", "no_dem"]
+    assert result.segments.n_unassessed.tolist() == [0, 0, 1, 1]
+    assert result.segments.risk_class[1:].fillna("unknown").tolist() == ["acceptable", "unknown", "unknown"]
