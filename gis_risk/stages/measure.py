@@ -86,7 +86,7 @@ def _max_mobility(slopes: pd.DataFrame, polygons: Polygons, settings: Settings) 
 def _gather(results: list[TileMeasures], owned: Iterable[np.ndarray]) -> TileMeasures:
     """All tiles' tables as one, in the order of the slopes, so that nothing depends on how the work was shared."""
     parts: dict[str, list[pd.DataFrame]] = {
-        name: [] for name in ("slopes", "scars", "crossings", "drawings", "loose_ends")
+        name: [] for name in ("slopes", "scars", "crossings", "passed", "drawings", "loose_ends")
     }
     before = {"scar": 0, "impact": 0}
     for result, slopes in zip(results, owned, strict=True):

@@ -29,9 +29,7 @@ def with_statuses(
 ) -> pd.DataFrame:
     seen = found.slopes.set_index("slope").reindex(slopes.index)
     known_share, road_id = seen.known_share.fillna(0).to_numpy(), roads.road_id.to_numpy()
-    road_above, road_passed = (
-        np.append(road_of_edge, -1)[seen[column].fillna(-1).to_numpy(int)] for column in ("above_edge", "passed_edge")
-    )
+    road_above = np.append(road_of_edge, -1)[seen.above_edge.fillna(-1).to_numpy(int)]
     meets_road = slopes.index.isin(found.crossings.slope)
     road_unseen = slopes.index.isin(_slopes_with_road_ahead(found.loose_ends, roads, polygons, inputs, dem))
     is_level = seen.steepness.to_numpy() < settings.scar.min_steepness
@@ -61,13 +59,22 @@ def with_statuses(
     add_note(
         slopes, above, (f"it could undermine road {name}, which is not assessed" for name in road_id[road_above[above]])
     )
-    under = (road_passed >= 0) & roads.bridge.to_numpy()[road_passed]
-    add_note(slopes, under, (f"debris passes under the bridge of road {name}" for name in road_id[road_passed[under]]))
-    over = (road_passed >= 0) & ~under
-    add_note(
-        slopes, over, (f"debris reaches road {name}, whose assess is false" for name in road_id[road_passed[over]])
-    )
+    _note_roads_passed(slopes, found.passed.slope.to_numpy(), road_of_edge[found.passed.edge], roads)
     return slopes
+
+
+def _note_roads_passed(slopes: pd.DataFrame, slope: np.ndarray, road: np.ndarray, roads: pd.DataFrame) -> None:
+    """Name every road that debris gets to but that adds nothing to the risk."""
+    if not len(slope):
+        return
+    slope, road = np.unique([slope, road], axis=1)
+    names, is_bridge = roads.road_id.iloc[road].astype(str).set_axis(slope), roads.bridge.to_numpy()[road]
+    for applies, note in (
+        (is_bridge, "debris passes under the bridge of road {}"),
+        (~is_bridge, "debris reaches road {}, whose assess is false"),
+    ):
+        listed = names[applies].groupby(level=0).agg(" and ".join)
+        add_note(slopes, slopes.index.isin(listed.index), map(note.format, listed))
 
 
 def _slopes_with_road_ahead(

@@ -34,17 +34,26 @@ def bench_widths(grid: Grid, todo: np.ndarray, frames: np.ndarray, across: np.nd
 @step
 def _edge_m(grid: Grid, frame: Frame, ux: float, uy: float) -> float:
     """How far from the centreline the first bank begins, up or down."""
-    road_z, cell_m = height(grid, frame, 0.0, 0.0), cell_size_m(frame)
+    road_z = height(grid, frame, 0.0, 0.0)
     for i in range(2, int(_SEARCH_M / _STEP_M)):
         off_m, gradient = _off_level(grid, frame, ux, uy, i * _STEP_M, road_z)
         if math.isnan(off_m + gradient):
             break
         if abs(off_m) > _BANK_HEIGHT_M and abs(gradient) > _BANK:
-            # The cells blur the bank's foot. Follow the bank back to the road's level from a little way up it.
-            beyond_m = i * _STEP_M + cell_m / 2
-            off_m, gradient = _off_level(grid, frame, ux, uy, beyond_m, road_z)
-            return beyond_m - min(abs(off_m) / max(abs(gradient), _BANK), cell_m + 0.5)
+            return _foot_m(grid, frame, ux, uy, i * _STEP_M, road_z)
     return np.nan
+
+
+@step
+def _foot_m(grid: Grid, frame: Frame, ux: float, uy: float, seen_m: float, road_z: float) -> float:
+    """The cells blur a bank's foot. Follow the bank back to the road's level from a little way up it."""
+    cell_m = cell_size_m(frame)
+    out_m = seen_m + cell_m / 2
+    off_m, gradient = _off_level(grid, frame, ux, uy, out_m, road_z)
+    further_off_m, further_gradient = _off_level(grid, frame, ux, uy, seen_m + cell_m, road_z)
+    if further_gradient / gradient > 1:  # Still steepening, so the nearer point was within the blur.
+        out_m, off_m, gradient = seen_m + cell_m, further_off_m, further_gradient
+    return max(out_m - abs(off_m) / max(abs(gradient), _BANK), seen_m - cell_m / 2 - 0.5)
 
 
 @step

@@ -8,7 +8,7 @@ import numpy as np
 from gis_risk.terrain.grid import Frame, Grid, cell_size_m, frame_of, height, kernel, step, surface, to_cells
 from gis_risk.terrain.road_index import MAX_STEP_M, Nearest, RoadIndex, bucket_at, members_of, nearest
 
-END_COLUMNS = ["path", "x", "y", "heading_x", "heading_y", "unseen_m", "bridged", "above_edge", "passed_edge"]
+END_COLUMNS = ["path", "x", "y", "heading_x", "heading_y", "unseen_m", "bridged", "above_edge", "above_gap_m"]
 CROSSING_COLUMNS = ["path", "edge", "at_m", "l_ch_m", "height_m", "min_mobility", "is_left", "x", "y"]
 POINT_COLUMNS = ["path", "x", "y", "z"]
 # Two meetings are on one leg if the road between them is at most this many times as long as the way across.
@@ -58,6 +58,7 @@ def trace(
     """Tables of END_COLUMNS, CROSSING_COLUMNS and POINT_COLUMNS.
 
     `unseen_m` is how much further a path that ends for want of a DEM might have gone; 0 for any other.
+    The crossings include those of roads that are not targets.
     """
     missed, ends = np.zeros(len(todo), np.bool_), np.zeros((len(todo), 9))
     crossings, points = [0.0][:0], [0.0][:0]
@@ -97,7 +98,7 @@ def _follow(
     crest_z = lowest_z = flat_from_z = recent_z = older_z = z
     travelled_m = min_mobility = flat_from_m = recent_m = older_m = unseen_m = 0.0
     n_legs = n_found = n_drawn = first = last = 0
-    bucket, passed_edge, bridged = -1, -1, False
+    bucket, bridged = -1, False
     this = _Step(x, y, x, y, 0.0, 0.0)
 
     while not math.isnan(z):
@@ -114,11 +115,10 @@ def _follow(
                 edge, n_legs = _new_leg(roads, first, last, frame, this, legs, n_legs)
                 if edge < 0:
                     break
-                if not roads.is_target[edge]:
-                    passed_edge = edge
-                elif travelled_m > 0:  # A crest on the carriageway undermines the road; it doesn't fall on it.
+                # A crest on the carriageway undermines the road; it doesn't fall on it.
+                if travelled_m > 0 or not roads.is_target[edge]:
                     _measure(found, n_found, grid, roads, edge, frame, this, crest_z, z, min_mobility)
-                    if not found[n_found, 5] <= max_mobility:
+                    if roads.is_target[edge] and not found[n_found, 5] <= max_mobility:
                         break
                     found[n_found, 0] = path
                     n_found += 1
@@ -156,7 +156,8 @@ def _follow(
 
     end[0], end[1], end[2], end[3], end[4] = path, x, y, hx, hy
     end[5] = rules.max_unseen_m if math.isnan(crest_z) else unseen_m
-    end[6], end[7], end[8] = bridged, _road_above(grid, starts, path, roads, crest_z, rules), passed_edge
+    end[6] = bridged
+    end[7], end[8] = _road_above(grid, starts, path, roads, crest_z, rules)
     return n_found, n_drawn
 
 
@@ -271,11 +272,13 @@ def _measure(
 
 
 @step
-def _road_above(grid: Grid, starts: Starts, path: int, roads: RoadIndex, crest_z: float, rules: PathRules) -> int:
-    """The nearest edge of a road that is behind the crest and not much below it, or -1."""
+def _road_above(
+    grid: Grid, starts: Starts, path: int, roads: RoadIndex, crest_z: float, rules: PathRules
+) -> tuple[int, float]:
+    """The nearest edge of a road that is behind the crest and not much below it, or -1, and how far off it is."""
     best, best_m = -1, starts.above_m[path]
     if best_m < 0:
-        return best
+        return best, best_m
     frame = frame_of(starts.frames, path)
     x, y, hx, hy = starts.crest[path, 0], starts.crest[path, 1], starts.crest[path, 2], starts.crest[path, 3]
     col, row = to_cells(frame, x, y)
@@ -292,4 +295,4 @@ def _road_above(grid: Grid, starts: Starts, path: int, roads: RoadIndex, crest_z
                 below_m = crest_z - height(grid, frame, point.x, point.y)
                 if gap_m <= 0 or below_m <= rules.above_drop_m:
                     best, best_m = edge, gap_m
-    return best
+    return best, best_m

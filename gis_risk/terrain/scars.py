@@ -66,7 +66,7 @@ def find_scars(
         slopes[i, 0], slopes[i, 1] = slope, known_share
         if known_share >= MIN_KNOWN_SHARE and not grid.missed[0]:
             sampled_m2, _, _, steepness = summary(samples, np.zeros(len(samples), np.int64), 0)
-            slopes[i, 2], slopes[i, 3] = steepness, samples[:, Z].max() - samples[:, Z].min()
+            slopes[i, 2], slopes[i, 3] = steepness, _relief_m(grid, frame, edges, samples)
             if steepness >= rules.min_steepness:
                 faces, place = split(samples, not polygons.whole[slope], rules), 0
                 for node in range(len(faces.child)):
@@ -81,6 +81,19 @@ def find_scars(
                         place = _add_slides(scars, starts, grid, frame, faces, face, about, rules)
         missed[i] = grid.missed[0]
     return missed, slopes, np.array(scars).reshape(-1, 8), np.array(starts).reshape(-1, 9)
+
+
+@step
+def _relief_m(grid: Grid, frame: Frame, edges: np.ndarray, samples: np.ndarray) -> float:
+    """The range of heights. The samples stop short of the outline, where the highest and lowest usually are."""
+    low, high = np.inf, -np.inf
+    for i in range(len(samples)):
+        low, high = min(low, samples[i, Z]), max(high, samples[i, Z])
+    for i in range(len(edges)):
+        z = height(grid, frame, edges[i, 0], edges[i, 1])
+        if not math.isnan(z):
+            low, high = min(low, z), max(high, z)
+    return high - low
 
 
 @part
@@ -101,7 +114,7 @@ def _add_slides(
         return place
     max_width_m, max_length_m = (np.inf, np.inf) if whole else (rules.max_width_m, rules.max_length_m)
     cell_m, extent_m, face_width_m = cell_size_m(frame), len(t) * column_m, face_m2 / length_m.max()
-    is_wide = face_width_m > max_width_m or faces.is_slice[face.node]
+    is_wide = face_width_m > max_width_m
     width_m = max_width_m if is_wide else face_width_m
     across = _positions(extent_m, max_width_m, cell_m) if is_wide else 1
     ground = _running_sum(length_m, np.inf)

@@ -15,7 +15,7 @@ from gis_risk.terrain.faces import ScarRules
 from gis_risk.terrain.grid import BlockCache, ReadWindow, heights
 from gis_risk.terrain.road_index import RoadIndex
 
-_WHOLE_NUMBERS = {"slope", "place", "face", "path", "edge", "above_edge", "passed_edge"}
+_WHOLE_NUMBERS = {"slope", "place", "face", "path", "edge", "above_edge"}
 
 
 class Heights(Protocol):
@@ -41,6 +41,7 @@ class TileMeasures:
     slopes: pd.DataFrame
     scars: pd.DataFrame
     crossings: pd.DataFrame
+    passed: pd.DataFrame  # The `edge` of each bridge or road that isn't assessed, for each `slope` that gets to it.
     drawings: pd.DataFrame  # The vertices of each impact's main path.
     loose_ends: pd.DataFrame  # Paths that end for want of a DEM.
     probe_z: np.ndarray
@@ -74,6 +75,9 @@ def measure_tile(dem: Heights, roads: RoadIndex, settings: Settings, tile: Tile)
         )
         tables = cache.run(paths.trace, len(slope), starts, roads, path_rules)
         ends, crossings = _table(tables[0], paths.END_COLUMNS), _table(tables[1], paths.CROSSING_COLUMNS)
+        is_target = roads.is_target[crossings.edge]
+        passed = pd.DataFrame({"slope": slope[crossings.path], "edge": crossings.edge})[~is_target].drop_duplicates()
+        crossings = crossings[is_target].reset_index(drop=True)
         path = crossings.path.to_numpy()
         crossings = crossings.assign(
             slope=slope[path], scar=scar[path], weight=crests.weight.to_numpy()[path], line=roads.line[crossings.edge]
@@ -92,10 +96,12 @@ def measure_tile(dem: Heights, roads: RoadIndex, settings: Settings, tile: Tile)
     drawings = _table(points, paths.POINT_COLUMNS).rename(columns={"path": "impact"})
     drawings["slope"] = slope[path[main]][drawings.impact]
     ends["slope"] = slope
-    for column in ("bridged", "above_edge", "passed_edge"):
-        slopes[column] = ends.groupby("slope")[column].max().reindex(slopes.index, fill_value=-1)
+    slopes["bridged"] = ends.groupby("slope").bridged.max().reindex(slopes.index, fill_value=0)
+    nearest_above = ends[ends.above_edge >= 0].sort_values("above_gap_m", kind="stable").drop_duplicates("slope")
+    slopes["above_edge"] = nearest_above.set_index("slope").above_edge.reindex(slopes.index, fill_value=-1)
     crossings = crossings.drop(columns=["path", "line", "x", "y"])
-    return TileMeasures(slopes, slides.drop(columns="place"), crossings, drawings, ends[ends.unseen_m > 0], probe_z)
+    loose_ends = ends[ends.unseen_m > 0]
+    return TileMeasures(slopes, slides.drop(columns="place"), crossings, passed, drawings, loose_ends, probe_z)
 
 
 def _table(rows: np.ndarray, names: list[str]) -> pd.DataFrame:
