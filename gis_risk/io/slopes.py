@@ -27,7 +27,8 @@ def clean_slopes(
     layer: Layer, crs: CRS, settings: Settings, warnings: list[str]
 ) -> tuple[pd.DataFrame, gpd.GeoDataFrame]:
     """The values that we use, and the user's columns with repaired shapes in `crs`. A hopeless shape is None."""
-    cells = Cells(layer.features, layer.name, settings.columns, warnings)
+    columns = _without_earlier_results(pd.DataFrame(layer.features.drop(columns="geometry")), settings)
+    cells = Cells(columns, layer.name, settings.columns, warnings)
     slopes = pd.DataFrame(
         {
             "kind": cells.text("kind"),
@@ -47,19 +48,28 @@ def clean_slopes(
             f"{layer.name}: {count(renamed.sum(), 'repeated id')}, now {listing(slopes.slope_id[renamed])}."
         )
 
-    columns = pd.DataFrame(layer.features.drop(columns="geometry"))
-    if cells.find("failure_source"):
-        # An earlier result. What it worked out is worked out again, and is not kept as if it were the user's.
-        if [name.lower() for name in cells.find("f_failure")] == ["f_failure"]:
-            slopes.loc[cells.text("failure_source") == "settings", "f_failure"] = np.nan
-        mapped = set(settings.columns.model_dump().values())
-        columns = columns[[name for name in columns if name.lower() not in LAYERS["slopes"] or name in mapped]]
-
     shapes = parts_of(in_crs(layer, crs), dimension=2)
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
-    shapes[invalid] = parts_of(shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False), 2)
-    add_note(slopes, invalid & ~shapely.is_missing(shapes), "its outline crossed itself and was repaired")
+    repaired = parts_of(shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False), 2)
+    # An outline with no area stays as it is, since it still says which road has a slope that is not assessed.
+    mended = np.flatnonzero(invalid)[~shapely.is_missing(repaired)]
+    shapes[mended] = repaired[~shapely.is_missing(repaired)]
+    add_note(slopes, mended, "its outline crossed itself and was repaired")
     return slopes, gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=crs)
+
+
+def _without_earlier_results(columns: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """What an earlier run worked out is worked out again, and is not kept as if it were the user's."""
+    if "failure_source" not in columns.columns.astype(str).str.lower():
+        return columns
+    columns = columns.rename(columns=lambda name: name.lower() if name.lower() in LAYERS["slopes"] else name)
+    if "f_failure" in columns:
+        columns["f_failure"] = columns.f_failure.where(columns.failure_source != "settings")
+    mapped = {name.lower() for name in settings.columns.model_dump().values() if name}
+    # A survey under one of our names was renamed to make room for the measure, and the settings still mean the survey.
+    surveys = {f"{name}_input": name for name in mapped & set(_SURVEYED) if f"{name}_input" in columns}
+    kept = (mapped | {"slope_id", "kind", "f_failure", "failure_factor", "reach_factor"}) - set(surveys.values())
+    return columns[[name for name in columns if name not in LAYERS["slopes"] or name in kept]].rename(columns=surveys)
 
 
 def _unique_ids(given: pd.Series) -> pd.Series:

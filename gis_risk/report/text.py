@@ -13,7 +13,7 @@ def plain(text: object) -> str:
 
 def figure(value: float) -> str:
     """Three significant digits, with an exponent only for small values."""
-    if value == 0 or abs(value) >= 1000:
+    if value == 0 or abs(value) >= 999.5:
         return f"{value:,.0f}"
     return f"{value:.2e}" if abs(value) < 0.01 else f"{value:.3g}"
 

@@ -12,6 +12,7 @@ def _not_a_switch(value: Any) -> Any:
 
 
 Number = Annotated[float, BeforeValidator(_not_a_switch)]
+Whole = Annotated[int, BeforeValidator(_not_a_switch)]
 
 
 class Section(BaseModel):
@@ -157,9 +158,9 @@ class Criteria(Section):
     """ALARP if any F(N) is above this ÷ N."""
     f_negligible: Number = Field(1e-9, ge=1e-12)
     """Points of the curve below this frequency are ignored."""
-    n_scrutiny: int = Field(1000, ge=1, le=10_000)
+    n_scrutiny: Whole = Field(1000, ge=1, le=10_000)
     """Intense scrutiny if the curve reaches this many deaths."""
-    n_unacceptable: int = Field(5000, ge=1, le=10_000)
+    n_unacceptable: Whole = Field(5000, ge=1, le=10_000)
     """Unacceptable if the curve passes this many deaths."""
     length_m: Number = Field(500, ge=10, le=100_000)
     """The length of toe or road that the limits are for."""
@@ -168,6 +169,8 @@ class Criteria(Section):
     def _in_order(self) -> Self:
         if not self.f_negligible <= self.f_acceptable <= self.f_unacceptable:
             raise ValueError("needs f_negligible <= f_acceptable <= f_unacceptable")
+        if self.n_scrutiny > self.n_unacceptable:
+            raise ValueError("needs n_scrutiny <= n_unacceptable")
         return self
 
 
@@ -235,6 +238,12 @@ class Paths(Section):
     """A road is `road_above` within the slope's relief of the crest, but at least this far..."""
     above_max_m: Number = Field(30, ge=0, le=200)
     """...and at most this far."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.above_min_m > self.above_max_m:
+            raise ValueError("needs above_min_m <= above_max_m")
+        return self
 
 
 class Segments(Section):

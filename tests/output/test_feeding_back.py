@@ -60,3 +60,11 @@ def test_a_result_needs_none_of_its_files(corridor, tmp_path):
     doubled = pipeline.assess_survey(read._survey(), gis_risk.Settings(hazard={"f_failure": 0.02}))
     assert doubled.slopes.pll[0] == pytest.approx(2 * result.slopes.pll[0])
     assert doubled.slopes.pll[0] > 0
+
+
+def test_a_survey_fed_back_is_still_the_survey(assess, dem):
+    settings = {"columns": {"height_m": "height_m"}}
+    first = assess(slopes=[slope(-50, height_m=45), slope(50)], **settings).slopes
+    again = gis_risk.assess(layer([road()]), first, dem, settings=settings).slopes
+    assert again.notes.str.contains("height_m is surveyed").tolist() == [True, False]
+    assert again.height_m.tolist() == pytest.approx([45, 30], abs=1)

@@ -96,3 +96,9 @@ def test_each_unassessed_slope_counts_once_on_the_nearest_segment_within_500_m(a
     assert result.slopes.status.tolist() == ["ok", "below_road", "no_dem", "no_dem"]
     assert result.segments.n_unassessed.tolist() == [0, 0, 1, 1]
     assert result.segments.risk_class[1:].fillna("unknown").tolist() == ["acceptable", "unknown", "unknown"]
+
+
+def test_a_slope_with_no_area_is_still_counted_beside_its_road(assess):
+    result = assess(slopes=[slope(50, bottom=20, top=20)])
+    assert result.slopes.status[0] == "bad_geometry"
+    assert result.segments.n_unassessed.tolist() == [0, 0, 1, 0]
