@@ -14,7 +14,13 @@ PROGRAMS = ROOT / ".venv" / ("Scripts" if os.name == "nt" else "bin")
 TASKS = {
     "demo": [["gis-risk", "demo", "demo"]],
     "test": [["pytest", "-q", "-n", "auto", *sys.argv[2:]]],
-    "lint": [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"]],
+    "lint": [
+        ["ruff", "check", "."],
+        ["ruff", "format", "--check", "."],
+        ["mypy"],
+        ["lint-imports"],
+        ["bandit", "-q", "-r", "qgis_plugin/gis_risk_qgis"],
+    ],
 }
 
 

@@ -19,13 +19,14 @@ from gis_risk.stages.tables import Survey, packed, unpacked
 class Result:
     """The output layers. `assess` and `read_result` make one.
 
-    `segments`, `slopes` and `impacts` are GeoDataFrames; `fn`, `vehicles` and `run` are DataFrames.
+    `segments`, `slopes` and `impacts` are GeoDataFrames; `shares`, `fn`, `vehicles` and `run` are DataFrames.
     """
 
     def __init__(self, layers: dict[str, pd.DataFrame], settings: Settings, survey: Callable[[], Survey]) -> None:
         self.segments: gpd.GeoDataFrame = layers["segments"]
         self.slopes: gpd.GeoDataFrame = layers["slopes"]
         self.impacts: gpd.GeoDataFrame = layers["impacts"]
+        self.shares: pd.DataFrame = layers["shares"]
         self.fn: pd.DataFrame = layers["fn"]
         self.vehicles: pd.DataFrame = layers["vehicles"]
         self.run: pd.DataFrame = layers["run"]

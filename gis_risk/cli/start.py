@@ -16,7 +16,7 @@ _DEMO_RESULT = "demo_risk.gpkg"
 
 
 def site(
-    file: Annotated[Path, Argument(help="A settings file with a [site] table.")],
+    file: Annotated[Path | None, Argument(help="A settings file with a [site] table. Or use --set.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON instead of a sheet.")] = False,
     changes: options.Changes = None,
 ) -> None:
@@ -29,7 +29,7 @@ def site(
     try:
         result = assess_site(settings)
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise InputError(f"{file}: {error}" if file else str(error)) from None
     print(json.dumps(result, indent=2) if as_json else site_sheet(result))
 
 

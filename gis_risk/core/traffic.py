@@ -30,7 +30,9 @@ class Traffic:
 
 
 def scaled_traffic(pattern: sections.Traffic, aadt: np.ndarray, top_speed_kmh: np.ndarray) -> Traffic:
-    """The settings' day, scaled to each stream's daily total and top speed. NaN leaves either as it is."""
+    """The settings' day, scaled to each stream's daily total and top speed. NaN takes the settings' own."""
+    aadt = np.where(np.isnan(aadt), pattern.aadt or np.nan, aadt)
+    top_speed_kmh = np.where(np.isnan(top_speed_kmh), pattern.speed_kmh or np.nan, top_speed_kmh)
     hours, flow_vph, speed_kmh = np.array([(p.hours, p.flow_vph, p.speed_kmh) for p in pattern.periods]).T
     share, length_m, occupants = np.array([(v.share, v.length_m, v.occupants) for v in pattern.fleet]).T
     p_period = hours / hours.sum()

@@ -53,6 +53,7 @@ COLUMNS = {
     "top_slope_id": Column("text", "", "Worst slope", "The slope that adds most to its `pll`"),
     "assessed": Column("boolean", "", "Assessed", "False off the DEM or where `assess` is false; risks are then empty"),
     "slope_id": Column("text", "", "Slope", "The slope's id, made unique with ~2, ~3 if it repeats"),
+    "impact_id": Column("integer", "", "Impact", "The impact's number in this result"),
     "status": Column("text", "", "Status", "ok, no_road_below, below_road, no_slope, no_dem or bad_geometry"),
     "notes": Column("text", "", "Notes", "What to know before trusting the numbers"),
     "kind": Column("text", "", "Kind", "The kind of slope"),
@@ -94,8 +95,9 @@ LAYERS = {
         "slopes": "slope_id rank risk_class status notes assumed kind area_m2 f_failure failure_source failure_factor "
         "reach_factor road_above scar_m2 volume_m3 slide_width_m route road_id chainage_m side height_m l_ch_m "
         f"road_width_m width_source p_reach {RISK}",
-        "impacts": "slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility road_width_m "
-        f"p_reach {RISK}",
+        "impacts": "impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "
+        f"road_width_m p_reach {RISK}",
+        "shares": "segment_id slope_id impact_id pll",
         "fn": "n f_hit f_collide f_both f_unacceptable f_acceptable",
         "vehicles": "vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
         "run": "name value source",
@@ -106,6 +108,7 @@ LAYER_ROWS = {
     "slopes": "A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. "
     "The measures are those of its worst impact.",
     "impacts": "A row is one slope's debris meeting one leg of road, drawn as its main path with the ground as Z.",
+    "shares": "A row is the part of one impact that falls on one segment. It says which slopes make a segment's risk.",
     "fn": "The F-N curves of the whole run.",
     "vehicles": "The run's totals by type of vehicle.",
     "run": "What made the file: versions, inputs and their fingerprints, every setting, and warnings.",

@@ -38,7 +38,7 @@ def table(rows: Sequence[Sequence[object]], align: str) -> list[str]:
 
 _HOW_TO_REPLACE = {
     "frequency": "set hazard.f_failure, or give slopes an f_failure column",
-    "traffic": "set traffic.periods, or give roads an aadt column",
+    "traffic": "set traffic.aadt or traffic.periods, or give roads an aadt column",
     "occupancy": "set traffic.fleet; the built-in one has every seat full",
     "vulnerability": "set consequence.vulnerability_hit and vulnerability_collide; built in, everyone dies",
     "width": "give roads a width_m or lanes column",

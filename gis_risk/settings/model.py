@@ -42,14 +42,15 @@ class Settings(sections.Section):
     def load(cls, path: str | PathLike[str] | None = None, changes: Iterable[str] = ()) -> Self:
         """Read a TOML file, if one is given, then apply changes written as `table.key=value`."""
         tables = _read_toml(Path(path)) if path is not None else {}
-        sources = [] if path is None else [str(path)]
+        changes = list(changes)
         for change in changes:
             _apply(tables, change)
-            sources.append(f"--set {change}")
         try:
             return cls(**tables)
         except InputError as error:
-            raise InputError(f"{', '.join(sources)}: {error}") from None
+            blamed = [f"--set {change}" for change in changes if change.partition("=")[0].strip() in str(error)]
+            sources = ", ".join([str(path)] * (path is not None) + blamed)
+            raise InputError(f"{sources}: {error}" if sources else str(error)) from None
 
 
 def as_settings(settings: Settings | Mapping[str, Any] | str | PathLike[str] | None) -> Settings:
@@ -68,7 +69,7 @@ def left_at_default(settings: Settings) -> dict[str, bool]:
     """Whether the settings leave each input that decides a class at its built-in value."""
     return {
         "frequency": "f_failure" not in settings.hazard.model_fields_set,
-        "traffic": "periods" not in settings.traffic.model_fields_set,
+        "traffic": "periods" not in settings.traffic.model_fields_set and settings.traffic.aadt is None,
         "occupancy": "fleet" not in settings.traffic.model_fields_set,
         "vulnerability": not {"vulnerability_hit", "vulnerability_collide"} <= settings.consequence.model_fields_set,
     }

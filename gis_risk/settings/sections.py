@@ -84,6 +84,10 @@ _HONG_KONG_FLEET = tuple(
 class Traffic(Section):
     """Who is on the road. A road's `aadt` and `speed_kmh` columns scale the periods."""
 
+    aadt: Number | None = Field(None, gt=0, le=2e6)
+    """Vehicles a day, both directions, on a road with no `aadt` of its own. Else the sum of the periods."""
+    speed_kmh: Number | None = Field(None, ge=1, le=500)
+    """Speed in the fastest period, on a road with no speed of its own. Else that of the periods."""
     periods: tuple[Period, ...] = Field((Period(hours=24, flow_vph=1000 / 24, speed_kmh=50),), max_length=96)
     """Parts of the day, whose hours sum to 24. The flow is of both directions. Default: 1,000 vehicles a day."""
     fleet: tuple[Vehicle, ...] = Field(_HONG_KONG_FLEET, max_length=100)

@@ -12,10 +12,10 @@ from gis_risk._version import __version__
 from gis_risk.core import criteria, tree
 from gis_risk.errors import count
 from gis_risk.io.catalogue import as_layer
-from gis_risk.settings.model import Settings, given, left_at_default
+from gis_risk.settings.model import Settings, given
 from gis_risk.stages import slope_layers
 from gis_risk.stages.expand import Model
-from gis_risk.stages.segment_layer import segments_layer
+from gis_risk.stages.segment_layer import segment_layers
 from gis_risk.stages.tables import Survey
 from gis_risk.stages.totals import Totals, as_table
 
@@ -33,7 +33,7 @@ def allocate(
     toe_m = slope_layers.toe_lengths_m(model).sum()
     fn = _fn_table({way: curve.total for way, curve in curves.items()}, toe_m, settings)
     return {
-        "segments": segments_layer(survey, model, totals),
+        **segment_layers(survey, model, totals),
         "slopes": slope_layers.slopes_layer(survey, model, totals, slope_curves, impacts),
         "impacts": slope_layers.impacts_layer(survey, impacts),
         "fn": as_layer("fn", fn),
@@ -77,7 +77,7 @@ def _run_table(survey: Survey, model: Model, fn: pd.DataFrame, toe_m: float, set
 def _speed_warning(model: Model, settings: Settings) -> list[str]:
     """`assumed` has a word for the flow but none for the speed, which also scales every result."""
     unknown = model.roads.speed_kmh.iloc[model.hits.road.unique()].isna().sum()
-    if not unknown or not left_at_default(settings)["traffic"]:
+    if not unknown or settings.traffic.speed_kmh or "periods" in settings.traffic.model_fields_set:
         return []
     speed_kmh = settings.traffic.periods[0].speed_kmh
     return [f"The built-in speed of {speed_kmh:g} km/h stands in on {count(unknown, 'threatened road')}."]

@@ -73,10 +73,13 @@ def _roads(roads: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, Traff
     stream = roads.groupby(["aadt", "speed_kmh"], dropna=False, sort=False).ngroup()
     first = roads[~stream.duplicated()]
     is_default = left_at_default(settings)
+    is_users_width = (roads.width_m == settings.roads.default_width_m) & (
+        "default_width_m" in settings.roads.model_fields_set
+    )
     assumed = (
         _flag("traffic", roads.aadt.isna() & is_default["traffic"])
         | _flag("occupancy", is_default["occupancy"])
-        | _flag("width", roads.width_source == "default")
+        | _flag("width", (roads.width_source == "default") & ~is_users_width)
     )
     traffic = scaled_traffic(settings.traffic, first.aadt.to_numpy(), first.speed_kmh.to_numpy())
     return roads.assign(stream=stream, assumed=assumed), traffic

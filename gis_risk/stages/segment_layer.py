@@ -1,4 +1,4 @@
-"""The `segments` layer."""
+"""The `segments` layer, and the `shares` that link it to slopes and impacts."""
 
 import geopandas as gpd
 import numpy as np
@@ -16,7 +16,7 @@ from gis_risk.stages.totals import Totals, any_assumed, as_table, ranks
 UNASSESSED_WITHIN_M = 500
 
 
-def segments_layer(survey: Survey, model: Model, totals: Totals) -> gpd.GeoDataFrame:
+def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
     routes, hits, by_feature = survey.routes, model.hits, totals.settings.segments.by == "feature"
     if by_feature:
         spans, shapes = segments.spans_by_feature(routes), survey.road_layer.geometry.to_numpy()
@@ -60,8 +60,22 @@ def segments_layer(survey: Survey, model: Model, totals: Totals) -> gpd.GeoDataF
     table["rank"] = ranks(table[totals.settings.ranking.by] * per_km)
     layer = as_layer("segments", table, gpd.GeoSeries(gpd.array.from_shapely(shapes), crs=survey.crs))
     if by_feature:
-        return with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))
-    return layer.iloc[np.lexsort((table.from_m, table.run))].reset_index(drop=True)
+        layer = with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))
+    else:
+        layer = layer.iloc[np.lexsort((table.from_m, table.run))].reset_index(drop=True)
+    return {"segments": layer, "shares": _shares(model, totals, segment, table.segment_id.to_numpy())}
+
+
+def _shares(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:
+    impact = model.hits.impact.to_numpy()
+    _, hit, of_pair = np.unique(segment * len(impact) + impact, return_index=True, return_inverse=True)
+    table = {
+        "segment_id": segment_id[segment[hit]],
+        "slope_id": model.slopes.slope_id.to_numpy()[model.hits.slope.to_numpy()[hit]],
+        "impact_id": impact[hit] + 1,
+        "pll": np.bincount(of_pair, totals.evaluation.expected["pll"]),
+    }
+    return as_layer("shares", pd.DataFrame(table))
 
 
 def _places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFrame:

@@ -45,6 +45,7 @@ def impact_table(survey: Survey, model: Model, totals: Totals, slope_curves: pd.
     curves.iloc[shared] = as_table(totals.curves_of(impact, shared))
     table = table.join([curves, model.events[_SIZE].iloc[worst_event].reset_index(drop=True)])
     return totals.classed(table).assign(
+        impact_id=table.index + 1,
         slope=main.slope.to_numpy(),
         slope_id=model.slopes.slope_id.to_numpy()[main.slope],
         route=routes.pieces.route.to_numpy()[piece],

@@ -38,3 +38,11 @@ def test_unknown_is_null_and_safe_is_zero(mixed):
     risks = slopes[["vehicles_hit", "pll", "individual_risk", "f_reach", "f1", "f50", "fn_ratio"]]
     assert (risks.loc["safe"] == 0).all()
     assert risks.loc[["fill", "off", "shapeless"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("layer", "key"), [("segments", "segment_id"), ("slopes", "slope_id"), ("impacts", "impact_id")]
+)
+def test_shares_add_up_to_each_segment_slope_and_impact(mixed, layer, key):
+    own = getattr(mixed, layer).set_index(key).pll
+    assert mixed.shares.groupby(key).pll.sum().to_dict() == pytest.approx(own[own > 0].to_dict())

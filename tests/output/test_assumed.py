@@ -1,5 +1,7 @@
 import pytest
-from hillside import road, slope
+from hillside import layer, road, slope
+
+import gis_risk
 
 ALL = ["frequency", "traffic", "occupancy", "vulnerability", "width"]
 PERIODS = [{"hours": 24, "flow_vph": 1000 / 24, "speed_kmh": 50}]
@@ -36,3 +38,19 @@ def test_an_empty_cell_is_assumed_only_where_it_counts(assess):
     result = assess(roads, slopes, traffic={"fleet": FLEET}, consequence=consequence)
     assert result.slopes.assumed.tolist() == ["", "frequency", "traffic"]
     assert result.segments.assumed.tolist() == ["frequency", "traffic"]
+
+
+def test_traffic_and_width_given_as_settings_are_the_users_own(assess, dem):
+    from_columns = assess([road(aadt=4000, speed_kmh=80, width_m=9)])
+    lane = [road([(-200, 8), (200, 8)], width_m=None)]  # On the face, where the DEM shows no bench.
+    assert "width" in assess(lane).slopes.assumed[0]
+    assert (
+        "width"
+        not in gis_risk.assess(
+            layer(lane), layer([slope()]), dem, settings={"roads": {"default_width_m": 9}}
+        ).slopes.assumed[0]
+    )
+    from_settings = assess([road(width_m=9)], traffic={"aadt": 4000, "speed_kmh": 80})
+    assert from_settings.slopes.pll[0] == from_columns.slopes.pll[0]
+    assert "traffic" not in from_settings.slopes.assumed[0]
+    assert from_settings.warnings == []

@@ -1,0 +1,79 @@
+"""What the algorithms share."""
+
+from __future__ import annotations
+
+import html
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterNumber,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from .. import about
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass gives these three, its parameters, and `work`."""
+
+    NAME = TITLE = HELP = ""
+
+    def name(self) -> str:
+        return self.NAME
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def shortHelpString(self) -> str:
+        return self.HELP
+
+    def icon(self) -> QIcon:
+        return about.icon()
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
+        raise NotImplementedError
+
+    def processAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict:
+        try:
+            return self.work(parameters, context, feedback)
+        except QgsProcessingException as error:
+            message = str(error)
+        # A plain exception, raised afresh, is the only kind that QGIS shows without a traceback.
+        raise QgsProcessingException(message)
+
+    def add(self, parameter: QgsProcessingParameterDefinition, help_text: str = "", advanced: bool = False) -> None:
+        parameter.setHelp(help_text)
+        if advanced:
+            parameter.setFlags(parameter.flags() | Qgis.ProcessingParameterFlag.Advanced)
+        self.addParameter(parameter)
+
+    def optional_number(self, parameters: dict, name: str, context: QgsProcessingContext) -> float | None:
+        is_given = self.parameterAsString(parameters, name, context) != ""
+        return self.parameterAsDouble(parameters, name, context) if is_given else None
+
+    def output_path(self, parameters: dict, name: str, context: QgsProcessingContext) -> Path:
+        return Path(self.parameterAsFileOutput(parameters, name, context)).resolve()
+
+
+def number(name: str, label: str, most: float, optional: bool = True, decimals: int = 2) -> Any:
+    kind = Qgis.ProcessingNumberParameterType.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, optional=optional, minValue=0, maxValue=most)
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
+    return parameter
+
+
+def show_text(feedback: QgsProcessingFeedback, text: str) -> None:
+    """The engine's tables need a fixed-width font, and the user's names in them must stay text."""
+    feedback.pushFormattedMessage(f"<pre>{html.escape(text)}</pre>", text)

@@ -1,0 +1,104 @@
+"""gisrisk:corridor"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from qgis.core import (
+    Qgis,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingUtils,
+)
+
+from .. import engine, exporting
+from . import form
+from .base import number, show_text
+from .writes_result import WritesResult
+
+# Parameter: the layer that it picks from, the name under [columns], and its label.
+_FIELDS = {
+    "AADT_FIELD": ("ROADS", "aadt", "Field with vehicles a day"),
+    "SPEED_FIELD": ("ROADS", "speed_kmh", "Field with speed in km/h"),
+    "WIDTH_FIELD": ("ROADS", "width_m", "Field with road width in m"),
+    "ROUTE_FIELD": ("ROADS", "route", "Field with the route"),
+    "ROAD_ID_FIELD": ("ROADS", "road_id", "Field with the road's id"),
+    "SLOPE_ID_FIELD": ("SLOPES", "slope_id", "Field with the slope's id"),
+}
+
+
+class Corridor(WritesResult):
+    NAME, TITLE = "corridor", "Rank roads by landslide risk"
+    HELP = (
+        "Traces each slope's debris to the roads below, works out the vehicles and people that it threatens a year, "
+        "and ranks the road in segments. Only the three layers are needed, and each may have its own CRS.\n"
+        f"{form.HELP}\n"
+        "Grey and broken means unknown, not safe: the slope's status and notes say why.\n"
+        "In a GeoPackage that exists, earlier results are replaced and all other layers are kept."
+    )
+
+    def initAlgorithm(self, configuration: dict | None = None) -> None:
+        kinds = Qgis.ProcessingSourceType
+        self.add(QgsProcessingParameterFeatureSource("ROADS", "Road centrelines", [kinds.VectorLine]))
+        self.add(QgsProcessingParameterFeatureSource("SLOPES", "Slopes", [kinds.VectorPolygon]))
+        self.add(QgsProcessingParameterRasterLayer("DEM", "DEM"), "Heights of the bare ground.")
+        for name, (layer, column, label) in _FIELDS.items():
+            picker = QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
+            self.add(picker, f"Not needed if the field is called {column}.", advanced=name.endswith("ID_FIELD"))
+        form.add_fields(self)
+        self.add(number("WIDTH", "Road width in m, where nothing else gives it", 200), advanced=True)
+        self.add(number("SEGMENT_LENGTH", "Segment length in m", 1e6, decimals=0), "100 if not set.", advanced=True)
+        self.add_result_outputs()
+        self.add(QgsProcessingParameterFileDestination("OUTPUT", "Result", "GeoPackage (*.gpkg)"))
+
+    def prepareAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        """Layers may be touched only here, in the main thread. A source is a snapshot that any thread can read."""
+        self.will_write(self.output_path(parameters, "OUTPUT", context), parameters, context)
+        self._sources = {name: self.parameterAsSource(parameters, name, context) for name in ("ROADS", "SLOPES")}
+        for name, source in self._sources.items():
+            if source is None:
+                raise QgsProcessingException(self.invalidSourceError(parameters, name))
+        dem = self.parameterAsRasterLayer(parameters, "DEM", context)
+        if dem is None:
+            raise QgsProcessingException(self.invalidRasterError(parameters, "DEM"))
+        self._dem = exporting.dem_file(dem, Path(QgsProcessingUtils.generateTempFilename("dem")).parent)
+        return True
+
+    def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
+        arguments = ["run", "--dem", self._dem, "-o", self.output, "--overwrite", *self._settings(parameters, context)]
+        python = engine.checked_python(feedback)
+        with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as folder:
+            copies = re.compile(re.escape(folder + os.sep) + r"\w+.(.*?)\.gpkg(?: \(layer \w+\))?")
+            for name, source in self._sources.items():
+                role = name.lower()
+                arguments += [f"--{role}", exporting.export_features(source, role, Path(folder), context, feedback)]
+            try:
+                result = engine.call_with_progress(arguments, feedback, python)
+            except QgsProcessingException as error:
+                # The user knows the layers, and not their copies.
+                raise QgsProcessingException(copies.sub(r"\1", str(error))) from None
+        show_text(feedback, copies.sub(r"\1", result["text"]))
+        return {"OUTPUT": str(self.output), **self.result_outputs()}
+
+    def _settings(self, parameters: dict, context: QgsProcessingContext) -> list[object]:
+        values: dict[str, object] = {
+            "roads.default_width_m": self.optional_number(parameters, "WIDTH", context),
+            "segments.length_m": self.optional_number(parameters, "SEGMENT_LENGTH", context),
+        }
+        for name, (_, column, _) in _FIELDS.items():
+            if field := self.parameterAsString(parameters, name, context):
+                values[f"columns.{column}"] = json.dumps(field, ensure_ascii=False)  # A TOML string, too.
+        file = form.settings_file(self, parameters, context)
+        config = ["--config", file] if file else []
+        return [*config, *form.changes(self, parameters, context), *form.set_arguments(values)]

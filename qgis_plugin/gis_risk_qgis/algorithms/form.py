@@ -1,0 +1,73 @@
+"""The settings that decide a class, as form fields.
+
+Every field starts empty. A filled-in default would reach the engine as if it were the user's data.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingParameterFile
+
+from .base import Algorithm, number
+
+# Parameter: the setting, its label, its greatest value and its decimals.
+_SETTINGS = {
+    "F_FAILURE": ("hazard.f_failure", "Failures a year, of one slide's worth of ground", 1000, 7),
+    "AADT": ("traffic.aadt", "Vehicles a day, where no field gives them", 2e6, 0),
+    "SPEED": ("traffic.speed_kmh", "Speed in km/h, where no field gives it", 500, 0),
+    "VULNERABILITY_HIT": ("consequence.vulnerability_hit", "Chance of dying when hit by debris", 1, 3),
+    "VULNERABILITY_COLLIDE": ("consequence.vulnerability_collide", "Chance of dying when running into debris", 1, 3),
+}
+_FLEET = {
+    "OCCUPANTS": ("People in a car", 100),
+    "BUS_PERCENT": ("Buses, as % of vehicles", 100),
+    "BUS_OCCUPANTS": ("People in a bus", 500),
+}
+_CAR_M, _BUS_M = 5, 10  # Lu et al. (2020), table 1.
+HELP = (
+    "A field left empty comes from the settings file, or else is built in: Hong Kong's failure rate, 1,000 vehicles a "
+    "day at 50 km/h, every seat full, and everyone dying. The result names each built-in value that it used, and its "
+    "classes are provisional until you replace them. <i>People in a car</i> replaces the whole fleet, so give the "
+    "buses too if the road has any."
+)
+
+
+def add_fields(algorithm: Algorithm) -> None:
+    for name, (setting, label, most, decimals) in _SETTINGS.items():
+        algorithm.add(number(name, label, most, decimals=decimals), f"The setting {setting}.")
+    for name, (label, most) in _FLEET.items():
+        algorithm.add(number(name, label, most), "The mean number, for the setting traffic.fleet.")
+    algorithm.add(
+        QgsProcessingParameterFile("SETTINGS", "Settings file", optional=True, fileFilter="Settings (*.toml)"),
+        "Any other setting. A field that is filled in above wins over the file.",
+    )
+
+
+def settings_file(algorithm: Algorithm, parameters: dict, context: QgsProcessingContext) -> Path | None:
+    name = algorithm.parameterAsFile(parameters, "SETTINGS", context)
+    return Path(name).resolve() if name else None
+
+
+def changes(algorithm: Algorithm, parameters: dict, context: QgsProcessingContext) -> list[str]:
+    """The engine's arguments for the fields that are filled in."""
+    given = {name: algorithm.optional_number(parameters, name, context) for name in (*_SETTINGS, *_FLEET)}
+    values: dict[str, object] = {setting: given[name] for name, (setting, *_) in _SETTINGS.items()}
+    values["traffic.fleet"] = _fleet(*(given[name] for name in _FLEET))
+    return set_arguments(values)
+
+
+def set_arguments(values: dict[str, object]) -> list[str]:
+    return [f"--set={setting}={value}" for setting, value in values.items() if value is not None]
+
+
+def _fleet(in_car: float | None, bus_percent: float | None, in_bus: float | None) -> str | None:
+    if in_car is None and bus_percent is None and in_bus is None:
+        return None
+    if in_car is None or (in_bus is None if bus_percent else in_bus is not None and bus_percent is None):
+        raise QgsProcessingException(
+            "To count buses, give the people in a car, the % of buses and the people in a bus."
+        )
+    fleet = [("car", 100 - (bus_percent or 0), _CAR_M, in_car), ("bus", bus_percent, _BUS_M, in_bus)]
+    rows = (f'{{name="{name}",share={share},length_m={m},occupants={n}}}' for name, share, m, n in fleet if share)
+    return f"[{','.join(rows)}]"

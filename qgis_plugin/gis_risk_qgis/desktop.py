@@ -1,0 +1,90 @@
+"""The menu, the toolbar, the option for an interpreter, and the offer to set up the engine."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import processing
+from processing.core.ProcessingConfig import ProcessingConfig, Setting
+from qgis.core import Qgis, QgsApplication
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QAction, QMessageBox, QPushButton
+
+from . import about, engine, installing
+from .panel import Panel
+from .provider import ALGORITHMS
+
+_MENU = "gis-risk"
+
+
+class Desktop:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._dialogs: list[Any] = []
+        self._panel = Panel(iface.mapCanvas())
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._panel)
+        self._panel.hide()
+
+        self._actions = [QAction(about.icon(), algorithm.TITLE + "…", iface.mainWindow()) for algorithm in ALGORITHMS]
+        for action, algorithm in zip(self._actions, ALGORITHMS):
+            action.triggered.connect(partial(self._open, algorithm.NAME))
+        show_panel = QAction(QgsApplication.getThemeIcon("/mActionOpenTable.svg"), "Landslide priorities")
+        show_panel.setCheckable(True)
+        self._panel.setToggleVisibilityAction(show_panel)
+        self._actions.insert(1, show_panel)
+        for action in self._actions:
+            iface.addPluginToMenu(_MENU, action)
+        self._toolbar = iface.addToolBar(_MENU)
+        self._toolbar.setObjectName("gis_risk_toolbar")
+        self._toolbar.addActions(self._actions[:2])
+
+        label = "Python interpreter that has gis-risk (empty for the plugin's own engine)"
+        ProcessingConfig.settingIcons[_MENU] = about.icon()
+        ProcessingConfig.addSetting(Setting(_MENU, engine.PYTHON_SETTING, label, "", valuetype=Setting.FILE))
+        ProcessingConfig.readSettings()
+        self._offer = self._offer_setup() if engine.needs_setting_up() else None
+
+    def _offer_setup(self) -> Any:
+        bar = self._iface.messageBar()
+        problem = "is of another version" if engine.installed()[0] else "is not set up yet"
+        offer = bar.createMessage("gis-risk", f"The engine {problem}.")
+        button = QPushButton("Set up the engine…")
+        button.clicked.connect(partial(self._open, "setup"))
+        offer.layout().addWidget(button)
+        offer.destroyed.connect(lambda: setattr(self, "_offer", None))
+        return bar.pushWidget(offer, Qgis.MessageLevel.Info, 0)
+
+    def _open(self, name: str, _checked: bool = False) -> None:
+        """Show an algorithm's dialog. With no engine, setting it up comes first."""
+        is_setup = name == "setup" or engine.needs_setting_up()
+        if is_setup:
+            question = f"{installing.CONSENT}\n\nSet it up now?"
+            if QMessageBox.question(self._iface.mainWindow(), _MENU, question) != QMessageBox.StandardButton.Yes:
+                return
+            self._withdraw_offer()
+        dialog = processing.createAlgorithmDialog(f"gisrisk:{'setup' if is_setup else name}")
+        # Python would otherwise collect a dialog that is still open.
+        self._dialogs.append(dialog)
+        dialog.destroyed.connect(partial(self._forget, dialog))
+        dialog.show()
+        if is_setup:
+            dialog.runButton().click()
+
+    def _forget(self, dialog: Any, *_: Any) -> None:
+        self._dialogs = [other for other in self._dialogs if other is not dialog]
+
+    def _withdraw_offer(self) -> None:
+        if self._offer:
+            self._iface.messageBar().popWidget(self._offer)
+        self._offer = None
+
+    def remove(self) -> None:
+        self._withdraw_offer()
+        ProcessingConfig.removeSetting(engine.PYTHON_SETTING)
+        for action in self._actions:
+            self._iface.removePluginMenu(_MENU, action)
+        self._panel.disconnect_from_project()
+        self._iface.removeDockWidget(self._panel)
+        self._panel.deleteLater()
+        self._toolbar.deleteLater()

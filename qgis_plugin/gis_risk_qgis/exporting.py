@@ -1,0 +1,89 @@
+"""Hand the engine layers as QGIS shows them, which may differ from what their files hold."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from osgeo import gdal
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsFileUtils,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsRasterLayer,
+    QgsVectorFileWriter,
+)
+
+from .child import Cancelled
+
+
+def export_features(
+    source: QgsProcessingFeatureSource,
+    role: str,
+    folder: Path,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+) -> Path:
+    """A copy that honours the selection, filter, unsaved edits, joins and the CRS assigned in the project."""
+    if not source.sourceCrs().isValid():
+        raise QgsProcessingException(f"{source.sourceName()}: it has no CRS. Assign one in the layer's properties.")
+    # The engine's messages name the file, so it has the layer's name.
+    path = folder / role / f"{QgsFileUtils.stringToSafeFilename(source.sourceName())[:60] or role}.gpkg"
+    path.parent.mkdir()
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName, options.fileEncoding = "GPKG", role, "UTF-8"
+    # With key and geometry under names of our own, the user's `fid` is an ordinary column, and may repeat.
+    options.layerOptions = ["FID=gis_risk_key", "GEOMETRY_NAME=gis_risk_shape", "SPATIAL_INDEX=NO"]
+    fields = _distinct(source.fields())
+    writer = QgsVectorFileWriter.create(
+        str(path), fields, Qgis.WkbType.Unknown, source.sourceCrs(), context.transformContext(), options
+    )
+    # The engine repairs a bad outline or reports it, so Processing must neither skip one nor stop at it.
+    unchecked = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        if feedback.isCanceled():
+            raise Cancelled("Cancelled.")
+        if not writer.addFeature(feature):
+            raise QgsProcessingException(f"{source.sourceName()}: it could not be copied. {writer.errorMessage()}")
+    del writer  # This closes the file.
+    return path
+
+
+def _distinct(fields: QgsFields) -> QgsFields:
+    """A GeoPackage takes no two names that differ only in case, and no constraint should stop the copy."""
+    result, taken = QgsFields(), set()
+    for field in fields.toList():
+        while field.name().lower() in taken:
+            field.setName(field.name() + "_")
+        taken.add(field.name().lower())
+        field.setConstraints(type(field.constraints())())
+        result.append(field)
+    return result
+
+
+def dem_file(layer: QgsRasterLayer, folder: Path) -> Path:
+    """The DEM's own file, or a VRT of it with what was set in the project."""
+    if layer.providerType() != "gdal":
+        raise QgsProcessingException(f"{layer.name()}: the DEM must be a file. Export it as a GeoTIFF, and use that.")
+    provider, changes = layer.dataProvider(), {}
+    if layer.crs().isValid() and layer.crs() != provider.crs():
+        changes["outputSRS"] = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+    if voids := provider.userNoDataValues(1):
+        if len(voids) > 1 or voids[0].min() != voids[0].max() or provider.sourceHasNoDataValue(1):
+            raise QgsProcessingException(
+                f"{layer.name()}: it has several no-data values. Export it as a GeoTIFF with one, and use that."
+            )
+        changes["noData"] = voids[0].min()
+    source = layer.source().split("|")[0]
+    if Path(source).is_file():
+        source = str(Path(source).resolve())
+        if not changes:
+            return Path(source)
+    path = folder / f"{QgsFileUtils.stringToSafeFilename(layer.name())[:60] or 'dem'}.vrt"
+    gdal.Translate(str(path), source, format="VRT", **changes)
+    return path

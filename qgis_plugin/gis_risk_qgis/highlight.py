@@ -1,0 +1,65 @@
+"""Show one segment on the map, with the slopes and debris paths that threaten it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import Qgis, QgsExpression, QgsFeatureRequest, QgsGeometry, QgsVectorLayer
+from qgis.gui import QgsMapCanvas, QgsRubberBand
+from qgis.PyQt.QtGui import QColor
+
+from . import results
+from .ranking import Row
+
+_COLOUR = "#ffe600"
+
+
+class Highlight:
+    """Drawn over the map, since a selection would hide the colours and change what "selected features" runs on."""
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        self._canvas = canvas
+        self.bands: dict[str, QgsRubberBand] = {}
+
+    def clear(self) -> None:
+        for band in self.bands.values():
+            self._canvas.scene().removeItem(band)
+        self.bands = {}
+
+    def show(self, segments: QgsVectorLayer, row: Row) -> None:
+        self.clear()
+        path = results.origin(segments)[0]
+        shares = _features(path, "shares", "segment_id", [row.values["segment_id"]])
+        shapes = {"segments": [segments.getFeature(row.feature_id).geometry()]}
+        for layer, key in (("impacts", "impact_id"), ("slopes", "slope_id")):
+            shapes[layer] = [one.geometry() for one in _features(path, layer, key, [share[key] for share in shares])]
+        for layer, width in (("slopes", 2), ("impacts", 2), ("segments", 14)):
+            band = QgsRubberBand(
+                self._canvas, Qgis.GeometryType.Polygon if layer == "slopes" else Qgis.GeometryType.Line
+            )
+            for shape in shapes[layer]:
+                band.addGeometry(shape, segments)
+            band.setWidth(width)
+            band.setStrokeColor(_yellow(130 if layer == "segments" else 255))
+            band.setFillColor(_yellow(50))
+            self.bands[layer] = band
+        everything = [shape for group in shapes.values() for shape in group]
+        box = QgsGeometry.collectGeometry([QgsGeometry.fromRect(s.boundingBox()) for s in everything]).boundingBox()
+        extent = self._canvas.mapSettings().layerExtentToOutputExtent(segments, box)
+        self._canvas.setExtent(extent.buffered(0.4 * max(extent.width(), extent.height())))
+        self._canvas.refresh()
+
+
+def _features(path: Path, name: str, key: str, values: list) -> list:
+    """Read from the file, since the user may have removed or filtered that layer."""
+    if not values:
+        return []
+    layer = QgsVectorLayer(results.uri(path, name), name, "ogr", QgsVectorLayer.LayerOptions(False))
+    wanted = ", ".join(QgsExpression.quotedValue(value) for value in set(values))
+    return list(layer.getFeatures(QgsFeatureRequest().setFilterExpression(f'"{key}" IN ({wanted})')))
+
+
+def _yellow(alpha: int) -> QColor:
+    colour = QColor(_COLOUR)
+    colour.setAlpha(alpha)
+    return colour

@@ -1,0 +1,27 @@
+"""The gis-risk entry of the Processing toolbox."""
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from . import about
+from .algorithms.corridor import Corridor
+from .algorithms.sample import Sample
+from .algorithms.setup import Setup
+from .algorithms.site import Site
+
+ALGORITHMS = (Corridor, Site, Sample, Setup)
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "gisrisk"
+
+    def name(self) -> str:
+        return "gis-risk"
+
+    def icon(self) -> QIcon:
+        return about.icon()
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,84 @@
+"""A result file's layers in the project: adding them, finding them and refreshing them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import (
+    QgsDataProvider,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+
+MAP_LAYERS = {"segments": "Road segments", "impacts": "Debris paths", "slopes": "Slopes"}  # From the top down.
+
+
+def uri(path: Path, name: str) -> str:
+    return f"{path.as_posix()}|layername=risk_{name}"
+
+
+def origin(layer: QgsVectorLayer) -> tuple[Path, str]:
+    """The file behind a layer, and which of a result's layers it is: `segments`, say, or "" for none."""
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source()) if layer.providerType() == "ogr" else {}
+    name = parts.get("layerName") or ""
+    return Path(parts.get("path") or "").resolve(), name[len("risk_") :] if name.startswith("risk_") else ""
+
+
+def loaded(project: QgsProject | None, path: Path) -> list[QgsVectorLayer]:
+    layers = project.mapLayers().values() if project else []
+    return [layer for layer in layers if origin(layer)[1] and origin(layer)[0] == path]
+
+
+def check_not_being_edited(project: QgsProject | None, path: Path) -> None:
+    for layer in loaded(project, path):
+        if layer.isEditable():
+            raise QgsProcessingException(
+                f"{layer.name()} is being edited, and this run would replace it. Stop editing, or write elsewhere."
+            )
+
+
+def refresh(project: QgsProject | None, path: Path) -> None:
+    """Show a new result in the layers of the old one, which keep their place and style."""
+    for layer in loaded(project, path):
+        layer.removeSelection()
+        layer.reload()
+        # Reloading alone keeps the old fields and CRS.
+        layer.setDataSource(layer.source(), layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+        layer.triggerRepaint()
+
+
+def add_on_completion(context: QgsProcessingContext, path: Path, below: list[QgsMapLayer]) -> None:
+    """Put the result in one group, over any further layers. A layer that is already there is not added again."""
+    project = context.project()
+    if project is None:
+        return
+    present = loaded(project, path)
+    names = {origin(layer)[1] for layer in present}
+    # Processing would open the layers without the styles that the file carries.
+    layers = [QgsVectorLayer(uri(path, name), title) for name, title in MAP_LAYERS.items() if name not in names]
+    sources = {layer.source() for layer in project.mapLayers().values()}
+    layers += [layer for layer in below if layer.source() not in sources]
+    group = _group_name(project, path, present)
+    for place, layer in enumerate(layers):
+        context.temporaryLayerStore().addMapLayer(layer)
+        details = QgsProcessingContext.LayerDetails(layer.name(), project, layer.name())
+        details.forceName, details.groupName, details.layerSortKey = True, group, -place
+        context.addLayerToLoadOnCompletion(layer.id(), details)
+
+
+def _group_name(project: QgsProject, path: Path, present: list[QgsVectorLayer]) -> str:
+    root = project.layerTreeRoot()
+    for layer in present:
+        if (node := root.findLayer(layer)) and node.parent().name():
+            return node.parent().name()
+    # Every temporary output is called OUTPUT, and two results must not share a group.
+    stem = "Landslide risk" + ("" if path.stem == "OUTPUT" else f": {path.stem}")
+    name, number = stem, 1
+    while root.findGroup(name):
+        number += 1
+        name = f"{stem} ({number})"
+    return name

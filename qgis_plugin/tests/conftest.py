@@ -1,0 +1,108 @@
+"""These tests run on QGIS's own Python, against the built zip in a clean profile. GIS_RISK_PYTHON names the engine."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+CONFIG = tempfile.TemporaryDirectory()
+PROFILE = Path(CONFIG.name) / "profiles" / "default"
+os.environ |= {"QGIS_CUSTOM_CONFIG_PATH": CONFIG.name, "QT_QPA_PLATFORM": "offscreen"}
+with zipfile.ZipFile(ROOT / "dist" / "gis_risk_qgis.zip") as archive:
+    archive.extractall(PROFILE / "python" / "plugins")
+sys.path.insert(0, str(PROFILE / "python" / "plugins"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def app():
+    import gis_risk_qgis
+    from processing.core.Processing import Processing
+    from qgis.core import QgsApplication
+
+    app = QgsApplication([], True, str(PROFILE))
+    app.initQgis()
+    Processing.initialize()
+    plugin = gis_risk_qgis.classFactory(None)
+    plugin.initProcessing()
+    yield app
+    plugin.unload()
+
+
+@pytest.fixture(autouse=True)
+def project():
+    from qgis.core import QgsProject
+
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="session")
+def sample():
+    folder = ROOT / "sample_data"
+    return {
+        "ROADS": f"{folder}/corridor.gpkg|layername=roads",
+        "SLOPES": f"{folder}/corridor.gpkg|layername=slopes",
+        "DEM": f"{folder}/dem.tif",
+        "SETTINGS": f"{folder}/settings.toml",
+    }
+
+
+@pytest.fixture(scope="session")
+def command():
+    """The command line itself, which gives the expected numbers."""
+
+    def run(*arguments):
+        words = [os.environ["GIS_RISK_PYTHON"], "-m", "gis_risk", *map(str, arguments)]
+        return subprocess.run(words, env={}, cwd=ROOT / "sample_data", check=True, capture_output=True).stdout
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def expected(command, tmp_path_factory):
+    path = tmp_path_factory.mktemp("expected") / "risk.gpkg"
+    command("run", "corridor.gpkg", "--dem", "dem.tif", "--config", "settings.toml", "-o", path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def column():
+    from qgis.core import QgsVariantUtils, QgsVectorLayer
+
+    def read(path, layer="slopes", name="pll", key="slope_id"):
+        layer = QgsVectorLayer(f"{path}|layername=risk_{layer}")
+        return {row[key]: None if QgsVariantUtils.isNull(row[name]) else row[name] for row in layer.getFeatures()}
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def qgis_process():
+    subprocess.run(["qgis_process", "plugins", "enable", "gis_risk_qgis"], check=True, capture_output=True)
+
+    def run(algorithm, parameters=None, **variables):
+        words = ["qgis_process", "--json", "run", f"gisrisk:{algorithm}", "--"]
+        words += [f"{name}={value}" for name, value in (parameters or {}).items()]
+        done = subprocess.run(words, env=os.environ | variables, capture_output=True, text=True)
+        return json.loads(done.stdout)["results"] if done.returncode == 0 else done.stderr
+
+    return run
+
+
+@pytest.fixture
+def wait_until(app):
+    def wait(condition):
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline
+            app.processEvents()
+            time.sleep(0.01)
+
+    return wait

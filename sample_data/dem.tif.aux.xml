@@ -1,0 +1,12 @@
+<PAMDataset>
+  <PAMRasterBand band="1">
+    <Metadata>
+      <MDI key="STATISTICS_APPROXIMATE">YES</MDI>
+      <MDI key="STATISTICS_MINIMUM">638.40625</MDI>
+      <MDI key="STATISTICS_MAXIMUM">1138.09375</MDI>
+      <MDI key="STATISTICS_MEAN">880.55999222971</MDI>
+      <MDI key="STATISTICS_STDDEV">150.11173956467</MDI>
+      <MDI key="STATISTICS_VALID_PERCENT">99.86</MDI>
+    </Metadata>
+  </PAMRasterBand>
+</PAMDataset>
