@@ -33,5 +33,6 @@ def of_layer(layer: gpd.GeoDataFrame) -> str:
     digest = hashlib.sha256(shapely.get_coordinates(layer.geometry.to_numpy()).tobytes())
     for name in layer.columns.drop(layer.geometry.name):
         digest.update(str(name).encode())
-        digest.update(pd.util.hash_pandas_object(layer[name], index=False, categorize=False).to_numpy().tobytes())
+        cells = layer[name].map(str) if layer[name].dtype == object else layer[name]  # A cell may hold a list.
+        digest.update(pd.util.hash_pandas_object(cells, index=False, categorize=False).to_numpy().tobytes())
     return f"sha256-content:{digest.hexdigest()}"

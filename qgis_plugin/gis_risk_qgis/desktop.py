@@ -7,11 +7,13 @@ from typing import Any
 
 import processing
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import Qgis, QgsApplication
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QAction, QMessageBox, QPushButton
+from qgis.core import Qgis, QgsApplication, QgsProcessingUtils, QgsProject
+from qgis.gui import QgsProcessingAlgorithmDialogBase
+from qgis.PyQt.QtCore import QEventLoop, QSize, Qt, QTimer
+from qgis.PyQt.QtWidgets import QAction, QApplication, QMessageBox, QPushButton
 
-from . import about, engine, installing
+from . import about, engine, installing, results
+from .algorithms.base import RUNNING
 from .panel import Panel
 from .provider import ALGORITHMS
 
@@ -63,11 +65,13 @@ class Desktop:
             if QMessageBox.question(self._iface.mainWindow(), _MENU, question) != QMessageBox.StandardButton.Yes:
                 return
             self._withdraw_offer()
-        dialog = processing.createAlgorithmDialog(f"gisrisk:{'setup' if is_setup else name}")
+        name = "setup" if is_setup else name
+        dialog = processing.createAlgorithmDialog(f"gisrisk:{name}", _likely_inputs() if name == "corridor" else {})
         # Python would otherwise collect a dialog that is still open.
         self._dialogs.append(dialog)
         dialog.destroyed.connect(partial(self._forget, dialog))
         dialog.show()
+        dialog.resize(dialog.size().expandedTo(QSize(1000, 700)))  # Wide enough for the summary's table.
         if is_setup:
             dialog.runButton().click()
 
@@ -80,6 +84,7 @@ class Desktop:
         self._offer = None
 
     def remove(self) -> None:
+        _stop_algorithms()
         self._withdraw_offer()
         ProcessingConfig.removeSetting(engine.PYTHON_SETTING)
         for action in self._actions:
@@ -88,3 +93,30 @@ class Desktop:
         self._iface.removeDockWidget(self._panel)
         self._panel.deleteLater()
         self._toolbar.deleteLater()
+
+
+def _stop_algorithms() -> None:
+    """A run or a dialog that outlived its provider would crash QGIS."""
+    for feedback in list(RUNNING):
+        feedback.cancel()
+    settling = QEventLoop()
+    while True:  # The extra round delivers the last run's "finished".
+        was_running = bool(RUNNING)
+        QTimer.singleShot(100, settling.quit)
+        settling.exec()
+        if not was_running:
+            break
+    for dialog in QApplication.topLevelWidgets():
+        if isinstance(dialog, QgsProcessingAlgorithmDialogBase) and dialog.algorithm().id().startswith("gisrisk:"):
+            dialog.close()
+
+
+def _likely_inputs() -> dict[str, str]:
+    """A layer of each kind that is no result."""
+    project, kinds = QgsProject.instance(), Qgis.ProcessingSourceType
+    choices = {
+        "ROADS": QgsProcessingUtils.compatibleVectorLayers(project, [kinds.VectorLine]),
+        "SLOPES": QgsProcessingUtils.compatibleVectorLayers(project, [kinds.VectorPolygon]),
+        "DEM": [layer for layer in QgsProcessingUtils.compatibleRasterLayers(project) if layer.bandCount() == 1],
+    }
+    return {name: one.id() for name, layers in choices.items() for one in layers[::-1] if not results.origin(one)[1]}

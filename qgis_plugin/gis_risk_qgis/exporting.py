@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from osgeo import gdal
@@ -10,13 +11,14 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsFields,
-    QgsFileUtils,
+    QgsGeometry,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsRasterLayer,
     QgsVectorFileWriter,
+    QgsWkbTypes,
 )
 
 from .child import Cancelled
@@ -33,7 +35,7 @@ def export_features(
     if not source.sourceCrs().isValid():
         raise QgsProcessingException(f"{source.sourceName()}: it has no CRS. Assign one in the layer's properties.")
     # The engine's messages name the file, so it has the layer's name.
-    path = folder / role / f"{QgsFileUtils.stringToSafeFilename(source.sourceName())[:60] or role}.gpkg"
+    path = folder / role / f"{_file_name(source.sourceName())}.gpkg"
     path.parent.mkdir()
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = "GPKG", role, "UTF-8"
@@ -48,10 +50,22 @@ def export_features(
     for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
         if feedback.isCanceled():
             raise Cancelled("Cancelled.")
+        if QgsWkbTypes.isCurvedType(feature.geometry().wkbType()):
+            feature.setGeometry(QgsGeometry(feature.geometry().constGet().segmentize()))
         if not writer.addFeature(feature):
             raise QgsProcessingException(f"{source.sourceName()}: it could not be copied. {writer.errorMessage()}")
     del writer  # This closes the file.
     return path
+
+
+def _file_name(layer_name: str) -> str:
+    return re.sub(r"[^\w -]", "_", layer_name)[:60] or "layer"
+
+
+def copied_name(source: QgsProcessingFeatureSource, field: str) -> str:
+    """What one of the source's fields is called in its copy."""
+    index = source.fields().indexOf(field)
+    return field if index < 0 else _distinct(source.fields())[index].name()
 
 
 def _distinct(fields: QgsFields) -> QgsFields:
@@ -73,7 +87,8 @@ def dem_file(layer: QgsRasterLayer, folder: Path) -> Path:
     provider, changes = layer.dataProvider(), {}
     if layer.crs().isValid() and layer.crs() != provider.crs():
         changes["outputSRS"] = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
-    if voids := provider.userNoDataValues(1):
+    declared = provider.sourceNoDataValue(1)
+    if voids := [void for void in provider.userNoDataValues(1) if not void.min() == void.max() == declared]:
         if len(voids) > 1 or voids[0].min() != voids[0].max() or provider.sourceHasNoDataValue(1):
             raise QgsProcessingException(
                 f"{layer.name()}: it has several no-data values. Export it as a GeoTIFF with one, and use that."
@@ -84,6 +99,6 @@ def dem_file(layer: QgsRasterLayer, folder: Path) -> Path:
         source = str(Path(source).resolve())
         if not changes:
             return Path(source)
-    path = folder / f"{QgsFileUtils.stringToSafeFilename(layer.name())[:60] or 'dem'}.vrt"
+    path = folder / f"{_file_name(layer.name())}.vrt"
     gdal.Translate(str(path), source, format="VRT", **changes)
     return path

@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QColor
 from . import results
 from .ranking import Row
 
-_COLOUR = "#ffe600"
+_COLOUR = "#00e5ff"  # Only outlines are drawn, since a tint would turn one class's colour into another's.
 
 
 class Highlight:
@@ -30,19 +30,18 @@ class Highlight:
         self.clear()
         path = results.origin(segments)[0]
         shares = _features(path, "shares", "segment_id", [row.values["segment_id"]])
-        shapes = {"segments": [segments.getFeature(row.feature_id).geometry()]}
+        line = segments.getFeature(row.feature_id).geometry()
+        shapes = {"segments": [line.buffer(line.length() / 10, 6)]}
         for layer, key in (("impacts", "impact_id"), ("slopes", "slope_id")):
             shapes[layer] = [one.geometry() for one in _features(path, layer, key, [share[key] for share in shares])]
-        for layer, width in (("slopes", 2), ("impacts", 2), ("segments", 14)):
-            band = QgsRubberBand(
-                self._canvas, Qgis.GeometryType.Polygon if layer == "slopes" else Qgis.GeometryType.Line
-            )
-            for shape in shapes[layer]:
+        for layer, group in shapes.items():
+            kind = Qgis.GeometryType.Line if layer == "impacts" else Qgis.GeometryType.Polygon
+            band = self.bands[layer] = QgsRubberBand(self._canvas, kind)
+            for shape in group:
                 band.addGeometry(shape, segments)
-            band.setWidth(width)
-            band.setStrokeColor(_yellow(130 if layer == "segments" else 255))
-            band.setFillColor(_yellow(50))
-            self.bands[layer] = band
+            band.setWidth(2)
+            band.setStrokeColor(QColor(_COLOUR))
+            band.setFillColor(QColor("transparent"))
         everything = [shape for group in shapes.values() for shape in group]
         box = QgsGeometry.collectGeometry([QgsGeometry.fromRect(s.boundingBox()) for s in everything]).boundingBox()
         extent = self._canvas.mapSettings().layerExtentToOutputExtent(segments, box)
@@ -57,9 +56,3 @@ def _features(path: Path, name: str, key: str, values: list) -> list:
     layer = QgsVectorLayer(results.uri(path, name), name, "ogr", QgsVectorLayer.LayerOptions(False))
     wanted = ", ".join(QgsExpression.quotedValue(value) for value in set(values))
     return list(layer.getFeatures(QgsFeatureRequest().setFilterExpression(f'"{key}" IN ({wanted})')))
-
-
-def _yellow(alpha: int) -> QColor:
-    colour = QColor(_COLOUR)
-    colour.setAlpha(alpha)
-    return colour

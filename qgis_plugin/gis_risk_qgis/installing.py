@@ -28,7 +28,7 @@ CONSENT = (
 _PROBE = "import ensurepip, ssl, sys, venv; assert sys.version_info >= (3, 11) and sys.maxsize > 2**32"
 # A desktop session often lacks the PATH of a terminal.
 _USUAL_FOLDERS = ("~/.local/bin", "~/.cargo/bin", "/opt/homebrew/bin", "/usr/local/bin", "/usr/bin")
-_NO_NETWORK = re.compile("ProxyError|ConnectionError|ConnectTimeout|SSLError|CERTIFICATE_VERIFY", re.IGNORECASE)
+_NO_NETWORK = re.compile("ProxyError|ConnectionError|ConnectTimeout|SSLError|CERTIFICATE_VERIFY|SOCKS|sending request")
 _FIXES = {
     "python": "Install Python 3.11 or later from python.org (on Debian or Ubuntu, the package python3-venv), or uv",
     "network": "Check the connection, and the proxy under Settings > Options > Network",
@@ -58,7 +58,7 @@ def install(feedback: QgsProcessingFeedback) -> Path:
                 raise
             cause, details = "network" if _NO_NETWORK.search(str(error)) else "other", child.last_lines(str(error))
             feedback.pushWarning(f"{program} did not work.")
-            if cause == "network":
+            if cause == "network" and program.stem != "uv":  # uv may have failed only to fetch a Python.
                 break
     raise QgsProcessingException(
         f"The engine could not be set up. {_FIXES[cause]}, and try again. Or install {wheel} into any Python with "

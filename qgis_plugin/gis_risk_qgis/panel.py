@@ -42,6 +42,7 @@ class Panel(QgsDockWidget):
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.verticalHeader().hide()
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.table.horizontalHeader().setResizeContentsPrecision(50)
         self.table.setSortingEnabled(True)
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
@@ -53,7 +54,7 @@ class Panel(QgsDockWidget):
         layout.addLayout(choices)
         layout.addWidget(self.table)
         layout.addWidget(self.note)
-        body.setMinimumWidth(480)
+        body.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 68)  # Room for the columns up to the slope.
         self.setWidget(body)
 
     def disconnect_from_project(self) -> None:

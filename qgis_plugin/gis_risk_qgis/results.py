@@ -60,6 +60,8 @@ def add_on_completion(context: QgsProcessingContext, path: Path, below: list[Qgs
     names = {origin(layer)[1] for layer in present}
     # Processing would open the layers without the styles that the file carries.
     layers = [QgsVectorLayer(uri(path, name), title) for name, title in MAP_LAYERS.items() if name not in names]
+    if not all(layer.isValid() for layer in layers):
+        raise QgsProcessingException(f"{path} was written, but QGIS can't open it. Try a name with no % or | in it.")
     sources = {layer.source() for layer in project.mapLayers().values()}
     layers += [layer for layer in below if layer.source() not in sources]
     group = _group_name(project, path, present)

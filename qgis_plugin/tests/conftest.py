@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -43,9 +44,10 @@ def project():
     QgsProject.instance().clear()
 
 
-@pytest.fixture(scope="session")
-def sample():
-    folder = ROOT / "sample_data"
+@pytest.fixture
+def sample(tmp_path_factory):
+    """A copy, since QGIS writes to a GeoPackage that it has open."""
+    folder = shutil.copytree(ROOT / "sample_data", tmp_path_factory.mktemp("inputs") / "sample")
     return {
         "ROADS": f"{folder}/corridor.gpkg|layername=roads",
         "SLOPES": f"{folder}/corridor.gpkg|layername=slopes",

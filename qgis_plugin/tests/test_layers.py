@@ -79,3 +79,19 @@ def test_a_crs_assigned_in_the_project_wins(project, sample, run, expected, colu
     dem.setCrs(right)
     roads.setCrs(right)
     assert run(ROADS=roads, DEM=dem) == pytest.approx(column(expected))
+
+
+def test_curves_lists_and_names_that_clash(project, sample, run, expected, column):
+    fields = "field=aadt:double&field=AADT:double&field=speed_kmh:double&field=width_m:double&field=tags:stringlist"
+    roads = QgsVectorLayer(f"MultiCurve?crs=EPSG:32632&{fields}", "a!b;c", "memory")
+    for road in QgsVectorLayer(sample["ROADS"]).getFeatures("route = 'R7'"):
+        row = QgsFeature(roads.fields())
+        row.setAttributes([1, 2 * road["aadt"], road["speed_kmh"], road["width_m"], ["a", "b"]])
+        row.setGeometry(road.geometry())
+        roads.dataProvider().addFeature(row)
+    assert run(ROADS=roads, AADT_FIELD="AADT")["S01"] == pytest.approx(2 * column(expected)["S01"])
+
+
+def test_a_decimal_comma_is_not_zero(run):
+    with pytest.raises(Exception, match="F_FAILURE"):
+        run(F_FAILURE="0,001")

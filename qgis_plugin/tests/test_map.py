@@ -38,6 +38,8 @@ def test_running_again_refreshes_one_styled_group_and_keeps_the_corridor(project
     assert segments.renderer().type() == "RuleRenderer"
     assert len(list(roads.getFeatures())) == QgsVectorLayer(sample["ROADS"]).featureCount()
 
+    with pytest.raises(QgsProcessingException, match="Road segments is part of a result"):
+        processing.run("gisrisk:corridor", parameters | {"ROADS": segments})
     slopes.startEditing()
     with pytest.raises(QgsProcessingException):
         processing.run("gisrisk:corridor", parameters)

@@ -19,6 +19,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import about
 
+RUNNING: list[QgsProcessingFeedback] = []  # So that unloading the plugin can cancel them.
+
 
 class Algorithm(QgsProcessingAlgorithm):
     """A subclass gives these three, its parameters, and `work`."""
@@ -46,10 +48,15 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict:
+        RUNNING.append(feedback)
         try:
             return self.work(parameters, context, feedback)
         except QgsProcessingException as error:
             message = str(error)
+        except OSError as error:
+            message = f"{error.filename}: {error.strerror}. Check the path, and the disk's free space."
+        finally:
+            RUNNING.remove(feedback)
         # A plain exception, raised afresh, is the only kind that QGIS shows without a traceback.
         raise QgsProcessingException(message)
 
@@ -60,8 +67,12 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(parameter)
 
     def optional_number(self, parameters: dict, name: str, context: QgsProcessingContext) -> float | None:
-        is_given = self.parameterAsString(parameters, name, context) != ""
-        return self.parameterAsDouble(parameters, name, context) if is_given else None
+        """`parameterAsDouble` would turn both an empty field and 0,5 into zero."""
+        text = self.parameterAsString(parameters, name, context)
+        try:
+            return float(text) if text else None
+        except ValueError:
+            raise QgsProcessingException(f"{name} is {text}, which is not a number. Write it as in 0.5.") from None
 
     def output_path(self, parameters: dict, name: str, context: QgsProcessingContext) -> Path:
         return Path(self.parameterAsFileOutput(parameters, name, context)).resolve()

@@ -20,7 +20,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from .. import engine, exporting
+from .. import engine, exporting, results
 from . import form
 from .base import number, show_text
 from .writes_result import WritesResult
@@ -60,6 +60,13 @@ class Corridor(WritesResult):
         self.add_result_outputs()
         self.add(QgsProcessingParameterFileDestination("OUTPUT", "Result", "GeoPackage (*.gpkg)"))
 
+    def checkParameterValues(self, parameters: dict, context: QgsProcessingContext) -> tuple[bool, str]:
+        # The dialog offers the active layer, and after a run that is the result, which has no traffic or widths.
+        roads = self.parameterAsVectorLayer(parameters, "ROADS", context)
+        if roads and results.origin(roads)[1]:
+            return False, f"{roads.name()} is part of a result. Choose your own road centrelines."
+        return super().checkParameterValues(parameters, context)
+
     def prepareAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
@@ -96,8 +103,9 @@ class Corridor(WritesResult):
             "roads.default_width_m": self.optional_number(parameters, "WIDTH", context),
             "segments.length_m": self.optional_number(parameters, "SEGMENT_LENGTH", context),
         }
-        for name, (_, column, _) in _FIELDS.items():
+        for name, (layer, column, _) in _FIELDS.items():
             if field := self.parameterAsString(parameters, name, context):
+                field = exporting.copied_name(self._sources[layer], field)
                 values[f"columns.{column}"] = json.dumps(field, ensure_ascii=False)  # A TOML string, too.
         file = form.settings_file(self, parameters, context)
         config = ["--config", file] if file else []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import (
+    QgsBilinearRasterResampler,
     QgsFillSymbol,
     QgsHillshadeRenderer,
     QgsLineSymbol,
@@ -50,5 +51,6 @@ class Sample(WritesResult):
         slopes.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no", "outline_color": "gray"}))
         dem = QgsRasterLayer(f"{folder}/dem.tif", "Sample DEM")
         dem.setRenderer(QgsHillshadeRenderer(dem.dataProvider(), 1, 315, 45))
+        dem.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
         dem.setOpacity(0.5)
         return [roads, slopes, dem]
