@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gis_risk.settings.sections import Criteria
+from gis_risk.settings.risk import Criteria
 
 CLASSES = ("unacceptable", "intense_scrutiny", "alarp", "acceptable")  # The most urgent first.
 

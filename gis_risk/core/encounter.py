@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gis_risk.settings.sections import Encounter
+from gis_risk.settings.risk import Encounter
 
 
 def hit_zone_m(slide_width_m: np.ndarray, vehicle_length_m: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ A slide has one mobility, m = L / H. Its logarithm is normal, so every expectati
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from gis_risk.settings.sections import Runout, Volume
+from gis_risk.settings.risk import Runout, Volume
 
 
 def volume_m3(scar_m2: np.ndarray, law: Volume) -> np.ndarray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gis_risk.settings import sections
+from gis_risk.settings.traffic import Traffic as TrafficSettings
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Traffic:
         return (self.flow_vph / self.speed_kmh / 1000)[:, :, None] * self.share[:, None, :]
 
 
-def scaled_traffic(pattern: sections.Traffic, aadt: np.ndarray, top_speed_kmh: np.ndarray) -> Traffic:
+def scaled_traffic(pattern: TrafficSettings, aadt: np.ndarray, top_speed_kmh: np.ndarray) -> Traffic:
     """The settings' day, scaled to each stream's daily total and top speed. NaN takes the settings' own."""
     aadt = np.where(np.isnan(aadt), pattern.aadt or np.nan, aadt)
     top_speed_kmh = np.where(np.isnan(top_speed_kmh), pattern.speed_kmh or np.nan, top_speed_kmh)

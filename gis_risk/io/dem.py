@@ -17,7 +17,7 @@ from rasterio.windows import Window
 from gis_risk import ground
 from gis_risk.errors import InputError
 from gis_risk.io import fingerprint
-from gis_risk.settings import sections
+from gis_risk.settings.inputs import DemOptions
 from gis_risk.terrain.grid import ReadWindow
 
 _METRES_IN = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
@@ -91,7 +91,7 @@ def _apply(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
     return np.column_stack([row[0] * points[:, 0] + row[1] * points[:, 1] for row in matrix])
 
 
-def open_dem(path: str | PathLike[str], settings: sections.Dem) -> Dem:
+def open_dem(path: str | PathLike[str], settings: DemOptions) -> Dem:
     path = Path(path)
     if not path.exists():
         raise InputError(f"{path}: there is no such DEM file. Check the path.")
@@ -122,7 +122,7 @@ def _open(source: str, name: str) -> rasterio.DatasetReader:
         raise InputError(f"{name}: can't be read as a DEM ({error}). Give a raster, such as a GeoTIFF.") from None
 
 
-def _height_unit_m(crs: CRS, band_unit: str | None, settings: sections.Dem, path: Path) -> float:
+def _height_unit_m(crs: CRS, band_unit: str | None, settings: DemOptions, path: Path) -> float:
     if settings.z_unit:
         return _METRES_IN[settings.z_unit]
     for axis in crs.axis_info:

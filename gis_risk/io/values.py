@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.errors import InputError, count, listing, suggestion
-from gis_risk.settings import sections
+from gis_risk.settings.inputs import Columns
 
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?)\s*(\D*)")
 _YES = {"yes", "y", "true", "t", "1", "1.0", "-1"}
@@ -33,7 +33,7 @@ class Cells:
 
     table: pd.DataFrame
     source: str
-    mapping: sections.Columns
+    mapping: Columns
     warnings: list[str]
 
     def find(self, name: str, *aliases: str, only_if_mapped: bool = False) -> list[str]:

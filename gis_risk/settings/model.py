@@ -10,27 +10,32 @@ from typing import Any, Self, get_args
 from pydantic import BaseModel, ValidationError
 
 from gis_risk.errors import InputError, suggestion
-from gis_risk.settings import sections
+from gis_risk.settings.base import Section
+from gis_risk.settings.inputs import Columns, DemOptions, Roads
+from gis_risk.settings.outputs import Ranking, Segments
+from gis_risk.settings.risk import Consequence, Criteria, Encounter, Hazard, Runout, Site, Volume
+from gis_risk.settings.terrain import Paths, Scar
+from gis_risk.settings.traffic import Traffic
 
 
-class Settings(sections.Section):
+class Settings(Section):
     """Every setting of a run. Build it from tables, `Settings(hazard={"f_failure": 0.002})`, or with `load`."""
 
-    hazard: sections.Hazard = sections.Hazard()
-    traffic: sections.Traffic = sections.Traffic()
-    consequence: sections.Consequence = sections.Consequence()
-    segments: sections.Segments = sections.Segments()
-    ranking: sections.Ranking = sections.Ranking()
-    columns: sections.Columns = sections.Columns()
-    dem: sections.Dem = sections.Dem()
-    roads: sections.Roads = sections.Roads()
-    scar: sections.Scar = sections.Scar()
-    paths: sections.Paths = sections.Paths()
-    volume: sections.Volume = sections.Volume()
-    runout: sections.Runout = sections.Runout()
-    encounter: sections.Encounter = sections.Encounter()
-    criteria: sections.Criteria = sections.Criteria()
-    site: sections.Site | None = None
+    hazard: Hazard = Hazard()
+    traffic: Traffic = Traffic()
+    consequence: Consequence = Consequence()
+    segments: Segments = Segments()
+    ranking: Ranking = Ranking()
+    columns: Columns = Columns()
+    dem: DemOptions = DemOptions()
+    roads: Roads = Roads()
+    scar: Scar = Scar()
+    paths: Paths = Paths()
+    volume: Volume = Volume()
+    runout: Runout = Runout()
+    encounter: Encounter = Encounter()
+    criteria: Criteria = Criteria()
+    site: Site | None = None
 
     def __init__(self, /, **tables: Any) -> None:
         try:
