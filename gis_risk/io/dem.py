@@ -1,8 +1,12 @@
-"""Open a DEM, and read windows of it as metres with NaN for voids."""
+"""Open a DEM, and read windows of it as metres with NaN for voids.
+
+`dem_files` finds its rasters, `dem_raster` reads each one's header, `dem_voids` tells heights from voids, and
+`dem_mosaic` lays the rasters on one grid.
+"""
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -10,32 +14,28 @@ from pathlib import Path
 import numpy as np
 import rasterio
 from pyproj import CRS
-from rasterio.enums import MaskFlags
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
-from rasterio.windows import Window
+from rasterio.errors import NotGeoreferencedWarning
 
 from gis_risk import ground
 from gis_risk.errors import InputError
 from gis_risk.io import fingerprint
+from gis_risk.io.dem_files import find_rasters
+from gis_risk.io.dem_mosaic import Mosaic, MosaicReader, lay_out
+from gis_risk.io.dem_raster import describe
 from gis_risk.settings.inputs import DemOptions
 from gis_risk.terrain.grid import ReadWindow
 
-_METRES_IN = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
-# No road is outside these heights, so anything beyond them is a void that the file didn't declare.
-_LOWEST_M, _HIGHEST_M = -500, 9000
 _GDAL_CACHE_BYTES = 64 * 2**20
 
 
 @dataclass(frozen=True)
 class Dem:
     name: str
-    source: str  # What GDAL opens.
     fingerprint: str
     crs: CRS
     transform: np.ndarray  # [2, 3]: (col, row, 1) to x and y.
     shape: tuple[int, int]
-    scale_m: float  # Metres are scale_m × the stored value + offset_m.
-    offset_m: float
+    mosaic: Mosaic
 
     def to_cells(self, xy: np.ndarray, crs: CRS) -> np.ndarray:
         with np.errstate(invalid="ignore"):
@@ -58,33 +58,15 @@ class Dem:
             [cells, np.column_stack([north_row, -east_row, -north_col, east_col]) / cell_m2[:, None]]
         )
 
+    def resolution_m(self, frames: np.ndarray) -> np.ndarray:
+        """The size of the cells that were surveyed at each frame. In a coarse tile, that is more than the grid's."""
+        grid_cell_m = np.abs(frames[:, 2] * frames[:, 5] - frames[:, 3] * frames[:, 4]) ** -0.5
+        return grid_cell_m * self.mosaic.coarseness(frames[:, :2])
+
     @contextmanager
     def opened(self) -> Iterator[ReadWindow]:
-        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES), _open(self.source, self.name) as dataset:
-            has_mask = MaskFlags.per_dataset in dataset.mask_flag_enums[0]
-
-            def read(row: int, col: int, rows: int, cols: int) -> np.ndarray:
-                window = Window(col, row, cols, rows)
-                try:
-                    stored = dataset.read(1, window=window)
-                    hidden = dataset.read_masks(1, window=window) == 0 if has_mask else False
-                except RasterioError as error:
-                    cause = error.__cause__ or error
-                    raise InputError(
-                        f"{self.name}: the DEM is damaged or cut short ({cause}). Copy it again."
-                    ) from None
-                return self._metres(stored, hidden, dataset.nodata)
-
-            yield read
-
-    def _metres(self, stored: np.ndarray, hidden: np.ndarray | bool, nodata: float | None) -> np.ndarray:
-        with np.errstate(over="ignore", invalid="ignore"):
-            void = hidden | (stored == nodata) if nodata is not None else hidden
-            z = stored.astype(np.float32, copy=False)
-            if (self.scale_m, self.offset_m) != (1, 0):
-                z = z * np.float32(self.scale_m) + np.float32(self.offset_m)
-        z[void | (z < _LOWEST_M) | (z > _HIGHEST_M)] = np.nan
-        return z
+        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES), closing(MosaicReader(self.mosaic)) as reader:
+            yield reader.read
 
 
 def _apply(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
@@ -92,50 +74,13 @@ def _apply(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 
 def open_dem(path: str | PathLike[str], settings: DemOptions) -> Dem:
+    """`path` is a raster, a zip, a folder of tiles or a pattern such as `tiles/*.tif`."""
     path = Path(path)
-    if not path.exists():
-        raise InputError(f"{path}: there is no such DEM file. Check the path.")
-    with _open(str(path), str(path)) as dataset:
-        if dataset.crs is None:
-            raise InputError(f"{path}: the DEM has no CRS. Assign its coordinate system in a GIS and save it again.")
-        if min(dataset.shape) < 2:
-            raise InputError(f"{path}: the DEM is only {dataset.width} by {dataset.height} cells. Give a larger one.")
-        crs = CRS.from_wkt(dataset.crs.to_wkt(version="WKT2_2019"))
-        unit_m = _height_unit_m(crs, dataset.units[0], settings, path)
-        return Dem(
-            name=str(path),
-            source=str(path.resolve()),
-            fingerprint=fingerprint.of_files([path]),
-            crs=crs.to_2d(),
-            transform=np.array(dataset.transform).reshape(3, 3)[:2],
-            shape=dataset.shape,
-            scale_m=dataset.scales[0] * unit_m,
-            offset_m=dataset.offsets[0] * unit_m,
-        )
-
-
-def _open(source: str, name: str) -> rasterio.DatasetReader:
-    try:
-        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-            return rasterio.open(source)
-    except RasterioError as error:
-        raise InputError(f"{name}: can't be read as a DEM ({error}). Give a raster, such as a GeoTIFF.") from None
-
-
-def _height_unit_m(crs: CRS, band_unit: str | None, settings: DemOptions, path: Path) -> float:
-    if settings.z_unit:
-        return _METRES_IN[settings.z_unit]
-    for axis in crs.axis_info:
-        if axis.direction == "up":
-            return axis.unit_conversion_factor
-    unit = (band_unit or "").lower()
-    if unit in ("m", "metre", "meter", "metres", "meters"):
-        return 1.0
-    if any(word in unit for word in ("ft", "foot", "feet")):
-        return _METRES_IN["us-ft" if "us" in unit else "ft"]
-    if crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1:
-        raise InputError(
-            f"{path}: the DEM's grid is in {crs.axis_info[0].unit_name}, and it doesn't say what its heights are in. "
-            "Set dem.z_unit to m, ft or us-ft."
-        )
-    return 1.0
+    with rasterio.Env(), warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        rasters = [describe(file, settings) for file in find_rasters(path)]
+    mosaic = lay_out(rasters, str(path))
+    rows, cols = mosaic.shape
+    if min(rows, cols) < 2:
+        raise InputError(f"{path}: the DEM is only {cols} by {rows} cells. Give a larger one.")
+    files = list(dict.fromkeys(file.resolve() for raster in rasters for file in raster.files))
+    return Dem(str(path), fingerprint.of_files(files), rasters[0].crs, mosaic.transform[:2], mosaic.shape, mosaic)

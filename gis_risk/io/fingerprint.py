@@ -15,6 +15,8 @@ def of_files(paths: Sequence[Path]) -> str:
     """SHA-256 of the bytes. Past 64 MB, of the sizes and of evenly spread samples, which keeps a run quick."""
     digest, sizes = hashlib.sha256(), [path.stat().st_size for path in paths]
     sampled = sum(sizes) > _SAMPLES * _SAMPLE_BYTES
+    # However many tiles there are, about the same number of bytes is read.
+    sample_bytes = max(4096, _SAMPLES * _SAMPLE_BYTES // max(_SAMPLES, len(paths)))
     for path, size in zip(paths, sizes, strict=True):
         with path.open("rb") as file:
             if not sampled:
@@ -24,7 +26,7 @@ def of_files(paths: Sequence[Path]) -> str:
             samples = max(1, _SAMPLES // len(paths))
             for sample in range(samples):
                 file.seek(size * (2 * sample + 1) // (2 * samples))
-                digest.update(file.read(_SAMPLE_BYTES))
+                digest.update(file.read(sample_bytes))
     return f"sha256{'-sampled' if sampled else ''}:{digest.hexdigest()}"
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import fields
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,13 +11,15 @@ import pandas as pd
 from gis_risk.core import runout
 from gis_risk.io.dem import Dem
 from gis_risk.settings import Settings
-from gis_risk.stages import placing, statuses
+from gis_risk.stages import placing, statuses, workload
+from gis_risk.stages.sections import astray_warnings, on_the_ground, place_sections, roads_astray
 from gis_risk.stages.tables import Inputs, Progress, Survey
-from gis_risk.stages.widths import with_widths
+from gis_risk.stages.widths import lacks_width, with_widths
 from gis_risk.terrain.scars import Polygons
 from gis_risk.terrain.tasks import Tile, TileMeasures, measure_tile
 
 _PROBE_SPACING_M = 25.0
+_CHECK_SPACING_M, _DENSE_SPACING_M, _MIN_CHECKS = 80.0, 10.0, 6
 _PROGRESS_FROM, _PROGRESS_TO = 0.15, 0.7
 
 
@@ -28,30 +30,37 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
     polygons, beyond = placing.place_polygons(inputs.slope_layer.geometry.to_numpy(), inputs.crs, dem, whole)
     edges = placing.road_edges(inputs, dem)
     placing.check_same_place(inputs, dem, beyond, edges.beyond.to_numpy())
+    middle_beyond = placing.beyond_dem_cells(polygons.frames[:, :2], dem)
+    on_dem = np.flatnonzero(((beyond == 0) | (middle_beyond == 0)) & (polygons.area_m2 >= statuses.MIN_AREA_M2))
+    on_dem = workload.slopes_to_measure(on_dem, polygons, inputs, settings)
     progress("Measuring slopes", _PROGRESS_FROM)
-    roads = with_widths(inputs, dem, settings, executor)
+    roads, is_astray = with_widths(inputs, dem, settings, executor)
 
     edges["road"] = inputs.routes.pieces.road.to_numpy()[edges.piece]
     edges = edges[~roads.tunnel.to_numpy()[edges.road] & np.isfinite(edges.beyond)]
-    middle_beyond = placing.beyond_dem_cells(polygons.frames[:, :2], dem)
-    on_dem = np.flatnonzero(((beyond == 0) | (middle_beyond == 0)) & (polygons.area_m2 >= statuses.MIN_AREA_M2))
     index = placing.index_roads(edges, inputs, roads, dem, polygons.frames[on_dem])
 
     _, probe_m = inputs.routes.stations(np.ceil(inputs.routes.pieces.length_m / _PROBE_SPACING_M).to_numpy(int))
     probes = dem.to_cells(inputs.routes.xy_at(probe_m), inputs.crs)
     probed = np.flatnonzero(placing.beyond_dem_cells(probes, dem) == 0)
-    groups = placing.by_tile(np.concatenate([polygons.frames[on_dem, :2], probes[probed]]))
-    owned = [(on_dem[g[g < len(on_dem)]], probed[g[g >= len(on_dem)] - len(on_dem)]) for g in groups]
+    checks, sections = place_sections(inputs, dem, _check_counts(inputs))
+    owned = placing.share_tiles(polygons.frames[on_dem, :2], probes[probed], sections.frames[:, :2])
+    owned_slopes, owned_probes, owned_sections = ([group[kind] for group in owned] for kind in range(3))
     max_mobility = _max_mobility(inputs.slopes, polygons, settings)
-    tiles = (Tile(placing.some_polygons(polygons, s), max_mobility[s], probes[p]) for s, p in owned)
+    tiles = (
+        Tile(placing.some_polygons(polygons, on_dem[s]), max_mobility[on_dem[s]], probes[probed[p]], sections.take(c))
+        for s, p, c in owned
+    )
     results = []
     for result in executor.map(partial(measure_tile, dem, index, settings), tiles):
         results.append(result)
         progress("Measuring slopes", _PROGRESS_FROM + (_PROGRESS_TO - _PROGRESS_FROM) * len(results) / len(owned))
-    found = _gather(results, (slopes for slopes, _ in owned))
+    found = _gather(results, (on_dem[rows] for rows in owned_slopes))
+    checks["offset_m"] = pd.Series(found.offset_m, np.concatenate(owned_sections))
+    is_astray = is_astray | roads_astray(checks, len(roads))
 
     coverage = pd.DataFrame({"at_m": probe_m, "on_dem": False})
-    coverage.loc[np.concatenate([p for _, p in owned]), "on_dem"] = ~np.isnan(found.probe_z)
+    coverage.loc[probed[np.concatenate(owned_probes)], "on_dem"] = ~np.isnan(found.probe_z)
     crossings = found.crossings.assign(road=edges.road.to_numpy()[found.crossings.edge])
     # A crossing at the very end of a piece belongs to that piece, and not to whatever follows it on the axis.
     start_m, end_m = index.at_m[crossings.edge].T
@@ -61,17 +70,27 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
 
     slopes = inputs.slopes.assign(area_m2=polygons.area_m2, n_slides=n_slides)
     slopes = statuses.with_statuses(slopes, found, edges.road.to_numpy(), roads, polygons, inputs, dem, settings)
+    statuses.note_roads_astray(slopes, crossings, roads, is_astray)
+    warnings = [*inputs.warnings, *astray_warnings(inputs, is_astray)]
     drawn = found.drawings
     xy = dem.from_cells(
         placing.to_cells(polygons.frames[drawn.slope], drawn.x.to_numpy(), drawn.y.to_numpy()), inputs.crs
     )
     return Survey(
-        **{field.name: getattr(inputs, field.name) for field in fields(inputs)} | {"roads": roads, "slopes": slopes},
+        **vars(replace(inputs, roads=roads, slopes=slopes, warnings=warnings)),
         scars=scars[["slope", "face", "share", "scar_m2", "slide_width_m", "face_width_m"]],
         crossings=crossings.drop(columns=["edge", "slope"]).astype({"is_left": bool}),
         drawings=pd.DataFrame({"impact": drawn.impact, "x": xy[:, 0], "y": xy[:, 1], "z": drawn.z}),
         coverage=coverage,
     )
+
+
+def _check_counts(inputs: Inputs) -> np.ndarray:
+    """A few sections on each piece whose width is given, to see that it is on its road. The rest have had many."""
+    pieces = inputs.routes.pieces
+    length_m = pieces.length_m.to_numpy()
+    counts = np.maximum(length_m // _CHECK_SPACING_M, np.clip(length_m // _DENSE_SPACING_M, 1, _MIN_CHECKS))
+    return counts.astype(int) * (on_the_ground(inputs.roads) & ~lacks_width(inputs.roads))[pieces.road]
 
 
 def _max_mobility(slopes: pd.DataFrame, polygons: Polygons, settings: Settings) -> np.ndarray:
@@ -108,7 +127,9 @@ def _gather(results: list[TileMeasures], owned: Iterable[np.ndarray]) -> TileMea
     )
     whole["drawings"] = whole["drawings"].assign(impact=lambda d: new_impact[d.impact])
     probe_z = np.concatenate([result.probe_z for result in results])
-    return TileMeasures(**{name: table.reset_index(drop=True) for name, table in whole.items()}, probe_z=probe_z)
+    offset_m = np.concatenate([result.offset_m for result in results])
+    renumbered = {name: table.reset_index(drop=True) for name, table in whole.items()}
+    return TileMeasures(**renumbered, probe_z=probe_z, offset_m=offset_m)
 
 
 def _merge_whole(scars: pd.DataFrame, crossings: pd.DataFrame, whole: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:

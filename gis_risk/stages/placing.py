@@ -1,5 +1,7 @@
 """Put slopes and roads on the DEM's grid, and share them out among tiles."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -127,3 +129,12 @@ def by_tile(cells: np.ndarray) -> list[np.ndarray]:
     order = np.lexsort((cells[:, 1], tile[:, 0], tile[:, 1]))
     groups = np.split(order, np.flatnonzero(ground.changes(*tile[order].T))[1:])
     return [np.sort(part) for group in groups for part in np.array_split(group, 1 + len(group) // _ITEMS_A_TASK)]
+
+
+def share_tiles(*kinds: np.ndarray) -> list[list[np.ndarray]]:
+    """`by_tile` for several arrays of points at once: for each group, its rows of each array."""
+    firsts = np.cumsum([0, *map(len, kinds)])
+    return [
+        [group[(group >= first) & (group < end)] - first for first, end in pairwise(firsts)]
+        for group in by_tile(np.concatenate(kinds))
+    ]

@@ -7,13 +7,14 @@ import shapely
 from gis_risk.io.dem import Dem
 from gis_risk.notes import add_note
 from gis_risk.settings import Settings
-from gis_risk.stages import placing
+from gis_risk.stages import placing, workload
 from gis_risk.stages.tables import Inputs
 from gis_risk.terrain.scars import MIN_KNOWN_SHARE, Polygons
 from gis_risk.terrain.tasks import TileMeasures
 
 MIN_AREA_M2 = 0.01
 _SAFE_KNOWN_SHARE = 0.9  # With more of a polygon missing, the part that isn't seen might face a road.
+_MIN_CELLS_ACROSS = 3  # Fewer can't show a crest, a face and a toe.
 _AHEAD_DEG = np.linspace(-45, 45, 7)
 
 
@@ -34,6 +35,7 @@ def with_statuses(
     road_unseen = slopes.index.isin(_slopes_with_road_ahead(found.loose_ends, roads, polygons, inputs, dem))
     is_level = seen.steepness.to_numpy() < settings.scar.min_steepness
     reasons = [
+        (workload.is_too_large(polygons), "bad_geometry", workload.TOO_LARGE),
         (~(slopes.area_m2 >= MIN_AREA_M2), "bad_geometry", "it has no polygon with any area"),
         (known_share == 0, "no_dem", "the DEM has no data here"),
         (known_share < MIN_KNOWN_SHARE, "no_dem", "the DEM has no data for most of it"),
@@ -55,6 +57,7 @@ def with_statuses(
     add_note(slopes, partly, (f"the DEM has no data for {1 - share:.0%} of it" for share in known_share[partly]))
     add_note(slopes, meets_road & road_unseen, "debris leaves the DEM's data with a road ahead, so risk may be higher")
     add_note(slopes, seen.bridged.to_numpy() > 0, "a small void in the DEM was bridged on its path")
+    _note_coarse_dem(slopes, np.flatnonzero(known_share >= MIN_KNOWN_SHARE), polygons, dem)
     above = road_above >= 0
     add_note(
         slopes, above, (f"it could undermine road {name}, which is not assessed" for name in road_id[road_above[above]])
@@ -63,18 +66,42 @@ def with_statuses(
     return slopes
 
 
+def note_roads_astray(
+    slopes: pd.DataFrame, crossings: pd.DataFrame, roads: pd.DataFrame, is_astray: np.ndarray
+) -> None:
+    met = crossings[is_astray[crossings.road]]
+    note = "the centreline of road {} seems to lie off the road, so height and distance may be wrong"
+    _note_roads(slopes, met.slope.to_numpy(), met.road.to_numpy(), roads, note)
+
+
+def _note_coarse_dem(slopes: pd.DataFrame, rows: np.ndarray, polygons: Polygons, dem: Dem) -> None:
+    """A polygon's breadth is the short side of the rectangle with its area and perimeter, so a thin bend counts."""
+    x0, y0, x1, y1 = polygons.edges.T
+    owner = np.repeat(np.arange(len(slopes)), np.diff(polygons.first_edge))
+    quarter_m = np.bincount(owner, np.hypot(x1 - x0, y1 - y0), len(slopes))[rows] / 4
+    area_m2 = polygons.area_m2[rows]
+    # A shape rounder than a square has no such rectangle, and is taken as a square.
+    breadth_m = np.where(quarter_m**2 > area_m2, quarter_m - np.sqrt(np.abs(quarter_m**2 - area_m2)), np.sqrt(area_m2))
+    cell_m = dem.resolution_m(polygons.frames[rows])
+    is_coarse = breadth_m < _MIN_CELLS_ACROSS * cell_m
+    note = f"the DEM is too coarse for it: it is under {_MIN_CELLS_ACROSS} cells of {{:g}} m across"
+    add_note(slopes, rows[is_coarse], map(note.format, cell_m[is_coarse].round(1)))
+
+
 def _note_roads_passed(slopes: pd.DataFrame, slope: np.ndarray, road: np.ndarray, roads: pd.DataFrame) -> None:
     """Name every road that debris gets to but that adds nothing to the risk."""
+    is_bridge = roads.bridge.to_numpy()[road]
+    _note_roads(slopes, slope[is_bridge], road[is_bridge], roads, "debris passes under the bridge of road {}")
+    _note_roads(slopes, slope[~is_bridge], road[~is_bridge], roads, "debris reaches road {}, whose assess is false")
+
+
+def _note_roads(slopes: pd.DataFrame, slope: np.ndarray, road: np.ndarray, roads: pd.DataFrame, note: str) -> None:
+    """Add `note` to each slope of these pairs, filled in with the names of its roads."""
     if not len(slope):
         return
-    slope, road = np.unique([slope, road], axis=1)
-    names, is_bridge = roads.road_id.iloc[road].astype(str).set_axis(slope), roads.bridge.to_numpy()[road]
-    for applies, note in (
-        (is_bridge, "debris passes under the bridge of road {}"),
-        (~is_bridge, "debris reaches road {}, whose assess is false"),
-    ):
-        listed = names[applies].groupby(level=0).agg(" and ".join)
-        add_note(slopes, slopes.index.isin(listed.index), map(note.format, listed))
+    slope, road = np.divmod(np.unique(slope * len(roads) + road), len(roads))
+    listed = roads.road_id.iloc[road].astype(str).set_axis(slope).groupby(level=0).agg(" and ".join)
+    add_note(slopes, slopes.index.isin(listed.index), map(note.format, listed))
 
 
 def _slopes_with_road_ahead(

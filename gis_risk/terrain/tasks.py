@@ -11,6 +11,7 @@ from gis_risk import ground
 from gis_risk.settings import Settings
 from gis_risk.terrain import impacts, paths, scars
 from gis_risk.terrain.bench import bench_widths
+from gis_risk.terrain.centrelines import Sections, offsets_m
 from gis_risk.terrain.faces import ScarRules
 from gis_risk.terrain.grid import BlockCache, ReadWindow, heights
 from gis_risk.terrain.road_index import RoadIndex
@@ -32,6 +33,7 @@ class Tile:
     polygons: scars.Polygons
     max_mobility: np.ndarray  # For each polygon.
     probes: np.ndarray  # (col, row) of points on roads, to learn whether the DEM covers them.
+    sections: Sections  # Checked here because the probes load their blocks anyway.
 
 
 @dataclass(frozen=True)
@@ -45,12 +47,15 @@ class TileMeasures:
     drawings: pd.DataFrame  # The vertices of each impact's main path.
     loose_ends: pd.DataFrame  # Paths that end for want of a DEM.
     probe_z: np.ndarray
+    offset_m: np.ndarray  # From each section to its carriageway.
 
 
-def measure_sections(dem: Heights, frames: np.ndarray, across: np.ndarray) -> np.ndarray:
-    """The bench's width, and the gradient across the centreline, at each section of road."""
+def measure_sections(dem: Heights, sections: Sections) -> np.ndarray:
+    """At each section: the bench's width, the gradient across the centreline, and the offset to the carriageway."""
     with dem.opened() as read:
-        return BlockCache(read, dem.shape).run(bench_widths, len(frames), frames, across)[0][:, 1:]
+        cache = BlockCache(read, dem.shape)
+        benches = cache.run(bench_widths, len(sections.frames), sections.frames, sections.across)[0]
+        return np.column_stack([benches[:, 1:], offsets_m(cache, sections)])
 
 
 def measure_tile(dem: Heights, roads: RoadIndex, settings: Settings, tile: Tile) -> TileMeasures:
@@ -91,6 +96,7 @@ def measure_tile(dem: Heights, roads: RoadIndex, settings: Settings, tile: Tile)
         again = again._replace(draw_m=crossings.l_ch_m.to_numpy()[main], above_m=np.full(len(main), -1.0))
         points = cache.run(paths.trace, len(main), again, roads, path_rules)[2]
         probe_z = cache.run(heights, len(tile.probes), tile.probes)[0][:, 1]
+        offset_m = offsets_m(cache, tile.sections)
 
     points = points[impacts.worth_drawing(points[:, 0].astype(int), np.array(points[:, 1:], order="C"))]
     drawings = _table(points, paths.POINT_COLUMNS).rename(columns={"path": "impact"})
@@ -101,7 +107,9 @@ def measure_tile(dem: Heights, roads: RoadIndex, settings: Settings, tile: Tile)
     slopes["above_edge"] = nearest_above.set_index("slope").above_edge.reindex(slopes.index, fill_value=-1)
     crossings = crossings.drop(columns=["path", "line", "x", "y"])
     loose_ends = ends[ends.unseen_m > 0]
-    return TileMeasures(slopes, slides.drop(columns="place"), crossings, passed, drawings, loose_ends, probe_z)
+    return TileMeasures(
+        slopes, slides.drop(columns="place"), crossings, passed, drawings, loose_ends, probe_z, offset_m
+    )
 
 
 def _table(rows: np.ndarray, names: list[str]) -> pd.DataFrame:
