@@ -7,6 +7,7 @@ import typer
 
 from gis_risk._version import __version__
 from gis_risk.cli import run, start
+from gis_risk.cli.stopping import stopping_cleanly
 from gis_risk.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -35,7 +36,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="gis-risk")
+        with stopping_cleanly():
+            app(prog_name="gis-risk")
     except InputError as error:
         from gis_risk.report.text import plain
 

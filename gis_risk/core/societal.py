@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-MAX_DEATHS = 20_000  # A curve's last point stands for this many or more.
+from gis_risk.limits import MAX_DEATHS
+
 F_DROPPED = 1e-15  # Per year: terms smaller than this are left off an event's curve.
 _FEW_HITS = 4
 _OWNERS_A_CHUNK = 4096
@@ -60,8 +61,11 @@ def curves(
         return summarise(exposure, order, start[owners], stop[owners], float(f_negligible))
 
     order, start, stop = (np.array(values, np.int64) for values in (order, start, stop))
-    with ThreadPoolExecutor(jobs) as threads:
+    threads = ThreadPoolExecutor(jobs)
+    try:
         points, totals = zip(*threads.map(chunk, range(0, max(len(start), 1), _OWNERS_A_CHUNK)), strict=True)
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for a chunk.
     total = np.sum(totals, axis=0)[1:]
     f_reach, f1, f10, f50, worst_nf, most_deaths = np.concatenate(points).T
     return Curves(

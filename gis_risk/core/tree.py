@@ -8,6 +8,8 @@ from scipy.special import bdtrc
 from gis_risk.core import encounter, runout
 from gis_risk.core.societal import Exposure
 from gis_risk.core.traffic import Traffic
+from gis_risk.errors import InputError
+from gis_risk.limits import MAX_CURVE_RATES, MAX_CURVE_STEPS, MAX_DEATHS
 from gis_risk.settings import Settings
 
 PASSES_A_DAY = 2  # Individual risk is a commuter's.
@@ -69,6 +71,7 @@ def evaluate(events: Events, hits: Hits, traffic: Traffic, settings: Settings) -
     expected = {name: np.zeros(len(meeting)) for name in ADDITIVE}
     by_vehicle = {"pll": np.zeros(len(traffic.names))}
     deaths, rates = _death_tolls(traffic, vulnerability, settings), {}
+    _check_curve_work(traffic, stream, events.slide_width_m[event], len(deaths), settings)
     for way, zone_m in zones_m.items():
         caught = traffic.vehicles_per_m[stream] * zone_m  # [meeting, period, vehicle]
         vehicles = np.einsum("mpv,p->mv", caught, traffic.p_period)
@@ -101,6 +104,43 @@ def evaluate(events: Events, hits: Hits, traffic: Traffic, settings: Settings) -
         for way, rate in rates.items()
     }
     return Evaluation(expected, p_reach, by_vehicle, exposure)
+
+
+def check_traffic(traffic: Traffic, settings: Settings) -> None:
+    """Refuse, before any slide is measured, traffic whose F-N curves `evaluate` would refuse under the narrowest."""
+    chances = np.array([settings.consequence.vulnerability_hit, settings.consequence.vulnerability_collide])
+    stream = np.arange(len(traffic.flow_vph))
+    tolls = _death_tolls(traffic, {"either": chances}, settings)
+    _check_curve_work(traffic, stream, np.zeros(len(stream)), len(tolls), settings)
+
+
+def _check_curve_work(
+    traffic: Traffic, stream: np.ndarray, slide_width_m: np.ndarray, n_tolls: int, settings: Settings
+) -> None:
+    """A curve takes a step for each period, vehicle caught, toll of one vehicle, and point of the curve."""
+    if len(stream) * len(traffic.p_period) * n_tolls > MAX_CURVE_RATES:
+        raise InputError(
+            f"{len(traffic.p_period)} traffic.periods and the {n_tolls:,} death tolls that traffic.fleet allows, for "
+            f"{len(stream):,} slides, pass the limit of {MAX_CURVE_RATES:,} rates for F-N curves. Use fewer periods "
+            "or occupants, or assess less at a time."
+        )
+    widest_m = np.zeros(len(traffic.flow_vph))
+    np.maximum.at(widest_m, stream, slide_width_m)
+    zone_m = encounter.hit_zone_m(widest_m[:, None, None], traffic.length_m) + encounter.collision_zone_m(
+        traffic.speed_kmh[:, :, None], traffic.length_m, settings.encounter
+    )
+    caught = (traffic.vehicles_per_m * zone_m)[np.unique(stream)]  # [stream, period, vehicle]
+    vehicles, persons = caught.sum(axis=2), caught @ traffic.occupants
+    # Both tails are followed until they are negligible, which is about 8 standard deviations.
+    most_vehicles = np.minimum(vehicles + 8 * np.sqrt(vehicles) + 8, MAX_DEATHS)
+    most_deaths = persons + 8 * np.sqrt(caught @ traffic.occupants**2) + traffic.occupants.max()
+    steps = n_tolls * (most_vehicles * np.minimum(most_deaths, MAX_DEATHS)).sum(axis=1)
+    if steps.max(initial=0) > MAX_CURVE_STEPS:
+        raise InputError(
+            f"one slide would catch {vehicles[steps.argmax()].max():,.0f} vehicles of up to "
+            f"{traffic.occupants.max():,.0f} occupants, and its F-N curve would pass the limit of "
+            f"{MAX_CURVE_STEPS:,} steps. Check aadt, speed_kmh, slide_width_m, traffic.periods and traffic.fleet."
+        )
 
 
 def _time_share_in_zone(zone_m: np.ndarray, traffic: Traffic, stream: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyogrio
@@ -22,10 +23,13 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from gis_risk.errors import InputError
 from gis_risk.io import merge, styles
 from gis_risk.io.catalogue import LAYERS, with_our_types
+from gis_risk.io.paths import for_pyogrio, for_sqlite
+from gis_risk.io.staging import staging_file
 from gis_risk.io.values import as_text
 
 _PRIVATE = "gis_risk_private"  # Not listed in gpkg_contents, so no GIS shows it.
 _OUR_TABLES = (*(f"risk_{name}" for name in LAYERS), _PRIVATE)
+_MARK = "Written by gis-risk"  # A layer's description, which tells ours from a user's of the same name.
 _WAIT_FOR_LOCK_S = 5
 _BLOB_BYTES = 64 * 2**20
 
@@ -49,8 +53,7 @@ def check_target(path: Path, overwrite: bool) -> None:
 def write(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, pd.DataFrame], overwrite: bool) -> None:
     check_target(path, overwrite)
     path = path.resolve()
-    with _explained(path), tempfile.TemporaryDirectory(prefix=".gis-risk-", dir=path.parent) as folder:
-        staging = Path(folder) / "staging.gpkg"
+    with _explained(path), staging_file(path.parent) as staging:
         _write_staging(staging, layers, private)
         if _has_content(path) or not _move_if_absent(staging, path):
             with _transaction(path, overwrite, staging) as db:
@@ -63,17 +66,18 @@ def read_layers(path: Path) -> dict[str, pd.DataFrame]:
         raise InputError(f"{path}: there is no such result file. Check the path.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            present = set(pyogrio.list_layers(path)[:, 0])
+            source = for_pyogrio(path)
+            present = set(pyogrio.list_layers(source)[:, 0])
             if missing := [f"risk_{name}" for name in LAYERS if f"risk_{name}" not in present]:
                 raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
-            return {name: with_our_types(name, pyogrio.read_dataframe(path, layer=f"risk_{name}")) for name in LAYERS}
+            return {name: with_our_types(name, pyogrio.read_dataframe(source, layer=f"risk_{name}")) for name in LAYERS}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path}: can't be read ({error}). Give a file that `gis-risk run` wrote.") from None
 
 
 def read_private(path: Path) -> dict[str, pd.DataFrame]:
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
+        with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
             blobs: dict[str, list[bytes]] = {}
             for name, blob in db.execute(f"SELECT name, arrow FROM {_PRIVATE} ORDER BY rowid"):
                 blobs.setdefault(name, []).append(blob)
@@ -92,9 +96,11 @@ def _write_staging(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapp
         options = {"dataset_options": {"VERSION": "1.3"}, "geometry_type": geometry_type}
         multi = (geometry_type or "").startswith("Multi")
         pyogrio.write_dataframe(
-            _storable(table), path, layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options
+            _storable(table), for_pyogrio(path), layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options
         )
     with closing(sqlite3.connect(path)) as db, db:
+        _check_complete(db, layers)
+        db.execute("UPDATE gpkg_contents SET description = ?", (_MARK,))
         db.execute(f"CREATE TABLE {_PRIVATE} (name TEXT NOT NULL, arrow BLOB NOT NULL)")
         for name, table in private.items():
             data = memoryview(_as_arrow_stream(_storable(table)))
@@ -104,6 +110,18 @@ def _write_staging(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapp
         for name, table in layers.items():
             geometry_column = "geom" if isinstance(table, gpd.GeoDataFrame) else ""
             merge.add_style(db, f"risk_{name}", geometry_column, styles.qml(name))
+
+
+def _check_complete(db: sqlite3.Connection, layers: Mapping[str, pd.DataFrame]) -> None:
+    """GDAL finishes a layer as it closes the file, and pyogrio doesn't report a disk that fills up then."""
+    for name, table in layers.items():
+        expected = {f"risk_{name}": len(table)}
+        if isinstance(table, gpd.GeoDataFrame):
+            shapes = table.geometry.to_numpy()
+            expected[f"rtree_risk_{name}_geom"] = int(np.sum(~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)))
+        for stored, rows in expected.items():
+            if db.execute(f"SELECT count(*) FROM {stored}").fetchone() != (rows,):
+                raise OSError(f"only part of risk_{name} was stored")
 
 
 def _storable(table: pd.DataFrame) -> pd.DataFrame:
@@ -155,14 +173,25 @@ def _move_if_absent(staging: Path, path: Path) -> bool:
 @contextmanager
 def _transaction(path: Path, overwrite: bool, staging: Path | None = None) -> Iterator[sqlite3.Connection]:
     """The target, locked for writing. Whatever isn't committed inside is rolled back."""
-    with closing(sqlite3.connect(path, timeout=_WAIT_FOR_LOCK_S, isolation_level=None)) as db:
+    uri = for_sqlite(path, "rw")
+    with closing(sqlite3.connect(uri, uri=True, timeout=_WAIT_FOR_LOCK_S, isolation_level=None)) as db:
+        # Changes wait in memory, so that until the commit the file is untouched and others can read it.
+        db.execute("PRAGMA cache_spill = OFF")
         if staging:
-            db.execute("ATTACH ? AS staging", (str(staging),))
+            # Read-only, or SQLite would commit both files through one more journal, which a kill leaves behind.
+            db.execute("ATTACH ? AS staging", (for_sqlite(staging, "ro"),))
         db.execute("BEGIN IMMEDIATE")
         tables = {name.lower() for (name,) in db.execute("SELECT name FROM main.sqlite_master")}
         if "gpkg_contents" not in tables:
             raise sqlite3.DatabaseError("file is not a database of the GeoPackage kind")
-        if not overwrite and tables.intersection(_OUR_TABLES):
+        taken = tables.intersection(_OUR_TABLES) - {_PRIVATE}
+        marked = db.execute("SELECT lower(table_name) FROM main.gpkg_contents WHERE description = ?", (_MARK,))
+        if theirs := sorted(taken - {name for (name,) in marked}):
+            raise InputError(
+                f"{path}: its layer {theirs[0]} is not marked as a gis-risk result, and results would replace it. "
+                "Rename that layer, or choose another file. Nothing was changed."
+            )
+        if taken and not overwrite:
             raise InputError(
                 f"{path}: it already holds results. Add --overwrite to replace them, or choose another file."
             )
@@ -179,6 +208,7 @@ def _explained(path: Path) -> Iterator[None]:
         elif "not a database" in str(error):
             cause = "it exists and is not a GeoPackage. Choose another name"
         else:
-            reason = getattr(error, "strerror", None) or error
+            # GDAL puts the whole SQL statement before the reason.
+            reason = getattr(error, "strerror", None) or str(error).rpartition("failed: ")[2]
             cause = f"can't be written ({reason}). Check the disk's free space and your right to write there"
         raise InputError(f"{path}: {cause}. Nothing was changed.") from None

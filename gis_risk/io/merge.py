@@ -6,11 +6,13 @@ from collections.abc import Sequence
 _STYLE_NAME = "gis-risk"
 # The tables that describe layers by name. Rows in `gpkg_contents` go in first and out last, as the others refer to it.
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns", "gpkg_extensions", "gpkg_ogr_contents")
-_OTHER_REGISTERS = ("gpkg_data_columns", "gpkg_metadata_reference")
+# What a user has said about a layer or its columns. It outlasts a new result, as long as the column does.
+_USERS_REGISTERS = ("gpkg_data_columns", "gpkg_metadata_reference")
 
 
 def replace_tables(db: sqlite3.Connection, tables: Sequence[str]) -> None:
     """Run inside a transaction."""
+    additions = {table: _users_additions(db, table) for table in tables}
     for table in tables:
         _drop(db, table)
     staged = [table for table in tables if _definition(db, "staging", table)]
@@ -19,6 +21,10 @@ def replace_tables(db: sqlite3.Connection, tables: Sequence[str]) -> None:
             db.execute(definition)
     for table in staged:
         _copy(db, table)
+        for definition in additions[table]:
+            db.execute(definition)
+    for table in tables:
+        _forget_what_is_gone(db, table)
     create_styles_table(db)
     styles = db.execute("SELECT f_table_name, f_geometry_column, styleQML FROM staging.layer_styles").fetchall()
     for table, geometry_column, qml in styles:
@@ -66,13 +72,31 @@ def _columns(db: sqlite3.Connection, schema: str, table: str) -> list[str]:
     return [_quoted(name) for (name,) in db.execute("SELECT name FROM pragma_table_info(?, ?)", (table, schema))]
 
 
+def _users_additions(db: sqlite3.Connection, table: str) -> list[str]:
+    """The indexes and triggers on a table that aren't GDAL's own. Dropping the table takes them with it."""
+    query = """SELECT sql FROM main.sqlite_master WHERE type IN ('index', 'trigger') AND lower(tbl_name) = ?
+        AND sql NOTNULL AND name NOT GLOB 'rtree_*' AND name NOT GLOB 'trigger_*_feature_count_*'"""
+    return [definition for (definition,) in db.execute(query, (table,))]
+
+
+def _forget_what_is_gone(db: sqlite3.Connection, table: str) -> None:
+    """Remove what describes a column that the new table lacks, or one of the old rows."""
+    columns = "SELECT name FROM pragma_table_info(:table, 'main')"
+    for register in _USERS_REGISTERS:
+        if _definition(db, "main", register):
+            gone = f"column_name NOT IN ({columns})"
+            if register == "gpkg_metadata_reference":
+                gone += " OR row_id_value NOTNULL"
+            db.execute(f"DELETE FROM main.{register} WHERE lower(table_name) = :table AND ({gone})", {"table": table})
+
+
 def _drop(db: sqlite3.Connection, table: str) -> None:
     if _definition(db, "main", "gpkg_geometry_columns"):
         query = "SELECT column_name FROM main.gpkg_geometry_columns WHERE lower(table_name) = ?"
         for (column,) in db.execute(query, (table,)).fetchall():
             db.execute(f"DROP TABLE IF EXISTS main.{_quoted(f'rtree_{table}_{column}')}")
     db.execute(f"DROP TABLE IF EXISTS main.{table}")
-    for register in (*_OTHER_REGISTERS, *reversed(_REGISTERS)):
+    for register in reversed(_REGISTERS):
         if _definition(db, "main", register):
             db.execute(f"DELETE FROM main.{register} WHERE lower(table_name) = ?", (table,))
 

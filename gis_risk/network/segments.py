@@ -5,9 +5,8 @@ import pandas as pd
 
 from gis_risk import ground
 from gis_risk.errors import InputError
+from gis_risk.limits import MAX_SEGMENTS
 from gis_risk.network.routes import Routes
-
-MAX_SEGMENTS = 2_000_000
 
 
 def spans_by_length(routes: Routes, assess: np.ndarray, length_m: float) -> pd.DataFrame:
