@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
+from gis_risk.io.counts import read_counts
 from gis_risk.io.dem import open_dem
 from gis_risk.io.layers import Source, read_layer
 from gis_risk.result import Result
@@ -18,6 +20,7 @@ from gis_risk.stages.expand import evaluate, expand
 from gis_risk.stages.measure import measure
 from gis_risk.stages.read import read
 from gis_risk.stages.tables import Progress, Survey
+from gis_risk.stages.workload import check_roads
 
 _MAX_DEFAULT_JOBS = 8  # Each job holds its own blocks of the DEM.
 
@@ -30,22 +33,23 @@ def assess(
     settings: Settings | Mapping[str, Any] | str | PathLike[str] | None = None,
     roads_layer: str | None = None,
     slopes_layer: str | None = None,
+    counts: str | PathLike[str] | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Measure every slope, and rank the roads by the risk that the slopes pose.
 
     `roads` and `slopes` are paths or GeoDataFrames. `settings` is a `Settings`, its tables as a dict, or the path of a
-    TOML file. `jobs` is how many cores to use. `progress` is called with a message and the share that is done.
-    Raises `InputError` for anything that can't be used.
+    TOML file. `counts` is a CSV or XLSX table of traffic. `jobs` is how many cores to use. `progress` is called with a
+    message and the share that is done. Raises `InputError` for anything that can't be used.
     """
     settings, jobs = as_settings(settings), _cores(jobs)
     progress = progress or (lambda message, done: None)
     progress("Reading", 0.0)
     heights = open_dem(dem, settings.dem)
-    inputs = read(
-        read_layer(roads, "roads", roads_layer), read_layer(slopes, "slopes", slopes_layer), heights, settings
-    )
+    layers = read_layer(roads, "roads", roads_layer, settings), read_layer(slopes, "slopes", slopes_layer, settings)
+    inputs = read(*layers, heights, read_counts(Path(counts), settings) if counts else None, settings)
+    check_roads(inputs, settings)
     with _threads(jobs) as executor, noticing_compilation(progress) as progress:
         survey = measure(inputs, heights, settings, executor, progress)
         progress("Working out risk", 0.7)
@@ -75,4 +79,4 @@ def _threads(jobs: int) -> Iterator[Executor]:
     try:
         yield executor
     finally:
-        executor.shutdown(cancel_futures=True)
+        executor.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for a tile.

@@ -11,13 +11,16 @@ from gis_risk.errors import InputError
 
 
 def run(
-    dem: Annotated[Path, Option(help="The terrain model.")],
+    dem: Annotated[Path, Option(help="The terrain model: a file, a zip, or a folder or pattern of tiles.")],
     output: Annotated[Path, Option("--output", "-o", help="The GeoPackage to write. It may be the corridor file.")],
     corridor: Annotated[Path | None, Argument(help="One file that holds both the roads and the slopes.")] = None,
     roads: Annotated[Path | None, Option(help="Road centrelines, if not in the corridor file.")] = None,
     roads_layer: Annotated[str | None, Option(help="Their layer, if the file has several.")] = None,
     slopes: Annotated[Path | None, Option(help="Slope polygons, if not in the corridor file.")] = None,
     slopes_layer: Annotated[str | None, Option(help="Their layer, if the file has several.")] = None,
+    counts: Annotated[
+        Path | None, Option(help="Traffic counts, CSV or XLSX, by road id or route and chainage.")
+    ] = None,
     config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
     changes: options.Changes = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace earlier results in the output.")] = False,
@@ -42,7 +45,7 @@ def run(
 
         check_target(output, overwrite)
         layers = {"roads_layer": roads_layer, "slopes_layer": slopes_layer}
-        result = assess(roads, slopes, dem, settings=settings, jobs=jobs, progress=report, **layers)
+        result = assess(roads, slopes, dem, settings=settings, counts=counts, jobs=jobs, progress=report, **layers)
         report("Writing", 0.85)
         result.write(output, overwrite=overwrite)
         report("Done", 1.0)

@@ -29,14 +29,16 @@ class Traffic:
         return (self.flow_vph / self.speed_kmh / 1000)[:, :, None] * self.share[:, None, :]
 
 
-def scaled_traffic(pattern: TrafficSettings, aadt: np.ndarray, top_speed_kmh: np.ndarray) -> Traffic:
+def scaled_traffic(
+    pattern: TrafficSettings, aadt: np.ndarray, top_speed_kmh: np.ndarray, flow_share: np.ndarray | float = 1.0
+) -> Traffic:
     """The settings' day, scaled to each stream's daily total and top speed. NaN takes the settings' own."""
     aadt = np.where(np.isnan(aadt), pattern.aadt or np.nan, aadt)
     top_speed_kmh = np.where(np.isnan(top_speed_kmh), pattern.speed_kmh or np.nan, top_speed_kmh)
     hours, flow_vph, speed_kmh = np.array([(p.hours, p.flow_vph, p.speed_kmh) for p in pattern.periods]).T
     share, length_m, occupants = np.array([(v.share, v.length_m, v.occupants) for v in pattern.fleet]).T
     p_period = hours / hours.sum()
-    flow_scale = np.where(np.isnan(aadt), 1, aadt / (24 * flow_vph @ p_period))
+    flow_scale = flow_share * np.where(np.isnan(aadt), 1, aadt / (24 * flow_vph @ p_period))
     speed_scale = np.where(np.isnan(top_speed_kmh), 1, top_speed_kmh / speed_kmh.max())
     return Traffic(
         p_period=p_period,

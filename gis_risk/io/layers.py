@@ -1,6 +1,5 @@
-"""Find and read a layer of lines or polygons, from a file or a GeoDataFrame."""
+"""Choose and check a layer of lines or polygons, from a file or a GeoDataFrame."""
 
-import warnings
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -9,42 +8,43 @@ from typing import Any, TypeAlias
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
-from gis_risk.io import fingerprint
+from gis_risk.io import fingerprint, osm, vectors
+from gis_risk.io.crs import crs_of
+from gis_risk.settings import Settings
 
 Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame
 _SHAPE_OF = {"roads": ("line", 1), "slopes": ("polygon", 2)}
 _GDAL_TYPES = {"roads": ("LineString", "Curve"), "slopes": ("Polygon", "Surface")}
-# Without these, pandas turns whole numbers into floats as soon as one cell is empty.
-_NULLABLE = {
-    pa.bool_(): pd.BooleanDtype(),
-    pa.int16(): pd.Int16Dtype(),
-    pa.int32(): pd.Int32Dtype(),
-    pa.int64(): pd.Int64Dtype(),
-}
+_OSM_LAYERS = {"points", "lines", "multilinestrings", "multipolygons", "other_relations"}
 
 
 @dataclass(frozen=True)
 class Layer:
     name: str  # For messages.
     fingerprint: str
-    features: gpd.GeoDataFrame  # In two dimensions, with the user's columns as they came.
+    features: gpd.GeoDataFrame  # With the user's columns as they came. Shapes have no Z, unless they have M.
+    warnings: list[str]
 
 
-def read_layer(source: Source, role: str, layer_name: str | None = None) -> Layer:
+def read_layer(source: Source, role: str, layer_name: str | None, settings: Settings) -> Layer:
     """`role` is "roads" or "slopes"."""
+    warnings: list[str] = []
     if isinstance(source, pd.DataFrame):
         name, features = f"the {role} GeoDataFrame", source
     else:
         path = Path(source)
-        layer_name = _choose_layer(path, role, layer_name)
-        name, features = f"{path} (layer {layer_name})", _read(path, layer_name)
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file for the {role}. Check the path.")
+        entries = vectors.list_layers(path)
+        layer_name = _choose_layer(
+            path, {name: entry.geometry_type for name, entry in entries.items()}, role, layer_name
+        )
+        name = f"{path} (layer {layer_name})"
+        features = vectors.read_features(path, entries[layer_name], settings.input.encoding, warnings)
 
     shape, dimension = _SHAPE_OF[role]
     if not isinstance(features, gpd.GeoDataFrame) or features.active_geometry_name is None:
@@ -56,18 +56,19 @@ def read_layer(source: Source, role: str, layer_name: str | None = None) -> Laye
     if (dimensions >= 0).any() and not (dimensions == dimension).any():
         found = listing(features.geom_type.dropna().unique())
         raise InputError(f"{name}: its geometry is {found}, but the {role} must be {shape}s. Check the file and layer.")
-    if features.crs is None or features.crs.name.lower().startswith("undefined"):
-        raise InputError(f"{name}: it has no CRS. Assign its coordinate system in a GIS, or restore its .prj file.")
-    if not (features.crs.is_projected or features.crs.is_geographic):
-        raise InputError(f"{name}: its CRS, {features.crs.name}, is not tied to the Earth. Assign a projected CRS.")
-    _check_degrees(features, name)
+    crs = crs_of(name, features.crs, getattr(settings, role).crs, f"{role}.crs").to_2d()
 
-    in_3d = shapely.has_z(shapes) | shapely.has_m(shapes)
-    shapes[in_3d] = shapely.force_2d(shapes[in_3d])
+    flatten = shapely.has_z(shapes) | shapely.has_m(shapes)
+    if role == "roads":
+        flatten &= ~shapely.has_m(shapes)  # M may be their chainage.
+    shapes[flatten] = shapely.force_2d(shapes[flatten])
     columns = pd.DataFrame(features.drop(columns=features.active_geometry_name)).reset_index(drop=True)
     columns = columns.rename(columns=lambda column: "geometry_input" if column == "geometry" else str(column))
-    features = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=features.crs.to_2d())
-    return Layer(name, fingerprint.of_layer(features), features)
+    features = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=crs)
+    _check_degrees(features, name, role)
+    if role == "roads" and osm.is_osm(features):
+        features = osm.motor_roads(features, name, settings.roads, warnings).reset_index(drop=True)
+    return Layer(name, fingerprint.of_layer(features), features, warnings)
 
 
 def parts_of(shapes: np.ndarray, dimension: int) -> np.ndarray:
@@ -87,24 +88,17 @@ def in_crs(layer: Layer, crs: Any) -> np.ndarray:
     return ground.reproject_shapes(layer.features.geometry.to_numpy(), layer.features.crs, crs)
 
 
-def _check_degrees(features: gpd.GeoDataFrame, name: str) -> None:
+def _check_degrees(features: gpd.GeoDataFrame, name: str, role: str) -> None:
     if features.crs.is_geographic:
         north = np.abs(shapely.get_coordinates(features.geometry.to_numpy())[:, 1])
         if len(north) and np.median(north) > 100:
             raise InputError(
                 f"{name}: its CRS, {features.crs.name}, is in degrees, but its coordinates are not. "
-                "Assign the CRS that they are really in."
+                f"Give the CRS that they are really in as {role}.crs."
             )
 
 
-def _choose_layer(path: Path, role: str, wanted: str | None) -> str:
-    if not path.exists():
-        raise InputError(f"{path}: there is no such file for the {role}. Check the path.")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            types = {name: geometry_type or "" for name, geometry_type in pyogrio.list_layers(path)}
-    except DataSourceError as error:
-        raise _unreadable(path, error) from None
+def _choose_layer(path: Path, types: dict[str, str], role: str, wanted: str | None) -> str:
     by_lower_case = {name.lower(): name for name in types}
     if wanted is not None:
         if wanted not in types and wanted.lower() not in by_lower_case:
@@ -112,6 +106,8 @@ def _choose_layer(path: Path, role: str, wanted: str | None) -> str:
         return wanted if wanted in types else by_lower_case[wanted.lower()]
     if role in by_lower_case:
         return by_lower_case[role]
+    if role == "roads" and set(types) == _OSM_LAYERS:
+        return "lines"
     fitting = [name for name, kind in types.items() if any(word in kind for word in _GDAL_TYPES[role])]
     # Results written into a corridor file must not make its own layers ambiguous.
     fitting = [name for name in fitting if not name.startswith("risk_")] or fitting
@@ -122,24 +118,4 @@ def _choose_layer(path: Path, role: str, wanted: str | None) -> str:
     problem = f"{'several layers' if fitting else 'no layer'} of {_SHAPE_OF[role][0]}s for the {role}"
     raise InputError(
         f"{path}: it has {problem}. Name one with --{role}-layer, or give another file. It has: {choices}."
-    )
-
-
-def _read(path: Path, layer: str) -> gpd.GeoDataFrame:
-    try:
-        # GDAL warns of rings that it closes and the like. What matters of that is reported on the slope.
-        with warnings.catch_warnings(action="ignore"):
-            to_pandas = {"types_mapper": _NULLABLE.get}
-            return pyogrio.read_dataframe(
-                path, layer, use_arrow=True, on_invalid="fix", arrow_to_pandas_kwargs=to_pandas
-            )
-    except (DataSourceError, DataLayerError, pa.ArrowException, OSError) as error:
-        raise _unreadable(path, error) from None
-
-
-def _unreadable(path: Path, error: Exception) -> InputError:
-    if "locked" in str(error):
-        return InputError(f"{path}: another program has it locked. Save your edits there, or close it, and try again.")
-    return InputError(
-        f"{path}: can't be read as a vector file ({str(error).split(';')[0]}). Give a GeoPackage or shapefile."
     )

@@ -9,7 +9,8 @@ from pyproj import CRS
 from gis_risk.errors import count, listing
 from gis_risk.io.catalogue import LAYERS
 from gis_risk.io.layers import Layer, in_crs, parts_of
-from gis_risk.io.values import LENGTH_UNITS, Cells, Quantity
+from gis_risk.io.numbers import LENGTH_UNITS, Quantity
+from gis_risk.io.values import SHAPEFILE_LETTERS, Cells
 from gis_risk.network.routes import made_unique
 from gis_risk.notes import add_note
 from gis_risk.settings import Settings
@@ -17,8 +18,8 @@ from gis_risk.settings import Settings
 _SURVEYED = {
     "height_m": Quantity(0.1, 9000, LENGTH_UNITS),
     "l_ch_m": Quantity(0, 100_000, LENGTH_UNITS),
-    "scar_m2": Quantity(0.01, 1e9),
-    "volume_m3": Quantity(1e-4, 1e12),
+    "scar_m2": Quantity(0.01, 1e9, {"m2": 1.0}),
+    "volume_m3": Quantity(1e-4, 1e12, {"m3": 1.0}),
     "slide_width_m": Quantity(0.1, 10_000, LENGTH_UNITS),
 }
 
@@ -28,13 +29,13 @@ def clean_slopes(
 ) -> tuple[pd.DataFrame, gpd.GeoDataFrame]:
     """The values that we use, and the user's columns with repaired shapes in `crs`. A hopeless shape is None."""
     columns = _without_earlier_results(pd.DataFrame(layer.features.drop(columns="geometry")), settings)
-    cells = Cells(columns, layer.name, settings.columns, warnings)
+    cells = Cells(columns, layer.name, settings.columns, warnings, settings.input.decimal_mark)
     slopes = pd.DataFrame(
         {
             "kind": cells.text("kind"),
             "f_failure": cells.number("f_failure", Quantity(0, 1000)),
             "failure_factor": cells.number("failure_factor", Quantity(0, 1e6)),
-            "reach_factor": cells.number("reach_factor", Quantity(0, 1)),
+            "reach_factor": cells.number("reach_factor", Quantity(0, 1, {"%": 0.01})),
             **{name: cells.number(name, quantity, only_if_mapped=True) for name, quantity in _SURVEYED.items()},
             "notes": "",
         }
@@ -60,9 +61,10 @@ def clean_slopes(
 
 def _without_earlier_results(columns: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """What an earlier run worked out is worked out again, and is not kept as if it were the user's."""
-    if "failure_source" not in columns.columns.astype(str).str.lower():
+    ours = {name[:letters]: name for name in LAYERS["slopes"] for letters in (SHAPEFILE_LETTERS, None)}
+    if "failure_source" not in [ours.get(name.lower()) for name in columns]:
         return columns
-    columns = columns.rename(columns=lambda name: name.lower() if name.lower() in LAYERS["slopes"] else name)
+    columns = columns.rename(columns=lambda name: ours.get(name.lower(), name))
     if "f_failure" in columns:
         columns["f_failure"] = columns.f_failure.where(columns.failure_source != "settings")
     mapped = {name.lower() for name in settings.columns.model_dump().values() if name}

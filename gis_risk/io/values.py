@@ -1,40 +1,42 @@
-"""Turn cells as people type them into numbers, switches and text. An unreadable cell is unknown, never zero."""
+"""Find a table's columns, and turn their cells into numbers, switches and text. Unreadable is unknown, never zero."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from gis_risk.errors import InputError, count, listing, suggestion
-from gis_risk.settings.inputs import Columns
+from gis_risk.io import numbers
+from gis_risk.io.numbers import Quantity
+from gis_risk.settings.base import Section
 
-_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?)\s*(\D*)")
-_YES = {"yes", "y", "true", "t", "1", "1.0", "-1"}
-_NO = {"no", "n", "false", "f", "0", "0.0", "none"}
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """The values that make sense for a column, and what each unit that may follow them is worth."""
-
-    low: float
-    high: float
-    units: Mapping[str, float] = field(default_factory=dict)
+YES = {"yes", "y", "true", "t", "1", "1.0", "-1"}
+NO = {"no", "n", "false", "f", "0", "0.0", "none"}
+SHAPEFILE_LETTERS = 10
 
 
-LENGTH_UNITS = {"m": 1.0, "ft": 0.3048, "feet": 0.3048, "'": 0.3048}
+def name_key(name: str) -> str:
+    """`Speed (km/h)`, `SPEED_KM_H` and `speed km/h` are one name."""
+    return "_".join(re.findall(r"[^\W_]+", name.casefold()))
+
+
+def with_units(names: Iterable[str], quantity: Quantity) -> list[str]:
+    """Each name followed by each of the quantity's units, as in `width_ft`."""
+    return [name_key(f"{name} {unit}") for name in names for unit in quantity.units if name_key(unit)]
 
 
 @dataclass
 class Cells:
-    """One table's columns under our names. What can't be read is counted in `warnings`."""
+    """One table's columns under our names. Its index is the row's number as the user sees it, less one."""
 
     table: pd.DataFrame
     source: str
-    mapping: Columns
-    warnings: list[str]
+    mapping: Section  # The user's own column for some of our names.
+    warnings: list[str]  # What can't be read is counted here.
+    decimal_mark: str | None = None
+    mapping_name: str = "columns"
 
     def find(self, name: str, *aliases: str, only_if_mapped: bool = False) -> list[str]:
         """The user's columns for `name`, the first choice first."""
@@ -42,17 +44,19 @@ class Cells:
         if mapped is not None:
             found = self._named(mapped)
             if not found:
-                choices = [column for column in self.table.columns if column != "geometry"]
-                raise InputError(
-                    f"{self.source}: it has no column {mapped} for columns.{name}. {suggestion(mapped, choices)}"
-                )
+                advice = suggestion(mapped, [column for column in self.table.columns if column != "geometry"])
+                raise InputError(f"{self.source}: it has no column {mapped} for {self.mapping_name}.{name}. {advice}")
             return found
-        return [] if only_if_mapped else [column for one in (name, *aliases) for column in self._named(one)]
+        found = [] if only_if_mapped else [column for one in (name, *aliases) for column in self._named(one)]
+        return list(dict.fromkeys(found))
 
     def _named(self, name: str) -> list[str]:
         if name in self.table.columns:
             return [name]
-        return [column for column in self.table.columns if column.strip().lower() == name.lower()][:1]
+        for key in (name_key(name), name_key(name[:SHAPEFILE_LETTERS])):
+            if found := [column for column in self.table.columns if key and name_key(column) == key]:
+                return found[:1]
+        return []
 
     def text(self, name: str, *aliases: str) -> pd.Series:
         result = pd.Series(None, index=self.table.index, dtype=object)
@@ -62,37 +66,69 @@ class Cells:
 
     def switch(self, name: str, default: bool, other_words: bool | None = None) -> np.ndarray:
         """`other_words` is what a word that is neither yes nor no means, as `viaduct` does for a bridge."""
-        words = self.text(name)
-        lower_case = words.map(str.lower, na_action="ignore")
-        is_other = (words.notna() & ~lower_case.isin(_YES | _NO)).to_numpy()
+        words = self.text(name).map(str.lower, na_action="ignore")
+        words = words.where(~words.isin(("-", "n/a", "na", "null", "unknown", *map(str, numbers.NO_DATA))))
+        is_other = (words.notna() & ~words.isin(YES | NO)).to_numpy()
         if other_words is None and is_other.any():
-            self._report(self.find(name)[0], is_other)
+            self.report(self.find(name)[0], is_other)
         otherwise = np.where(is_other, default if other_words is None else other_words, default)
-        return np.where(lower_case.isin(_YES | _NO), lower_case.isin(_YES), otherwise)
+        return np.where(words.isin(YES | NO), words.isin(YES), otherwise)
 
-    def number(self, name: str, quantity: Quantity, *aliases: str, only_if_mapped: bool = False) -> np.ndarray:
+    def number(
+        self, name: str, quantity: Quantity, *aliases: str, only_if_mapped: bool = False, unit: float | None = None
+    ) -> np.ndarray:
+        """A bare number is in `unit`, or else in the unit that its column's name gives, or else in ours."""
         result = np.full(len(self.table), np.nan)
         for column in self.find(name, *aliases, only_if_mapped=only_if_mapped):
-            cells = self.table[column]
-            if pd.api.types.is_numeric_dtype(cells):
-                values, filled = cells.to_numpy(float, na_value=np.nan), cells.notna().to_numpy()
-            else:
-                words = as_text(cells)
-                read = {word: _read_number(word, quantity) for word in words.dropna().unique()}
-                values, filled = words.map(read).to_numpy(float, na_value=np.nan), words.notna().to_numpy()
-            values = np.where((quantity.low <= values) & (values <= quantity.high), values, np.nan)
-            self._report(column, filled & np.isnan(values) & np.isnan(result))
+            values, filled = self._numbers(column, quantity, unit or _unit_in(column, quantity))
+            self.report(column, filled & np.isnan(values) & np.isnan(result))
             result = np.where(np.isnan(result), values, result)
         return result
 
-    def _report(self, column: str, unreadable: np.ndarray) -> None:
+    def _numbers(self, column: str, quantity: Quantity, unit: float) -> tuple[np.ndarray, np.ndarray]:
+        """The values, and which cells are not empty."""
+        cells = self.table[column]
+        if pd.api.types.is_numeric_dtype(cells):
+            is_number, words = cells.notna(), pd.Series(None, cells.index, object)
+        else:  # A spreadsheet's column may hold both numbers and text.
+            is_number = cells.astype(object).map(lambda cell: type(cell) in (int, float) and cell == cell).astype(bool)
+            words = as_text(cells.where(~is_number))
+        values = cells.where(is_number).to_numpy(float, na_value=np.nan)
+        values = np.where(np.isin(values, numbers.NO_DATA), np.nan, values * unit)
+        values[(values < quantity.low) | (values > quantity.high)] = np.nan
+
+        readings = {word: numbers.readings(word, quantity, unit) for word in words.dropna().unique()}
+        mark = self.decimal_mark or numbers.decimal_mark(readings.values(), quantity)
+        read = {}
+        for word, choices in readings.items():
+            if len(set(choices.values())) > 1 and mark is None:
+                raise InputError(
+                    f"{self.source}: {word!r} in column {column}, row {words.index[words == word][0] + 1}, could be "
+                    f'{choices["."]:g} or {choices[","]:g}. Set input.decimal_mark to "." or ",".'
+                )
+            read[word] = choices.get(mark or ".", next(iter(choices.values()), np.nan))
+        values = np.where(is_number, values, words.map(read).to_numpy(float, na_value=np.nan))
+        return values, (is_number | words.notna()).to_numpy()
+
+    def report(self, column: str, unreadable: np.ndarray) -> None:
         if unreadable.any():
-            rows = np.flatnonzero(unreadable)
-            examples = listing((f"{str(self.table[column].iloc[row])[:30]!r} in row {row + 1}" for row in rows[:3]), 3)
+            cells = self.table[column][unreadable].head(3).items()
+            examples = listing(f"{str(cell)[:30]!r} in {self._place(row)}" for row, cell in cells)
             self.warnings.append(
-                f"{self.source}: column {column} has {count(len(rows), 'value')} that can't be used, such as "
-                f"{examples}. Each is treated as empty."
+                f"{self.source}: column {column} has {count(unreadable.sum(), 'value')} that can't be used, such as "
+                f"{examples}. Each counts as empty."
             )
+
+    def _place(self, row: int) -> str:
+        """OpenStreetMap has no rows that a user could count."""
+        return f"way {self.table.osm_id[row]}" if "osm_id" in self.table else f"row {row + 1}"
+
+
+def _unit_in(column: str, quantity: Quantity) -> float:
+    """The worth of the unit that a name such as `WIDTH_FT` or `km from` begins or ends with."""
+    key, units = name_key(column), {name_key(unit): worth for unit, worth in quantity.units.items() if name_key(unit)}
+    at_the_end = (worth for unit, worth in units.items() if f"_{key}".endswith(f"_{unit}"))
+    return next(at_the_end, None) or units.get(key.split("_")[0], 1.0)
 
 
 def as_text(cells: pd.Series) -> pd.Series:
@@ -106,13 +142,3 @@ def as_text(cells: pd.Series) -> pd.Series:
 
 def _word(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
-
-
-def _read_number(word: str, quantity: Quantity) -> float:
-    match = _NUMBER_AND_UNIT.fullmatch(word.lower())
-    if not match or (match[2] and match[2] not in quantity.units):
-        return np.nan
-    try:
-        return float(match[1]) * quantity.units.get(match[2], 1.0)
-    except ValueError:
-        return np.nan

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 _SAME_POINT_M = 0.001
 _HEADING_OVER_M = 10
+_TWIN_WITHIN_M = 100
 # The cosine of the sharpest turn that still counts as going on, where there is a choice.
 _ON_THE_SAME_ROUTE, _ON_ANOTHER_ROUTE = -0.5, 0.7
 
@@ -29,14 +30,16 @@ def drawn_twice(shapes: np.ndarray, level: np.ndarray, preference: np.ndarray, s
     return twice
 
 
-def join(shapes: np.ndarray, route: np.ndarray, level: np.ndarray, start_m: np.ndarray, snap_m: float) -> pd.DataFrame:
+def join(
+    shapes: np.ndarray, route: np.ndarray, level: np.ndarray, start_m: np.ndarray, is_one_way: np.ndarray, snap_m: float
+) -> pd.DataFrame:
     """The pieces in driving order: `piece`, `line`, and whether each is `backwards`, `on_ring` or `follows_junction`.
 
     `route` is a code, -1 for none. Ends 2i and 2i + 1 are the first and last vertex of piece i.
     """
     ends = np.column_stack([shapely.get_point(shapes, 0), shapely.get_point(shapes, -1)]).ravel()
     node = _nodes(shapely.get_coordinates(ends), snap_m)
-    partner = _partners(shapes, ends, node, route)
+    partner = _partners(shapes, ends, node, route, is_one_way)
 
     end, passing = shapely.STRtree(shapes).query(ends, "dwithin", snap_m)
     goes_through = (node[2 * passing] != node[end]) & (node[2 * passing + 1] != node[end])
@@ -60,6 +63,24 @@ def join(shapes: np.ndarray, route: np.ndarray, level: np.ndarray, start_m: np.n
     )
 
 
+def has_twin(shapes: np.ndarray, oneway: np.ndarray, kin: np.ndarray, line: np.ndarray) -> np.ndarray:
+    """True for a one-way piece with another line of its `kin` (route, else class) running back beside it."""
+    rows = np.flatnonzero(oneway)
+    middles = shapely.line_interpolate_point(shapes[rows], 0.5, normalized=True)
+    near, other = shapely.STRtree(shapes[rows]).query(middles, "dwithin", _TWIN_WITHIN_M)
+    related = (kin[rows[near]] == kin[rows[other]]) & (line[rows[near]] != line[rows[other]])
+    near, other = near[related], other[related]
+
+    def heading(piece: np.ndarray) -> np.ndarray:
+        along_m = shapely.line_locate_point(shapes[piece], middles[near])
+        behind, ahead = (shapely.line_interpolate_point(shapes[piece], np.maximum(along_m + m, 0)) for m in (-5, 5))
+        step = shapely.get_coordinates(ahead) - shapely.get_coordinates(behind)
+        return step * (oneway[piece] / np.maximum(np.hypot(*step.T), 1e-9))[:, None]
+
+    opposed = (heading(rows[near]) * heading(rows[other])).sum(axis=1) < -0.7
+    return np.isin(np.arange(len(shapes)), rows[near[opposed]])
+
+
 def clusters(size: int, pairs: np.ndarray) -> np.ndarray:
     """A label for each of `size` items, shared by those that the pairs connect."""
     links = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(size, size))
@@ -77,7 +98,9 @@ def _nodes(xy: np.ndarray, snap_m: float) -> np.ndarray:
     return clusters(len(xy), np.concatenate([touching, near[is_loose[near].any(axis=1) & apart]]))
 
 
-def _partners(shapes: np.ndarray, ends: np.ndarray, node: np.ndarray, route: np.ndarray) -> np.ndarray:
+def _partners(
+    shapes: np.ndarray, ends: np.ndarray, node: np.ndarray, route: np.ndarray, is_one_way: np.ndarray
+) -> np.ndarray:
     """The end that each end leads on to, or -1. A route keeps to itself first, and then the straightest way wins."""
     inward = [shapely.line_interpolate_point(shapes, along_m) for along_m in (_HEADING_OVER_M, -_HEADING_OVER_M)]
     heading = shapely.get_coordinates(np.column_stack(inward).ravel()) - shapely.get_coordinates(ends)
@@ -91,7 +114,9 @@ def _partners(shapes: np.ndarray, ends: np.ndarray, node: np.ndarray, route: np.
         for a, b in combinations(here, 2):
             same_route = routes[a] == routes[b] != -1
             straightness = -(east[a] * east[b] + north[a] * north[b])
-            only_way = len(here) == 2 or (same_route and sum(routes[end] == routes[a] for end in here) == 2)
+            # A route goes on round a hairpin with a side road, but not from one carriageway into the other.
+            turns_back = same_route and not is_one_way[a // 2] and sum(routes[end] == routes[a] for end in here) == 2
+            only_way = len(here) == 2 or turns_back
             if only_way or straightness > (_ON_THE_SAME_ROUTE if same_route else _ON_ANOTHER_ROUTE):
                 ways.append((same_route, straightness, a, b))
         for _, _, a, b in sorted(ways, reverse=True):

@@ -13,18 +13,17 @@ from pyproj import CRS
 
 from gis_risk import ground
 from gis_risk.network import joining
+from gis_risk.network.chainage import chainage
 
 _GAP_BETWEEN_LINES_M = 1.0
-# Given chainages are one run while they match the drawn distance to this many metres, or this share of it.
-_CHAINAGE_SLACK_M, _CHAINAGE_SLACK_SHARE = 5.0, 0.1
 
 
 @dataclass(frozen=True)
 class Routes:
     pieces: pd.DataFrame
     """Each part of a feature, in order: its `road` row, `at_m`, `length_m`, `backwards`, the `line` that a driver
-    would follow and whether that is `on_ring`, the `run` of unbroken chainage and whether a `start_m` has `placed`
-    it, the `route` and whether that is `named` by the user."""
+    would follow and whether that is `on_ring`, the `run` of unbroken chainage and whether a given value has `placed`
+    it, the `route` and whether that is `named` by the user, and whether it is a carriageway of a `divided` road."""
     vertices: pd.DataFrame
     """`x` and `y` in the roads' CRS, `piece`, `at_m` and `chainage_m`."""
 
@@ -36,6 +35,20 @@ class Routes:
 
     def xy_at(self, at_m: np.ndarray) -> np.ndarray:
         return np.column_stack([self.value_at("x", at_m), self.value_at("y", at_m)])
+
+    def between(self, piece: np.ndarray, from_m: np.ndarray, to_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The interval of the axis where each piece lies between two chainages, which may be empty. NaN is no limit."""
+        of_vertex, chainage_m = self.vertices.piece.to_numpy(), self.vertices.chainage_m.to_numpy()
+        is_first = ground.changes(of_vertex)
+        first_m, rise_m = chainage_m[is_first], chainage_m[np.roll(is_first, -1)] - chainage_m[is_first]
+        # Chainage from each piece's start, laid end to end, rises all along the axis and so can be looked up.
+        offset_m = np.cumsum(np.abs(rise_m) + 1) - np.abs(rise_m)
+        key_m = offset_m[of_vertex] + np.abs(chainage_m - first_m[of_vertex])
+        ends = []
+        for limit_m in (np.nan_to_num(from_m, nan=-1e12), np.nan_to_num(to_m, nan=1e12)):
+            along_m = np.clip((limit_m - first_m[piece]) * np.sign(rise_m[piece]), 0, np.abs(rise_m[piece]))
+            ends.append(np.interp(offset_m[piece] + along_m, key_m, self.vertices.at_m))
+        return np.minimum(*ends), np.maximum(*ends)
 
     def stations(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """So many evenly spread places on each piece: their piece and their `at_m`."""
@@ -56,23 +69,29 @@ class Routes:
         return shapely.linestrings(self.xy_at(along_m[keep]), indices=line[keep])
 
 
-def build_routes(roads: pd.DataFrame, shapes: np.ndarray, crs: CRS, snap_m: float) -> tuple[Routes, np.ndarray]:
-    """The routes, and the rows of `roads` that are left out because they only repeat another road."""
+def build_routes(
+    roads: pd.DataFrame, shapes: np.ndarray, given_m: np.ndarray, crs: CRS, snap_m: float
+) -> tuple[Routes, np.ndarray]:
+    """The routes, and the rows of `roads` that are left out because they only repeat another road.
+
+    `given_m` is the chainage of each of the shapes' vertices, or NaN.
+    """
     parts, road = shapely.get_parts(shapes, return_index=True)
+    first_vertex = np.cumsum(shapely.get_num_coordinates(parts)) - shapely.get_num_coordinates(parts)
     has_length = shapely.length(parts) > 0
-    parts, road = parts[has_length], road[has_length]
+    parts, road, first_vertex = parts[has_length], road[has_length], first_vertex[has_length]
     in_metres = ground.reproject_shapes(parts, crs, ground.metric_plane(shapely.get_coordinates(parts), crs))
     level = (roads.bridge.to_numpy(int) - roads.tunnel.to_numpy(int))[road]
     # Of two copies of a road, the one with more data is kept. A copy that isn't assessed never hides one that is.
     kind = 2 * level + roads.assess.to_numpy(int)[road]
-    once = ~joining.drawn_twice(in_metres, kind, roads.notna().sum(axis=1).to_numpy()[road], snap_m)
+    data = roads.notna().sum(axis=1).to_numpy()[road] + ~np.isnan(given_m[first_vertex])
+    once = ~joining.drawn_twice(in_metres, kind, data, snap_m)
     repeated = np.setdiff1d(road[~once], road[once])
-    parts, road, in_metres, level = parts[once], road[once], in_metres[once], level[once]
+    parts, road, in_metres, level, first_vertex = (one[once] for one in (parts, road, in_metres, level, first_vertex))
 
     route_code = pd.factorize(roads.route)[0]
-    # A feature's first vertex is in its first part.
-    start_m = np.where(ground.changes(road), roads.start_m.to_numpy()[road], np.nan)
-    pieces = joining.join(in_metres, route_code[road], level, start_m, snap_m)
+    oneway = roads.oneway.to_numpy()[road]
+    pieces = joining.join(in_metres, route_code[road], level, given_m[first_vertex], oneway != 0, snap_m)
     part = pieces.pop("piece").to_numpy()
     pieces["road"] = road[part]
     vertices = _lay_out(np.where(pieces.backwards, shapely.reverse(parts[part]), parts[part]), pieces, crs)
@@ -80,8 +99,15 @@ def build_routes(roads: pd.DataFrame, shapes: np.ndarray, crs: CRS, snap_m: floa
     code = route_code[pieces.road]
     pieces["named"] = code != -1
     chain = np.cumsum(ground.changes(pieces.line.to_numpy(), code) | (pieces.pop("follows_junction") & ~pieces.named))
-    pieces["run"], vertices["chainage_m"] = _chainage(pieces, vertices, np.asarray(chain), start_m[part])
-    pieces["placed"] = pieces.run.isin(pieces.run[~np.isnan(start_m[part])])
+    counts = shapely.get_num_coordinates(parts[part])
+    piece, place = ground.runs(counts)
+    given_m = given_m[
+        first_vertex[part][piece] + np.where(pieces.backwards.to_numpy()[piece], counts[piece] - 1 - place, place)
+    ]
+    pieces["run"], vertices["chainage_m"] = chainage(pieces, vertices, np.asarray(chain), given_m)
+    pieces["placed"] = pieces.run.isin(pieces.run.to_numpy()[piece[~np.isnan(given_m)]])
+    kin = np.where(pieces.named, code, -2 - pd.factorize(roads.road_class)[0][pieces.road])
+    pieces["divided"] = joining.has_twin(in_metres[part], oneway[part], kin, pieces.line.to_numpy())
     pieces["route"] = _route_names(pieces, roads)
     return Routes(pieces, vertices), repeated
 
@@ -97,50 +123,6 @@ def _lay_out(lines: np.ndarray, pieces: pd.DataFrame, crs: CRS) -> pd.DataFrame:
     pieces["at_m"] = at_m[first]
     pieces["length_m"] = at_m[np.roll(first, -1)] - at_m[first]
     return pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "piece": piece, "at_m": at_m})
-
-
-def _chainage(
-    pieces: pd.DataFrame, vertices: pd.DataFrame, chain: np.ndarray, start_m: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each piece's run, and each vertex's chainage."""
-    at_m, length_m, backwards = (pieces[name].to_numpy() for name in ("at_m", "length_m", "backwards"))
-    piece, vertex_m = vertices.piece.to_numpy(), vertices.at_m.to_numpy()
-    starts_run = ground.changes(chain)
-    first, last = np.flatnonzero(starts_run), np.flatnonzero(np.roll(starts_run, -1))
-    chain = np.cumsum(starts_run) - 1
-
-    # With no chainage given, a chain starts at 0 and runs the way its longest feature was drawn.
-    zero_m = np.where(backwards[ground.best_of(chain, length_m.round(3))], (at_m + length_m)[last], at_m[first])
-    chainage_m = np.abs(vertex_m - zero_m[chain[piece]])
-
-    drawn_from_m = at_m + backwards * length_m
-    for one in np.unique(chain[~np.isnan(start_m)]):
-        given = first[one] + np.flatnonzero(~np.isnan(start_m[first[one] : last[one] + 1]))
-        groups = _agreeing(given.tolist(), drawn_from_m, start_m)
-        bounds = [int(first[one]), *(members[0] for members, _ in groups[1:]), int(last[one]) + 1]
-        for (members, direction), begin, end in zip(groups, bounds, bounds[1:], strict=False):
-            direction = direction or (-1 if backwards[members[np.argmax(length_m[members])]] else 1)
-            rows = slice(*np.searchsorted(piece, [begin, end]))
-            # Between given values the drawn length is stretched to fit; beyond them it is taken as it is.
-            excess_m = start_m[members] - direction * drawn_from_m[members]
-            chainage_m[rows] = direction * vertex_m[rows] + np.interp(vertex_m[rows], drawn_from_m[members], excess_m)
-            starts_run[begin] = True
-    return np.cumsum(starts_run) - 1, chainage_m
-
-
-def _agreeing(given: list[int], at_m: np.ndarray, chainage_m: np.ndarray) -> list[tuple[list[int], int]]:
-    """Group neighbours whose chainages match the distance between them, with the way it runs (0 if unknown)."""
-    groups = [([given[0]], 0)]
-    for before, this in zip(given, given[1:], strict=False):
-        members, direction = groups[-1]
-        drawn_m, rise_m = at_m[this] - at_m[before], chainage_m[this] - chainage_m[before]
-        way = int(np.sign(rise_m)) if drawn_m > 0.01 else 0
-        slack_m = max(min(_CHAINAGE_SLACK_M, drawn_m / 2), _CHAINAGE_SLACK_SHARE * drawn_m, 0.01)
-        if abs(abs(rise_m) - drawn_m) <= slack_m and way * direction >= 0:
-            groups[-1] = ([*members, this], direction or way)
-        else:
-            groups.append(([this], 0))
-    return groups
 
 
 def _route_names(pieces: pd.DataFrame, roads: pd.DataFrame) -> np.ndarray:

@@ -2,9 +2,33 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from gis_risk.settings.base import Number, Section
+
+_MOTOR_ROADS = "motorway trunk primary secondary tertiary unclassified residential living_street service road busway"
+
+
+class Input(Section):
+    """What a file may not say about itself."""
+
+    encoding: str | None = None
+    """Code page of a shapefile or CSV that states none and is not UTF-8, such as "big5"."""
+    decimal_mark: Literal[".", ","] | None = None
+    """For numbers typed as text, where 1,200 could be either. Else each column's other cells decide."""
+    chainage_unit: Literal["m", "km", "mi", "ft"] | None = None
+    """Unit of chainages that are bare numbers, and of M values. Else from the column's name, as in from_km, else m."""
+    sheet: str | None = None
+    """The sheet to read, in a workbook where several have the right columns."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        try:
+            "".encode(name or "utf-8")
+        except LookupError:
+            raise ValueError(f"{name} is no known encoding; try big5, gbk, shift_jis or cp1252") from None
+        return name
 
 
 class DemOptions(Section):
@@ -14,17 +38,47 @@ class DemOptions(Section):
     """The CRS, in place of a missing or wrong one, such as "EPSG:2326"."""
     z_unit: Literal["m", "ft", "us-ft"] | None = None
     """Unit of the heights. Else from the file; required when the grid is in feet and the file doesn't say."""
+    is_heights: bool = False
+    """Take a raster as heights although it looks like an image: 8-bit, with a palette, or named as a hillshade."""
 
 
 class Roads(Section):
     """How to read the roads."""
 
+    crs: str | None = None
+    """The CRS, in place of a missing or wrong one, such as "EPSG:2326"."""
     lane_width_m: Number = Field(3.5, ge=1, le=10)
     """Width of a lane."""
     default_width_m: Number = Field(7.0, ge=1, le=200)
     """Width of a road of no known class, when neither a column nor the DEM gives one."""
     snap_m: Number = Field(1.0, ge=0.001, le=50)
     """Ends this close together are joined, and a line this close to another throughout is drawn twice."""
+    osm_highways: tuple[str, ...] = tuple(_MOTOR_ROADS.split())
+    """The values of OpenStreetMap's `highway` that are roads, with their links. Add "track" for forest roads."""
+
+
+class Slopes(Section):
+    """How to read the slopes."""
+
+    crs: str | None = None
+    """The CRS, in place of a missing or wrong one."""
+
+
+class CountColumns(Section):
+    """Your own column for each name, in the table of traffic counts."""
+
+    road_id: str | None = None
+    """The road feature's id."""
+    route: str | None = None
+    """The route, for rows with no road id."""
+    start_m: str | None = None
+    """The chainage where the count starts. Also read from `from`."""
+    end_m: str | None = None
+    """The chainage where it ends. Also read from `to`."""
+    aadt: str | None = None
+    """Vehicles a day, both directions."""
+    speed_kmh: str | None = None
+    """Speed in the fastest period."""
 
 
 class Columns(Section):
@@ -35,7 +89,9 @@ class Columns(Section):
     route: str | None = None
     """Roads: the route that chainage runs along. Also read from `ref`."""
     start_m: str | None = None
-    """Roads: chainage of the feature's first vertex."""
+    """Roads: chainage of the feature's first vertex. Also read from `from_m`, `start_km`, `from_mi` and the like."""
+    end_m: str | None = None
+    """Roads: chainage of its last vertex, which may differ from the drawn length."""
     width_m: str | None = None
     """Roads: width of the carriageway. Also read from `width`."""
     lanes: str | None = None
@@ -50,6 +106,8 @@ class Columns(Section):
     """Roads: yes for a tunnel, which debris doesn't hit."""
     bridge: str | None = None
     """Roads: yes for a bridge, which debris passes under."""
+    oneway: str | None = None
+    """Roads: yes, or -1 for against the way that it is drawn."""
     assess: str | None = None
     """Roads: false leaves the road out of the ranking."""
     slope_id: str | None = None

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from gis_risk.errors import InputError, suggestion
 from gis_risk.settings.base import Section
-from gis_risk.settings.inputs import Columns, DemOptions, Roads
+from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
 from gis_risk.settings.outputs import Ranking, Segments
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Hazard, Runout, Site, Volume
 from gis_risk.settings.terrain import Paths, Scar
@@ -27,8 +27,11 @@ class Settings(Section):
     segments: Segments = Segments()
     ranking: Ranking = Ranking()
     columns: Columns = Columns()
+    counts: CountColumns = CountColumns()
+    input: Input = Input()
     dem: DemOptions = DemOptions()
     roads: Roads = Roads()
+    slopes: Slopes = Slopes()
     scar: Scar = Scar()
     paths: Paths = Paths()
     volume: Volume = Volume()
@@ -53,7 +56,7 @@ class Settings(Section):
         try:
             return cls(**tables)
         except InputError as error:
-            blamed = [f"--set {change}" for change in changes if change.partition("=")[0].strip() in str(error)]
+            blamed = [f"--set {change}" for change in changes if re.split(r"[.= ]", change.strip())[0] in str(error)]
             sources = ", ".join([str(path)] * (path is not None) + blamed)
             raise InputError(f"{sources}: {error}" if sources else str(error)) from None
 
@@ -114,7 +117,7 @@ def _apply(tables: dict[str, Any], change: str) -> None:
     except tomllib.TOMLDecodeError:
         value = text  # A bare word, as in dem.z_unit=ft.
     # A column may be called 2024.
-    tables[key] = text if parents == ["columns"] and not isinstance(value, str) else value
+    tables[key] = text if parents in (["columns"], ["counts"], ["input"]) and not isinstance(value, str) else value
 
 
 def _explain(problem: Mapping[str, Any]) -> str:

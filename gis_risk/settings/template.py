@@ -34,6 +34,8 @@ def tables() -> dict[str, type[BaseModel]]:
 def as_toml(value: Any) -> str:
     if isinstance(value, BaseModel):
         return "{ " + ", ".join(f"{key} = {as_toml(item)}" for key, item in value) + " }"
+    if isinstance(value, tuple) and not isinstance(value[0], BaseModel):
+        return f"[{', '.join(map(as_toml, value))}]"
     if isinstance(value, tuple):
         return "[\n" + "".join(f"  {as_toml(item)},\n" for item in value) + "]"
     return f"{value:.6g}" if isinstance(value, float) else tomlkit.item(value).as_string()

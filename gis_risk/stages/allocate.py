@@ -76,7 +76,8 @@ def _run_table(survey: Survey, model: Model, fn: pd.DataFrame, toe_m: float, set
 
 def _speed_warning(model: Model, settings: Settings) -> list[str]:
     """`assumed` has a word for the flow but none for the speed, which also scales every result."""
-    unknown = model.roads.speed_kmh.iloc[model.hits.road.unique()].isna().sum()
+    threatened = model.stretches.iloc[model.hits.stretch.unique()]
+    unknown = threatened.road[threatened.speed_kmh.isna()].nunique()
     if not unknown or settings.traffic.speed_kmh or "periods" in settings.traffic.model_fields_set:
         return []
     speed_kmh = settings.traffic.periods[0].speed_kmh

@@ -20,23 +20,25 @@ class Model:
     """A run as numbers. To ask what if, change these tables and evaluate again."""
 
     slopes: pd.DataFrame  # The survey's, with `f_failure`, `failure_source` and `assumed`.
-    roads: pd.DataFrame  # The survey's, with `stream` and `assumed`.
+    stretches: pd.DataFrame  # The survey's, with `stream` and `assumed`.
     events: pd.DataFrame  # The fields of tree.Events, with `slope`, `face`, `p_event` and the slide's size.
-    hits: pd.DataFrame  # The fields of tree.Hits, with `slope`, `impact`, `road` and `at_m`.
+    hits: pd.DataFrame  # The fields of tree.Hits, with `slope`, `impact`, `road`, `stretch` and `at_m`.
     traffic: Traffic
 
 
 def expand(survey: Survey, settings: Settings) -> Model:
     slopes = _slopes(survey.slopes, settings)
-    roads, traffic = _roads(survey.roads, settings)
+    stretches, traffic = _stretches(survey, settings)
     events = _events(survey.scars, slopes, settings)
     hits = survey.crossings.rename(columns={"scar": "event"})
+    stretch = survey.stretch_at(hits.at_m.to_numpy())
     hits = hits.assign(
         slope=events.slope.to_numpy()[hits.event],
-        stream=roads.stream.to_numpy()[hits.road],
-        road_width_m=roads.width_m.to_numpy()[hits.road],
+        stretch=stretch,
+        stream=stretches.stream.to_numpy()[stretch],
+        road_width_m=survey.roads.width_m.to_numpy()[hits.road],
     )
-    return Model(slopes, roads, events, _with_surveyed(hits, slopes), traffic)
+    return Model(slopes, stretches, events, _with_surveyed(hits, slopes), traffic)
 
 
 def evaluate(model: Model, settings: Settings) -> tree.Evaluation:
@@ -69,20 +71,23 @@ def _slopes(slopes: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     return slopes
 
 
-def _roads(roads: pd.DataFrame, settings: Settings) -> tuple[pd.DataFrame, Traffic]:
-    stream = roads.groupby(["aadt", "speed_kmh"], dropna=False, sort=False).ngroup()
-    first = roads[~stream.duplicated()]
-    is_default = left_at_default(settings)
-    is_users_width = (roads.width_m == settings.roads.default_width_m) & (
+def _stretches(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, Traffic]:
+    stretches, is_default = survey.stretches, left_at_default(settings)
+    stream = stretches.groupby(["aadt", "speed_kmh", "flow_share"], dropna=False, sort=False).ngroup()
+    first = stretches[~stream.duplicated()]
+    road = survey.roads[["width_m", "width_source"]].iloc[stretches.road]
+    is_users_width = (road.width_m == settings.roads.default_width_m) & (
         "default_width_m" in settings.roads.model_fields_set
     )
     assumed = (
-        _flag("traffic", roads.aadt.isna() & is_default["traffic"])
+        _flag("traffic", stretches.aadt.isna() & is_default["traffic"])
         | _flag("occupancy", is_default["occupancy"])
-        | _flag("width", (roads.width_source == "default") & ~is_users_width)
+        | _flag("width", (road.width_source == "default") & ~is_users_width)
     )
-    traffic = scaled_traffic(settings.traffic, first.aadt.to_numpy(), first.speed_kmh.to_numpy())
-    return roads.assign(stream=stream, assumed=assumed), traffic
+    traffic = scaled_traffic(
+        settings.traffic, *(first[name].to_numpy() for name in ("aadt", "speed_kmh", "flow_share"))
+    )
+    return stretches.assign(stream=stream, assumed=assumed), traffic
 
 
 def _events(scars: pd.DataFrame, slopes: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -3,21 +3,24 @@
 import geopandas as gpd
 
 from gis_risk.errors import count, listing
+from gis_risk.io.counts import Counts
 from gis_risk.io.dem import Dem
 from gis_risk.io.layers import Layer
 from gis_risk.io.roads import clean_roads
 from gis_risk.io.slopes import clean_slopes
 from gis_risk.network.routes import Routes, build_routes
 from gis_risk.settings import Settings
+from gis_risk.stages.stretches import traffic_stretches
 from gis_risk.stages.tables import Inputs
 
 
-def read(road_layer: Layer, slope_layer: Layer, dem: Dem, settings: Settings) -> Inputs:
-    warnings: list[str] = []
+def read(road_layer: Layer, slope_layer: Layer, dem: Dem, counts: Counts | None, settings: Settings) -> Inputs:
+    warnings = [*road_layer.warnings, *slope_layer.warnings, *(counts.warnings if counts else [])]
     crs = road_layer.features.crs
-    roads, lines = clean_roads(road_layer, settings, warnings)
+    roads, lines, given_m = clean_roads(road_layer, settings, warnings)
     slopes, outlines = clean_slopes(slope_layer, crs, settings, warnings)
-    routes, repeated = build_routes(roads, lines, crs, settings.roads.snap_m)
+    routes, repeated = build_routes(roads, lines, given_m, crs, settings.roads.snap_m)
+    stretches = traffic_stretches(roads, routes, counts, warnings)
     if len(repeated):
         warnings.append(
             f"{road_layer.name}: {count(len(repeated), 'road')} drawn on top of another, and counted once, with the "
@@ -29,12 +32,12 @@ def read(road_layer: Layer, slope_layer: Layer, dem: Dem, settings: Settings) ->
             "Give start_m to place each part."
         )
     records: dict[str, str] = {}
-    for role, source in (("roads", road_layer), ("slopes", slope_layer), ("dem", dem)):
-        records |= {f"{role}.name": source.name, f"{role}.fingerprint": source.fingerprint}
+    for role, source in (("roads", road_layer), ("slopes", slope_layer), ("dem", dem), ("counts", counts)):
+        records |= {f"{role}.name": source.name, f"{role}.fingerprint": source.fingerprint} if source else {}
     lines = gpd.GeoDataFrame(
         road_layer.features.drop(columns="geometry"), geometry=gpd.array.from_shapely(lines), crs=crs
     )
-    return Inputs(roads, slopes, lines, outlines, routes, records, warnings)
+    return Inputs(roads, stretches, slopes, lines, outlines, routes, records, warnings)
 
 
 def _routes_that_restart(routes: Routes) -> list[str]:

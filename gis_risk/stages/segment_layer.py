@@ -21,7 +21,7 @@ def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd
     if by_feature:
         spans, shapes = segments.spans_by_feature(routes), survey.road_layer.geometry.to_numpy()
     else:
-        assess = model.roads.assess.to_numpy()[routes.pieces.road]
+        assess = survey.roads.assess.to_numpy()[routes.pieces.road]
         spans = segments.spans_by_length(routes, assess, totals.settings.segments.length_m)
         rises = spans.last_m > spans.first_m
         shapes = routes.lines(np.where(rises, spans.start_m, spans.end_m), np.where(rises, spans.end_m, spans.start_m))
@@ -40,7 +40,7 @@ def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd
     probes, on_dem = np.bincount(probed, minlength=count), np.bincount(probed, survey.coverage.on_dem, count)
     # A segment too short to have a probe takes the nearest one.
     beside = np.interp(table.middle_m.fillna(0), survey.coverage.at_m, survey.coverage.on_dem) >= 0.5
-    wanted = model.roads.assess.to_numpy()[road] & table.length_m.notna().to_numpy()
+    wanted = survey.roads.assess.to_numpy()[road] & table.length_m.notna().to_numpy()
     table["assessed"] = wanted & (threatened | np.where(probes > 0, 2 * on_dem > probes, beside))
     table["n_unassessed"] = _unassessed_near(survey, pd.Series(shapes).where(wanted, None).to_numpy())
     table.loc[~table.assessed, [*RISK.split(), "risk_class"]] = np.nan
@@ -48,10 +48,11 @@ def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd
     table.loc[~threatened & (table.n_unassessed > 0), "risk_class"] = None
 
     per_km = 1000 / table.length_m
-    flags = model.slopes.assumed.to_numpy()[hits.slope] | model.roads.assumed.to_numpy()[hits.road]
-    own_flags = model.roads.assumed.to_numpy()[road] | np.bitwise_and.reduce(model.slopes.assumed.to_numpy())
+    flags = model.slopes.assumed.to_numpy()[hits.slope] | model.stretches.assumed.to_numpy()[hits.stretch]
+    middle = survey.stretch_at(table.middle_m.to_numpy())
+    own_flags = model.stretches.assumed.to_numpy()[middle] | np.bitwise_and.reduce(model.slopes.assumed.to_numpy())
     table = table.assign(
-        road_id=model.roads.road_id.to_numpy()[road],
+        road_id=survey.roads.road_id.to_numpy()[road],
         pll_per_km=table.pll * per_km,
         assumed=any_assumed(flags, segment, np.where(threatened, 0, own_flags)),
     )

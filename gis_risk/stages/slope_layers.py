@@ -49,8 +49,8 @@ def impact_table(survey: Survey, model: Model, totals: Totals, slope_curves: pd.
         slope=main.slope.to_numpy(),
         slope_id=model.slopes.slope_id.to_numpy()[main.slope],
         route=routes.pieces.route.to_numpy()[piece],
-        road_id=model.roads.road_id.to_numpy()[main.road],
-        width_source=model.roads.width_source.to_numpy()[main.road],
+        road_id=survey.roads.road_id.to_numpy()[main.road],
+        width_source=survey.roads.width_source.to_numpy()[main.road],
         side=np.where(main.is_left == rises, "left", "right"),
         p_reach=np.bincount(pair_impact, p_reach * model.events.p_event.to_numpy()[pair_event]),
     )
@@ -88,12 +88,12 @@ def slopes_layer(
     table.loc[slopes.status == "no_road_below", "p_reach"] = 0.0
 
     # Every road has the same fleet, so a slope that reaches none still shows whether occupancy was assumed.
-    on_all_roads = np.bitwise_and.reduce(model.roads.assumed.to_numpy())
+    on_all_roads = np.bitwise_and.reduce(model.stretches.assumed.to_numpy())
     table = table.join(slopes[[*_INPUTS, "status", "notes", "area_m2", "failure_source"]]).assign(
         rank=ranks(table[totals.settings.ranking.by], table.risk_class),
-        road_above=slopes.road_above.map(model.roads.road_id),
+        road_above=slopes.road_above.map(survey.roads.road_id),
         assumed=any_assumed(
-            model.roads.assumed.to_numpy()[model.hits.road], slope, slopes.assumed.to_numpy() | on_all_roads
+            model.stretches.assumed.to_numpy()[model.hits.stretch], slope, slopes.assumed.to_numpy() | on_all_roads
         ),
     )
     return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer, _INPUTS)

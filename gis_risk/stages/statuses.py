@@ -60,7 +60,7 @@ def with_statuses(
     _note_coarse_dem(slopes, np.flatnonzero(known_share >= MIN_KNOWN_SHARE), polygons, dem)
     above = road_above >= 0
     add_note(
-        slopes, above, (f"it could undermine road {name}, which is not assessed" for name in road_id[road_above[above]])
+        slopes, above, (f"it could undermine road {name}, a risk not assessed" for name in road_id[road_above[above]])
     )
     _note_roads_passed(slopes, found.passed.slope.to_numpy(), road_of_edge[found.passed.edge], roads)
     return slopes

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
@@ -21,6 +22,7 @@ class Inputs:
     """Clean tables. The rows of `roads` and `slopes` are those of the user's layers, and are their keys."""
 
     roads: pd.DataFrame
+    stretches: pd.DataFrame  # The roads cut wherever their traffic changes, in the order of the axis.
     slopes: pd.DataFrame
     road_layer: gpd.GeoDataFrame  # The user's columns and shapes.
     slope_layer: gpd.GeoDataFrame
@@ -31,6 +33,9 @@ class Inputs:
     @property
     def crs(self) -> CRS:
         return self.road_layer.crs
+
+    def stretch_at(self, at_m: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.stretches.at_m.to_numpy(), at_m, side="right") - 1
 
 
 @dataclass(frozen=True)

@@ -50,13 +50,13 @@ def test_no_slopes_named(command, corridor, dem):
 def test_a_layer_with_no_crs(refused, tmp_path):
     layer([road()], "EPSG:32632").to_file(tmp_path / "lines.shp")
     (tmp_path / "lines.prj").unlink()
-    refused(["--roads", "lines.shp"], "lines.shp", "no CRS", "Assign")
+    refused(["--roads", "lines.shp"], "lines.shp", "no CRS", "roads.crs")
 
 
 def test_a_dem_with_no_crs(refused, tmp_path):
     z, profile = hillside.heights(cell=10.0)
     hillside.write_raster(tmp_path / "bare.tif", z, profile | {"crs": None})
-    refused(["--dem", "bare.tif"], "bare.tif", "no CRS", "Assign")
+    refused(["--dem", "bare.tif"], "bare.tif", "no CRS", "dem.crs")
 
 
 def test_the_wrong_kind_of_geometry(refused):

@@ -11,7 +11,7 @@ import pytest
 import gis_risk
 from gis_risk.io import geopackage
 
-OURS = {f"risk_{name}" for name in ("segments", "slopes", "impacts", "fn", "vehicles", "run")}
+OURS = {f"risk_{name}" for name in ("segments", "slopes", "impacts", "shares", "fn", "vehicles", "run")}
 
 
 def sql(path, query):

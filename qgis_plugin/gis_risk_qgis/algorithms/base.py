@@ -74,6 +74,10 @@ class Algorithm(QgsProcessingAlgorithm):
         except ValueError:
             raise QgsProcessingException(f"{name} is {text}, which is not a number. Write it as in 0.5.") from None
 
+    def input_path(self, parameters: dict, name: str, context: QgsProcessingContext) -> Path | None:
+        path = self.parameterAsFile(parameters, name, context)
+        return Path(path).resolve() if path else None
+
     def output_path(self, parameters: dict, name: str, context: QgsProcessingContext) -> Path:
         return Path(self.parameterAsFileOutput(parameters, name, context)).resolve()
 

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingUtils,
@@ -54,6 +55,10 @@ class Corridor(WritesResult):
         for name, (layer, column, label) in _FIELDS.items():
             picker = QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
             self.add(picker, f"Not needed if the field is called {column}.", advanced=name.endswith("ID_FIELD"))
+        counts = QgsProcessingParameterFile(
+            "COUNTS", "Table of traffic counts", optional=True, fileFilter="Tables (*.csv *.xlsx *.xls *.ods *.txt)"
+        )
+        self.add(counts, "Columns aadt, and road_id or route, from and to. It wins over the roads' own fields.")
         form.add_fields(self)
         self.add(number("WIDTH", "Road width in m, where nothing else gives it", 200), advanced=True)
         self.add(number("SEGMENT_LENGTH", "Segment length in m", 1e6, decimals=0), "100 if not set.", advanced=True)
@@ -107,6 +112,12 @@ class Corridor(WritesResult):
             if field := self.parameterAsString(parameters, name, context):
                 field = exporting.copied_name(self._sources[layer], field)
                 values[f"columns.{column}"] = json.dumps(field, ensure_ascii=False)  # A TOML string, too.
-        file = form.settings_file(self, parameters, context)
-        config = ["--config", file] if file else []
-        return [*config, *form.changes(self, parameters, context), *form.set_arguments(values)]
+        files = {
+            "config": self.input_path(parameters, "SETTINGS", context),
+            "counts": self.input_path(parameters, "COUNTS", context),
+        }
+        return [
+            *(f"--{option}={path}" for option, path in files.items() if path),
+            *form.changes(self, parameters, context),
+            *form.set_arguments(values),
+        ]

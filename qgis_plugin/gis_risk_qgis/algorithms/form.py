@@ -5,8 +5,6 @@ Every field starts empty. A filled-in default would reach the engine as if it we
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingParameterFile
 
 from .base import Algorithm, number
@@ -42,11 +40,6 @@ def add_fields(algorithm: Algorithm) -> None:
         QgsProcessingParameterFile("SETTINGS", "Settings file", optional=True, fileFilter="Settings (*.toml)"),
         "Any other setting. A field that is filled in above wins over the file.",
     )
-
-
-def settings_file(algorithm: Algorithm, parameters: dict, context: QgsProcessingContext) -> Path | None:
-    name = algorithm.parameterAsFile(parameters, "SETTINGS", context)
-    return Path(name).resolve() if name else None
 
 
 def changes(algorithm: Algorithm, parameters: dict, context: QgsProcessingContext) -> list[str]:

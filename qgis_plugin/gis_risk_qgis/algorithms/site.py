@@ -44,7 +44,7 @@ class Site(Algorithm):
         self.addOutput(QgsProcessingOutputString("ASSUMED", "Built-in values that stood in for data"))
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        file = form.settings_file(self, parameters, context)
+        file = self.input_path(parameters, "SETTINGS", context)
         measures: dict[str, object] = {
             f"site.{key}": self.optional_number(parameters, name, context) for name, (key, *_) in _MEASURES.items()
         }
