@@ -4,7 +4,9 @@ import inspect
 from pathlib import Path
 
 from gis_risk.io.catalogue import COLUMNS, LAYER_ROWS, LAYERS, RISK
-from gis_risk.settings.template import as_toml, choices, tables
+from gis_risk.settings.kinds import BUILT_IN_KINDS
+from gis_risk.settings.model import Settings, for_kind
+from gis_risk.settings.template import NAMED, as_toml, choices, tables
 
 _MADE_BY = "<!-- Made by docs/make_reference.py. Edit the code, and run that. -->"
 
@@ -35,6 +37,17 @@ def settings_page() -> str:
         used = [i for i in range(len(heading)) if any(row[i] for row in rows)]
         lines += [f"## [{name}]", "", inspect.getdoc(table) or "", ""]
         lines += [*_table([heading[i] for i in used], [[row[i] for i in used] for row in rows]), *long_defaults]
+    for name, (table, example) in NAMED.items():
+        lines += [f"## [{name}]", "", inspect.getdoc(table) or "", "", "```toml", example, "```", ""]
+    lines += ["Built in, and overridden by whatever you give for the kind or for all slopes:", "", "```toml"]
+    for kind in BUILT_IN_KINDS:
+        hazard = for_kind(Settings(), kind).hazard
+        lines += [
+            f"[kinds.{kind}.hazard]",
+            f"f_per_face_ha = {hazard.f_per_face_ha}",
+            f"sizes = {as_toml(hazard.sizes)}",
+        ]
+    lines += ["```", ""]
     return "\n".join(lines)
 
 

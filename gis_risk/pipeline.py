@@ -4,22 +4,32 @@ import os
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+import geopandas as gpd
+import pandas as pd
 
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
 from gis_risk.io.counts import read_counts
 from gis_risk.io.dem import open_dem
-from gis_risk.io.layers import Source, read_layer
+from gis_risk.io.layers import Layer, Source, read_layer
+from gis_risk.io.register import TABLES, read_register
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, as_settings
 from gis_risk.stages.allocate import allocate
 from gis_risk.stages.expand import evaluate, expand
+from gis_risk.stages.finding import find_slopes, those_that_threaten
+from gis_risk.stages.inferred import with_inferred_cuts
 from gis_risk.stages.measure import measure
-from gis_risk.stages.read import read
+from gis_risk.stages.read import read_network, with_slopes
+from gis_risk.stages.register import lacks_outlines, with_outlines
+from gis_risk.stages.roadside import Roadside
 from gis_risk.stages.tables import Progress, Survey
+from gis_risk.stages.widths import with_widths
 from gis_risk.stages.workload import check_roads
 
 _MAX_DEFAULT_JOBS = 8  # Each job holds its own blocks of the DEM.
@@ -27,7 +37,7 @@ _MAX_DEFAULT_JOBS = 8  # Each job holds its own blocks of the DEM.
 
 def assess(
     roads: Source,
-    slopes: Source,
+    slopes: Source | None,
     dem: str | PathLike[str],
     *,
     settings: Settings | Mapping[str, Any] | str | PathLike[str] | None = None,
@@ -39,7 +49,10 @@ def assess(
 ) -> Result:
     """Measure every slope, and rank the roads by the risk that the slopes pose.
 
-    `roads` and `slopes` are paths or GeoDataFrames. `settings` is a `Settings`, its tables as a dict, or the path of a
+    `roads` and `slopes` are paths or GeoDataFrames. `slopes` may also be a table of routes and chainages, or None to
+    find them in the DEM.
+
+    `settings` is a `Settings`, its tables as a dict, or the path of a
     TOML file. `counts` is a CSV or XLSX table of traffic. `jobs` is how many cores to use. `progress` is called with a
     message and the share that is done. Raises `InputError` for anything that can't be used.
     """
@@ -47,11 +60,23 @@ def assess(
     progress = progress or (lambda message, done: None)
     progress("Reading", 0.0)
     heights = open_dem(dem, settings.dem)
-    layers = read_layer(roads, "roads", roads_layer, settings), read_layer(slopes, "slopes", slopes_layer, settings)
-    inputs = read(*layers, heights, read_counts(Path(counts), settings) if counts else None, settings)
-    check_roads(inputs, settings)
+    road_layer = read_layer(roads, "roads", roads_layer, settings)
+    slope_layer = None if slopes is None else _read_slopes(slopes, slopes_layer, road_layer, settings)
+    network = read_network(road_layer, heights, read_counts(Path(counts), settings) if counts else None, settings)
+    check_roads(network, settings)
     with _threads(jobs) as executor, noticing_compilation(progress) as progress:
+        network = with_widths(network, heights, settings, executor)
+        roadside = cache(lambda: Roadside(network, heights, executor))
+        if slope_layer is None:
+            progress("Finding slopes", 0.05)
+            slope_layer = find_slopes(roadside(), settings, executor)
+        elif lacks_outlines(slope_layer):
+            slope_layer = with_outlines(slope_layer, roadside(), settings)
+        inputs = with_slopes(network, slope_layer, settings)
         survey = measure(inputs, heights, settings, executor, progress)
+        if inputs.slopes.inferred_height_m.notna().any():
+            survey = with_inferred_cuts(survey, inputs, roadside(), settings)
+        survey = those_that_threaten(survey) if slopes is None else survey
         progress("Working out risk", 0.7)
         return assess_survey(survey, settings, jobs)
 
@@ -61,6 +86,20 @@ def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None) -
     model = expand(survey, settings)
     evaluation = evaluate(model, settings)
     return Result(allocate(survey, model, evaluation, settings, _cores(jobs)), settings, lambda: survey)
+
+
+def _read_slopes(source: Source, layer_name: str | None, roads: Layer, settings: Settings) -> Layer:
+    if isinstance(source, pd.DataFrame) and not isinstance(source, gpd.GeoDataFrame):
+        return read_register(source, settings)
+    if not isinstance(source, pd.DataFrame) and Path(source).suffix.lower() in TABLES:
+        return read_register(Path(source), settings)
+    layer = read_layer(source, "slopes", layer_name, settings)
+    if layer.features.geometry.equals(roads.features.geometry):
+        raise InputError(
+            f"{layer.name}: these lines are the roads themselves. Give polygons or a register of slopes, or use "
+            "--find-slopes."
+        )
+    return layer
 
 
 def _cores(jobs: int | None) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gis_risk.core import criteria, runout, societal, tree
+from gis_risk.core import criteria, hazard, runout, societal, tree
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.errors import InputError
 from gis_risk.settings.model import Settings, as_settings, left_at_default
@@ -23,15 +23,17 @@ def assess_site(settings: Settings | Mapping[str, Any] | str | PathLike[str]) ->
             "and scar_m2 or volume_m3."
         )
     volume_m3 = _row(site.volume_m3) if site.volume_m3 else runout.volume_m3(_row(site.scar_m2), settings.volume)
+    f_failure = hazard.f_failure(_row(1), _row(site.slide_width_m * site.height_m), settings.hazard).item()
+    first = np.zeros(1, int)
     events = tree.Events(
-        f_event=_row(settings.hazard.f_failure),
+        f_event=_row(f_failure),
         median_mobility=runout.median_mobility(volume_m3, settings.runout),
         sigma=_row(settings.runout.sigma),
         slide_width_m=_row(site.slide_width_m),
         vulnerability_hit=_row(settings.consequence.vulnerability_hit),
         vulnerability_collide=_row(settings.consequence.vulnerability_collide),
+        encounter=first,
     )
-    first = np.zeros(1, int)
     hits = tree.Hits(
         event=first,
         stream=first,
@@ -42,7 +44,7 @@ def assess_site(settings: Settings | Mapping[str, Any] | str | PathLike[str]) ->
         road_width_m=_row(site.road_width_m),
     )
     traffic = scaled_traffic(settings.traffic, aadt=_row(None), top_speed_kmh=_row(None))
-    evaluation = tree.evaluate(events, hits, traffic, settings)
+    evaluation = tree.evaluate(events, hits, traffic, [settings.encounter], settings)
     curves = {
         way: societal.curves(exposure, first, first, first + 1, settings.criteria.f_negligible)
         for way, exposure in evaluation.exposure.items()
@@ -53,7 +55,7 @@ def assess_site(settings: Settings | Mapping[str, Any] | str | PathLike[str]) ->
     return {
         **site.model_dump(),
         "volume_m3": volume_m3.item(),
-        "f_failure": settings.hazard.f_failure,
+        "f_failure": f_failure,
         "p_reach": evaluation.p_reach.item(),
         **{name: values.item() for name, values in evaluation.expected.items()},
         **{name: getattr(both, name).item() for name in ("f_reach", "f1", "f10", "f50")},

@@ -16,8 +16,11 @@ def run(
     corridor: Annotated[Path | None, Argument(help="One file that holds both the roads and the slopes.")] = None,
     roads: Annotated[Path | None, Option(help="Road centrelines, if not in the corridor file.")] = None,
     roads_layer: Annotated[str | None, Option(help="Their layer, if the file has several.")] = None,
-    slopes: Annotated[Path | None, Option(help="Slope polygons, if not in the corridor file.")] = None,
+    slopes: Annotated[
+        Path | None, Option(help="Slope polygons, points, lines or a table, if not in the corridor file.")
+    ] = None,
     slopes_layer: Annotated[str | None, Option(help="Their layer, if the file has several.")] = None,
+    find_slopes: Annotated[bool, Option("--find-slopes", help="Find the slopes in the DEM instead.")] = False,
     counts: Annotated[
         Path | None, Option(help="Traffic counts, CSV or XLSX, by road id or route and chainage.")
     ] = None,
@@ -34,10 +37,13 @@ def run(
         settings = Settings.load(config, changes or ())
         if corridor and roads and slopes:
             raise InputError(f"{corridor}: --roads and --slopes leave nothing to read from it. Drop one of the three.")
-        roads, slopes = roads or corridor, slopes or corridor
-        if roads is None or slopes is None:
-            role = "roads" if roads is None else "slopes"
-            raise InputError(f"no {role} were given. Name a corridor file that has them, or add --{role} FILE.")
+        if find_slopes and (slopes or slopes_layer):
+            raise InputError("--find-slopes is for when there are no slopes. Drop it, or drop --slopes.")
+        roads, slopes = roads or corridor, None if find_slopes else slopes or corridor
+        if roads is None:
+            raise InputError("no roads were given. Name a corridor file that has them, or add --roads FILE.")
+        if slopes is None and not find_slopes:
+            raise InputError("no slopes were given. Add --slopes FILE, or --find-slopes to find them in the DEM.")
 
         from gis_risk.io.geopackage import check_target
         from gis_risk.pipeline import assess

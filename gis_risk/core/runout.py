@@ -14,6 +14,11 @@ def volume_m3(scar_m2: np.ndarray, law: Volume) -> np.ndarray:
     return law.coefficient * scar_m2**law.exponent
 
 
+def scar_m2(volume_m3: np.ndarray, law: Volume) -> np.ndarray:
+    """The scar that gives this volume."""
+    return (volume_m3 / law.coefficient) ** (1 / law.exponent)
+
+
 def median_mobility(volume_m3: np.ndarray, law: Runout) -> np.ndarray:
     """Lu et al. (2020), eq. 8, divided through by H."""
     return 10 ** (law.volume_exponent * np.log10(volume_m3) + law.intercept)

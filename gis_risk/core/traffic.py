@@ -1,5 +1,6 @@
 """Who is on the road: vehicles of each type, in each period of the day."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,4 +49,30 @@ def scaled_traffic(
         names=tuple(vehicle.name for vehicle in pattern.fleet),
         length_m=length_m,
         occupants=occupants,
+    )
+
+
+def joined(parts: Sequence[Traffic]) -> Traffic:
+    """The streams of several patterns as one table.
+
+    One slide can reach roads of two classes at the same moment, so the day is cut wherever any pattern changes, taking
+    each one's periods in order from the same hour. A vehicle that a pattern lacks has no share in it.
+    """
+    if len(parts) == 1:
+        return parts[0]
+    ends = [np.cumsum(part.p_period).round(9) for part in parts]
+    cuts = np.unique(np.concatenate(ends))
+    periods = [np.searchsorted(own, cuts) for own in ends]
+    fleets = [list(zip(part.names, part.length_m, part.occupants, strict=True)) for part in parts]
+    vehicles = list(dict.fromkeys(vehicle for fleet in fleets for vehicle in fleet))
+    names, length_m, occupants = zip(*vehicles, strict=True)
+    places = [np.array([[one == other for other in vehicles] for one in fleet]) for fleet in fleets]
+    return Traffic(
+        p_period=np.diff(cuts, prepend=0),
+        flow_vph=np.vstack([part.flow_vph[:, own] for part, own in zip(parts, periods, strict=True)]),
+        speed_kmh=np.vstack([part.speed_kmh[:, own] for part, own in zip(parts, periods, strict=True)]),
+        share=np.vstack([part.share @ place for part, place in zip(parts, places, strict=True)]),
+        names=names,
+        length_m=np.array(length_m),
+        occupants=np.array(occupants),
     )

@@ -1,5 +1,6 @@
 """The event tree, evaluated: a pure function of events, their impacts on roads, and the traffic."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from gis_risk.core.traffic import Traffic
 from gis_risk.errors import InputError
 from gis_risk.limits import MAX_CURVE_RATES, MAX_CURVE_STEPS, MAX_DEATHS
 from gis_risk.settings import Settings
+from gis_risk.settings.risk import Encounter
 
 PASSES_A_DAY = 2  # Individual risk is a commuter's.
 ADDITIVE = ("vehicles_hit", "persons_hit", "vehicles_collide", "persons_collide", "pll", "individual_risk")
@@ -26,6 +28,7 @@ class Events:
     slide_width_m: np.ndarray
     vulnerability_hit: np.ndarray
     vulnerability_collide: np.ndarray
+    encounter: np.ndarray  # Which of the encounter models applies.
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,9 @@ class Evaluation:
     exposure: dict[str, Exposure]  # What F-N curves are made from: "hit", "collide" and "both".
 
 
-def evaluate(events: Events, hits: Hits, traffic: Traffic, settings: Settings) -> Evaluation:
+def evaluate(
+    events: Events, hits: Hits, traffic: Traffic, encounters: Sequence[Encounter], settings: Settings
+) -> Evaluation:
     near = hits.l_ch_m / hits.height_m
     far = (hits.l_ch_m + hits.road_width_m) / hits.height_m
     arrives = np.maximum(hits.min_mobility, near)
@@ -62,10 +67,12 @@ def evaluate(events: Events, hits: Hits, traffic: Traffic, settings: Settings) -
     keys, meeting = np.unique(hits.event.astype(np.int64) * n_streams + hits.stream, return_inverse=True)
     event, stream = np.divmod(keys, n_streams)
     f_meeting = np.bincount(meeting, f_cover, len(keys))
-    zones_m = {
-        "hit": encounter.hit_zone_m(events.slide_width_m[event, None, None], traffic.length_m),
-        "collide": encounter.collision_zone_m(traffic.speed_kmh[stream, :, None], traffic.length_m, settings.encounter),
-    }
+    zones_m = {way: np.zeros((len(keys), len(traffic.p_period), len(traffic.names))) for way in ("hit", "collide")}
+    for number, model in enumerate(encounters):
+        rows = events.encounter[event] == number
+        speed_kmh = traffic.speed_kmh[stream[rows], :, None]
+        zones_m["hit"][rows] = encounter.hit_zone_m(events.slide_width_m[event[rows], None, None], traffic.length_m)
+        zones_m["collide"][rows] = encounter.collision_zone_m(speed_kmh, traffic.length_m, model)
     vulnerability = {"hit": events.vulnerability_hit[event], "collide": events.vulnerability_collide[event]}
 
     expected = {name: np.zeros(len(meeting)) for name in ADDITIVE}

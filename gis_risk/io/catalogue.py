@@ -57,6 +57,9 @@ COLUMNS = {
     "status": Column("text", "", "Status", "ok, no_road_below, below_road, no_slope, no_dem or bad_geometry"),
     "notes": Column("text", "", "Notes", "What to know before trusting the numbers"),
     "kind": Column("text", "", "Kind", "The kind of slope"),
+    "outline": Column("text", "", "Source of outline", "given, found in the DEM, an inferred cut, or from a register"),
+    "inferred_height_m": Column("real", "m", "Inferred height", "Height of a cut that the DEM can't show; read back"),
+    "face_m2": Column("real", "m²", "Face", "Area as seen from the front: plan area × mean gradient"),
     "area_m2": Column("real", "m²", "Area", "Plan area of the polygon"),
     "f_failure": Column("real", _YEARLY, "Failures", "How often the polygon fails, before any factor"),
     "failure_source": Column("text", "", "Source of failures", "column or settings"),
@@ -92,8 +95,9 @@ LAYERS = {
     for name, columns in {
         "segments": "segment_id rank risk_class route from_m to_m road_id pll_per_km n_slopes n_unassessed "
         f"top_slope_id assessed assumed {RISK}",
-        "slopes": "slope_id rank risk_class status notes assumed kind area_m2 f_failure failure_source failure_factor "
-        "reach_factor road_above scar_m2 volume_m3 slide_width_m route road_id chainage_m side height_m l_ch_m "
+        "slopes": "slope_id rank risk_class status notes assumed kind outline inferred_height_m area_m2 face_m2 "
+        "f_failure failure_source failure_factor reach_factor "
+        "road_above scar_m2 volume_m3 slide_width_m route road_id chainage_m side height_m l_ch_m "
         f"road_width_m width_source p_reach {RISK}",
         "impacts": "impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "
         f"road_width_m p_reach {RISK}",

@@ -28,6 +28,7 @@ class Layer:
     fingerprint: str
     features: gpd.GeoDataFrame  # With the user's columns as they came. Shapes have no Z, unless they have M.
     warnings: list[str]
+    notes: np.ndarray | None = None  # For each slope, what its reader should know about its outline.
 
 
 def read_layer(source: Source, role: str, layer_name: str | None, settings: Settings) -> Layer:
@@ -53,7 +54,7 @@ def read_layer(source: Source, role: str, layer_name: str | None, settings: Sett
         raise InputError(f"{name}: it has no features. The {role} need at least one {shape}.")
     shapes = np.array(features.geometry.to_numpy())
     dimensions = shapely.get_dimensions(shapes)
-    if (dimensions >= 0).any() and not (dimensions == dimension).any():
+    if role == "roads" and (dimensions >= 0).any() and not (dimensions == dimension).any():
         found = listing(features.geom_type.dropna().unique())
         raise InputError(f"{name}: its geometry is {found}, but the {role} must be {shape}s. Check the file and layer.")
     crs = crs_of(name, features.crs, getattr(settings, role).crs, f"{role}.crs").to_2d()
@@ -111,11 +112,12 @@ def _choose_layer(path: Path, types: dict[str, str], role: str, wanted: str | No
     fitting = [name for name, kind in types.items() if any(word in kind for word in _GDAL_TYPES[role])]
     # Results written into a corridor file must not make its own layers ambiguous.
     fitting = [name for name in fitting if not name.startswith("risk_")] or fitting
+    if role == "slopes" and set(types) != _OSM_LAYERS:
+        fitting = fitting or [name for name, kind in types.items() if "Point" in kind]
     fitting = fitting or [name for name, kind in types.items() if len(types) == 1 or kind.startswith("Unknown")]
     if len(fitting) == 1:
         return fitting[0]
     choices = listing((f"{name} ({types[name] or 'no geometry'})" for name in fitting or types), limit=30)
     problem = f"{'several layers' if fitting else 'no layer'} of {_SHAPE_OF[role][0]}s for the {role}"
-    raise InputError(
-        f"{path}: it has {problem}. Name one with --{role}-layer, or give another file. It has: {choices}."
-    )
+    other_way = "or use --find-slopes" if role == "slopes" and not fitting else "or give another file"
+    raise InputError(f"{path}: it has {problem}. Name one with --{role}-layer, {other_way}. It has: {choices}.")

@@ -14,10 +14,10 @@ FROM_NAMES = ("start_m", *START_NAMES, "km_from", "from", "start", "chainage_fro
 TO_NAMES = ("end_m", *END_NAMES, "km_to", "to", "end", "chainage_to", "to_chainage")
 
 
-def read_ranges(cells: Cells, chainage_unit: str | None) -> pd.DataFrame:
+def read_ranges(cells: Cells, chainage_unit: str | None, more_from: tuple[str, ...] = ()) -> pd.DataFrame:
     """`route`, `from_m` and `to_m`. An empty end is NaN, and `is_readable` is false if one was filled with nonsense."""
     table = pd.DataFrame({"route": cells.text(*ROUTE_NAMES), "is_readable": True})
-    for column, (name, *aliases) in (("from_m", FROM_NAMES), ("to_m", TO_NAMES)):
+    for column, (name, *aliases) in (("from_m", FROM_NAMES + more_from), ("to_m", TO_NAMES)):
         table[column] = cells.number(name, CHAINAGE_M, *aliases, unit=LENGTH_UNITS.get(chainage_unit or ""))
         table["is_readable"] &= table[column].notna() | cells.text(name, *aliases).isna()
     # Nobody keeps a register of stretches that are nearly all a few steps long.

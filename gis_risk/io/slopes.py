@@ -15,6 +15,8 @@ from gis_risk.network.routes import made_unique
 from gis_risk.notes import add_note
 from gis_risk.settings import Settings
 
+_OUTLINES = ("found", "inferred", "register")
+_READ_BACK = {"slope_id", "kind", "outline", "inferred_height_m", "f_failure", "failure_factor", "reach_factor"}
 _SURVEYED = {
     "height_m": Quantity(0.1, 9000, LENGTH_UNITS),
     "l_ch_m": Quantity(0, 100_000, LENGTH_UNITS),
@@ -30,14 +32,17 @@ def clean_slopes(
     """The values that we use, and the user's columns with repaired shapes in `crs`. A hopeless shape is None."""
     columns = _without_earlier_results(pd.DataFrame(layer.features.drop(columns="geometry")), settings)
     cells = Cells(columns, layer.name, settings.columns, warnings, settings.input.decimal_mark)
+    origin = cells.text("outline")
     slopes = pd.DataFrame(
         {
             "kind": cells.text("kind"),
+            "outline": origin.where(origin.isin(_OUTLINES), "given"),
+            "inferred_height_m": cells.number("inferred_height_m", Quantity(0.1, 500, LENGTH_UNITS)),
             "f_failure": cells.number("f_failure", Quantity(0, 1000)),
             "failure_factor": cells.number("failure_factor", Quantity(0, 1e6)),
             "reach_factor": cells.number("reach_factor", Quantity(0, 1, {"%": 0.01})),
             **{name: cells.number(name, quantity, only_if_mapped=True) for name, quantity in _SURVEYED.items()},
-            "notes": "",
+            "notes": "" if layer.notes is None else layer.notes,
         }
     )
     given_id = cells.text("slope_id")
@@ -70,7 +75,7 @@ def _without_earlier_results(columns: pd.DataFrame, settings: Settings) -> pd.Da
     mapped = {name.lower() for name in settings.columns.model_dump().values() if name}
     # A survey under one of our names was renamed to make room for the measure, and the settings still mean the survey.
     surveys = {f"{name}_input": name for name in mapped & set(_SURVEYED) if f"{name}_input" in columns}
-    kept = (mapped | {"slope_id", "kind", "f_failure", "failure_factor", "reach_factor"}) - set(surveys.values())
+    kept = (mapped | _READ_BACK) - set(surveys.values())
     return columns[[name for name in columns if name not in LAYERS["slopes"] or name in kept]].rename(columns=surveys)
 
 

@@ -12,9 +12,10 @@ from pydantic import BaseModel, ValidationError
 from gis_risk.errors import InputError, suggestion
 from gis_risk.settings.base import Section
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
+from gis_risk.settings.kinds import BUILT_IN_KINDS, Kind, RoadClass, layered
 from gis_risk.settings.outputs import Ranking, Segments
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Hazard, Runout, Site, Volume
-from gis_risk.settings.terrain import Paths, Scar
+from gis_risk.settings.terrain import Finding, Paths, Register, Scar
 from gis_risk.settings.traffic import Traffic
 
 
@@ -38,6 +39,10 @@ class Settings(Section):
     runout: Runout = Runout()
     encounter: Encounter = Encounter()
     criteria: Criteria = Criteria()
+    finding: Finding = Finding()
+    inventory: Register = Register()
+    kinds: dict[str, Kind] = {}
+    road_classes: dict[str, RoadClass] = {}
     site: Site | None = None
 
     def __init__(self, /, **tables: Any) -> None:
@@ -68,15 +73,38 @@ def as_settings(settings: Settings | Mapping[str, Any] | str | PathLike[str] | N
     return Settings(**settings) if isinstance(settings, Mapping) else Settings.load(settings)
 
 
-def given(settings: Settings) -> dict[str, Any]:
+def given(settings: Section) -> dict[str, Any]:
     """Only what the user set. What was left at its default is reported as assumed, so the difference must be kept."""
     return settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+
+def for_kind(settings: Settings, kind: str | None, built_in: bool = True) -> Settings:
+    """The settings for one kind of slope. What the user gave, for the kind or for all, wins over what is built in."""
+    key = name_of(kind)
+    return _specialised(settings, BUILT_IN_KINDS.get(key, {}) if built_in else {}, settings.kinds, key)
+
+
+def for_road_class(settings: Settings, road_class: str | None) -> Settings:
+    """A link road with no settings of its own has those of its class."""
+    key = name_of(road_class)
+    key = key if key in map(name_of, settings.road_classes) else key.removesuffix("_link")
+    return _specialised(settings, {}, settings.road_classes, key)
+
+
+def name_of(name: object) -> str:
+    """Kinds and classes match in any letter case. "" stands for none."""
+    return name.strip().casefold() if isinstance(name, str) else ""
+
+
+def _specialised(settings: Settings, built_in: dict[str, Any], named: Mapping[str, Section], key: str) -> Settings:
+    own = [given(tables) for name, tables in named.items() if key and name_of(name) == key]
+    return Settings(**layered(built_in, given(settings), *own)) if own or built_in else settings
 
 
 def left_at_default(settings: Settings) -> dict[str, bool]:
     """Whether the settings leave each input that decides a class at its built-in value."""
     return {
-        "frequency": "f_failure" not in settings.hazard.model_fields_set,
+        "frequency": "f_failure" not in settings.hazard.model_fields_set and settings.hazard.f_per_face_ha is None,
         "traffic": "periods" not in settings.traffic.model_fields_set and settings.traffic.aadt is None,
         "occupancy": "fleet" not in settings.traffic.model_fields_set,
         "vulnerability": not {"vulnerability_hit", "vulnerability_collide"} <= settings.consequence.model_fields_set,
@@ -137,7 +165,7 @@ def _explain(problem: Mapping[str, Any]) -> str:
 def _nearest_setting(place: tuple[str | int, ...]) -> str:
     key = str(place[-1])
     table: type[BaseModel] = Settings
-    for part in place[:-1]:
+    for part in place[:1] + place[2:-1] if place[0] in ("kinds", "road_classes") else place[:-1]:
         if part in table.model_fields:
             table = table_inside(table.model_fields[str(part)].annotation) or table
     nearby = suggestion(key, table.model_fields)

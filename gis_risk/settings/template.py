@@ -8,6 +8,7 @@ import tomlkit
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from gis_risk.settings.kinds import Kind, RoadClass
 from gis_risk.settings.model import Settings, table_inside
 
 _INTRODUCTION = """\
@@ -17,6 +18,11 @@ _INTRODUCTION = """\
 # The first three tables decide a slope's class. While any of their values is
 # left built-in, results name it under `assumed` and the class is provisional.
 """
+# The tables that hold other tables under names of the user's choosing, each with an example.
+NAMED = {
+    "kinds": (Kind, "[kinds.rock.hazard]\nf_failure = 0.01"),
+    "road_classes": (RoadClass, "[road_classes.primary.traffic]\naadt = 8000"),
+}
 _OTHER_CHOICES = {
     "fleet": [
         "Full seats make 5.3 people a vehicle, an upper bound. Nicolet et al. (2015) take 1.76 in a car:",
@@ -28,13 +34,13 @@ _OTHER_CHOICES = {
 
 def tables() -> dict[str, type[BaseModel]]:
     found = {name: table_inside(field.annotation) for name, field in Settings.model_fields.items()}
-    return {name: table for name, table in found.items() if table}
+    return {name: table for name, table in found.items() if table and name not in NAMED}
 
 
 def as_toml(value: Any) -> str:
     if isinstance(value, BaseModel):
         return "{ " + ", ".join(f"{key} = {as_toml(item)}" for key, item in value) + " }"
-    if isinstance(value, tuple) and not isinstance(value[0], BaseModel):
+    if isinstance(value, tuple) and not any(isinstance(item, BaseModel) for item in value):
         return f"[{', '.join(map(as_toml, value))}]"
     if isinstance(value, tuple):
         return "[\n" + "".join(f"  {as_toml(item)},\n" for item in value) + "]"
@@ -63,6 +69,8 @@ def template() -> str:
             if key in _OTHER_CHOICES:
                 lines += [*_comment(_OTHER_CHOICES[key][0]), f"# {_OTHER_CHOICES[key][1]}"]
         lines.append("\n")
+    for named, example in NAMED.values():
+        lines += [*_comment(inspect.getdoc(named) or ""), *(f"## {line}" for line in example.splitlines()), ""]
     return "\n".join(lines).rstrip() + "\n"
 
 

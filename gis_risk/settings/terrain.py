@@ -59,3 +59,33 @@ class Paths(Section):
         if self.above_min_m > self.above_max_m:
             raise ValueError("needs above_min_m <= above_max_m")
         return self
+
+
+class Finding(Section):
+    """How slopes are found when none are given."""
+
+    min_angle_deg: Number = Field(25, ge=5, le=80)
+    """Ground at least this steep is a slope..."""
+    min_height_m: Number = Field(5, ge=1, le=500)
+    """...if it is at least this high..."""
+    max_distance_m: Number = Field(400, ge=20, le=5000)
+    """...and this near a road."""
+    unit_m: Number = Field(100, ge=20, le=2000)
+    """A slope is cut into units about this wide, and up to twice this long."""
+    fine_cell_m: Number = Field(5, ge=0, le=100)
+    """A DEM with cells up to this size shows the cuts. On a coarser one they are inferred."""
+    cut_angle_deg: Number = Field(60, ge=30, le=85)
+    """The steepness of an inferred cut."""
+    min_cut_height_m: Number = Field(2, ge=0.5, le=100)
+    """A lower cut is not inferred, and a lower bank is no slope for a row of a register."""
+
+
+class Register(Section):
+    """How points, lines and table rows are given the ground above their road."""
+
+    max_offset_m: Number = Field(200, ge=1, le=5000)
+    """A point or line belongs to the nearest road, if that is within this distance."""
+    point_length_m: Number = Field(40, ge=2, le=1000)
+    """The length of road that a point, or a single chainage, stands for."""
+    max_reach_m: Number = Field(100, ge=10, le=1000)
+    """How far from the road's edge the ground is followed up."""

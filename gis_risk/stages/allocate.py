@@ -15,6 +15,7 @@ from gis_risk.io.catalogue import as_layer
 from gis_risk.settings.model import Settings, given
 from gis_risk.stages import slope_layers
 from gis_risk.stages.expand import Model
+from gis_risk.stages.groups import by_road_class, each
 from gis_risk.stages.segment_layer import segment_layers
 from gis_risk.stages.tables import Survey
 from gis_risk.stages.totals import Totals, as_table
@@ -32,12 +33,14 @@ def allocate(
     impacts = slope_layers.impact_table(survey, model, totals, slope_curves)
     toe_m = slope_layers.toe_lengths_m(model).sum()
     fn = _fn_table({way: curve.total for way, curve in curves.items()}, toe_m, settings)
+    by_vehicle = pd.DataFrame({"vehicle": model.traffic.names} | evaluation.by_vehicle)
+    by_vehicle = by_vehicle.groupby("vehicle", sort=False, as_index=False).sum()
     return {
         **segment_layers(survey, model, totals),
         "slopes": slope_layers.slopes_layer(survey, model, totals, slope_curves, impacts),
         "impacts": slope_layers.impacts_layer(survey, impacts),
         "fn": as_layer("fn", fn),
-        "vehicles": as_layer("vehicles", pd.DataFrame({"vehicle": model.traffic.names} | evaluation.by_vehicle)),
+        "vehicles": as_layer("vehicles", by_vehicle),
         "run": as_layer("run", _run_table(survey, model, fn, toe_m, settings)),
     }
 
@@ -70,17 +73,19 @@ def _run_table(survey: Survey, model: Model, fn: pd.DataFrame, toe_m: float, set
         rows.append(
             (f"setting.{name}", json.dumps(value, ensure_ascii=False), "given" if name in set_by_user else "default")
         )
-    rows += [("warning", text, None) for text in [*survey.warnings, *_speed_warning(model, settings)]]
+    rows += [("warning", text, None) for text in [*survey.warnings, *_speed_warning(survey, model, settings)]]
     return pd.DataFrame(rows, columns=["name", "value", "source"])
 
 
-def _speed_warning(model: Model, settings: Settings) -> list[str]:
+def _speed_warning(survey: Survey, model: Model, settings: Settings) -> list[str]:
     """`assumed` has a word for the flow but none for the speed, which also scales every result."""
     threatened = model.stretches.iloc[model.hits.stretch.unique()]
-    unknown = threatened.road[threatened.speed_kmh.isna()].nunique()
-    if not unknown or settings.traffic.speed_kmh or "periods" in settings.traffic.model_fields_set:
+    classes = by_road_class(survey.roads, settings)
+    is_given = each(classes, lambda own: bool({"speed_kmh", "periods"} & set(given(own.traffic))))
+    unknown = threatened.road[threatened.speed_kmh.isna() & ~is_given[threatened.road]].nunique()
+    if not unknown:
         return []
-    speed_kmh = settings.traffic.periods[0].speed_kmh
+    speed_kmh = Settings().traffic.periods[0].speed_kmh
     return [f"The built-in speed of {speed_kmh:g} km/h stands in on {count(unknown, 'threatened road')}."]
 
 

@@ -12,9 +12,9 @@ from gis_risk.core import runout
 from gis_risk.io.dem import Dem
 from gis_risk.settings import Settings
 from gis_risk.stages import placing, statuses, workload
+from gis_risk.stages.groups import by_kind, each
 from gis_risk.stages.sections import astray_warnings, on_the_ground, place_sections, roads_astray
-from gis_risk.stages.tables import Inputs, Progress, Survey
-from gis_risk.stages.widths import lacks_width, with_widths
+from gis_risk.stages.tables import Inputs, Progress, Survey, only_slopes
 from gis_risk.terrain.scars import Polygons
 from gis_risk.terrain.tasks import Tile, TileMeasures, measure_tile
 
@@ -24,17 +24,17 @@ _PROGRESS_FROM, _PROGRESS_TO = 0.15, 0.7
 
 
 def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, progress: Progress) -> Survey:
-    whole = (
-        settings.scar.whole | inputs.slopes[["scar_m2", "volume_m3", "slide_width_m"]].notna().any(axis=1).to_numpy()
-    )
+    is_surveyed = inputs.slopes[["scar_m2", "volume_m3", "slide_width_m"]].notna().any(axis=1).to_numpy()
+    whole = each(by_kind(inputs.slopes, settings), lambda own: own.scar.whole) | is_surveyed
     polygons, beyond = placing.place_polygons(inputs.slope_layer.geometry.to_numpy(), inputs.crs, dem, whole)
     edges = placing.road_edges(inputs, dem)
     placing.check_same_place(inputs, dem, beyond, edges.beyond.to_numpy())
     middle_beyond = placing.beyond_dem_cells(polygons.frames[:, :2], dem)
     on_dem = np.flatnonzero(((beyond == 0) | (middle_beyond == 0)) & (polygons.area_m2 >= statuses.MIN_AREA_M2))
+    on_dem = on_dem[inputs.slopes.inferred_height_m.isna().to_numpy()[on_dem]]
     on_dem = workload.slopes_to_measure(on_dem, polygons, inputs, settings)
     progress("Measuring slopes", _PROGRESS_FROM)
-    roads, is_astray = with_widths(inputs, dem, settings, executor)
+    roads = inputs.roads
 
     edges["road"] = inputs.routes.pieces.road.to_numpy()[edges.piece]
     edges = edges[~roads.tunnel.to_numpy()[edges.road] & np.isfinite(edges.beyond)]
@@ -45,19 +45,26 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
     probed = np.flatnonzero(placing.beyond_dem_cells(probes, dem) == 0)
     checks, sections = place_sections(inputs, dem, _check_counts(inputs))
     owned = placing.share_tiles(polygons.frames[on_dem, :2], probes[probed], sections.frames[:, :2])
-    owned_slopes, owned_probes, owned_sections = ([group[kind] for group in owned] for kind in range(3))
-    max_mobility = _max_mobility(inputs.slopes, polygons, settings)
+    tasks = _by_rules(owned, inputs.slopes.iloc[on_dem], settings)
+    owned_slopes, owned_probes, owned_sections, _ = zip(*tasks, strict=True)
+    max_mobility = each(by_kind(inputs.slopes, settings), partial(_max_mobility, inputs.slopes, polygons))
     tiles = (
-        Tile(placing.some_polygons(polygons, on_dem[s]), max_mobility[on_dem[s]], probes[probed[p]], sections.take(c))
-        for s, p, c in owned
+        Tile(
+            own,
+            placing.some_polygons(polygons, on_dem[s]),
+            max_mobility[on_dem[s]],
+            probes[probed[p]],
+            sections.take(c),
+        )
+        for s, p, c, own in tasks
     )
     results = []
-    for result in executor.map(partial(measure_tile, dem, index, settings), tiles):
+    for result in executor.map(partial(measure_tile, dem, index), tiles):
         results.append(result)
-        progress("Measuring slopes", _PROGRESS_FROM + (_PROGRESS_TO - _PROGRESS_FROM) * len(results) / len(owned))
+        progress("Measuring slopes", _PROGRESS_FROM + (_PROGRESS_TO - _PROGRESS_FROM) * len(results) / len(tasks))
     found = _gather(results, (on_dem[rows] for rows in owned_slopes))
     checks["offset_m"] = pd.Series(found.offset_m, np.concatenate(owned_sections))
-    is_astray = is_astray | roads_astray(checks, len(roads))
+    is_astray = roads.is_astray.to_numpy() | roads_astray(checks, len(roads))
 
     coverage = pd.DataFrame({"at_m": probe_m, "on_dem": False})
     coverage.loc[probed[np.concatenate(owned_probes)], "on_dem"] = ~np.isnan(found.probe_z)
@@ -66,23 +73,43 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
     start_m, end_m = index.at_m[crossings.edge].T
     crossings["at_m"] = np.clip(crossings.at_m, start_m + 1e-4, end_m - 1e-4)
     scars, crossings = _merge_whole(found.scars, crossings, whole)
-    scars, n_slides = _share_failures(scars, polygons, settings)
+    largest_m2 = each(by_kind(inputs.slopes, settings), lambda own: own.scar.max_width_m * own.scar.max_length_m)
+    scars, n_slides = _share_failures(scars, polygons, largest_m2)
 
-    slopes = inputs.slopes.assign(area_m2=polygons.area_m2, n_slides=n_slides)
+    steepness = found.slopes[found.slopes.steepness > 0].set_index("slope").steepness.reindex(inputs.slopes.index)
+    slopes = inputs.slopes.assign(area_m2=polygons.area_m2, face_m2=polygons.area_m2 * steepness, n_slides=n_slides)
     slopes = statuses.with_statuses(slopes, found, edges.road.to_numpy(), roads, polygons, inputs, dem, settings)
+    crossings = crossings[(slopes.status == "ok").to_numpy()[crossings.slope]]
     statuses.note_roads_astray(slopes, crossings, roads, is_astray)
     warnings = [*inputs.warnings, *astray_warnings(inputs, is_astray)]
     drawn = found.drawings
     xy = dem.from_cells(
         placing.to_cells(polygons.frames[drawn.slope], drawn.x.to_numpy(), drawn.y.to_numpy()), inputs.crs
     )
-    return Survey(
-        **vars(replace(inputs, roads=roads, slopes=slopes, warnings=warnings)),
+    survey = Survey(
+        **vars(replace(inputs, slopes=slopes, warnings=warnings)),
         scars=scars[["slope", "face", "share", "scar_m2", "slide_width_m", "face_width_m"]],
         crossings=crossings.drop(columns=["edge", "slope"]).astype({"is_left": bool}),
         drawings=pd.DataFrame({"impact": drawn.impact, "x": xy[:, 0], "y": xy[:, 1], "z": drawn.z}),
         coverage=coverage,
     )
+    # A register's marker lies on a verge, and whatever was traced from it means nothing.
+    return survey if len(crossings) == len(found.crossings) else only_slopes(survey, np.ones(len(slopes), bool))
+
+
+def _by_rules(
+    owned: list[list[np.ndarray]], slopes: pd.DataFrame, settings: Settings
+) -> list[tuple[np.ndarray, np.ndarray, np.ndarray, Settings]]:
+    """Each tile's slopes, probes and sections, with a further task for each kind that is traced by other rules."""
+    tasks, rules = [], {(settings.scar, settings.paths): (np.zeros(len(slopes), bool), settings)}
+    for mask, own in by_kind(slopes, settings):
+        rules.setdefault((own.scar, own.paths), (np.zeros(len(slopes), bool), own))[0][mask] = True
+    for rows, probes, sections in owned:
+        for mask, own in rules.values():
+            if own is settings or mask[rows].any():
+                count = None if own is settings else 0
+                tasks.append((rows[mask[rows]], probes[:count], sections[:count], own))
+    return tasks
 
 
 def _check_counts(inputs: Inputs) -> np.ndarray:
@@ -90,7 +117,10 @@ def _check_counts(inputs: Inputs) -> np.ndarray:
     pieces = inputs.routes.pieces
     length_m = pieces.length_m.to_numpy()
     counts = np.maximum(length_m // _CHECK_SPACING_M, np.clip(length_m // _DENSE_SPACING_M, 1, _MIN_CHECKS))
-    return counts.astype(int) * (on_the_ground(inputs.roads) & ~lacks_width(inputs.roads))[pieces.road]
+    return (
+        counts.astype(int)
+        * (on_the_ground(inputs.roads) & inputs.roads.width_source.isin(("column", "lanes")).to_numpy())[pieces.road]
+    )
 
 
 def _max_mobility(slopes: pd.DataFrame, polygons: Polygons, settings: Settings) -> np.ndarray:
@@ -145,7 +175,7 @@ def _merge_whole(scars: pd.DataFrame, crossings: pd.DataFrame, whole: np.ndarray
     return result, crossings.assign(weight=crossings.weight * share[crossings.scar], scar=merged[crossings.scar])
 
 
-def _share_failures(scars: pd.DataFrame, polygons: Polygons, settings: Settings) -> tuple[pd.DataFrame, np.ndarray]:
+def _share_failures(scars: pd.DataFrame, polygons: Polygons, largest_m2: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
     """Each scar's share of its slope's failures, and how many slides' worth of ground each slope is."""
     slope, count = scars.slope.to_numpy(), len(polygons.area_m2)
     face = scars.groupby(["slope", "face"], sort=False).ngroup().to_numpy()
@@ -155,7 +185,6 @@ def _share_failures(scars: pd.DataFrame, polygons: Polygons, settings: Settings)
     share = face_m2 / slope_m2[slope] * slides / face_slides
     # The slide that the polygon's area is divided by is the mean over its faces, so a sliver of a face counts little.
     slide_m2 = np.bincount(slope, share * face_m2 / face_slides, count)
-    largest_m2 = settings.scar.max_width_m * settings.scar.max_length_m
     is_larger = ~polygons.whole & ((np.bincount(slope, scars.is_cut, count) > 0) | (polygons.area_m2 > largest_m2))
     n_slides = np.where(is_larger, polygons.area_m2 / np.where(slide_m2 > 0, slide_m2, largest_m2), 1)
     return scars.assign(share=share), np.maximum(n_slides, 1)

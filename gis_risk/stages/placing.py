@@ -10,7 +10,7 @@ from pyproj import CRS
 from gis_risk import ground
 from gis_risk.errors import InputError
 from gis_risk.io.dem import Dem
-from gis_risk.stages.tables import Inputs
+from gis_risk.stages.tables import Inputs, Network
 from gis_risk.terrain.road_index import RoadIndex, build_index
 from gis_risk.terrain.scars import Polygons
 
@@ -82,7 +82,7 @@ def some_polygons(polygons: Polygons, rows: np.ndarray) -> Polygons:
     return Polygons(edges, np.append(0, np.cumsum(counts)), *(values[rows] for values in polygons[2:]))
 
 
-def road_edges(inputs: Inputs, dem: Dem) -> pd.DataFrame:
+def road_edges(inputs: Network, dem: Dem) -> pd.DataFrame:
     """Short straight edges of every road: `piece`, `start_m`, `end_m`, and both ends in cells."""
     at_m, piece = inputs.routes.vertices.at_m.to_numpy(), inputs.routes.vertices.piece.to_numpy()
     length_m = np.diff(at_m)
@@ -123,12 +123,12 @@ def index_roads(edges: pd.DataFrame, inputs: Inputs, roads: pd.DataFrame, dem: D
     )
 
 
-def by_tile(cells: np.ndarray) -> list[np.ndarray]:
+def by_tile(cells: np.ndarray, most: int = _ITEMS_A_TASK) -> list[np.ndarray]:
     """The rows of these (col, row) points, shared out so that each group lies in one tile and is not too large."""
     tile = (cells // TILE_CELLS).astype(np.int64)
     order = np.lexsort((cells[:, 1], tile[:, 0], tile[:, 1]))
     groups = np.split(order, np.flatnonzero(ground.changes(*tile[order].T))[1:])
-    return [np.sort(part) for group in groups for part in np.array_split(group, 1 + len(group) // _ITEMS_A_TASK)]
+    return [np.sort(part) for group in groups for part in np.array_split(group, 1 + len(group) // most)]
 
 
 def share_tiles(*kinds: np.ndarray) -> list[list[np.ndarray]]:

@@ -1,5 +1,7 @@
 """Stage 1: the user's layers become clean tables and routes."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 
 from gis_risk.errors import count, listing
@@ -9,16 +11,16 @@ from gis_risk.io.layers import Layer
 from gis_risk.io.roads import clean_roads
 from gis_risk.io.slopes import clean_slopes
 from gis_risk.network.routes import Routes, build_routes
-from gis_risk.settings import Settings
+from gis_risk.settings.kinds import BUILT_IN_KINDS
+from gis_risk.settings.model import Settings, left_at_default, name_of
 from gis_risk.stages.stretches import traffic_stretches
-from gis_risk.stages.tables import Inputs
+from gis_risk.stages.tables import Inputs, Network
 
 
-def read(road_layer: Layer, slope_layer: Layer, dem: Dem, counts: Counts | None, settings: Settings) -> Inputs:
-    warnings = [*road_layer.warnings, *slope_layer.warnings, *(counts.warnings if counts else [])]
+def read_network(road_layer: Layer, dem: Dem, counts: Counts | None, settings: Settings) -> Network:
+    warnings = [*road_layer.warnings, *(counts.warnings if counts else [])]
     crs = road_layer.features.crs
     roads, lines, given_m = clean_roads(road_layer, settings, warnings)
-    slopes, outlines = clean_slopes(slope_layer, crs, settings, warnings)
     routes, repeated = build_routes(roads, lines, given_m, crs, settings.roads.snap_m)
     stretches = traffic_stretches(roads, routes, counts, warnings)
     if len(repeated):
@@ -32,12 +34,33 @@ def read(road_layer: Layer, slope_layer: Layer, dem: Dem, counts: Counts | None,
             "Give start_m to place each part."
         )
     records: dict[str, str] = {}
-    for role, source in (("roads", road_layer), ("slopes", slope_layer), ("dem", dem), ("counts", counts)):
+    for role, source in (("roads", road_layer), ("dem", dem), ("counts", counts)):
         records |= {f"{role}.name": source.name, f"{role}.fingerprint": source.fingerprint} if source else {}
     lines = gpd.GeoDataFrame(
         road_layer.features.drop(columns="geometry"), geometry=gpd.array.from_shapely(lines), crs=crs
     )
-    return Inputs(roads, stretches, slopes, lines, outlines, routes, records, warnings)
+    if unused := set(map(name_of, settings.road_classes)) - set(map(name_of, roads.road_class.unique())):
+        warnings.append(f"{road_layer.name}: no road has the class {listing(sorted(unused))} of [road_classes].")
+    return Network(roads, stretches, lines, routes, records, warnings)
+
+
+def with_slopes(network: Network, layer: Layer, settings: Settings) -> Inputs:
+    warnings = [*network.warnings, *layer.warnings]
+    slopes, outlines = clean_slopes(layer, network.crs, settings, warnings)
+    kinds, named = set(map(name_of, slopes["kind"].unique())) - {""}, set(map(name_of, settings.kinds))
+    if plain := kinds - named - set(BUILT_IN_KINDS):
+        warnings.append(
+            f"{layer.name}: there are no [kinds] settings for {listing(sorted(plain))}, so the general ones apply."
+        )
+    if unused := named - kinds:
+        warnings.append(f"{layer.name}: no slope has the kind {listing(sorted(unused))} of [kinds].")
+    if set(BUILT_IN_KINDS) <= kinds - named and not left_at_default(settings)["frequency"]:
+        warnings.append(
+            "The frequency under [hazard] applies to cuts and natural slopes alike, though cuts fail far more often. "
+            "Give each its own, under [kinds.cut.hazard] and [kinds.natural.hazard]."
+        )
+    records = network.records | {"slopes.name": layer.name, "slopes.fingerprint": layer.fingerprint}
+    return Inputs(**vars(replace(network, records=records, warnings=warnings)), slopes=slopes, slope_layer=outlines)
 
 
 def _routes_that_restart(routes: Routes) -> list[str]:

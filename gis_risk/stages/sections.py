@@ -7,7 +7,7 @@ from gis_risk import ground
 from gis_risk.errors import count, listing
 from gis_risk.io.dem import Dem
 from gis_risk.stages import placing
-from gis_risk.stages.tables import Inputs
+from gis_risk.stages.tables import Network
 from gis_risk.terrain.bench import MAX_CELL_M
 from gis_risk.terrain.centrelines import Sections
 
@@ -17,12 +17,12 @@ MIN_SECTIONS = 3
 _MIN_ASTRAY_SHARE = 1 / 3
 
 
-def place_sections(inputs: Inputs, dem: Dem, counts: np.ndarray) -> tuple[pd.DataFrame, Sections]:
+def place_sections(network: Network, dem: Dem, counts: np.ndarray) -> tuple[pd.DataFrame, Sections]:
     """So many sections on each piece, less those not on a fine DEM. The table has `road`, `run` and `stretch`."""
-    routes, pieces = inputs.routes, inputs.routes.pieces
+    routes, pieces = network.routes, network.routes.pieces
     is_fine = placing.cell_size_m(placing.middle_frame(dem)) <= MAX_CELL_M
     piece, at_m = routes.stations(counts * is_fine)
-    cells = dem.to_cells(routes.xy_at(at_m), inputs.crs)
+    cells = dem.to_cells(routes.xy_at(at_m), network.crs)
     on_dem = np.flatnonzero(placing.beyond_dem_cells(cells, dem) == 0)
     frames = dem.frames(cells[on_dem])
     on_fine = dem.resolution_m(frames) <= MAX_CELL_M
@@ -31,7 +31,7 @@ def place_sections(inputs: Inputs, dem: Dem, counts: np.ndarray) -> tuple[pd.Dat
     length_m, along_m = pieces.length_m.to_numpy()[piece], at_m - pieces.at_m.to_numpy()[piece]
     chord_m = np.minimum(np.minimum(along_m, length_m - along_m), _CHORD_M)
     here = routes.xy_at(at_m)
-    behind, ahead = (ground.offsets_m(here, routes.xy_at(at_m + way * chord_m), inputs.crs) for way in (-1, 1))
+    behind, ahead = (ground.offsets_m(here, routes.xy_at(at_m + way * chord_m), network.crs) for way in (-1, 1))
     east, north = (ahead - behind).T
     across = np.column_stack([-north, east]) / np.maximum(np.hypot(east, north), 1e-9)[:, None]
     bend = ((ahead + behind) * across).sum(axis=1) / np.maximum(chord_m, 1) ** 2
@@ -59,11 +59,11 @@ def roads_astray(sections: pd.DataFrame, road_count: int) -> np.ndarray:
     return np.isin(np.arange(road_count), sections.road[is_off])
 
 
-def astray_warnings(inputs: Inputs, is_astray: np.ndarray) -> list[str]:
+def astray_warnings(network: Network, is_astray: np.ndarray) -> list[str]:
     if not is_astray.any():
         return []
     return [
-        f"{inputs.records['roads.name']}: the centreline seems to lie off the road that the DEM shows, for "
-        f"{count(int(is_astray.sum()), 'road')}: {listing(inputs.roads.road_id[is_astray], limit=20)}. Heights and "
+        f"{network.records['roads.name']}: the centreline seems to lie off the road that the DEM shows, for "
+        f"{count(int(is_astray.sum()), 'road')}: {listing(network.roads.road_id[is_astray], limit=20)}. Heights and "
         "distances to them may be wrong. Check the lines against a hillshade, and each CRS."
     ]

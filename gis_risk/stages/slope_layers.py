@@ -11,7 +11,7 @@ from gis_risk.stages.expand import Model
 from gis_risk.stages.tables import UNKNOWN, Survey
 from gis_risk.stages.totals import Totals, any_assumed, as_table, ranks
 
-_INPUTS = ["slope_id", "kind", "f_failure", "failure_factor", "reach_factor"]
+_INPUTS = ["outline", "inferred_height_m", "slope_id", "kind", "f_failure", "failure_factor", "reach_factor"]
 _SIZE = ["scar_m2", "volume_m3", "slide_width_m"]
 _OF_WORST_IMPACT = ["route", "road_id", "chainage_m", "side", "height_m", "l_ch_m", "road_width_m", "width_source"]
 
@@ -87,9 +87,9 @@ def slopes_layer(
     table[_SIZE] = table[_SIZE].fillna(largest.set_index("slope")[_SIZE])
     table.loc[slopes.status == "no_road_below", "p_reach"] = 0.0
 
-    # Every road has the same fleet, so a slope that reaches none still shows whether occupancy was assumed.
+    # A slope that reaches no road still shows what was assumed of them all.
     on_all_roads = np.bitwise_and.reduce(model.stretches.assumed.to_numpy())
-    table = table.join(slopes[[*_INPUTS, "status", "notes", "area_m2", "failure_source"]]).assign(
+    table = table.join(slopes[[*_INPUTS, "status", "notes", "area_m2", "face_m2", "failure_source"]]).assign(
         rank=ranks(table[totals.settings.ranking.by], table.risk_class),
         road_above=slopes.road_above.map(survey.roads.road_id),
         assumed=any_assumed(

@@ -8,11 +8,13 @@ from gis_risk.io.dem import Dem
 from gis_risk.notes import add_note
 from gis_risk.settings import Settings
 from gis_risk.stages import placing, workload
+from gis_risk.stages.groups import by_kind, each
 from gis_risk.stages.tables import Inputs
 from gis_risk.terrain.scars import MIN_KNOWN_SHARE, Polygons
 from gis_risk.terrain.tasks import TileMeasures
 
 MIN_AREA_M2 = 0.01
+MARKER_M = 0.1  # A register's row with no ground above it is drawn as a strip this wide, to keep its place.
 _SAFE_KNOWN_SHARE = 0.9  # With more of a polygon missing, the part that isn't seen might face a road.
 _MIN_CELLS_ACROSS = 3  # Fewer can't show a crest, a face and a toe.
 _AHEAD_DEG = np.linspace(-45, 45, 7)
@@ -33,12 +35,14 @@ def with_statuses(
     road_above = np.append(road_of_edge, -1)[seen.above_edge.fillna(-1).to_numpy(int)]
     meets_road = slopes.index.isin(found.crossings.slope)
     road_unseen = slopes.index.isin(_slopes_with_road_ahead(found.loose_ends, roads, polygons, inputs, dem))
-    is_level = seen.steepness.to_numpy() < settings.scar.min_steepness
+    is_level = seen.steepness.to_numpy() < each(by_kind(slopes, settings), lambda own: own.scar.min_steepness)
+    is_marker = (slopes.outline == "register").to_numpy() & (_breadths_m(polygons) < 2 * MARKER_M)
     reasons = [
         (workload.is_too_large(polygons), "bad_geometry", workload.TOO_LARGE),
         (~(slopes.area_m2 >= MIN_AREA_M2), "bad_geometry", "it has no polygon with any area"),
         (known_share == 0, "no_dem", "the DEM has no data here"),
         (known_share < MIN_KNOWN_SHARE, "no_dem", "the DEM has no data for most of it"),
+        (is_marker, "no_slope", "the DEM shows no slope above this stretch of road"),
         (is_level, "no_slope", "the DEM is level here"),
         (meets_road, "ok", ""),
         (road_unseen, "no_dem", "its debris leaves the DEM's data with a road ahead"),
@@ -57,7 +61,7 @@ def with_statuses(
     add_note(slopes, partly, (f"the DEM has no data for {1 - share:.0%} of it" for share in known_share[partly]))
     add_note(slopes, meets_road & road_unseen, "debris leaves the DEM's data with a road ahead, so risk may be higher")
     add_note(slopes, seen.bridged.to_numpy() > 0, "a small void in the DEM was bridged on its path")
-    _note_coarse_dem(slopes, np.flatnonzero(known_share >= MIN_KNOWN_SHARE), polygons, dem)
+    _note_coarse_dem(slopes, np.flatnonzero((known_share >= MIN_KNOWN_SHARE) & ~is_marker), polygons, dem)
     above = road_above >= 0
     add_note(
         slopes, above, (f"it could undermine road {name}, a risk not assessed" for name in road_id[road_above[above]])
@@ -74,14 +78,18 @@ def note_roads_astray(
     _note_roads(slopes, met.slope.to_numpy(), met.road.to_numpy(), roads, note)
 
 
-def _note_coarse_dem(slopes: pd.DataFrame, rows: np.ndarray, polygons: Polygons, dem: Dem) -> None:
-    """A polygon's breadth is the short side of the rectangle with its area and perimeter, so a thin bend counts."""
+def _breadths_m(polygons: Polygons) -> np.ndarray:
+    """The short side of the rectangle with each polygon's area and perimeter, so that a thin bend counts as thin."""
     x0, y0, x1, y1 = polygons.edges.T
-    owner = np.repeat(np.arange(len(slopes)), np.diff(polygons.first_edge))
-    quarter_m = np.bincount(owner, np.hypot(x1 - x0, y1 - y0), len(slopes))[rows] / 4
-    area_m2 = polygons.area_m2[rows]
+    area_m2 = polygons.area_m2
+    owner = np.repeat(np.arange(len(area_m2)), np.diff(polygons.first_edge))
+    quarter_m = np.bincount(owner, np.hypot(x1 - x0, y1 - y0), len(area_m2)) / 4
     # A shape rounder than a square has no such rectangle, and is taken as a square.
-    breadth_m = np.where(quarter_m**2 > area_m2, quarter_m - np.sqrt(np.abs(quarter_m**2 - area_m2)), np.sqrt(area_m2))
+    return np.where(quarter_m**2 > area_m2, quarter_m - np.sqrt(np.abs(quarter_m**2 - area_m2)), np.sqrt(area_m2))
+
+
+def _note_coarse_dem(slopes: pd.DataFrame, rows: np.ndarray, polygons: Polygons, dem: Dem) -> None:
+    breadth_m = _breadths_m(polygons)[rows]
     cell_m = dem.resolution_m(polygons.frames[rows])
     is_coarse = breadth_m < _MIN_CELLS_ACROSS * cell_m
     note = f"the DEM is too coarse for it: it is under {_MIN_CELLS_ACROSS} cells of {{:g}} m across"

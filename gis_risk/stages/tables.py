@@ -1,7 +1,7 @@
 """What the stages hand each other, and what a result file keeps so that it can be evaluated again."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import geopandas as gpd
@@ -18,14 +18,12 @@ STATUSES = ("ok", "no_road_below", *UNKNOWN)
 
 
 @dataclass(frozen=True)
-class Inputs:
-    """Clean tables. The rows of `roads` and `slopes` are those of the user's layers, and are their keys."""
+class Network:
+    """The roads as clean tables. The rows of `roads` are those of the user's layer, and are its keys."""
 
     roads: pd.DataFrame
     stretches: pd.DataFrame  # The roads cut wherever their traffic changes, in the order of the axis.
-    slopes: pd.DataFrame
     road_layer: gpd.GeoDataFrame  # The user's columns and shapes.
-    slope_layer: gpd.GeoDataFrame
     routes: Routes
     records: dict[str, str]  # Each input's name and fingerprint.
     warnings: list[str]
@@ -39,17 +37,43 @@ class Inputs:
 
 
 @dataclass(frozen=True)
+class Inputs(Network):
+    """The roads, each with a width and its `width_source`, and the slopes, each with an outline."""
+
+    slopes: pd.DataFrame
+    slope_layer: gpd.GeoDataFrame
+
+
+@dataclass(frozen=True)
 class Survey(Inputs):
     """The inputs with all that the terrain says of them. It knows nothing of traffic or frequency.
 
-    `roads` gains `width_source` and a width in every row. `slopes` gains `status`, `area_m2`, `n_slides` (how many
-    slides' worth of ground it is) and `road_above` (a row of `roads`, or -1).
+    `slopes` gains `status`, `area_m2`, `face_m2` (as seen from the front), `n_slides` (how many slides' worth of
+    ground it is) and `road_above` (a row of `roads`, or -1).
     """
 
     scars: pd.DataFrame  # slope, face, share (of the slope's failures), scar_m2, slide_width_m, face_width_m
     crossings: pd.DataFrame  # scar, impact, road, at_m, weight, height_m, l_ch_m, min_mobility, is_left, is_main
     drawings: pd.DataFrame  # impact, x, y, z: the vertices of each impact's main path, in the roads' CRS
     coverage: pd.DataFrame  # at_m, on_dem: places along every road
+
+
+def only_slopes(survey: Survey, keep: np.ndarray) -> Survey:
+    """The survey without the other slopes, numbered afresh."""
+    keep_scar = keep[survey.scars.slope]
+    scars, crossings = survey.scars[keep_scar], survey.crossings[keep_scar[survey.crossings.scar]]
+    impacts = np.unique(crossings.impact)
+    drawings = survey.drawings[survey.drawings.impact.isin(impacts)]
+    tables = {
+        "slopes": survey.slopes[keep],
+        "slope_layer": survey.slope_layer[keep],
+        "scars": scars.assign(slope=(np.cumsum(keep) - 1)[scars.slope]),
+        "crossings": crossings.assign(
+            scar=(np.cumsum(keep_scar) - 1)[crossings.scar], impact=np.searchsorted(impacts, crossings.impact)
+        ),
+        "drawings": drawings.assign(impact=np.searchsorted(impacts, drawings.impact)),
+    }
+    return replace(survey, **{name: table.reset_index(drop=True) for name, table in tables.items()})
 
 
 def packed(survey: Survey) -> dict[str, pd.DataFrame]:

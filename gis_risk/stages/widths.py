@@ -1,16 +1,18 @@
 """Every road's width, from the best source that it has: a column, its lanes, the DEM, or a default."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from gis_risk.io.dem import Dem
-from gis_risk.settings import Settings
+from gis_risk.settings.model import Settings, name_of
 from gis_risk.stages import placing
+from gis_risk.stages.groups import by_road_class, each
 from gis_risk.stages.sections import MIN_SECTIONS, on_the_ground, place_sections, roads_astray
-from gis_risk.stages.tables import Inputs
+from gis_risk.stages.tables import Network
 from gis_risk.terrain.tasks import measure_sections
 
 # The project's own round figures for OpenStreetMap's classes. A motorway is drawn one carriageway at a time.
@@ -30,17 +32,17 @@ _SECTION_SPACING_M, _MAX_SECTIONS = 10.0, 200
 _MIN_BENCH_SHARE = 1 / 3  # With a bench at fewer of its sections, a road is taken to have none.
 
 
-def lacks_width(roads: pd.DataFrame) -> np.ndarray:
-    return (roads.width_m.isna() & roads.lanes.isna()).to_numpy()
-
-
-def with_widths(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor) -> tuple[pd.DataFrame, np.ndarray]:
-    """The roads with their widths, and which of those that were sought in the DEM lie off their carriageway."""
-    roads = inputs.roads
-    from_lanes = roads.lanes * settings.roads.lane_width_m
-    sections = _measured_sections(inputs, lacks_width(roads) & on_the_ground(roads), dem, executor)
+def with_widths(network: Network, dem: Dem, settings: Settings, executor: Executor) -> Network:
+    """Each road gains a width, its `width_source`, and `is_astray` if the search found it off its carriageway."""
+    roads = network.roads
+    from_lanes = roads.lanes * each(by_road_class(roads, settings), lambda own: own.roads.lane_width_m)
+    sections = _measured_sections(
+        network, (roads.width_m.isna() & roads.lanes.isna()).to_numpy() & on_the_ground(roads), dem, executor
+    )
     is_astray = roads_astray(sections, len(roads))
-    by_class = roads.road_class.map(lambda name: CLASS_WIDTHS_M.get(name.lower()), na_action="ignore").astype(float)
+    by_class = roads.road_class.map(
+        {name: _class_width_m(name, settings) for name in roads.road_class.unique()}
+    ).astype(float)
     sources = pd.DataFrame(
         {
             "column": roads.width_m,
@@ -51,13 +53,21 @@ def with_widths(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor
     )
     best = sources.notna().to_numpy().argmax(axis=1)
     width_m = sources.to_numpy()[np.arange(len(roads)), best]
-    return roads.assign(width_m=width_m, width_source=sources.columns[best]), is_astray
+    return replace(
+        network, roads=roads.assign(width_m=width_m, width_source=sources.columns[best], is_astray=is_astray)
+    )
 
 
-def _measured_sections(inputs: Inputs, wanted: np.ndarray, dem: Dem, executor: Executor) -> pd.DataFrame:
-    pieces = inputs.routes.pieces
+def _class_width_m(road_class: str, settings: Settings) -> float | None:
+    own = {name_of(name): tables.roads for name, tables in settings.road_classes.items()}.get(name_of(road_class))
+    is_given = own is not None and "default_width_m" in own.model_fields_set
+    return own.default_width_m if own and is_given else CLASS_WIDTHS_M.get(name_of(road_class))
+
+
+def _measured_sections(network: Network, wanted: np.ndarray, dem: Dem, executor: Executor) -> pd.DataFrame:
+    pieces = network.routes.pieces
     counts = np.clip(pieces.length_m // _SECTION_SPACING_M, 1, _MAX_SECTIONS).to_numpy(int) * wanted[pieces.road]
-    table, sections = place_sections(inputs, dem, counts)
+    table, sections = place_sections(network, dem, counts)
     measures = np.empty((len(table), 3))
     groups = placing.by_tile(sections.frames[:, :2]) if len(table) else []
     results = executor.map(partial(measure_sections, dem), map(sections.take, groups))

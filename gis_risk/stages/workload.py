@@ -8,7 +8,7 @@ from gis_risk.core.traffic import scaled_traffic
 from gis_risk.errors import InputError
 from gis_risk.network.segments import spans_by_length
 from gis_risk.settings import Settings
-from gis_risk.stages.tables import Inputs
+from gis_risk.stages.tables import Inputs, Network
 from gis_risk.terrain.scars import Polygons
 
 TOO_LARGE = (
@@ -17,7 +17,7 @@ TOO_LARGE = (
 )
 
 
-def check_roads(inputs: Inputs, settings: Settings) -> None:
+def check_roads(inputs: Network, settings: Settings) -> None:
     pieces, roads = inputs.routes.pieces, inputs.roads
     length_km = pieces.length_m.sum() / 1000
     if length_km > limits.MAX_ROAD_KM:

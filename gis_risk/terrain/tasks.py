@@ -30,6 +30,7 @@ class Heights(Protocol):
 
 @dataclass(frozen=True)
 class Tile:
+    settings: Settings  # Those of its slopes' kind.
     polygons: scars.Polygons
     max_mobility: np.ndarray  # For each polygon.
     probes: np.ndarray  # (col, row) of points on roads, to learn whether the DEM covers them.
@@ -58,7 +59,13 @@ def measure_sections(dem: Heights, sections: Sections) -> np.ndarray:
         return np.column_stack([benches[:, 1:], offsets_m(cache, sections)])
 
 
-def measure_tile(dem: Heights, roads: RoadIndex, settings: Settings, tile: Tile) -> TileMeasures:
+def heights_at(dem: Heights, cells: np.ndarray) -> np.ndarray:
+    with dem.opened() as read:
+        return BlockCache(read, dem.shape).run(heights, len(cells), cells)[0][:, 1]
+
+
+def measure_tile(dem: Heights, roads: RoadIndex, tile: Tile) -> TileMeasures:
+    settings = tile.settings
     numbers = settings.scar.model_dump() | settings.paths.model_dump()
     scar_rules = ScarRules(*(float(numbers[name]) for name in ScarRules._fields))
     path_rules = paths.PathRules(*(float(numbers[name]) for name in paths.PathRules._fields))

@@ -95,3 +95,9 @@ def test_curves_lists_and_names_that_clash(project, sample, run, expected, colum
 def test_a_decimal_comma_is_not_zero(run):
     with pytest.raises(Exception, match="F_FAILURE"):
         run(F_FAILURE="0,001")
+
+
+def test_slopes_may_be_points_or_left_empty(project, sample, run):
+    points = processing.run("native:pointonsurface", {"INPUT": sample["SLOPES"], "OUTPUT": "memory:"})["OUTPUT"]
+    assert run(SLOPES=project.addMapLayer(points))["S05"] > 0
+    assert run(SLOPES=None)["F1"] > 0

@@ -60,7 +60,7 @@ def evaluate(*slides, persons="by_vehicle"):
     flow_vph, speed_kmh, share = (np.array(column, float) for column in zip(*streams, strict=True))
     names = ("car", "lorry", "bus")
     traffic = Traffic(np.array(HOURS) / 24, flow_vph, speed_kmh, share, names, np.array(LENGTH_M), np.array(OCCUPANTS))
-    events = tree.Events(*np.array([slide[1:] for slide in slides], float).T)
+    events = tree.Events(*np.array([slide[1:] for slide in slides], float).T, encounter=np.zeros(len(slides), int))
     rows = [
         (event, streams.index(road[2:]), *path, road.width_m)
         for event, slide in enumerate(slides)
@@ -68,7 +68,8 @@ def evaluate(*slides, persons="by_vehicle"):
         for path in road.paths
     ]
     hits = tree.Hits(*(np.array(column, int if i < 2 else float) for i, column in enumerate(zip(*rows, strict=True))))
-    return tree.evaluate(events, hits, traffic, Settings(consequence={"persons": persons}))
+    settings = Settings(consequence={"persons": persons})
+    return tree.evaluate(events, hits, traffic, [settings.encounter], settings)
 
 
 def whole_curve(exposure, f_negligible=1e-9):

@@ -34,7 +34,7 @@ def assess(originals, roads, slopes, settings=None):
     ],
 )
 def test_too_much_is_refused_before_anything_is_measured(originals, monkeypatch, roads, slopes, settings, message):
-    monkeypatch.setattr(measure, "with_widths", lambda *_: pytest.fail("measuring began"))
+    monkeypatch.setattr(measure, "measure_tile", lambda *_: pytest.fail("measuring began"))
     with pytest.raises(gis_risk.InputError, match=message):
         assess(originals, roads, slopes, settings)
 

@@ -41,7 +41,7 @@ class Corridor(WritesResult):
     NAME, TITLE = "corridor", "Rank roads by landslide risk"
     HELP = (
         "Traces each slope's debris to the roads below, works out the vehicles and people that it threatens a year, "
-        "and ranks the road in segments. Only the three layers are needed, and each may have its own CRS.\n"
+        "and ranks the road in segments. Only the roads and the DEM are needed, and each layer may have its own CRS.\n"
         f"{form.HELP}\n"
         "Grey and broken means unknown, not safe: the slope's status and notes say why.\n"
         "In a GeoPackage that exists, earlier results are replaced and all other layers are kept."
@@ -50,7 +50,12 @@ class Corridor(WritesResult):
     def initAlgorithm(self, configuration: dict | None = None) -> None:
         kinds = Qgis.ProcessingSourceType
         self.add(QgsProcessingParameterFeatureSource("ROADS", "Road centrelines", [kinds.VectorLine]))
-        self.add(QgsProcessingParameterFeatureSource("SLOPES", "Slopes", [kinds.VectorPolygon]))
+        slopes = QgsProcessingParameterFeatureSource(
+            "SLOPES", "Slopes (empty to find them in the DEM)", [kinds.VectorAnyGeometry], optional=True
+        )
+        self.add(
+            slopes, "Polygons, or a register of points or lines, each of which is given the ground above its road."
+        )
         self.add(QgsProcessingParameterRasterLayer("DEM", "DEM"), "Heights of the bare ground.")
         for name, (layer, column, label) in _FIELDS.items():
             picker = QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
@@ -77,7 +82,8 @@ class Corridor(WritesResult):
     ) -> bool:
         """Layers may be touched only here, in the main thread. A source is a snapshot that any thread can read."""
         self.will_write(self.output_path(parameters, "OUTPUT", context), parameters, context)
-        self._sources = {name: self.parameterAsSource(parameters, name, context) for name in ("ROADS", "SLOPES")}
+        wanted = ["ROADS", "SLOPES"] if parameters.get("SLOPES") else ["ROADS"]
+        self._sources = {name: self.parameterAsSource(parameters, name, context) for name in wanted}
         for name, source in self._sources.items():
             if source is None:
                 raise QgsProcessingException(self.invalidSourceError(parameters, name))
@@ -89,6 +95,7 @@ class Corridor(WritesResult):
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
         arguments = ["run", "--dem", self._dem, "-o", self.output, "--overwrite", *self._settings(parameters, context)]
+        arguments += [] if "SLOPES" in self._sources else ["--find-slopes"]
         python = engine.checked_python(feedback)
         with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as folder:
             copies = re.compile(re.escape(folder + os.sep) + r"\w+.(.*?)\.gpkg(?: \(layer \w+\))?")
@@ -109,7 +116,7 @@ class Corridor(WritesResult):
             "segments.length_m": self.optional_number(parameters, "SEGMENT_LENGTH", context),
         }
         for name, (layer, column, _) in _FIELDS.items():
-            if field := self.parameterAsString(parameters, name, context):
+            if layer in self._sources and (field := self.parameterAsString(parameters, name, context)):
                 field = exporting.copied_name(self._sources[layer], field)
                 values[f"columns.{column}"] = json.dumps(field, ensure_ascii=False)  # A TOML string, too.
         files = {
