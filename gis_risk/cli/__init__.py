@@ -15,6 +15,8 @@ app.command()(run.run)
 app.command()(start.site)
 app.command()(start.init)
 app.command()(start.demo)
+fit = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Local records in, settings out.")
+app.add_typer(fit, name="fit")
 
 
 def _print_version(wanted: bool) -> None:

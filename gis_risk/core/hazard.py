@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gis_risk.settings.risk import Hazard
+from gis_risk.settings.hazard import Hazard
 
 M2_A_HECTARE = 1e4
 

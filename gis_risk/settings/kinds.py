@@ -5,8 +5,9 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from gis_risk.settings.base import Section
+from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.inputs import Roads
-from gis_risk.settings.risk import Consequence, Encounter, Hazard, Runout, Volume
+from gis_risk.settings.risk import Consequence, Encounter, Runout, Volume
 from gis_risk.settings.terrain import Paths, Scar
 from gis_risk.settings.traffic import Traffic
 

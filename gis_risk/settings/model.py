@@ -11,10 +11,11 @@ from pydantic import BaseModel, ValidationError
 
 from gis_risk.errors import InputError, suggestion
 from gis_risk.settings.base import Section
+from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
 from gis_risk.settings.kinds import BUILT_IN_KINDS, Kind, RoadClass, layered
 from gis_risk.settings.outputs import Ranking, Segments
-from gis_risk.settings.risk import Consequence, Criteria, Encounter, Hazard, Runout, Site, Volume
+from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
 from gis_risk.settings.terrain import Finding, Paths, Register, Scar
 from gis_risk.settings.traffic import Traffic
 

@@ -8,7 +8,7 @@ from gis_risk.settings.terrain import Finding
 _NEIGHBOURS = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if down or across]
 _MIN_ALIGNMENT = 0.8
 _TOE_AT_ROAD_M = 10.0  # From the carriageway's edge.
-# How far from the road's edge a face at a road counts as cut, by its gradient. The steeper, the less likely it is natural.
+# How far from the road's edge a face counts as cut, by its gradient. The steeper, the less likely it is natural.
 _CUT_GRADIENTS, _CUT_REACH_M = (0.5, 1.5), (15.0, 50.0)
 
 
