@@ -21,7 +21,7 @@ _SPEED_NAMES = ("speed_kmh", *with_units(["speed"], SPEED_KMH), "speed", "maxspe
 class Counts:
     name: str
     fingerprint: str
-    rows: pd.DataFrame  # road_id, route, from_m, to_m, is_readable, aadt, speed_kmh; indexed as in the file.
+    rows: pd.DataFrame  # road_id, route, from_m, to_m, is_readable, is_bare, aadt, speed_kmh; indexed as in the file.
     warnings: list[str]
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from gis_risk import ground
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.counts import Counts
-from gis_risk.io.places import matched
+from gis_risk.io.places import check_unit, matched
 from gis_risk.network.routes import Routes
 
 _SLIVER_M = 1.0  # Ranges may overlap by this much through rounding.
@@ -44,6 +44,7 @@ def _spans(counts: Counts, roads: pd.DataFrame, routes: Routes, warnings: list[s
     whole = rows.by_id & ~rows.road_id.duplicated(keep=False)
     rows.loc[whole, ["from_m", "to_m"]] = np.nan
     rows = rows[rows.is_readable | whole]
+    check_unit(counts.name, rows[~rows.by_id].assign(route=matched(rows.route, pieces.route)[~rows.by_id]), routes)
     pairs = pd.concat(
         part.assign(key=matched(part[key], pieces[key]).astype(object))
         .dropna(subset="key")

@@ -2,6 +2,7 @@
 
 import hillside
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from hillside import layer, road, slope
@@ -63,3 +64,57 @@ def test_a_row_with_no_slope_or_no_road_is_unknown_and_stays_so(run, tmp_path):
 def test_a_register_of_another_place_is_refused(run):
     with pytest.raises(gis_risk.InputError, match="on every row, no road is near it"):
         run(layer([{"geometry": shapely.Point(0, 900)}]))
+
+
+def test_each_part_of_a_shape_is_a_site_and_the_gap_between_is_not(run):
+    points = shapely.MultiPoint([(-150, 6), (-50, 6)])
+    lines = shapely.MultiLineString([[(-190, 6), (-150, 6)], [(-110, 6), (-70, 6)]])
+    slopes = run(layer([{"geometry": points}, {"geometry": lines}])).slopes
+    assert slopes.area_m2.tolist() == pytest.approx([2 * 40 * 40] * 2, rel=0.03)
+
+
+def test_a_line_across_the_start_of_a_ring_road_keeps_both_halves(tmp_path):
+    def arc(radius, first, last):
+        angle = np.linspace(first, last, 73)
+        return (radius * np.column_stack([np.cos(angle), np.sin(angle)])).round(6)
+
+    def hill(x, y):
+        return hillside.cut(x, 100 - np.hypot(x, y))
+
+    line = {"geometry": shapely.LineString(arc(94, -0.4, 0.4))}
+    slopes = hillside.assess(tmp_path, [road(arc(100, 0, 2 * np.pi))], [line], hill).slopes
+    assert slopes.area_m2[0] == pytest.approx(0.4 * (96**2 - 56**2), rel=0.05)
+
+
+def test_a_range_past_the_end_of_its_route_says_how_much_is_left_out(run):
+    notes = run(pd.DataFrame({"route": "N 5", "from_m": [11700, 12000], "to_m": 12040})).slopes.notes
+    assert "300 m of its range is on no road" in notes[0] and "no road" not in notes[1]
+
+
+def test_a_site_by_a_tunnel_says_that_it_was_moved(tmp_path):
+    roads = [road(((-200, 0), (0, 0)), tunnel="no"), road(((0, 0), (200, 0)), tunnel="yes")]
+    sites = [{"geometry": shapely.Point(60, 11)}, {"geometry": shapely.Point(-60, 11)}]
+    notes = hillside.assess(tmp_path, roads, sites).slopes.notes
+    assert "open road 61 m away" in notes[0] and "tunnel" not in notes[1]
+
+
+def test_ground_that_the_dem_lacks_is_noted(tmp_path):
+    def clipped(x, y):
+        return np.where(y > np.select([x < -50, x < 50], [70, 25], 5), np.nan, hillside.cut(x, y))
+
+    sites = [{"geometry": shapely.Point(x, 0)} for x in (-100, 0, 100)]
+    notes = hillside.assess(tmp_path, slopes=sites, ground=clipped).slopes.notes
+    assert notes.str.contains("no data for some of the ground").tolist() == [False, True, True]
+
+
+def test_kilometres_with_no_unit_are_not_taken_for_metres(tmp_path):
+    roads, dem = layer([road(((-200, 0), (60_000, 0)), route="A", start_m=0)]), hillside.dem(tmp_path)
+    posts = pd.DataFrame({"route": "A", "chainage": [0.12, 0.25, 42.3]})
+    with pytest.raises(gis_risk.InputError, match="chainage_unit"):
+        gis_risk.assess(roads, posts, dem)
+    slopes = gis_risk.assess(roads, posts, dem, settings={"input": {"chainage_unit": "km"}}).slopes
+    assert slopes.chainage_m[:2].tolist() == pytest.approx([120, 250], abs=1)
+
+    (tmp_path / "counts.csv").write_text("route,from,to,aadt\nA,0,25,900\nA,25,60,400")
+    with pytest.raises(gis_risk.InputError, match="chainage_unit"):
+        gis_risk.assess(roads, layer([slope()]), dem, counts=tmp_path / "counts.csv")
