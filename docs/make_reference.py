@@ -37,9 +37,9 @@ def settings_page() -> str:
         used = [i for i in range(len(heading)) if any(row[i] for row in rows)]
         lines += [f"## [{name}]", "", inspect.getdoc(table) or "", ""]
         lines += [*_table([heading[i] for i in used], [[row[i] for i in used] for row in rows]), *long_defaults]
-    for name, (table, example) in NAMED.items():
-        lines += [f"## [{name}]", "", inspect.getdoc(table) or "", "", "```toml", example, "```", ""]
-    lines += ["Built in, and overridden by whatever you give for the kind or for all slopes:", "", "```toml"]
+    for name, (about, example) in NAMED.items():
+        lines += [f"## [{name}]", "", about, "", "```toml", example, "```", ""]
+    lines += ["The built-in kinds, which are overridden by whatever you give for the kind or for all slopes:", "", "```toml"]
     for kind in BUILT_IN_KINDS:
         hazard = for_kind(Settings(), kind).hazard
         lines += [

@@ -126,6 +126,67 @@ def zhang_worse_way() -> str:
     return "collisions" if zhang_f1("collide") > zhang_f1("hit") else "hits"
 
 
+def nicolet(vehicle: str, model: str) -> dict[str, Any]:
+    """A rock 1 m across that always reaches the road, once in ten years."""
+    aadt, speed_kmh, length_m, occupants = {"car": (5000, 80, 4.5, 1.76), "train": (30, 150, 200, 175)}[vehicle]
+    fleet = [{"name": vehicle, "share": 1, "length_m": length_m, "occupants": occupants, "train": vehicle == "train"}]
+    return assess_site(
+        {
+            "site": {"height_m": 10, "l_ch_m": 0, "road_width_m": 1e-6, "slide_width_m": 1, "volume_m3": 1},
+            "hazard": {"f_failure": 0.1},
+            "traffic": {"aadt": aadt, "speed_kmh": speed_kmh, "fleet": fleet},
+            "encounter": {"model": model},
+            "consequence": {"vulnerability_hit": 0.5, "vulnerability_collide": 0},
+        }
+    )
+
+
+def nicolet_rows(vehicle: str, p_st: str, risk: str) -> list["Row"]:
+    """Each is the figures for eq. 1, 6, 8 and 10, where `a/b` is one that is printed as a and works out as b."""
+    rows = []
+    for model, *figures in zip(
+        ("vehicle_only", "event_only", "both_dimensions", "roberds"), p_st.split(), risk.split(), strict=True
+    ):
+        for (name, key, scale), figure in zip((("P_ST", "vehicles_hit", 10), ("R", "pll", 1)), figures, strict=True):
+            printed, _, independent = figure.partition("/")
+
+            def compute(model: str = model, key: str = key, scale: int = scale) -> float:
+                return scale * nicolet(vehicle, model)[key]
+
+            verdict = (AGREES, "") if printed else (NOT_PRINTED, ILLEGIBLE)
+            rows.append(
+                Row(NICOLET, f"{name}, {vehicle}, `{model}`", printed, independent or printed, compute, *verdict)
+            )
+    return rows
+
+
+def cheng(key: str, l_ch_m: float = 20) -> float:
+    """Slides at 25° and 50°, equally often, from a slope 20 m high."""
+    angles = [{"angle_deg": angle, "share": 1} for angle in (25, 50)]
+    return assess_site(
+        {
+            "site": {"height_m": 20, "l_ch_m": l_ch_m, "road_width_m": 7, "catchment_km2": 0.01},
+            "hazard": {"f_failure": 1},
+            "volume": {"model": "cheng"},
+            "runout": {"model": "cheng", "travel_angles": angles},
+            "encounter": {"model": "cheng"},
+        }
+    )[key]
+
+
+NICOLET = Paper(
+    "Nicolet et al. (2015): cars and trains",
+    """\
+Tables 1 and 2 of *On direct impact probability of landslides on vehicles*. P_ST is the vehicles hit in one event, and
+R the deaths a year.""",
+)
+CHENG = Paper(
+    "Cheng et al.: LDREM",
+    """\
+The paper publishes no inputs, so its table of 109 slopes can't be recomputed. These rows are closed forms, for a
+slope 20 m high with a catchment of 0.01 km², whose slides travel at 25° or 50° equally often, and 1,000 vehicles a
+day at 50 km/h.""",
+)
 LU = Paper(
     "Lu et al. (2020): Kennedy Road",
     """\
@@ -158,6 +219,13 @@ BY_VEHICLE = (
     '`consequence.persons = "by_vehicle"`.'
 )
 UNREACHABLE = "The paper's stated inputs don't give these frequencies. Its conclusions hold, as the last rows show."
+ILLEGIBLE = "Our copy of the paper lacks this figure."
+EQ_7 = "Eq. 7 has its brackets misplaced. The angle to the road is atan(H / l_ch), here 45°."
+EQ_9 = (
+    "Eq. 9 sums the angles from β to 90°, which would make a farther road likelier to be hit. Debris arrives when its "
+    "angle is at most β."
+)
+EQ_1 = "Eq. 1 doesn't say which count it means. gis-risk takes one or more: P_T = 1 − exp(−λ)."
 TEN_A_KM = "traffic.periods=[{hours=24, flow_vph=300, speed_kmh=30}]"
 
 # fmt: off
@@ -215,6 +283,20 @@ ROWS = [
     Row(ZHANG, "Class for collisions", "unacceptable", "unacceptable",
         lambda: site(CASTLE_PEAK, POISSON, COLLISIONS_ONLY)["risk_class"], AGREES),
     Row(ZHANG, "The higher F(1)", "collisions", "collisions", zhang_worse_way, AGREES),
+
+    *nicolet_rows("car", "1.17e-2 2.60e-3 1.43e-2 2.06e-2", "1.03e-3 2.29e-4 1.26e-3 1.81e-3"),
+    *nicolet_rows("train", "1.67e-3 8.33e-6 1.68e-3 1.71e-3", "/7.29e-5 7.29e-5 7.33e-5 7.49e-5"),
+    Row(NICOLET, "Passengers affected on a train", "0.9", "0.875",
+        lambda: nicolet("train", "roberds")["persons_hit"] / nicolet("train", "roberds")["vehicles_hit"], AGREES),
+    Row(NICOLET, "Vehicles hit by Lu's zone over those by the exact one, car", "", "1.82",
+        lambda: nicolet("car", "lu")["pll"] / nicolet("car", "both_dimensions")["pll"], NOT_PRINTED,
+        "Nicolet's one vehicle length is the exact geometry. Lu's two stay the default, as the more cautious."),
+
+    Row(CHENG, "Volume, m³ (eq. 6)", "", "300", lambda: cheng("volume_m3"), NOT_PRINTED),
+    Row(CHENG, "Width, m (eq. 5)", "", "25.72", lambda: cheng("slide_width_m"), NOT_PRINTED),
+    Row(CHENG, "P_S, road 20 m from the crest (eq. 7)", "", "0.50", lambda: cheng("p_reach"), NOT_PRINTED, EQ_7),
+    Row(CHENG, "P_S, road 60 m from the crest (eq. 9)", "", "0.00", lambda: cheng("p_reach", 60), NOT_PRINTED, EQ_9),
+    Row(CHENG, "P_T (eq. 1 to 4)", "", "0.0422", lambda: cheng("individual_risk", 1), NOT_PRINTED, EQ_1),
 ]
 # fmt: on
 

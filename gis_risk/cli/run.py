@@ -24,6 +24,7 @@ def run(
     counts: Annotated[
         Path | None, Option(help="Traffic counts, CSV or XLSX, by road id or route and chainage.")
     ] = None,
+    ratings: Annotated[Path | None, Option(help="A table of inspection ratings: column, value, factor.")] = None,
     config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
     changes: options.Changes = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace earlier results in the output.")] = False,
@@ -46,9 +47,11 @@ def run(
             raise InputError("no slopes were given. Add --slopes FILE, or --find-slopes to find them in the DEM.")
 
         from gis_risk.io.geopackage import check_target
+        from gis_risk.io.ratings import with_ratings
         from gis_risk.pipeline import assess
         from gis_risk.report.summary import summary, summary_text
 
+        settings = with_ratings(settings, ratings) if ratings else settings
         check_target(output, overwrite)
         layers = {"roads_layer": roads_layer, "slopes_layer": slopes_layer}
         result = assess(roads, slopes, dem, settings=settings, counts=counts, jobs=jobs, progress=report, **layers)

@@ -8,6 +8,8 @@ from scipy.special import ndtr, ndtri
 
 from gis_risk.settings.risk import Runout, Volume
 
+EXACT_SIGMA = 1e-10  # A slide whose mobility is known is one with next to no spread.
+
 
 def volume_m3(scar_m2: np.ndarray, law: Volume) -> np.ndarray:
     """Lu et al. (2020), eq. 9."""
@@ -24,9 +26,20 @@ def median_mobility(volume_m3: np.ndarray, law: Runout) -> np.ndarray:
     return 10 ** (law.volume_exponent * np.log10(volume_m3) + law.intercept)
 
 
-def mobility_passed_with(chance: float, median: np.ndarray, sigma: np.ndarray | float) -> np.ndarray:
-    """The mobility that only `chance` of the slides exceed."""
-    return median * 10 ** (-ndtri(chance) * sigma)
+def mobilities_of_angles(law: Runout) -> tuple[np.ndarray, np.ndarray]:
+    """The mobility and share of each travel angle (Cheng et al., eq. 7 to 9).
+
+    Debris arrives when its angle is at most atan(H / l_ch). The paper prints the sum the other way round.
+    """
+    angle_deg, share = np.array([(one.angle_deg, one.share) for one in law.travel_angles if one.share]).T
+    return (1 + 1000 * EXACT_SIGMA) / np.tan(np.radians(angle_deg)), share / share.sum()
+
+
+def greatest_mobility(volume_m3: np.ndarray, chance: float, law: Runout) -> np.ndarray:
+    """The mobility that no more than `chance` of the slides exceed."""
+    if law.model == "cheng":
+        return np.full(len(volume_m3), mobilities_of_angles(law)[0].max())
+    return median_mobility(volume_m3, law) * 10 ** (-ndtri(chance) * law.sigma)
 
 
 def chance_of_passing(mobility: np.ndarray, median: np.ndarray, sigma: np.ndarray) -> np.ndarray:

@@ -28,6 +28,7 @@ class Exposure(NamedTuple):
     f_event: np.ndarray  # [event]
     log_median: np.ndarray  # [event], of mobility
     sigma: np.ndarray  # [event]
+    is_single: np.ndarray  # [event]: it catches one vehicle or none on each road, and not a Poisson number.
     n_hits: np.ndarray  # [event]
     event: np.ndarray  # [hit], rising
     meeting: np.ndarray  # [hit]: the row of `rate`
@@ -135,7 +136,11 @@ def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray) -> np.n
             args = (edges[panel], edges[panel + 1], log_median, sigma)
             for node in range(_fill_nodes(nodes, exposure.ramp, hits, full_mean, args)):
                 mobility, chance, mean = nodes[0, node], nodes[1, node], nodes[2, node]
-                most = max(most, _add_poisson(p_incidents, mean, exposure.p_period[period] * chance, dropped))
+                weight = exposure.p_period[period] * chance
+                if exposure.is_single[event]:
+                    most = max(most, _add_nearest(p_incidents, mean, weight))
+                else:
+                    most = max(most, _add_poisson(p_incidents, mean, weight, dropped))
                 if most and not one_mix:
                     mix[:] = 0
                     for hit in hits:
@@ -208,6 +213,17 @@ def _cover_line(ramp: np.ndarray, hit: int, mobility: float) -> tuple[float, flo
     return -weight * near / (far - near), weight / (far - near)
 
 
+def _add_nearest(p_incidents: np.ndarray, mean: float, weight: float) -> int:
+    """Add `weight` to the two counts on either side of the mean. Returns the greater."""
+    if mean <= 0:
+        return 0
+    fewer = min(int(mean), MAX_DEATHS - 1)
+    if fewer:
+        p_incidents[fewer] += weight * (fewer + 1 - mean)
+    p_incidents[fewer + 1] += weight * (mean - fewer)
+    return fewer + 1
+
+
 def _add_poisson(p_incidents: np.ndarray, mean: float, weight: float, dropped: float) -> int:
     """Add `weight` × a Poisson distribution, from a count of 1 up. Returns the greatest count."""
     if mean <= 0:
@@ -272,6 +288,6 @@ def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
         return loop
 
     overload(_add_scaled)(without_a_temporary)
-    for helper in (_p_deaths, _panel_edges, _fill_nodes, _cover_line, _add_poisson, _add_compound):
+    for helper in (_p_deaths, _panel_edges, _fill_nodes, _cover_line, _add_nearest, _add_poisson, _add_compound):
         register_jitable(error_model="numpy")(helper)
     return njit(cache=True, nogil=True, error_model="numpy")(_summarise)

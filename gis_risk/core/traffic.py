@@ -1,7 +1,7 @@
 """Who is on the road: vehicles of each type, in each period of the day."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ class Traffic:
     names: tuple[str, ...]  # [vehicle]
     length_m: np.ndarray  # [vehicle]
     occupants: np.ndarray  # [vehicle]
+    is_train: np.ndarray  # [vehicle]
+    queue_per_m: np.ndarray  # [stream, period]: vehicles on a metre of road if they stand, else 0.
 
     @property
     def aadt(self) -> np.ndarray:
@@ -27,7 +29,17 @@ class Traffic:
     @property
     def vehicles_per_m(self) -> np.ndarray:
         """[stream, period, vehicle]. Lu et al. (2020), eq. 13 and 15."""
-        return (self.flow_vph / self.speed_kmh / 1000)[:, :, None] * self.share[:, None, :]
+        density = np.where(self.queue_per_m > 0, self.queue_per_m, self.flow_vph / self.speed_kmh / 1000)
+        return density[:, :, None] * self.share[:, None, :]
+
+    @property
+    def hours_per_m(self) -> np.ndarray:
+        """[stream, period]: the time that a mean trip takes over a metre, shared among the periods as the trips are."""
+        trips = self.flow_vph * self.p_period
+        trips = np.where(trips.any(axis=1, keepdims=True), trips, self.p_period)
+        # In a queue, the time that all vehicles spend is shared among those that pass.
+        hours = np.where(self.queue_per_m > 0, self.queue_per_m * self.p_period, trips / self.speed_kmh / 1000)
+        return hours / trips.sum(axis=1, keepdims=True)
 
 
 def scaled_traffic(
@@ -49,6 +61,21 @@ def scaled_traffic(
         names=tuple(vehicle.name for vehicle in pattern.fleet),
         length_m=length_m,
         occupants=occupants,
+        is_train=np.array([vehicle.train for vehicle in pattern.fleet]),
+        queue_per_m=np.zeros((len(aadt), len(hours))),
+    )
+
+
+def with_queues(traffic: Traffic, queue_hours: np.ndarray, jam_density_vpkm: np.ndarray) -> Traffic:
+    """Each stream stands for its hours, taken evenly from every period. Longer queues overlap shorter ones."""
+    cuts = np.unique(np.append(queue_hours[queue_hours > 0], 24))
+    stands = (queue_hours[:, None] >= cuts).repeat(len(traffic.p_period), axis=1)
+    return replace(
+        traffic,
+        p_period=np.outer(np.diff(cuts, prepend=0) / 24, traffic.p_period).ravel(),
+        flow_vph=np.tile(traffic.flow_vph, len(cuts)),
+        speed_kmh=np.tile(traffic.speed_kmh, len(cuts)),
+        queue_per_m=stands * jam_density_vpkm[:, None] / 1000,
     )
 
 
@@ -63,9 +90,9 @@ def joined(parts: Sequence[Traffic]) -> Traffic:
     ends = [np.cumsum(part.p_period).round(9) for part in parts]
     cuts = np.unique(np.concatenate(ends))
     periods = [np.searchsorted(own, cuts) for own in ends]
-    fleets = [list(zip(part.names, part.length_m, part.occupants, strict=True)) for part in parts]
+    fleets = [list(zip(part.names, part.length_m, part.occupants, part.is_train, strict=True)) for part in parts]
     vehicles = list(dict.fromkeys(vehicle for fleet in fleets for vehicle in fleet))
-    names, length_m, occupants = zip(*vehicles, strict=True)
+    names, length_m, occupants, is_train = zip(*vehicles, strict=True)
     places = [np.array([[one == other for other in vehicles] for one in fleet]) for fleet in fleets]
     return Traffic(
         p_period=np.diff(cuts, prepend=0),
@@ -75,4 +102,6 @@ def joined(parts: Sequence[Traffic]) -> Traffic:
         names=names,
         length_m=np.array(length_m),
         occupants=np.array(occupants),
+        is_train=np.array(is_train),
+        queue_per_m=np.vstack([part.queue_per_m[:, own] for part, own in zip(parts, periods, strict=True)]),
     )

@@ -64,6 +64,7 @@ COLUMNS = {
     "f_failure": Column("real", _YEARLY, "Failures", "How often the polygon fails, before any factor"),
     "failure_source": Column("text", "", "Source of failures", "column or settings"),
     "failure_factor": Column("real", "", "Failure factor", "As given"),
+    "rating_factor": Column("real", "", "Rating factor", "The product of its inspection ratings' factors"),
     "reach_factor": Column("real", "", "Reach factor", "As given"),
     "road_above": Column("text", "", "Road above", "A road feature that the slope could undermine; not assessed"),
     "scar_m2": Column("real", "m²", "Scar", "Plan area of one slide"),
@@ -96,7 +97,7 @@ LAYERS = {
         "segments": "segment_id rank risk_class route from_m to_m road_id pll_per_km n_slopes n_unassessed "
         f"top_slope_id assessed assumed {RISK}",
         "slopes": "slope_id rank risk_class status notes assumed kind outline inferred_height_m area_m2 face_m2 "
-        "f_failure failure_source failure_factor reach_factor "
+        "f_failure failure_source failure_factor rating_factor reach_factor "
         "road_above scar_m2 volume_m3 slide_width_m route road_id chainage_m side height_m l_ch_m "
         f"road_width_m width_source p_reach {RISK}",
         "impacts": "impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "

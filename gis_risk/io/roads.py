@@ -34,6 +34,7 @@ def clean_roads(layer: Layer, settings: Settings, warnings: list[str]) -> tuple[
             "lanes": cells.number("lanes", _LANES),
             "aadt": cells.number("aadt", AADT),
             "speed_kmh": cells.number("speed_kmh", SPEED_KMH, *with_units(["speed"], SPEED_KMH), "maxspeed"),
+            "queue_hours": cells.number("queue_hours", Quantity(0, 24, {"h": 1.0})),
             "road_class": cells.text("road_class", "highway"),
             "tunnel": cells.switch("tunnel", default=False, other_words=True),
             "bridge": cells.switch("bridge", default=False, other_words=True),

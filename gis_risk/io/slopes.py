@@ -39,6 +39,7 @@ def clean_slopes(
             "outline": origin.where(origin.isin(_OUTLINES), "given"),
             "inferred_height_m": cells.number("inferred_height_m", Quantity(0.1, 500, LENGTH_UNITS)),
             "f_failure": cells.number("f_failure", Quantity(0, 1000)),
+            "catchment_km2": cells.number("catchment_km2", Quantity(1e-9, 10_000, {"km2": 1.0, "ha": 0.01})),
             "failure_factor": cells.number("failure_factor", Quantity(0, 1e6)),
             "reach_factor": cells.number("reach_factor", Quantity(0, 1, {"%": 0.01})),
             **{name: cells.number(name, quantity, only_if_mapped=True) for name, quantity in _SURVEYED.items()},

@@ -51,6 +51,7 @@ def site_sheet(site: dict[str, Any]) -> str:
         "How often N or more die, a year (- is negligible)",
         *table(fn, "<" + ">" * len(_FN_POINTS)),
         "",
+        *([f"Note: {site['notes']}."] if site["notes"] else []),
         *assumptions(assumed),
     ]
     return "\n".join(lines)

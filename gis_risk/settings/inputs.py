@@ -100,6 +100,8 @@ class Columns(Section):
     """Roads: vehicles a day on this feature, both directions. Scales the periods' flows."""
     speed_kmh: str | None = None
     """Roads: speed in the fastest period. Scales the periods' speeds. Also read from `maxspeed`."""
+    queue_hours: str | None = None
+    """Roads: hours a day that traffic stands here."""
     road_class: str | None = None
     """Roads: the class, for a default width. Also read from `highway`."""
     tunnel: str | None = None
@@ -124,6 +126,8 @@ class Columns(Section):
     """Slopes with no outline: left or right, looking up the chainage; or N, E, S or W. Else the uphill side."""
     f_failure: str | None = None
     """Slopes: failures a year of the whole polygon."""
+    catchment_km2: str | None = None
+    """Slopes: the catchment above it, for volume.model cheng; makes the polygon one slide."""
     failure_factor: str | None = None
     """Slopes: multiplies the frequency, for works already built."""
     reach_factor: str | None = None

@@ -14,7 +14,7 @@ from gis_risk.settings.traffic import Traffic
 
 def _hazard(f_per_face_ha: float, shares: dict[float, float]) -> dict[str, Any]:
     sizes = [{"volume_m3": volume_m3, "share": share} for volume_m3, share in shares.items()]
-    return {"hazard": {"f_per_face_ha": f_per_face_ha, "sizes": sizes}}
+    return {"hazard": {"f_per_face_ha": f_per_face_ha, "sizes": sizes, "rate_climate": "hong_kong"}}
 
 
 # From the landslides reported on Lantau, Hong Kong, in 1984-1999. benchmarks/lantau.py works them out.
@@ -57,10 +57,16 @@ class RoadClass(Section):
 
 def layered(*layers: dict[str, Any]) -> dict[str, Any]:
     """Tables laid over each other, key by key. A later key also removes an earlier one that would win over it."""
-    outranked_by = {"f_failure": "f_per_face_ha", "periods": "aadt"}
+    outranked_by = {
+        "f_failure": ["f_per_face_ha", "rate_climate"],
+        "f_per_face_ha": ["rate_climate"],
+        "periods": ["aadt"],
+        "vulnerability_hit": ["casualties"],
+        "vulnerability_collide": ["casualties"],
+    }
     result: dict[str, Any] = {}
     for layer in layers:
         for name, table in layer.items():
-            stale = {outranked_by.get(key) for key in table}
+            stale = {other for key in table for other in outranked_by.get(key, [])}
             result[name] = {key: value for key, value in result.get(name, {}).items() if key not in stale} | table
     return result

@@ -5,12 +5,12 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from gis_risk.errors import InputError, suggestion
-from gis_risk.settings.base import Section
+from gis_risk.settings.base import Number, Section
 from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
 from gis_risk.settings.kinds import BUILT_IN_KINDS, Kind, RoadClass, layered
@@ -42,6 +42,7 @@ class Settings(Section):
     criteria: Criteria = Criteria()
     finding: Finding = Finding()
     inventory: Register = Register()
+    ratings: dict[str, dict[str, Annotated[Number, Field(ge=0, le=1e6)]]] = {}
     kinds: dict[str, Kind] = {}
     road_classes: dict[str, RoadClass] = {}
     site: Site | None = None
@@ -105,10 +106,11 @@ def _specialised(settings: Settings, built_in: dict[str, Any], named: Mapping[st
 def left_at_default(settings: Settings) -> dict[str, bool]:
     """Whether the settings leave each input that decides a class at its built-in value."""
     return {
-        "frequency": "f_failure" not in settings.hazard.model_fields_set and settings.hazard.f_per_face_ha is None,
+        "frequency": not {"f_failure", "p_failure_by_class"} & settings.hazard.model_fields_set and settings.hazard.f_per_face_ha is None,
         "traffic": "periods" not in settings.traffic.model_fields_set and settings.traffic.aadt is None,
         "occupancy": "fleet" not in settings.traffic.model_fields_set,
-        "vulnerability": not {"vulnerability_hit", "vulnerability_collide"} <= settings.consequence.model_fields_set,
+        "vulnerability": not {"vulnerability_hit", "vulnerability_collide"} <= settings.consequence.model_fields_set
+        and settings.consequence.casualties is None,
     }
 
 

@@ -14,20 +14,33 @@ class Site(Section):
     """H: the drop from the crest to the road."""
     l_ch_m: Number = Field(ge=0, le=100_000)
     """Plan distance from the crest to the carriageway's near edge."""
-    slide_width_m: Number = Field(gt=0, le=10_000)
-    """Width of the slide, along the road."""
     road_width_m: Number = Field(gt=0, le=200)
     """Width of the carriageway."""
+    slide_width_m: Number | None = Field(None, gt=0, le=10_000)
+    """Width of the slide, along the road. Required, unless volume.model is cheng."""
     scar_m2: Number | None = Field(None, gt=0, le=1e9)
     """Plan area of the scar. Give this or volume_m3."""
     volume_m3: Number | None = Field(None, gt=0, le=1e12)
     """Volume of the slide. It wins over scar_m2."""
 
+    catchment_km2: Number | None = Field(None, gt=0, le=10_000)
+    """The catchment above the slope, in place of those two when volume.model is cheng."""
+    kind: str | None = None
+    """The kind of slope."""
+    rated: dict[str, str | int] = {}
+    """Its inspection, for [ratings], as in { condition = "poor" }."""
+
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
-        if self.scar_m2 is None and self.volume_m3 is None:
+        if self.scar_m2 is None and self.volume_m3 is None and self.catchment_km2 is None:
             raise ValueError("needs scar_m2 or volume_m3")
         return self
+
+
+class Casualties(Section):
+    dead: Whole = Field(ge=1)
+    injured: Whole = Field(ge=0)
+    missing: Whole = Field(0, ge=0)
 
 
 class Consequence(Section):
@@ -39,41 +52,84 @@ class Consequence(Section):
     """Chance that an occupant dies when the vehicle runs into debris. Zhang et al. (2023) take 1."""
     persons: Literal["by_vehicle", "poisson"] = "by_vehicle"
     """For F-N curves: people come by the vehicle, or one by one as in the papers, which hides the bus."""
+    casualties: Casualties | None = None
+    """Records such as { dead = 3, injured = 8, missing = 1 }. The share who died is then both vulnerabilities."""
+
+    @property
+    def vulnerabilities(self) -> tuple[float, float]:
+        """When hit, and when colliding."""
+        if (records := self.casualties) is None:
+            return self.vulnerability_hit, self.vulnerability_collide
+        p_death = records.dead / (records.dead + records.injured + records.missing)  # Cheng et al., eq. 10.
+        return p_death, p_death
 
 
 class Volume(Section):
-    """A slide's volume from its scar: V = coefficient × area ^ exponent."""
+    """How large a slide is."""
 
-    model: Literal["power_law"] = "power_law"
-    """The model's name."""
+    model: Literal["power_law", "cheng"] = "power_law"
+    """power_law: V = coefficient × scar ^ exponent. cheng: V from `catchment_km2`, and the width from V."""
     coefficient: Number = Field(0.106, gt=0, le=1000)
     """Lu et al. (2020), eq. 9."""
     exponent: Number = Field(1.388, gt=0, le=3)
     """Lu et al. (2020), eq. 9."""
+    m3_per_catchment_km2: Number = Field(30_000, gt=0)
+    """Cheng et al., eq. 6."""
+    width_coefficient: Number = Field(1.987995, gt=0, le=1000)
+    """Cheng et al., eq. 5: width = width_coefficient × V ^ width_exponent."""
+    width_exponent: Number = Field(0.448852, gt=0, le=1)
+    """Cheng et al., eq. 5."""
+
+
+class TravelAngle(Section):
+    angle_deg: Number = Field(ge=1, le=90)
+    share: Number = Field(ge=0)
 
 
 class Runout(Section):
-    """How far debris travels: log10(L / H) is normal about volume_exponent × log10 V + intercept."""
+    """How far debris travels."""
 
-    model: Literal["lognormal"] = "lognormal"
-    """The model's name."""
-    volume_exponent: Number = Field(0.085, ge=0, le=1)
+    model: Literal["lognormal", "cheng"] = "lognormal"
+    """lognormal: log10(L / H) is normal about volume_exponent × log10 V + intercept. cheng: by travel_angles."""
+    volume_exponent: Number = Field(0.085, ge=-1, le=1)
     """Lu et al. (2020), eq. 8."""
-    intercept: Number = Field(0.047, ge=-3, le=3)
+    intercept: Number = Field(0.047, ge=-5, le=5)
     """Lu et al. (2020), eq. 8."""
     sigma: Number = Field(0.161, gt=0, le=1)
     """Standard deviation of log10 L. Lu et al. (2020), eq. 8."""
+    travel_angles: tuple[TravelAngle, ...] = Field((), max_length=90)
+    """The share of slides at each angle, as in [{ angle_deg = 25, share = 0.2 }, ...]. `fit runout` writes it."""
+    min_volume_m3: Number = Field(1, ge=0)
+    """A smaller slide gets a note that it is outside the model's range. The default is our own: one block of rock."""
+    max_volume_m3: Number = Field(1e6, gt=0)
+    """Likewise a larger one. The default is our own."""
+
+    @model_validator(mode="after")
+    def _has_angles(self) -> Self:
+        if self.model == "cheng" and not any(angle.share for angle in self.travel_angles):
+            raise ValueError("the model cheng needs travel_angles, since the paper publishes none")
+        return self
 
 
 class Encounter(Section):
     """The length of road on which a vehicle is caught."""
 
-    model: Literal["lu"] = "lu"
-    """lu: the slide's width and two vehicle lengths (Lu et al. 2020, eq. 11)."""
+    model: Literal["lu", "both_dimensions", "event_only", "vehicle_only", "hazard_zone", "roberds", "cheng"] = "lu"
+    """lu: the slide's width and two vehicle lengths. docs/models.md has the others."""
     reaction_s: Number = Field(1.0, ge=0, le=60)
     """A driver's reaction time (Zhang et al. 2023, eq. 12)."""
     braking_m_per_kmh2: Number = Field(0.01, ge=0, le=1)
     """Braking distance over the square of the speed in km/h (Zhang et al. 2023, eq. 12)."""
+    wet_weather_factor: Number | None = Field(None, gt=0, le=10)
+    """Traffic when slopes fail, over the usual. Else 0.8 for cheng (eq. 3), and 1 for the other models."""
+    hazard_zone_m: Number | None = Field(None, gt=0, le=10_000)
+    """hazard_zone: the length of road that could be hit. Else the width of the slope's face."""
+    debris_speed_kmh: Number = Field(100, ge=0.1, le=500)
+    """roberds: how fast debris crosses the road. The default is that of Nicolet et al.'s falling rock."""
+    debris_length_m: Number | None = Field(None, gt=0, le=10_000)
+    """roberds: its length, across the road. Else the same as its width."""
+    vehicle_width_m: Number = Field(2, gt=0, le=10)
+    """roberds: as in Nicolet et al. (2015), table 1."""
 
 
 class Criteria(Section):

@@ -20,8 +20,12 @@ _INTRODUCTION = """\
 """
 # The tables that hold other tables under names of the user's choosing, each with an example.
 NAMED = {
-    "kinds": (Kind, "[kinds.rock.hazard]\nf_failure = 0.01"),
-    "road_classes": (RoadClass, "[road_classes.primary.traffic]\naadt = 8000"),
+    "ratings": (
+        "A factor on frequency for each value of any slope column.",
+        "[ratings.condition]\ngood = 0.5\npoor = 4",
+    ),
+    "kinds": (inspect.getdoc(Kind) or "", "[kinds.rock.hazard]\nf_failure = 0.01"),
+    "road_classes": (inspect.getdoc(RoadClass) or "", "[road_classes.primary.traffic]\naadt = 8000"),
 }
 _OTHER_CHOICES = {
     "fleet": [
@@ -44,7 +48,9 @@ def as_toml(value: Any) -> str:
         return f"[{', '.join(map(as_toml, value))}]"
     if isinstance(value, tuple):
         return "[\n" + "".join(f"  {as_toml(item)},\n" for item in value) + "]"
-    return f"{value:.6g}" if isinstance(value, float) else tomlkit.item(value).as_string()
+    if isinstance(value, dict):
+        return "{}"
+    return f"{value:.7g}" if isinstance(value, float) else tomlkit.item(value).as_string()
 
 
 def choices(field: FieldInfo) -> str:
@@ -69,8 +75,8 @@ def template() -> str:
             if key in _OTHER_CHOICES:
                 lines += [*_comment(_OTHER_CHOICES[key][0]), f"# {_OTHER_CHOICES[key][1]}"]
         lines.append("\n")
-    for named, example in NAMED.values():
-        lines += [*_comment(inspect.getdoc(named) or ""), *(f"## {line}" for line in example.splitlines()), ""]
+    for about, example in NAMED.values():
+        lines += [*_comment(about), *(f"## {line}" for line in example.splitlines()), ""]
     return "\n".join(lines).rstrip() + "\n"
 
 

@@ -18,6 +18,7 @@ class Vehicle(Section):
     share: Number = Field(ge=0)
     length_m: Number = Field(gt=0, le=5000)
     occupants: Number = Field(ge=0, le=5000)
+    train: bool = False
 
 
 # Lu et al. (2020), table 1: Hong Kong's fleet in per cent, with every seat taken.
@@ -50,6 +51,11 @@ class Traffic(Section):
     """Parts of the day, whose hours sum to 24. The flow is of both directions. Default: 1,000 vehicles a day."""
     fleet: tuple[Vehicle, ...] = Field(_HONG_KONG_FLEET, max_length=100)
     """Vehicle types; shares are scaled to sum to 1. Default: Hong Kong's with every seat full (Lu et al. 2020)."""
+
+    queue_hours: Number = Field(0, ge=0, le=24)
+    """Hours a day that traffic stands, as at signals, on a road with no `queue_hours` of its own."""
+    jam_density_vpkm: Number = Field(125, gt=0, le=3000)
+    """Vehicles on a kilometre of road, all lanes together, while it stands. The default is our own, for one lane."""
 
     @model_validator(mode="after")
     def _adds_up(self) -> Self:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gis_risk import ground
-from gis_risk.core import hazard, runout, tree
-from gis_risk.core.traffic import Traffic, joined, scaled_traffic
+from gis_risk.core import hazard, slides, tree
+from gis_risk.core.traffic import Traffic, joined, scaled_traffic, with_queues
 from gis_risk.notes import add_note
 from gis_risk.settings.model import Settings, left_at_default
 from gis_risk.settings.risk import Encounter
@@ -49,11 +49,11 @@ def expand(survey: Survey, settings: Settings) -> Model:
     )
 
 
-def evaluate(model: Model, settings: Settings) -> tree.Evaluation:
+def evaluate(model: Model, settings: Settings, curves: bool = True) -> tree.Evaluation:
     """Stage 4."""
     events = tree.Events(*(model.events[field.name].to_numpy() for field in fields(tree.Events)))
     hits = tree.Hits(*(model.hits[field.name].to_numpy() for field in fields(tree.Hits)))
-    return tree.evaluate(events, hits, model.traffic, model.encounters, settings)
+    return tree.evaluate(events, hits, model.traffic, model.encounters, settings, curves)
 
 
 def _flag(name: str, applies: np.ndarray | pd.Series | bool) -> np.ndarray:
@@ -86,11 +86,15 @@ def _stretches(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, Traffi
     stretches, road = survey.stretches, survey.roads.iloc[survey.stretches.road]
     stream, assumed = np.zeros((2, len(stretches)), int)
     streams: list[Traffic] = []
+    queues = []
     for mask, own in by_road_class(road, settings):
         values, is_default = stretches.loc[mask, ["aadt", "speed_kmh", "flow_share"]], left_at_default(own)
+        values["queue_hours"] = road.queue_hours[mask].fillna(own.traffic.queue_hours).to_numpy()
         number = values.groupby(list(values), dropna=False, sort=False).ngroup()
         stream[mask] = number + sum(len(traffic.share) for traffic in streams)
-        streams.append(scaled_traffic(own.traffic, *values[~number.duplicated()].to_numpy().T))
+        aadt, speed_kmh, flow_share, queue_hours = values[~number.duplicated()].to_numpy().T
+        streams.append(scaled_traffic(own.traffic, aadt, speed_kmh, flow_share))
+        queues.append([queue_hours, np.full(len(aadt), own.traffic.jam_density_vpkm)])
         is_users_width = (road.width_m[mask] == own.roads.default_width_m) & (
             "default_width_m" in own.roads.model_fields_set
         )
@@ -99,45 +103,37 @@ def _stretches(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, Traffi
             | _flag("occupancy", is_default["occupancy"])
             | _flag("width", (road.width_source[mask] == "default") & ~is_users_width)
         )
-    return stretches.assign(stream=stream, assumed=assumed), joined(streams)
+    return stretches.assign(stream=stream, assumed=assumed), with_queues(joined(streams), *np.hstack(queues))
 
 
 def _events(scars: pd.DataFrame, slopes: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """The scars of one kind of slope, at each of its sizes. A surveyed slide has only its own size."""
-    surveyed = slopes[_SURVEYED_SIZE].iloc[scars.slope].set_axis(scars.index)
-    events = scars.assign(scar=scars.index, **surveyed[["scar_m2", "slide_width_m"]].fillna(scars))
-    events["volume_m3"] = surveyed.volume_m3.fillna(runout.volume_m3(events.scar_m2, settings.volume))
-    if settings.hazard.sizes:
-        is_surveyed = surveyed.notna().any(axis=1)
-        events = pd.concat([events[is_surveyed], _at_each_size(events[~is_surveyed], settings)])
-    slope = slopes[["f_failure", "failure_factor", "reach_factor"]].iloc[events.slope].fillna(1).set_axis(events.index)
-    p_event = events.share.to_numpy() * slope.reach_factor.to_numpy()  # Given a failure of the slope.
-    return events.assign(
-        p_event=p_event,
-        f_event=(slope.f_failure * slope.failure_factor).to_numpy() * p_event,
-        median_mobility=runout.median_mobility(events.volume_m3.to_numpy(), settings.runout),
-        sigma=settings.runout.sigma,
-        vulnerability_hit=settings.consequence.vulnerability_hit,
-        vulnerability_collide=settings.consequence.vulnerability_collide,
+    """The slides of one kind of slope. Adds a note to each slope that is outside a model's range."""
+    given = slopes[[*_SURVEYED_SIZE, "catchment_km2"]].iloc[scars.slope].set_axis(scars.index)
+    sizes = slides.Scars(
+        scar_m2=given.scar_m2.fillna(scars.scar_m2).to_numpy(),
+        width_m=scars.slide_width_m.to_numpy(),
+        face_width_m=scars.face_width_m.to_numpy(),
+        volume_m3=given.volume_m3.to_numpy(),
+        given_width_m=given.slide_width_m.to_numpy(),
+        catchment_km2=given.catchment_km2.to_numpy(),
+        keeps_size=given[_SURVEYED_SIZE].notna().any(axis=1).to_numpy(),
     )
+    made = slides.slides_of(sizes, settings)
+    scar = scars.iloc[made["scar"]]
+    notes = slides.outside_range(made, settings)
+    if settings.volume.model == "cheng":
+        lacking = np.isnan(sizes.catchment_km2) & np.isnan(sizes.volume_m3)
+        notes["it has no catchment_km2, so its volume is from its scar"] = lacking[made["scar"]]
+    for note, applies in notes.items():
+        add_note(slopes, np.unique(scar.slope[applies]), note)
 
-
-def _at_each_size(whole: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """A smaller slide is square where its scar has room. The sizes that a scar is too small for become its own size."""
-    volumes_m3, shares = np.array(sorted((size.volume_m3, size.share) for size in settings.hazard.sizes)).T
-    shares /= shares.sum()
-    counts = np.minimum(np.searchsorted(volumes_m3, whole.volume_m3) + 1, len(shares))
-    scar, size = ground.runs(counts)
-    events = whole.iloc[scar]
-    volume_m3 = np.minimum(volumes_m3[size], events.volume_m3.to_numpy())
-    scar_m2, width_m = runout.scar_m2(volume_m3, settings.volume), events.slide_width_m.to_numpy()
-    share = np.where(size == counts[scar] - 1, np.cumsum(shares[::-1])[::-1][size], shares[size])
-    return events.assign(
-        share=events.share.to_numpy() * share,
-        volume_m3=volume_m3,
-        scar_m2=scar_m2,
-        slide_width_m=np.clip(np.sqrt(scar_m2), width_m * scar_m2 / events.scar_m2.to_numpy(), width_m),
+    factors = (
+        slopes[["f_failure", "failure_factor", "rating_factor", "reach_factor"]].iloc[scar.slope].fillna(1).to_numpy()
     )
+    share = scar.share.to_numpy() * made["share"]
+    p_event = share * factors[:, 3]  # Given a failure of the slope.
+    keys = {"scar": scar.index, "slope": scar.slope.to_numpy(), "face": scar.face.to_numpy()}
+    return pd.DataFrame(made | keys).assign(share=share, p_event=p_event, f_event=factors[:, :3].prod(axis=1) * p_event)
 
 
 def _hits(survey: Survey, events: pd.DataFrame, slopes: pd.DataFrame, stretches: pd.DataFrame) -> pd.DataFrame:

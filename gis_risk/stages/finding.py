@@ -1,5 +1,6 @@
 """Outline slopes from the DEM, for a user who has none. Which of them reach a road is left to the measuring."""
 
+import warnings
 from concurrent.futures import Executor
 from functools import partial
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from rasterio import features
+from rasterio.errors import NotGeoreferencedWarning
 from scipy import ndimage
 
 from gis_risk import ground
@@ -47,7 +49,9 @@ def find_slopes(roadside: Roadside, settings: Settings, executor: Executor) -> L
     roads = np.column_stack([cells[:, ::-1], roadside.half_width_m(at_m)])[np.isfinite(cells).all(axis=1)]
     tiles = _tiles_near(roads, size, margin, dem.shape)
     outline = partial(_outline_tile, dem, rules, size, shrink, grow)
-    units = pd.concat(executor.map(outline, tiles.keys(), tiles.values()), ignore_index=True)
+    # rasterio hides this warning of its own scratch rasters in a way that fails among threads.
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        units = pd.concat(executor.map(outline, tiles.keys(), tiles.values()), ignore_index=True)
     units["geometry"] = shapely.transform(units.geometry.to_numpy(), lambda xy: dem.from_cells(xy, network.crs))
     cuts = infer_cuts(roadside, settings).assign(kind="cut", outline="inferred")
     table = pd.concat([units.assign(outline="found"), cuts], ignore_index=True)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gis_risk.core import runout
+from gis_risk.core import runout, slides
 from gis_risk.io.dem import Dem
 from gis_risk.settings import Settings
 from gis_risk.stages import placing, statuses, workload
@@ -25,7 +25,14 @@ _PROGRESS_FROM, _PROGRESS_TO = 0.15, 0.7
 
 def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, progress: Progress) -> Survey:
     is_surveyed = inputs.slopes[["scar_m2", "volume_m3", "slide_width_m"]].notna().any(axis=1).to_numpy()
-    whole = each(by_kind(inputs.slopes, settings), lambda own: own.scar.whole) | is_surveyed
+    has_catchment = inputs.slopes.catchment_km2.notna().to_numpy()
+    whole = (
+        each(
+            by_kind(inputs.slopes, settings),
+            lambda own: own.scar.whole | (has_catchment & (own.volume.model == "cheng")),
+        )
+        | is_surveyed
+    )
     polygons, beyond = placing.place_polygons(inputs.slope_layer.geometry.to_numpy(), inputs.crs, dem, whole)
     edges = placing.road_edges(inputs, dem)
     placing.check_same_place(inputs, dem, beyond, edges.beyond.to_numpy())
@@ -127,9 +134,10 @@ def _max_mobility(slopes: pd.DataFrame, polygons: Polygons, settings: Settings) 
     """The mobility at which a slope's paths end: what its largest possible slide hardly ever passes."""
     largest_m2 = np.where(polygons.whole, np.inf, settings.scar.max_width_m * settings.scar.max_length_m)
     scar_m2 = slopes.scar_m2.fillna(pd.Series(np.clip(polygons.area_m2, 1, largest_m2))).to_numpy()
-    volume_m3 = slopes.volume_m3.fillna(pd.Series(runout.volume_m3(scar_m2, settings.volume))).to_numpy()
-    median = runout.median_mobility(volume_m3, settings.runout)
-    return runout.mobility_passed_with(settings.paths.min_chance, median, settings.runout.sigma)
+    volume_m3 = slides.whole_volume_m3(
+        scar_m2, slopes.volume_m3.to_numpy(), slopes.catchment_km2.to_numpy(), settings.volume
+    )
+    return runout.greatest_mobility(volume_m3, settings.paths.min_chance, settings.runout)
 
 
 def _gather(results: list[TileMeasures], owned: Iterable[np.ndarray]) -> TileMeasures:

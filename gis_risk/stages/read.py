@@ -13,6 +13,7 @@ from gis_risk.io.slopes import clean_slopes
 from gis_risk.network.routes import Routes, build_routes
 from gis_risk.settings.kinds import BUILT_IN_KINDS
 from gis_risk.settings.model import Settings, left_at_default, name_of
+from gis_risk.stages.rating import with_rating_factors
 from gis_risk.stages.stretches import traffic_stretches
 from gis_risk.stages.tables import Inputs, Network
 
@@ -47,6 +48,7 @@ def read_network(road_layer: Layer, dem: Dem, counts: Counts | None, settings: S
 def with_slopes(network: Network, layer: Layer, settings: Settings) -> Inputs:
     warnings = [*network.warnings, *layer.warnings]
     slopes, outlines = clean_slopes(layer, network.crs, settings, warnings)
+    slopes = with_rating_factors(slopes, outlines, layer.name, settings, warnings)
     kinds, named = set(map(name_of, slopes["kind"].unique())) - {""}, set(map(name_of, settings.kinds))
     if plain := kinds - named - set(BUILT_IN_KINDS):
         warnings.append(

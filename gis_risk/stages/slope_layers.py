@@ -89,7 +89,9 @@ def slopes_layer(
 
     # A slope that reaches no road still shows what was assumed of them all.
     on_all_roads = np.bitwise_and.reduce(model.stretches.assumed.to_numpy())
-    table = table.join(slopes[[*_INPUTS, "status", "notes", "area_m2", "face_m2", "failure_source"]]).assign(
+    table = table.join(
+        slopes[[*_INPUTS, "status", "notes", "area_m2", "face_m2", "failure_source", "rating_factor"]]
+    ).assign(
         rank=ranks(table[totals.settings.ranking.by], table.risk_class),
         road_above=slopes.road_above.map(survey.roads.road_id),
         assumed=any_assumed(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gis_risk import limits
-from gis_risk.core import tree
+from gis_risk.core import encounter, tolls
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.errors import InputError
 from gis_risk.network.segments import spans_by_length
@@ -31,7 +31,15 @@ def check_roads(inputs: Network, settings: Settings) -> None:
         roads.assess.to_numpy()[inputs.stretches.road], ["aadt", "speed_kmh"]
     ].drop_duplicates()
     traffic = scaled_traffic(settings.traffic, streams.aadt.to_numpy(), streams.speed_kmh.to_numpy())
-    tree.check_traffic(traffic, settings)
+    # Traffic whose curves would be refused under the narrowest slide can be refused before any is measured.
+    narrowest = encounter.Meeting(np.zeros(1), np.zeros(1), traffic.speed_kmh[:, :, None], traffic.length_m)
+    zone_m = encounter.hit_zone_m(narrowest, settings.encounter) + encounter.collision_zone_m(
+        narrowest, settings.encounter
+    )
+    possible = tolls.possible_tolls(traffic, np.array(settings.consequence.vulnerabilities))
+    tolls.check_work(
+        traffic.vehicles_per_m * zone_m, traffic, 1 if settings.consequence.persons == "poisson" else len(possible)
+    )
 
 
 def is_too_large(polygons: Polygons) -> np.ndarray:

@@ -59,8 +59,19 @@ def evaluate(*slides, persons="by_vehicle"):
     streams = list(dict.fromkeys(road[2:] for slide in slides for road in slide.roads))
     flow_vph, speed_kmh, share = (np.array(column, float) for column in zip(*streams, strict=True))
     names = ("car", "lorry", "bus")
-    traffic = Traffic(np.array(HOURS) / 24, flow_vph, speed_kmh, share, names, np.array(LENGTH_M), np.array(OCCUPANTS))
-    events = tree.Events(*np.array([slide[1:] for slide in slides], float).T, encounter=np.zeros(len(slides), int))
+    traffic = Traffic(
+        np.array(HOURS) / 24,
+        flow_vph,
+        speed_kmh,
+        share,
+        names,
+        np.array(LENGTH_M),
+        np.array(OCCUPANTS),
+        np.zeros(3, bool),
+        0 * flow_vph,
+    )
+    f_event, median, sigma, width_m, hit, collide = np.array([slide[1:] for slide in slides], float).T
+    events = tree.Events(f_event, median, sigma, width_m, width_m, hit, collide, np.zeros(len(slides), int))
     rows = [
         (event, streams.index(road[2:]), *path, road.width_m)
         for event, slide in enumerate(slides)

@@ -26,6 +26,7 @@ from . import form
 from .base import number, show_text
 from .writes_result import WritesResult
 
+_TABLES = "Tables (*.csv *.xlsx *.xls *.ods *.txt)"
 # Parameter: the layer that it picks from, the name under [columns], and its label.
 _FIELDS = {
     "AADT_FIELD": ("ROADS", "aadt", "Field with vehicles a day"),
@@ -60,10 +61,12 @@ class Corridor(WritesResult):
         for name, (layer, column, label) in _FIELDS.items():
             picker = QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
             self.add(picker, f"Not needed if the field is called {column}.", advanced=name.endswith("ID_FIELD"))
-        counts = QgsProcessingParameterFile(
-            "COUNTS", "Table of traffic counts", optional=True, fileFilter="Tables (*.csv *.xlsx *.xls *.ods *.txt)"
-        )
+        counts = QgsProcessingParameterFile("COUNTS", "Table of traffic counts", optional=True, fileFilter=_TABLES)
         self.add(counts, "Columns aadt, and road_id or route, from and to. It wins over the roads' own fields.")
+        ratings = QgsProcessingParameterFile(
+            "RATINGS", "Table of inspection ratings", optional=True, fileFilter=_TABLES
+        )
+        self.add(ratings, "Columns column, value and factor: how much more often such a slope fails.", advanced=True)
         form.add_fields(self)
         self.add(number("WIDTH", "Road width in m, where nothing else gives it", 200), advanced=True)
         self.add(number("SEGMENT_LENGTH", "Segment length in m", 1e6, decimals=0), "100 if not set.", advanced=True)
@@ -122,6 +125,7 @@ class Corridor(WritesResult):
         files = {
             "config": self.input_path(parameters, "SETTINGS", context),
             "counts": self.input_path(parameters, "COUNTS", context),
+            "ratings": self.input_path(parameters, "RATINGS", context),
         }
         return [
             *(f"--{option}={path}" for option, path in files.items() if path),
