@@ -1,6 +1,8 @@
 """The table that says how often a slope fails, and how large the failures are."""
 
-from pydantic import Field
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
 
 from gis_risk.settings.base import Number, Section
 
@@ -19,3 +21,25 @@ class Hazard(Section):
     """In place of f_failure: failures a year on a hectare of face, which is plan area × mean gradient."""
     sizes: tuple[Size, ...] = Field((), max_length=20)
     """Sizes of failure, as in [{ volume_m3 = 5, share = 0.9 }, ...]. None passes its scar. Empty: scars fail whole."""
+    rain_location_mm: Number = Field(188, gt=0, le=2000)
+    """GEV of a year's wettest day (Lu et al. 2020, eq. 5). Given rain decides the frequency, unless a rate is given."""
+    rain_scale_mm: Number = Field(66, gt=0, le=2000)
+    """That GEV's scale. `gis-risk fit rainfall` finds all three from a gauge's record."""
+    rain_shape: Number = Field(-0.17, ge=-1, le=1)
+    """That GEV's shape, with Lu's sign: below 0, rain has an upper limit. SciPy's c has the other sign."""
+    rain_classes_mm: tuple[Annotated[Number, Field(gt=0)], ...] = Field((200, 400), min_length=1, max_length=20)
+    """The rain in a day that parts one class of year from the next (Lu et al. 2020)."""
+    p_failure_by_class: tuple[Annotated[Number, Field(gt=0, le=1)], ...] = (1.09e-4, 2.61e-3, 8.94e-3)
+    """Chance that a slope fails in a year of each class, driest first. Hong Kong's (Lu et al. 2020, eq. 6)."""
+    rainfall_scaling: Number = Field(1.0, ge=0.1, le=10)
+    """A climate scenario: 1.2 makes each year's wettest day 20% wetter. It scales any frequency in these settings."""
+    rate_climate: Literal["local", "hong_kong"] = "local"
+    """Where f_failure or f_per_face_ha was observed. A rate from Hong Kong, as a built-in kind's, follows your rain."""
+
+    @model_validator(mode="after")
+    def _classes_agree(self) -> Self:
+        if list(self.rain_classes_mm) != sorted(set(self.rain_classes_mm)):
+            raise ValueError("rain_classes_mm must rise from one to the next")
+        if len(self.p_failure_by_class) != (classes := len(self.rain_classes_mm) + 1):
+            raise ValueError(f"rain_classes_mm makes {classes} classes, so give p_failure_by_class {classes} chances")
+        return self

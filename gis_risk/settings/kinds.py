@@ -60,6 +60,7 @@ def layered(*layers: dict[str, Any]) -> dict[str, Any]:
     outranked_by = {
         "f_failure": ["f_per_face_ha", "rate_climate"],
         "f_per_face_ha": ["rate_climate"],
+        "p_failure_by_class": ["f_failure", "f_per_face_ha", "rate_climate"],
         "periods": ["aadt"],
         "vulnerability_hit": ["casualties"],
         "vulnerability_collide": ["casualties"],

@@ -106,7 +106,8 @@ def _specialised(settings: Settings, built_in: dict[str, Any], named: Mapping[st
 def left_at_default(settings: Settings) -> dict[str, bool]:
     """Whether the settings leave each input that decides a class at its built-in value."""
     return {
-        "frequency": not {"f_failure", "p_failure_by_class"} & settings.hazard.model_fields_set and settings.hazard.f_per_face_ha is None,
+        "frequency": not {"f_failure", "p_failure_by_class"} & settings.hazard.model_fields_set
+        and settings.hazard.f_per_face_ha is None,
         "traffic": "periods" not in settings.traffic.model_fields_set and settings.traffic.aadt is None,
         "occupancy": "fleet" not in settings.traffic.model_fields_set,
         "vulnerability": not {"vulnerability_hit", "vulnerability_collide"} <= settings.consequence.model_fields_set

@@ -1,0 +1,56 @@
+"""`gis-risk fit rainfall`."""
+
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import fit_outputs, options
+from gis_risk.errors import InputError
+
+
+class RainUnit(StrEnum):
+    mm = "mm"
+    cm = "cm"
+    inches = "in"
+    tenths = "0.1mm"
+
+
+def rainfall(
+    file: Annotated[Path, Argument(help="A CSV or spreadsheet of daily rain, or of each year's wettest day.")],
+    years: Annotated[str | None, Option(metavar="FIRST-LAST", help="Use only these years, as in 1969-2018.")] = None,
+    date_column: Annotated[str | None, Option(help="The column of dates or years, if not found by name.")] = None,
+    rain_column: Annotated[str | None, Option(help="The column of rain, if not found by name.")] = None,
+    unit: Annotated[RainUnit | None, Option(help="The rain's unit. Else from the header, else mm.")] = None,
+    day_first: Annotated[bool | None, Option("--day-first/--month-first", help="How to read 01/02/2020.")] = None,
+    max_missing_days: Annotated[int, Option(min=0, max=365, help="Leave out a year that lacks more days.")] = 18,
+    first_month: Annotated[int, Option(min=1, max=12, help="Start years in this month: pick a dry one.")] = 1,
+    as_json: fit_outputs.AsJson = False,
+    output: fit_outputs.Output = None,
+    plot: fit_outputs.Plot = None,
+    overwrite: fit_outputs.Overwrite = False,
+    config: fit_outputs.Config = None,
+    changes: options.Changes = None,
+) -> None:
+    """Fit a gauge's record: return levels, classes of rain, and [hazard] settings."""
+    from gis_risk.io.rainfall import RainOptions
+    from gis_risk.report.fit_rainfall import rainfall_figure, rainfall_sheet
+    from gis_risk.settings import Settings
+    from gis_risk.studies.rainfall import fit_rainfall
+
+    outputs = fit_outputs.Outputs(as_json, output, plot, overwrite)
+    outputs.check(file, config)
+    chosen = RainOptions(_span(years), date_column, rain_column, unit, day_first, max_missing_days, first_month)
+    fit = fit_rainfall(file, chosen, Settings.load(config, changes or ()))
+    outputs.deliver("fit rainfall", fit, rainfall_sheet(fit), lambda: rainfall_figure(fit))
+
+
+def _span(years: str | None) -> tuple[int, int] | None:
+    if years is None:
+        return None
+    match = re.fullmatch(r"\s*([12]\d{3})\s*[-–:]\s*([12]\d{3})\s*", years)
+    if not match or match[1] > match[2]:
+        raise InputError(f"--years {years}: give the first year and then the last, as in 1969-2018.")
+    return int(match[1]), int(match[2])

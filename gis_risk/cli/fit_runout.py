@@ -1,0 +1,54 @@
+"""`gis-risk fit runout`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import fit_outputs, options
+
+
+class VolumeUnit(StrEnum):
+    m3 = "m3"
+    thousand_m3 = "thousand-m3"
+    million_m3 = "million-m3"
+    km3 = "km3"
+    ft3 = "ft3"
+    yd3 = "yd3"
+
+
+class AreaUnit(StrEnum):
+    m2 = "m2"
+    ha = "ha"
+    km2 = "km2"
+    ft2 = "ft2"
+
+
+def runout(
+    file: Annotated[Path, Argument(help="A CSV or spreadsheet of past slides, with H, L, volume and perhaps area.")],
+    height_column: Annotated[str | None, Option(help="H: the drop from the crest to the debris' far end.")] = None,
+    length_column: Annotated[str | None, Option(help="L: the plan distance between the same two points.")] = None,
+    volume_column: Annotated[str | None, Option(help="The slide's volume.")] = None,
+    area_column: Annotated[str | None, Option(help="The scar's plan area.")] = None,
+    volume_unit: Annotated[VolumeUnit | None, Option(help="Else from the header, else m3.")] = None,
+    area_unit: Annotated[AreaUnit | None, Option(help="Else from the header, else m2.")] = None,
+    as_json: fit_outputs.AsJson = False,
+    output: fit_outputs.Output = None,
+    plot: fit_outputs.Plot = None,
+    overwrite: fit_outputs.Overwrite = False,
+    config: fit_outputs.Config = None,
+    changes: options.Changes = None,
+) -> None:
+    """Fit an inventory of slides: [runout] and [volume] settings."""
+    from gis_risk.io.inventory import InventoryOptions, read_inventory
+    from gis_risk.report.fit_runout import runout_figure, runout_sheet
+    from gis_risk.settings import Settings
+    from gis_risk.studies.runout import fit_runout
+
+    outputs = fit_outputs.Outputs(as_json, output, plot, overwrite)
+    outputs.check(file, config)
+    chosen = InventoryOptions(height_column, length_column, volume_column, area_column, volume_unit, area_unit)
+    inventory = read_inventory(file, chosen, Settings.load(config, changes or ()).input)
+    fit = fit_runout(inventory)
+    outputs.deliver("fit runout", fit, runout_sheet(fit), lambda: runout_figure(fit, inventory.slides))

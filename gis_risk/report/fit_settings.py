@@ -1,0 +1,20 @@
+"""Fitted settings as the text of a settings file."""
+
+from typing import Any
+
+import tomlkit
+
+
+def settings_text(tables: dict[str, dict[str, Any]], command: str) -> str:
+    lines = [f"# From `gis-risk {command}`. Use it with --config, or paste it into your own settings."]
+    for name, table in tables.items():
+        lines += [f"[{name}]", *(f"{key} = {_value(value)}" for key, value in table.items()), ""]
+    return "\n".join(lines)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list) and isinstance(value[0], dict):
+        return "[\n" + "".join(f"  {_value(item)},\n" for item in value) + "]"
+    return tomlkit.item(value).as_string()
