@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gis_risk._version import __version__
-from gis_risk.cli import run, start
+from gis_risk.cli import fit_incidents, fit_rainfall, fit_runout, run, start, sweep
 from gis_risk.cli.stopping import stopping_cleanly
 from gis_risk.errors import InputError
 
@@ -15,8 +15,12 @@ app.command()(run.run)
 app.command()(start.site)
 app.command()(start.init)
 app.command()(start.demo)
+app.command()(sweep.sweep)
 fit = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Local records in, settings out.")
 app.add_typer(fit, name="fit")
+fit.command()(fit_incidents.incidents)
+fit.command("rainfall")(fit_rainfall.rainfall)
+fit.command("runout")(fit_runout.runout)
 
 
 def _print_version(wanted: bool) -> None:

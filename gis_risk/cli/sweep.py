@@ -1,0 +1,130 @@
+"""`gis-risk sweep`: vary a setting of a site, or solve for it."""
+
+import json
+import math
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import options
+from gis_risk.errors import InputError
+
+_MAX_STEPS = 1000
+
+
+class Unknown(StrEnum):
+    f_failure = "f_failure"
+    density = "density"
+    setback_m = "setback_m"
+
+
+class Target(StrEnum):
+    alarp = "alarp"
+    acceptable = "acceptable"
+
+
+class Curve(StrEnum):
+    hit = "hit"
+    collide = "collide"
+    both = "both"
+
+
+def sweep(
+    file: Annotated[Path, Argument(help="A settings file with a [site] table.")],
+    vary: Annotated[
+        str | None, Option(metavar="KEY", help="As in site.height_m, traffic.periods[2].flow_vph, density, setback_m.")
+    ] = None,
+    values: Annotated[list[str] | None, Option(metavar="A,B,C", help="The values, parted by commas.")] = None,
+    start: Annotated[float | None, Option("--from", help="The first value of a range.")] = None,
+    stop: Annotated[float | None, Option("--to", help="The last value of a range.")] = None,
+    steps: Annotated[int, Option(min=2, max=_MAX_STEPS, help="How many values the range has.")] = 11,
+    log: Annotated[bool, Option("--log", help="Space the range by equal factors, and plot on log axes.")] = False,
+    solve: Annotated[Unknown | None, Option(help="Find the value at which the class changes.")] = None,
+    target: Annotated[Target, Option(help="The class that --solve aims for.")] = Target.alarp,
+    curve: Annotated[Curve, Option(help="Whose deaths count: in vehicles hit, colliding, or both.")] = Curve.both,
+    output: Annotated[Path | None, Option("--output", "-o", help="Write the table as CSV.")] = None,
+    plot: Annotated[Path | None, Option(help="Write a plot: .png, .svg or .pdf.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace those files.")] = False,
+    as_json: Annotated[bool, Option("--json", help="Print JSON instead of a table.")] = False,
+    changes: options.Changes = None,
+) -> None:
+    """Vary a setting of one site, or solve for the value at which its class changes."""
+    from gis_risk.io.files import write_file
+    from gis_risk.report import sweep as report
+    from gis_risk.report.text import assumptions
+    from gis_risk.settings import Settings
+    from gis_risk.studies import sweep as study
+
+    if not vary and (not solve or values or output or plot or start is not None or stop is not None):
+        raise InputError("Give --vary KEY and its values for a table or plot, or --solve alone for one value.")
+    wanted = _values(values, start, stop, steps, log) if vary else []
+    plot_format = _check_outputs(file, output, plot, overwrite)
+    settings = Settings.load(file, changes or ())
+    try:
+        site = study.assess_curve(settings, curve.value)
+        rows = study.sweep(settings, vary, wanted, curve.value) if vary else []
+        solution = study.solve(settings, solve.value, target.value, curve.value) if solve else None
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+
+    if vary and plot:
+        write_file(plot, report.sweep_plot(vary, rows, curve.value, settings.criteria, log, plot_format), overwrite)
+    if vary and output:
+        write_file(output, report.sweep_csv(vary, rows), overwrite)
+    if as_json:
+        answer = {"curve": curve, "vary": vary, "rows": rows, "solution": asdict(solution) if solution else None}
+        print(json.dumps(answer, indent=2))
+        return
+    lines = [f"Deaths and classes are for {report.CURVES[curve]}.", ""]
+    if vary:
+        lines += [*report.sweep_lines(vary, rows), ""]
+        if len(rows) > 1 and len({tuple(row[name] for name in report.COLUMNS) for row in rows}) == 1:
+            lines += ["These values all give the same result. Another setting may override this one.", ""]
+    if solution:
+        lines += [report.solution_line(solution), ""]
+    lines += assumptions([name for name in (rows[0] if rows else site)["assumed"].split(", ") if name])
+    print("\n".join([*lines, *(f"Wrote {path}." for path in (output, plot) if path)]))
+
+
+def _check_outputs(file: Path, output: Path | None, plot: Path | None, overwrite: bool) -> str:
+    """Refuse before any work. Gives the plot's format."""
+    from gis_risk.io.files import check_writable
+
+    if output and output.suffix.lower() != ".csv":
+        raise InputError(f"{output}: the table is written as CSV. Give a name that ends in .csv.")
+    for path in filter(None, (output, plot)):
+        check_writable(path, overwrite, [file])
+    if plot is None:
+        return ""
+    from gis_risk.report.figures import format_of
+
+    return format_of(plot)
+
+
+def _values(
+    listed: list[str] | None, start: float | None, stop: float | None, steps: int, log: bool
+) -> list[float | str | bool]:
+    import numpy as np
+
+    words = [word.strip() for text in listed or () for word in text.split(",") if word.strip()]
+    if words and start is None and stop is None:
+        values = [_value(word) for word in words]
+    elif not words and start is not None and stop is not None and math.isfinite(stop - start):
+        values = [start, stop]
+    else:
+        raise InputError("--vary needs either --values A,B,C or two numbers as --from and --to.")
+    if log and any(isinstance(value, float) and value <= 0 for value in values):
+        raise InputError("--log needs values above 0. Change them, or leave it out.")
+    if start is None or stop is None:
+        return values
+    return [float(f"{value:.12g}") for value in (np.geomspace if log else np.linspace)(start, stop, steps)]
+
+
+def _value(word: str) -> float | str | bool:
+    try:
+        return float(word) if math.isfinite(float(word)) else word
+    except ValueError:
+        return {"true": True, "false": False}.get(word, word)

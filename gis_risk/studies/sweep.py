@@ -1,0 +1,152 @@
+"""Vary one setting of a site, or find the value at which its class changes."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gis_risk.core.criteria import CLASSES
+from gis_risk.core.hazard import climate_factor
+from gis_risk.core.traffic import scaled_traffic
+from gis_risk.errors import InputError, suggestion
+from gis_risk.settings.kinds import layered
+from gis_risk.settings.model import Settings, given
+from gis_risk.site import assess_site
+
+Value = float | str | bool
+_LEFT_OUT_OF = {"hit": "vulnerability_collide", "collide": "vulnerability_hit"}
+_MAX_AADT = 2e6  # The most that the settings take.
+_MAX_DENSITY, _MAX_SETBACK_M = 1000.0, 10_000.0
+_HALVINGS = 30  # Leaves a billionth of the range searched.
+
+
+@dataclass(frozen=True)
+class Solution:
+    key: str
+    target: str
+    now: float
+    class_now: str
+    met_now: bool
+    value: float | None  # The last value that meets the target. None if the class never crosses it.
+    searched_to: float
+
+
+def assess_curve(settings: Settings, curve: str) -> dict[str, Any]:
+    """The site with only one kind of impact being deadly, so that its class and loss of life are that curve's."""
+    if curve != "both":
+        settings = varied(settings, f"consequence.{_LEFT_OUT_OF[curve]}", 0)
+    return assess_site(settings)
+
+
+def sweep(settings: Settings, key: str, values: Sequence[Value], curve: str = "both") -> list[dict[str, Any]]:
+    """For each value, what `assess_site` gives, with the `value` beside it."""
+    cases = [varied(settings, key, value) for value in values]  # A bad value is refused before any work.
+    return [{"value": value} | assess_curve(case, curve) for value, case in zip(values, cases, strict=True)]
+
+
+def varied(settings: Settings, key: str, value: Value) -> Settings:
+    """`key` is a setting's dotted name, `f_failure`, `density` or `setback_m`."""
+    try:
+        name, setting = _as_setting(settings, key, value)
+        path = [part.strip() for part in re.findall(r"[^.\[\]]+", name)]
+        if len(path) < 2:
+            raise InputError(f"that is not a setting. {_nearest_key(settings, key)}")
+        table, field, *inside = path
+        # A list that was left at its default is needed whole, to change one item of it.
+        whole = (settings.model_dump(mode="json").get(table) or {}).get(field)
+        return Settings(**_with(given(settings), table, field, _replaced(whole, inside, setting)))
+    except InputError as error:
+        raise InputError(f"{key} = {value}: {error}") from None
+
+
+def _with(tables: dict[str, Any], table: str, field: str, value: Any) -> dict[str, Any]:
+    if (table, field) == ("site", "scar_m2"):
+        tables[table].pop("volume_m3", None)
+    if (table, field) == ("site", "volume_m3"):
+        tables[table].pop("scar_m2", None)
+    return layered(tables, {table: {field: value}})
+
+
+def _nearest_key(settings: Settings, key: str) -> str:
+    names = [f"{name}.{field}" for name, table in settings.model_dump().items() for field in table or ()]
+    exact = [name for name in names if name.endswith(f".{key}")]
+    return f"Did you mean {' or '.join(exact)}?" if exact else suggestion(key, ["density", "setback_m", *names])
+
+
+def _as_setting(settings: Settings, key: str, value: Value) -> tuple[str, Value]:
+    if key == "f_failure":
+        return "hazard.f_failure", value
+    if key not in ("density", "setback_m"):
+        return key, value
+    if isinstance(value, str | bool):
+        raise InputError("it must be a number.")
+    if key == "setback_m":
+        return "site.l_ch_m", _l_ch_m(settings) + value
+    if value <= 0:
+        raise InputError("a density must be above 0. With no traffic there is no risk.")
+    aadt, density = _aadt_and_density(settings)
+    return "traffic.aadt", aadt * value / density
+
+
+def _replaced(node: Any, path: list[str], value: Value) -> Any:
+    """An item of a list is picked by its number from 1, by its name, or by * for all."""
+    if not path:
+        return value
+    step, *rest = path
+    if isinstance(node, dict):
+        return node | {step: _replaced(node.get(step), rest, value)}
+    if not isinstance(node, list) or not node:
+        raise InputError(f"there is no list or table that holds {step}. Check the name in docs/settings.md.")
+    names = [str(item.get("name", n) if isinstance(item, dict) else n) for n, item in enumerate(node, 1)]
+    picked = [step in ("*", str(n), name) for n, name in enumerate(names, 1)]
+    if not any(picked):
+        raise InputError(f"the list has no item {step}. {suggestion(step, [*names, '*'])}")
+    return [_replaced(item, rest, value) if is_picked else item for item, is_picked in zip(node, picked, strict=True)]
+
+
+def _l_ch_m(settings: Settings) -> float:
+    assert settings.site is not None
+    return settings.site.l_ch_m
+
+
+def _aadt_and_density(settings: Settings) -> tuple[float, float]:
+    """Vehicles a day, and moving vehicles on a kilometre as a mean over the day."""
+    traffic = scaled_traffic(settings.traffic, np.array([np.nan]), np.array([np.nan]))
+    return float(traffic.aadt[0]), float((traffic.flow_vph / traffic.speed_kmh)[0] @ traffic.p_period)
+
+
+def solve(settings: Settings, key: str, target: str = "alarp", curve: str = "both") -> Solution:
+    """Where the site enters the `target` class; or, if it is already that safe, where it would leave it."""
+
+    def is_safe_enough(risk_class: str) -> bool:
+        return CLASSES.index(risk_class) >= CLASSES.index(target)
+
+    def meets(value: float) -> bool:
+        return is_safe_enough(assess_curve(varied(settings, key, value), curve)["risk_class"])
+
+    site = assess_curve(settings, curve)
+    aadt, density = _aadt_and_density(settings)
+    now, safest, worst = {
+        "f_failure": (site["f_failure"] / climate_factor(settings.hazard), 1e-15, 1000.0),
+        "density": (density, 1e-9, min(_MAX_DENSITY, 0.999 * density * _MAX_AADT / aadt)),
+        "setback_m": (0.0, _MAX_SETBACK_M, -_l_ch_m(settings)),
+    }[key]
+    met_now = is_safe_enough(site["risk_class"])
+    end = worst if met_now else safest
+    value = None
+    if meets(end) != met_now:
+        good, bad = (now, end) if met_now else (end, now)
+        is_log = key != "setback_m"
+        value = _last_good(meets, max(good, safest) if is_log else good, bad, is_log)
+    return Solution(key, target, now, site["risk_class"], met_now, value, end)
+
+
+def _last_good(meets: Callable[[float], bool], good: float, bad: float, is_log: bool) -> float:
+    """Bisection on the class itself, since the limits on N make it jump where no ratio passes 1."""
+    for _ in range(_HALVINGS):
+        middle = math.sqrt(good * bad) if is_log else (good + bad) / 2
+        good, bad = (middle, bad) if meets(middle) else (good, middle)
+    return good
