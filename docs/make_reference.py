@@ -3,7 +3,7 @@
 import inspect
 from pathlib import Path
 
-from gis_risk.io.catalogue import COLUMNS, LAYER_ROWS, LAYERS, RISK
+from gis_risk.io.catalogue import COLUMNS, LAYER_ROWS, LAYERS, MONEY, RISK
 from gis_risk.settings.kinds import BUILT_IN_KINDS
 from gis_risk.settings.model import Settings, for_kind
 from gis_risk.settings.template import NAMED, as_toml, choices, tables
@@ -39,7 +39,11 @@ def settings_page() -> str:
         lines += [*_table([heading[i] for i in used], [[row[i] for i in used] for row in rows]), *long_defaults]
     for name, (about, example) in NAMED.items():
         lines += [f"## [{name}]", "", about, "", "```toml", example, "```", ""]
-    lines += ["The built-in kinds, which are overridden by whatever you give for the kind or for all slopes:", "", "```toml"]
+    lines += [
+        "The built-in kinds, which are overridden by whatever you give for the kind or for all slopes:",
+        "",
+        "```toml",
+    ]
     for kind in BUILT_IN_KINDS:
         hazard = for_kind(Settings(), kind).hazard
         lines += [
@@ -56,7 +60,7 @@ def columns_page() -> str:
         rows = [[f"`{name}`", COLUMNS[name].unit, COLUMNS[name].meaning] for name in names]
         return _table(["Column", "Unit", "Meaning"], rows)
 
-    risk = RISK.split()
+    risk = [*RISK.split(), *MONEY.split()]
     lines = [
         _MADE_BY,
         "# Output layers and columns",
@@ -66,7 +70,8 @@ def columns_page() -> str:
         "",
         "## Risk columns",
         "",
-        "Segments, slopes and impacts all have these. The sums over the three layers are equal for "
+        "Segments, slopes and impacts all have these, the losses only with `[economy]`.",
+        "The sums over the three layers are equal for "
         + ", ".join(f"`{name}`" for name in risk if COLUMNS[name].adds_up)
         + ".",
         "",

@@ -6,6 +6,9 @@ ROWS feeds both the page and the tests. To add a paper, give it a Paper and some
 comes from the paper, a closed form or a separate implementation, and never from gis-risk.
 """
 
+import os
+import re
+import runpy
 from collections.abc import Callable
 from decimal import Decimal
 from functools import cache
@@ -15,11 +18,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gis_risk import Settings, assess_site
-from gis_risk.core import encounter, runout
+from gis_risk.core import encounter, hazard, runout
 from gis_risk.core.traffic import scaled_traffic
+from gis_risk.io.rainfall import RainOptions
+from gis_risk.studies.rainfall import fit_rainfall
 
 PAGE = Path(__file__).with_name("verification.md")
+FIGURES = runpy.run_path(str(PAGE.with_name("make_figures.py")))
 SAMPLES = Path(__file__).parent.parent / "sample_data"
+RAIN_FILE = Path(os.environ.get("GIS_RISK_DATA", "data")) / "rainfall" / "daily_HKO_RF_ALL.csv"
 AGREES, DIFFERS, NOT_PRINTED = "agrees", "differs", "not printed"
 
 
@@ -36,6 +43,7 @@ class Row(NamedTuple):
     compute: Callable[[], float | str]
     verdict: str
     why: str = ""
+    needs_rain: bool = False  # It can be computed only from the Observatory's file.
 
 
 def last_digit(number: str) -> float:
@@ -126,6 +134,26 @@ def zhang_worse_way() -> str:
     return "collisions" if zhang_f1("collide") > zhang_f1("hit") else "hits"
 
 
+@cache
+def rain() -> dict[str, Any]:
+    return fit_rainfall(RAIN_FILE, RainOptions(years=(1969, 2018)))
+
+
+def rain_class(number: int, *changes: str) -> float:
+    return hazard.class_probabilities(Settings.load(changes=changes).hazard)[number]
+
+
+def closure(key: str) -> float:
+    """Kennedy Road with two lanes, a detour of 10 minutes, and next to no traffic."""
+    return site(
+        KENNEDY,
+        "economy={closure_days=1, operating_cost_per_min=1}",
+        "site.lanes=2",
+        "site.detour_min=10",
+        "traffic.aadt=1",
+    )[key]
+
+
 def nicolet(vehicle: str, model: str) -> dict[str, Any]:
     """A rock 1 m across that always reaches the road, once in ten years."""
     aadt, speed_kmh, length_m, occupants = {"car": (5000, 80, 4.5, 1.76), "train": (30, 150, 200, 175)}[vehicle]
@@ -183,8 +211,9 @@ R the deaths a year.""",
 CHENG = Paper(
     "Cheng et al.: LDREM",
     """\
-The paper publishes no inputs, so its table of 109 slopes can't be recomputed. These rows are closed forms, for a
-slope 20 m high with a catchment of 0.01 km², whose slides travel at 25° or 50° equally often, and 1,000 vehicles a
+The paper publishes no inputs, so its table of 109 slopes can't be recomputed; its order, class first and then total
+loss, is `ranking.by = "loss_total"` and is tested. These rows are closed forms, for a slope
+ 20 m high with a catchment of 0.01 km², whose slides travel at 25° or 50° equally often, and 1,000 vehicles a
 day at 50 km/h.""",
 )
 LU = Paper(
@@ -226,10 +255,24 @@ EQ_9 = (
     "angle is at most β."
 )
 EQ_1 = "Eq. 1 doesn't say which count it means. gis-risk takes one or more: P_T = 1 − exp(−λ)."
+EQ_17 = "The paper multiplies closure losses by P_T. A road closes whether or not a vehicle was there."
+GEV = (
+    "The paper lists the three parameters in another order than their symbols, and eq. 5 lacks signs. SciPy's `c` is "
+    "+0.17. The fit is to the Hong Kong Observatory's daily rain for 1969–2018, and is tested only where "
+    "`GIS_RISK_DATA` names a folder with `rainfall/daily_HKO_RF_ALL.csv`."
+)
 TEN_A_KM = "traffic.periods=[{hours=24, flow_vph=300, speed_kmh=30}]"
 
 # fmt: off
 ROWS = [
+    Row(LU, "Rainfall GEV: location, mm", "188", "187.97", lambda: rain()["location"], AGREES, GEV, needs_rain=True),
+    Row(LU, "Rainfall GEV: scale, mm", "66", "65.98", lambda: rain()["scale"], AGREES, GEV, needs_rain=True),
+    Row(LU, "Rainfall GEV: shape", "-0.17", "-0.168", lambda: rain()["shape"], AGREES, GEV, needs_rain=True),
+    Row(LU, "P(small rain), from the printed GEV", "0.44", "0.435", lambda: rain_class(0), AGREES),
+    Row(LU, "P(medium rain)", "0.55", "0.555", lambda: rain_class(1), AGREES),
+    Row(LU, "P(large rain)", "0.01", "0.0096", lambda: rain_class(2), AGREES),
+    Row(LU, "P(large rain), with the shape's sign turned", "", "0.07",
+        lambda: rain_class(2, "hazard.rain_shape=0.17"), NOT_PRINTED, GEV),
     Row(LU, "Volume, m³", "510", "510.5", lambda: site(KENNEDY)["volume_m3"], AGREES),
     Row(LU, "Mean runout, m", "50.7", "50.69", lambda: runout_mean_and_deviation_m()[0], AGREES),
     Row(LU, "Standard deviation of runout, m", "12.6", "19.5",
@@ -297,14 +340,16 @@ ROWS = [
     Row(CHENG, "P_S, road 20 m from the crest (eq. 7)", "", "0.50", lambda: cheng("p_reach"), NOT_PRINTED, EQ_7),
     Row(CHENG, "P_S, road 60 m from the crest (eq. 9)", "", "0.00", lambda: cheng("p_reach", 60), NOT_PRINTED, EQ_9),
     Row(CHENG, "P_T (eq. 1 to 4)", "", "0.0422", lambda: cheng("individual_risk", 1), NOT_PRINTED, EQ_1),
+    Row(CHENG, "Minutes lost for each closure of 10 minutes, at one vehicle a day (eq. 17, 18)", "", "10.0",
+        lambda: closure("loss_operating") / closure("f_closed"), NOT_PRINTED, EQ_17),
 ]
 # fmt: on
 
 INTRODUCTION = """\
 # Verification
 
-gis-risk on the worked examples of the papers behind it. `python docs/make_verification.py` writes this page, and
-`pytest tests/core` checks it.
+gis-risk on the worked examples of the papers behind it. `python docs/make_verification.py` writes this page and
+its figures, and `pytest tests/core` checks it.
 
 | Column | Meaning |
 |---|---|
@@ -331,6 +376,11 @@ a fine grid of runouts | 0.1%; 1% for a runout `sigma` of 0.5 onto a queue |
 """
 
 
+def as_published(row: Row) -> str:
+    """What was computed when the page was last made with the data at hand."""
+    return re.findall(rf"\| {re.escape(row.quantity)} \|.*\| (\S+) \| [^|]+\|", PAGE.read_text(encoding="utf-8"))[0]
+
+
 def section(paper: Paper) -> str:
     rows = [row for row in ROWS if row.paper == paper]
     notes = {why: number for number, why in enumerate(dict.fromkeys(row.why for row in rows if row.why), 1)}
@@ -338,14 +388,21 @@ def section(paper: Paper) -> str:
     lines.append("|---|---|---|---|---|")
     for row in rows:
         verdict = f"{row.verdict} (note {notes[row.why]})" if row.why else row.verdict
-        computed = written_like(row.compute(), row.independent)
+        computed = (
+            as_published(row)
+            if row.needs_rain and not RAIN_FILE.exists()
+            else written_like(row.compute(), row.independent)
+        )
         lines.append(f"| {row.quantity} | {row.printed} | {row.independent} | {computed} | {verdict} |")
     return "\n".join([*lines, "", *(f"{number}. {why}" for why, number in notes.items()), ""])
 
 
 def page() -> str:
-    return "\n".join([INTRODUCTION, *map(section, dict.fromkeys(row.paper for row in ROWS)), OTHER_CHECKS])
+    figures = [f"![{caption}](images/{name})\n\n{caption}\n" for name, caption in FIGURES["FIGURES"].items()]
+    papers = map(section, dict.fromkeys(row.paper for row in ROWS))
+    return "\n".join([INTRODUCTION, *papers, OTHER_CHECKS, "## The papers' figures, redrawn\n", *figures])
 
 
 if __name__ == "__main__":
+    FIGURES["main"]()
     PAGE.write_text(page(), encoding="utf-8", newline="\n")

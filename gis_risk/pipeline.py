@@ -21,7 +21,8 @@ from gis_risk.io.register import TABLES, read_register
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, as_settings
 from gis_risk.stages.allocate import allocate
-from gis_risk.stages.expand import evaluate, expand
+from gis_risk.stages.evaluate import evaluate
+from gis_risk.stages.expand import expand
 from gis_risk.stages.finding import find_slopes, those_that_threaten
 from gis_risk.stages.inferred import with_inferred_cuts
 from gis_risk.stages.measure import measure

@@ -20,6 +20,7 @@ class Result:
     """The output layers. `assess` and `read_result` make one.
 
     `segments`, `slopes` and `impacts` are GeoDataFrames; `shares`, `fn`, `vehicles` and `run` are DataFrames.
+    `network` is None without an [economy].
     """
 
     def __init__(self, layers: dict[str, pd.DataFrame], settings: Settings, survey: Callable[[], Survey]) -> None:
@@ -30,6 +31,7 @@ class Result:
         self.fn: pd.DataFrame = layers["fn"]
         self.vehicles: pd.DataFrame = layers["vehicles"]
         self.run: pd.DataFrame = layers["run"]
+        self.network: gpd.GeoDataFrame | None = layers.get("network")
         self.settings = settings
         self._layer_names = tuple(layers)
         self._survey = survey

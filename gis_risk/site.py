@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gis_risk.core import criteria, hazard, runout, slides, societal, tree
+from gis_risk.core import criteria, hazard, losses, runout, slides, societal, tree
 from gis_risk.core.ratings import rating_factor
 from gis_risk.core.traffic import Traffic, scaled_traffic, with_queues
 from gis_risk.errors import InputError, listing
@@ -56,6 +56,7 @@ def assess_site(settings: Settings | Mapping[str, Any] | str | PathLike[str]) ->
         "p_reach": float(evaluation.p_reach @ model.slides["share"]),
         **{name: float(values.sum()) for name, values in evaluation.expected.items()},
         **{name: getattr(both, name).item() for name in ("f_reach", "f1", "f10", "f50")},
+        **(_losses(site, model, evaluation) if settings.economy else {}),
         "fn_ratio": fn_ratio.item(),
         "risk_class": risk_class.item(),
         "assumed": ", ".join(name for name, is_default in assumed.items() if is_default),
@@ -98,6 +99,25 @@ def site_model(site: Site, settings: Settings) -> SiteModel:
     )
     events = tree.Events(*(numbers[field.name] for field in fields(tree.Events)))
     return SiteModel(settings, f_failure, factor, made, events, hits, traffic)
+
+
+def _losses(site: Site, model: SiteModel, evaluation: tree.Evaluation) -> dict[str, Any]:
+    economy, events, traffic, volume_m3 = model.settings.economy, model.events, model.traffic, model.slides["volume_m3"]
+    assert economy is not None
+    lanes = losses.lane_count(_row(site.lanes), _row(site.road_width_m), model.settings.roads.lane_width_m)
+    f_blocked, f_closed = (
+        events.f_event * runout.chance_of_passing(mobility, events.median_mobility, events.sigma)
+        for mobility in losses.blocking_mobilities(model.hits, lanes)
+    )
+    closed_min = economy.isolation_delay_min if site.detour_min is None else site.detour_min
+    minutes = (f_blocked - f_closed) * economy.partial_delay_min + f_closed * closed_min
+    vehicle_minutes = minutes * losses.closure_days(volume_m3, economy) * traffic.aadt
+    repairs = events.f_event * evaluation.p_reach * losses.repair_cost(volume_m3, economy)
+    money = losses.losses(
+        evaluation.expected["pll"], vehicle_minutes, traffic.share @ traffic.occupants, repairs, economy
+    )
+    totals = {name: float(values.sum()) for name, values in (money | {"f_closed": f_closed}).items()}
+    return totals | {"isolates": site.detour_min is None, "currency": economy.currency}
 
 
 def _rating_factor(site: Site, settings: Settings) -> float:

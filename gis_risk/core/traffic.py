@@ -33,6 +33,11 @@ class Traffic:
         return density[:, :, None] * self.share[:, None, :]
 
     @property
+    def driving_min_per_m(self) -> np.ndarray:
+        """[stream]: the pace of a mean trip, with no queue."""
+        return 60 * replace(self, queue_per_m=0 * self.queue_per_m).hours_per_m.sum(axis=1)
+
+    @property
     def hours_per_m(self) -> np.ndarray:
         """[stream, period]: the time that a mean trip takes over a metre, shared among the periods as the trips are."""
         trips = self.flow_vph * self.p_period

@@ -11,7 +11,7 @@ from gis_risk.io.values import as_text
 
 
 class Column(NamedTuple):
-    kind: str  # text, real, integer or boolean
+    kind: str  # text, real, integer, boolean, or flag for a boolean that may be unknown
     unit: str
     label: str
     meaning: str
@@ -22,7 +22,7 @@ class Column(NamedTuple):
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
-_YEARLY = "per year"
+_YEARLY, _MONEY = "per year", "money per year"
 COLUMNS = {
     "vehicles_hit": Column("real", _YEARLY, "Vehicles hit", "Vehicles that debris hits", True),
     "persons_hit": Column("real", _YEARLY, "Persons hit", "Their occupants", True),
@@ -38,6 +38,19 @@ COLUMNS = {
     "f50": Column("real", _YEARLY, "F(50)", "How often 50 or more die"),
     "fn_ratio": Column("real", "", "F-N ratio", "The worst F over its tolerable limit; above 1 is unacceptable"),
     "risk_class": Column("text", "", "Risk class", "unacceptable, intense_scrutiny, alarp or acceptable"),
+    "loss_life": Column("real", _MONEY, "Loss of life", "`pll` × the value of a life", True),
+    "loss_travel": Column("real", _MONEY, "Loss of time", "Travellers' time in detours and delays", True),
+    "loss_operating": Column("real", _MONEY, "Operating loss", "Running their vehicles for that time", True),
+    "loss_repair": Column("real", _MONEY, "Repairs", "The authority's own bill", True),
+    "loss_total": Column("real", _MONEY, "Total loss", "The sum of those four", True),
+    "f_closed": Column("real", _YEARLY, "Road closed", "How often every lane of some road is blocked"),
+    "detour_min": Column(
+        "real", "min", "Detour", "Extra time, for its costliest closure; empty if there is no way round"
+    ),
+    "isolates": Column("flag", "", "No way round", "That closure leaves some traffic with no way round"),
+    "problem": Column("text", "", "Problem", "loose_end, edge_of_data, island, or crossing with no junction"),
+    "gap_m": Column("real", "m", "Gap", "From an end to the nearest other road, if within 100 m"),
+    "length_m": Column("real", "m", "Length", "Of the roads on an island"),
     "rank": Column("integer", "", "Rank", "1 is the most urgent; empty where there is no risk, or it is unknown"),
     "assumed": Column("text", "", "Assumed", "Inputs left at a built-in value, which make the class provisional"),
     "segment_id": Column("text", "", "Segment", "Route and starting chainage"),
@@ -91,21 +104,25 @@ COLUMNS = {
 }
 
 RISK = "vehicles_hit persons_hit vehicles_collide persons_collide pll individual_risk f_reach f1 f10 f50 fn_ratio"
+MONEY = "loss_life loss_travel loss_operating loss_repair loss_total"
+WITH_ECONOMY = (*MONEY.split(), "f_closed", "detour_min", "isolates")
+OPTIONAL_LAYERS = ("network",)
 LAYERS = {
     name: tuple(columns.split())
     for name, columns in {
         "segments": "segment_id rank risk_class route from_m to_m road_id pll_per_km n_slopes n_unassessed "
-        f"top_slope_id assessed assumed {RISK}",
+        f"top_slope_id assessed assumed {RISK} {MONEY}",
         "slopes": "slope_id rank risk_class status notes assumed kind outline inferred_height_m area_m2 face_m2 "
         "f_failure failure_source failure_factor rating_factor reach_factor "
         "road_above scar_m2 volume_m3 slide_width_m route road_id chainage_m side height_m l_ch_m "
-        f"road_width_m width_source p_reach {RISK}",
+        f"road_width_m width_source p_reach {RISK} {MONEY} f_closed detour_min isolates",
         "impacts": "impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "
-        f"road_width_m p_reach {RISK}",
+        f"road_width_m p_reach {RISK} {MONEY}",
         "shares": "segment_id slope_id impact_id pll",
         "fn": "n f_hit f_collide f_both f_unacceptable f_acceptable",
         "vehicles": "vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
         "run": "name value source",
+        "network": "problem road_id gap_m length_m",
     }.items()
 }
 LAYER_ROWS = {
@@ -116,15 +133,17 @@ LAYER_ROWS = {
     "shares": "A row is the part of one impact that falls on one segment. It says which slopes make a segment's risk.",
     "fn": "The F-N curves of the whole run.",
     "vehicles": "The run's totals by type of vehicle.",
+    "network": "With `[economy]`: a row is a place where the road layer may have a gap.",
     "run": "What made the file: versions, inputs and their fingerprints, every setting, and warnings.",
 }
-_DTYPES = {"text": "string", "real": "float64", "integer": "Int64", "boolean": "bool"}
+_DTYPES = {"text": "string", "real": "float64", "integer": "Int64", "boolean": "bool", "flag": "boolean"}
 _RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
 
 
 def as_layer(name: str, values: pd.DataFrame, shapes: gpd.GeoSeries | None = None) -> pd.DataFrame:
     """The layer's columns, in order and of their types."""
-    table = pd.DataFrame({column: values[column].astype(_DTYPES[COLUMNS[column].kind]) for column in LAYERS[name]})
+    columns = [column for column in LAYERS[name] if column in values or column not in WITH_ECONOMY]
+    table = pd.DataFrame({column: values[column].astype(_DTYPES[COLUMNS[column].kind]) for column in columns})
     return table if shapes is None else gpd.GeoDataFrame(table, geometry=shapes)
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from gis_risk.core.criteria import CLASSES
+from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.report.text import assumptions, chainage, figure, plain, table
 from gis_risk.result import Result
 from gis_risk.stages.expand import ASSUMPTIONS
@@ -15,6 +16,7 @@ def summary(result: Result) -> dict[str, Any]:
     assumed = ", ".join((threatened if len(threatened) else segments).assumed.unique())
     top = segments.dropna(subset="rank").nsmallest(10, "rank")
     columns = ["rank", "segment_id", "route", "from_m", "to_m", "risk_class", "pll_per_km", "top_slope_id"]
+    columns += ["loss_total"] if "loss_total" in top else []
     return {
         "statuses": {status: int((slopes.status == status).sum()) for status in STATUSES},
         "slope_classes": {name: int(((slopes.status == "ok") & (slopes.risk_class == name)).sum()) for name in CLASSES},
@@ -23,6 +25,8 @@ def summary(result: Result) -> dict[str, Any]:
         "segments_not_assessed": int((~segments.assessed).sum()),
         "f_reach": float(slopes.f_reach.sum()),
         "pll": float(slopes.pll.sum()),
+        "losses": {name: float(slopes[name].sum()) for name in MONEY.split() if name in slopes},
+        "currency": result.settings.economy.currency if result.settings.economy else None,
         "top_segments": top[columns].to_dict("records"),
         "assumed": [name for name in ASSUMPTIONS if name in assumed],
         "warnings": result.warnings,
@@ -43,6 +47,7 @@ def summary_text(facts: dict[str, Any]) -> str:
             s["risk_class"],
             figure(s["pll_per_km"]),
             s["top_slope_id"],
+            *([figure(s["loss_total"])] if facts["losses"] else []),
         )
         for s in facts["top_segments"]
     ]
@@ -60,8 +65,11 @@ def summary_text(facts: dict[str, Any]) -> str:
             f"{figure(facts['pll'])} deaths.",
             "",
         ]
+    if facts["losses"]:
+        rows = [(COLUMNS[name].label, f"{value:,.0f}") for name, value in facts["losses"].items()]
+        lines += [f"Losses a year, in {plain(facts['currency'])}", *table(rows, "<>"), ""]
     if top:
-        heading = ("Rank", "Route", "From", "To", "Class", "Deaths/year/km", "Worst slope")
-        lines += ["The most urgent segments", *table([heading, *top], "><>><><"), ""]
+        heading = ("Rank", "Route", "From", "To", "Class", "Deaths/year/km", "Worst slope", "Loss/year")[: len(top[0])]
+        lines += ["The most urgent segments", *table([heading, *top], "><>><><>"), ""]
     lines += [*assumptions(facts["assumed"]), *(f"Warning: {plain(warning)}" for warning in facts["warnings"])]
     return "\n".join(lines)

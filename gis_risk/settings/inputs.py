@@ -111,7 +111,9 @@ class Columns(Section):
     oneway: str | None = None
     """Roads: yes, or -1 for against the way that it is drawn."""
     assess: str | None = None
-    """Roads: false leaves the road out of the ranking."""
+    """Roads: false leaves the road out of the ranking, so that it only carries detours."""
+    detour_min: str | None = None
+    """Roads: the extra minutes when it is closed, in place of the computed detour."""
     slope_id: str | None = None
     """Slopes: the polygon's id. Else its row number, from 1."""
     kind: str | None = None

@@ -5,6 +5,7 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from gis_risk.settings.base import Section
+from gis_risk.settings.economy import OF_A_KIND, Economy
 from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.inputs import Roads
 from gis_risk.settings.risk import Consequence, Encounter, Runout, Volume
@@ -25,7 +26,7 @@ BUILT_IN_KINDS = {
 
 
 class Kind(Section):
-    """Hazard, consequence, scar, paths, volume, runout or encounter settings for the slopes of one `kind`."""
+    """Hazard, consequence, scar, paths, volume, runout, encounter or closure settings for the slopes of one `kind`."""
 
     hazard: Hazard = Hazard()
     consequence: Consequence = Consequence()
@@ -34,11 +35,14 @@ class Kind(Section):
     volume: Volume = Volume()
     runout: Runout = Runout()
     encounter: Encounter = Encounter()
+    economy: Economy = Economy()
 
     @model_validator(mode="after")
     def _is_about_the_slope(self) -> Self:
         if "persons" in self.consequence.model_fields_set:
             raise ValueError("consequence.persons is for the whole run, so move it to [consequence]")
+        if others := self.economy.model_fields_set - OF_A_KIND:
+            raise ValueError(f"economy.{min(others)} is for the whole run, so move it to [economy]")
         return self
 
 
@@ -61,6 +65,7 @@ def layered(*layers: dict[str, Any]) -> dict[str, Any]:
         "f_failure": ["f_per_face_ha", "rate_climate"],
         "f_per_face_ha": ["rate_climate"],
         "p_failure_by_class": ["f_failure", "f_per_face_ha", "rate_climate"],
+        "closure_days": ["closure_days_by_volume"],
         "periods": ["aadt"],
         "vulnerability_hit": ["casualties"],
         "vulnerability_collide": ["casualties"],

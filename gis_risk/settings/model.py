@@ -7,10 +7,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from gis_risk.errors import InputError, suggestion
 from gis_risk.settings.base import Number, Section
+from gis_risk.settings.economy import Economy
 from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
 from gis_risk.settings.kinds import BUILT_IN_KINDS, Kind, RoadClass, layered
@@ -45,7 +46,14 @@ class Settings(Section):
     ratings: dict[str, dict[str, Annotated[Number, Field(ge=0, le=1e6)]]] = {}
     kinds: dict[str, Kind] = {}
     road_classes: dict[str, RoadClass] = {}
+    economy: Economy | None = None
     site: Site | None = None
+
+    @model_validator(mode="after")
+    def _has_prices(self) -> Self:
+        if self.ranking.by == "loss_total" and self.economy is None:
+            raise ValueError('ranking.by = "loss_total" needs an [economy] table')
+        return self
 
     def __init__(self, /, **tables: Any) -> None:
         try:

@@ -19,5 +19,5 @@ class Segments(Section):
 class Ranking(Section):
     """What makes one slope or segment more urgent than another."""
 
-    by: Literal["pll"] = "pll"
+    by: Literal["pll", "loss_total"] = "pll"
     """Slopes rank by class and then by this; segments by this per km."""

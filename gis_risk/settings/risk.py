@@ -25,6 +25,10 @@ class Site(Section):
 
     catchment_km2: Number | None = Field(None, gt=0, le=10_000)
     """The catchment above the slope, in place of those two when volume.model is cheng."""
+    lanes: Whole | None = Field(None, ge=1, le=30)
+    """For [economy]. Else from the road's width."""
+    detour_min: Number | None = Field(None, ge=0, le=1e5)
+    """For [economy]: the extra minutes when the road is closed. Else there is taken to be no way round."""
     kind: str | None = None
     """The kind of slope."""
     rated: dict[str, str | int] = {}

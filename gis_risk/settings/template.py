@@ -66,10 +66,13 @@ def choices(field: FieldInfo) -> str:
 def template() -> str:
     lines = [_INTRODUCTION]
     for name, table in tables().items():
-        # An empty [site] would be an error, as its measures have no defaults.
-        lines += [f"{'# ' * (name == 'site')}[{name}]", *_comment(inspect.getdoc(table) or "")]
+        # A table that is off unless given is switched on by its very heading.
+        lines += [
+            f"{'# ' * (Settings.model_fields[name].default is None)}[{name}]",
+            *_comment(inspect.getdoc(table) or ""),
+        ]
         for key, field in table.model_fields.items():
-            has_default = not field.is_required() and field.default is not None
+            has_default = name != "site" and not field.is_required() and field.default is not None
             shown = f"{key} = {as_toml(field.default) if has_default else '...'}"
             lines += ["", *_comment(field.description or ""), *(f"# {line}" for line in shown.splitlines())]
             if key in _OTHER_CHOICES:

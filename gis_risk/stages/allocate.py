@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from gis_risk._version import __version__
-from gis_risk.core import criteria, tree
+from gis_risk.core import criteria
 from gis_risk.errors import count
 from gis_risk.io.catalogue import as_layer
 from gis_risk.settings.model import Settings, given
 from gis_risk.stages import slope_layers
+from gis_risk.stages.evaluate import Evaluation
 from gis_risk.stages.expand import Model
 from gis_risk.stages.groups import by_road_class, each
+from gis_risk.stages.network_layer import network_layer, network_warnings
 from gis_risk.stages.segment_layer import segment_layers
 from gis_risk.stages.tables import Survey
 from gis_risk.stages.totals import Totals, as_table
@@ -24,7 +26,7 @@ FORMAT_VERSION = 1
 
 
 def allocate(
-    survey: Survey, model: Model, evaluation: tree.Evaluation, settings: Settings, jobs: int
+    survey: Survey, model: Model, evaluation: Evaluation, settings: Settings, jobs: int
 ) -> dict[str, pd.DataFrame]:
     totals = Totals(evaluation, settings, jobs)
     slope, every_slope = model.hits.slope.to_numpy(), np.arange(len(model.slopes))
@@ -35,13 +37,17 @@ def allocate(
     fn = _fn_table({way: curve.total for way, curve in curves.items()}, toe_m, settings)
     by_vehicle = pd.DataFrame({"vehicle": model.traffic.names} | evaluation.by_vehicle)
     by_vehicle = by_vehicle.groupby("vehicle", sort=False, as_index=False).sum()
+    network = {"network": network_layer(survey, model.closing.graph)} if model.closing else {}
+    warnings = [*survey.warnings, *_speed_warning(survey, model, settings), *_price_warning(evaluation, settings)]
+    warnings += network_warnings(network["network"]) if network else []
     return {
         **segment_layers(survey, model, totals),
         "slopes": slope_layers.slopes_layer(survey, model, totals, slope_curves, impacts),
         "impacts": slope_layers.impacts_layer(survey, impacts),
         "fn": as_layer("fn", fn),
         "vehicles": as_layer("vehicles", by_vehicle),
-        "run": as_layer("run", _run_table(survey, model, fn, toe_m, settings)),
+        "run": as_layer("run", _run_table(survey, warnings, fn, toe_m, settings)),
+        **network,
     }
 
 
@@ -52,7 +58,7 @@ def _fn_table(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -
     return table.assign(n=n, f_unacceptable=limits.f_unacceptable * raised, f_acceptable=limits.f_acceptable * raised)
 
 
-def _run_table(survey: Survey, model: Model, fn: pd.DataFrame, toe_m: float, settings: Settings) -> pd.DataFrame:
+def _run_table(survey: Survey, warnings: list[str], fn: pd.DataFrame, toe_m: float, settings: Settings) -> pd.DataFrame:
     counted = fn[fn.f_both >= settings.criteria.f_negligible]
     worst_nf, most_deaths = (
         np.array([np.max(v.to_numpy(), initial=0)]) for v in (counted.n * counted.f_both, counted.n)
@@ -73,7 +79,7 @@ def _run_table(survey: Survey, model: Model, fn: pd.DataFrame, toe_m: float, set
         rows.append(
             (f"setting.{name}", json.dumps(value, ensure_ascii=False), "given" if name in set_by_user else "default")
         )
-    rows += [("warning", text, None) for text in [*survey.warnings, *_speed_warning(survey, model, settings)]]
+    rows += [("warning", text, None) for text in warnings]
     return pd.DataFrame(rows, columns=["name", "value", "source"])
 
 
@@ -87,6 +93,17 @@ def _speed_warning(survey: Survey, model: Model, settings: Settings) -> list[str
         return []
     speed_kmh = Settings().traffic.periods[0].speed_kmh
     return [f"The built-in speed of {speed_kmh:g} km/h stands in on {count(unknown, 'threatened road')}."]
+
+
+def _price_warning(evaluation: Evaluation, settings: Settings) -> list[str]:
+    if settings.economy is None or evaluation.closures is None:
+        return []
+    used = ["value_of_life", "time_value_per_min", "operating_cost_per_min", "closure_days"]
+    used += ["isolation_delay_min"] if evaluation.closures.isolates.eq(True).any() else []
+    unset = [
+        f"{key} = {getattr(settings.economy, key):g}" for key in used if key not in settings.economy.model_fields_set
+    ]
+    return [f"Losses rest on illustrative values under [economy]: {', '.join(unset)}."] if unset else []
 
 
 def _flattened(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

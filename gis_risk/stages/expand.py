@@ -1,16 +1,17 @@
 """Stage 3: the only place where settings, kinds, road classes and columns become the numbers of the event tree."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from gis_risk import ground
-from gis_risk.core import hazard, slides, tree
+from gis_risk.core import hazard, slides
 from gis_risk.core.traffic import Traffic, joined, scaled_traffic, with_queues
 from gis_risk.notes import add_note
 from gis_risk.settings.model import Settings, left_at_default
 from gis_risk.settings.risk import Encounter
+from gis_risk.stages.closures import Closing, plan_closures
 from gis_risk.stages.groups import by_kind, by_road_class, each
 from gis_risk.stages.tables import Survey
 
@@ -28,6 +29,7 @@ class Model:
     hits: pd.DataFrame  # The fields of tree.Hits, with `slope`, `impact`, `road`, `stretch` and `at_m`.
     traffic: Traffic
     encounters: list[Encounter]
+    closing: Closing | None  # The network, if there is an [economy].
 
 
 def expand(survey: Survey, settings: Settings) -> Model:
@@ -39,21 +41,10 @@ def expand(survey: Survey, settings: Settings) -> Model:
         for number, (mask, own) in enumerate(kinds)
     ]
     events = pd.concat(parts).sort_values("scar", kind="stable").reset_index(drop=True)
-    return Model(
-        slopes,
-        stretches,
-        events,
-        _hits(survey, events, slopes, stretches),
-        traffic,
-        [own.encounter for _, own in kinds],
-    )
-
-
-def evaluate(model: Model, settings: Settings, curves: bool = True) -> tree.Evaluation:
-    """Stage 4."""
-    events = tree.Events(*(model.events[field.name].to_numpy() for field in fields(tree.Events)))
-    hits = tree.Hits(*(model.hits[field.name].to_numpy() for field in fields(tree.Hits)))
-    return tree.evaluate(events, hits, model.traffic, model.encounters, settings, curves)
+    hits, closing = _hits(survey, events, slopes, stretches), None
+    if settings.economy:
+        closing, events, hits = plan_closures(survey, events, hits, stretches.stream.to_numpy(), traffic, settings)
+    return Model(slopes, stretches, events, hits, traffic, [own.encounter for _, own in kinds], closing)
 
 
 def _flag(name: str, applies: np.ndarray | pd.Series | bool) -> np.ndarray:
@@ -71,6 +62,12 @@ def _slopes(slopes: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         failure_source=np.where(from_settings, "settings", "column"),
         assumed=_flag("frequency", from_settings & is_default("frequency"))
         | _flag("vulnerability", is_default("vulnerability")),
+    )
+    # A frequency from the settings already follows the rainfall scaling. A column's is today's, and is written as it is.
+    climate = np.where(from_settings, 1, each(by_kind(slopes, settings), lambda own: hazard.climate_factor(own.hazard)))
+    slopes["climate_factor"] = climate
+    add_note(
+        slopes, climate != 1, (f"rainfall scaling multiplies its frequency by {c:.3g}" for c in climate[climate != 1])
     )
     by_slide = each(by_kind(slopes, settings), lambda own: own.hazard.f_per_face_ha is None)
     larger = from_settings.to_numpy() & by_slide & (n_slides >= 1.005)
@@ -128,12 +125,15 @@ def _events(scars: pd.DataFrame, slopes: pd.DataFrame, settings: Settings) -> pd
         add_note(slopes, np.unique(scar.slope[applies]), note)
 
     factors = (
-        slopes[["f_failure", "failure_factor", "rating_factor", "reach_factor"]].iloc[scar.slope].fillna(1).to_numpy()
+        slopes[["reach_factor", "f_failure", "failure_factor", "rating_factor", "climate_factor"]]
+        .iloc[scar.slope]
+        .fillna(1)
+        .to_numpy()
     )
     share = scar.share.to_numpy() * made["share"]
-    p_event = share * factors[:, 3]  # Given a failure of the slope.
+    p_event = share * factors[:, 0]  # Given a failure of the slope.
     keys = {"scar": scar.index, "slope": scar.slope.to_numpy(), "face": scar.face.to_numpy()}
-    return pd.DataFrame(made | keys).assign(share=share, p_event=p_event, f_event=factors[:, :3].prod(axis=1) * p_event)
+    return pd.DataFrame(made | keys).assign(share=share, p_event=p_event, f_event=factors[:, 1:].prod(axis=1) * p_event)
 
 
 def _hits(survey: Survey, events: pd.DataFrame, slopes: pd.DataFrame, stretches: pd.DataFrame) -> pd.DataFrame:

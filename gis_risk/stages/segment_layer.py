@@ -6,12 +6,12 @@ import pandas as pd
 import shapely
 
 from gis_risk import ground
-from gis_risk.io.catalogue import RISK, as_layer, with_users_columns
+from gis_risk.io.catalogue import as_layer, with_users_columns
 from gis_risk.network import segments
 from gis_risk.network.routes import made_unique
 from gis_risk.stages.expand import Model
 from gis_risk.stages.tables import UNKNOWN, Survey
-from gis_risk.stages.totals import Totals, any_assumed, as_table, ranks
+from gis_risk.stages.totals import Totals, any_assumed, as_table, blank_risks, ranks
 
 UNASSESSED_WITHIN_M = 500
 
@@ -43,7 +43,7 @@ def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd
     wanted = survey.roads.assess.to_numpy()[road] & table.length_m.notna().to_numpy()
     table["assessed"] = wanted & (threatened | np.where(probes > 0, 2 * on_dem > probes, beside))
     table["n_unassessed"] = _unassessed_near(survey, pd.Series(shapes).where(wanted, None).to_numpy())
-    table.loc[~table.assessed, [*RISK.split(), "risk_class"]] = np.nan
+    blank_risks(table, ~table.assessed)
     # With no known risk and a slope that couldn't be judged, a segment has not been shown to be acceptable.
     table.loc[~threatened & (table.n_unassessed > 0), "risk_class"] = None
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gis_risk.core import criteria, societal, tree
+from gis_risk.core import criteria, societal
+from gis_risk.io.catalogue import MONEY, RISK
 from gis_risk.settings import Settings
+from gis_risk.stages.evaluate import Evaluation
 from gis_risk.stages.expand import ASSUMPTIONS
 
 CURVE_COLUMNS = ["f_reach", "f1", "f10", "f50", "worst_nf", "most_deaths"]
@@ -14,7 +16,7 @@ CURVE_COLUMNS = ["f_reach", "f1", "f10", "f50", "worst_nf", "most_deaths"]
 
 @dataclass(frozen=True)
 class Totals:
-    evaluation: tree.Evaluation
+    evaluation: Evaluation
     settings: Settings
     jobs: int
 
@@ -42,6 +44,13 @@ class Totals:
 
 def as_table(curves: societal.Curves) -> pd.DataFrame:
     return pd.DataFrame({name: getattr(curves, name) for name in CURVE_COLUMNS})
+
+
+def blank_risks(table: pd.DataFrame, rows: pd.Series) -> None:
+    """Unknown is never zero."""
+    table.loc[rows, [name for name in (*RISK.split(), *MONEY.split(), "f_closed", "risk_class") if name in table]] = (
+        np.nan
+    )
 
 
 def ranks(urgency: pd.Series, risk_class: pd.Series | None = None) -> pd.Series:

@@ -146,3 +146,13 @@ def test_ratings_that_cannot_be_used(tmp_path, text, words):
     (tmp_path / "ratings.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         with_ratings(Settings(), tmp_path / "ratings.csv")
+
+
+def test_a_rainfall_scaling_applies_to_a_frequency_from_a_column_too(dem):
+    slopes = layer([slope(-50), slope(50, f_failure=0.01)])
+    today, wetter = (
+        assess(layer([road()]), slopes, dem, settings={"hazard": {"rainfall_scaling": s}}).slopes for s in (1, 1.2)
+    )
+    ratio = wetter.pll / today.pll
+    assert ratio[1] == pytest.approx(ratio[0]) and ratio[0] > 1.2
+    assert wetter.f_failure[1] == 0.01

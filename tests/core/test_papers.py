@@ -18,6 +18,8 @@ def matches(value, figure, rel=0.0):
 
 @pytest.mark.parametrize("row", verification.ROWS, ids=lambda row: f"{row.paper.title.split()[0]}: {row.quantity}")
 def test_a_row_matches_its_independent_value_and_earns_its_verdict(row):
+    if row.needs_rain and not verification.RAIN_FILE.exists():
+        pytest.skip("needs the Hong Kong Observatory's daily rain")
     value = row.compute()
     assert matches(value, row.independent), f"{value} is not {row.independent}"
     if not row.printed:

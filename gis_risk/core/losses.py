@@ -1,0 +1,49 @@
+"""What a slide costs: which lanes it blocks, for how long, and the money (Cheng et al., eq. 11 to 19).
+
+The paper multiplies closure losses by the chance that a vehicle is there. A road closes either way, so we don't.
+"""
+
+import numpy as np
+
+from gis_risk.core.tree import Hits
+from gis_risk.settings.economy import Economy
+
+LOSSES = ("loss_life", "loss_travel", "loss_operating", "loss_repair", "loss_total")
+
+
+def lane_count(lanes: np.ndarray, width_m: np.ndarray, lane_width_m: np.ndarray | float) -> np.ndarray:
+    return np.maximum(np.floor(np.where(np.isnan(lanes), width_m / lane_width_m, lanes) + 0.5), 1)
+
+
+def blocking_mobilities(hits: Hits, lanes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mobility at which each hit passes the centre of the nearest lane, and of the farthest."""
+    half_lane_m = hits.road_width_m / lanes / 2
+    first, last = (
+        np.maximum(hits.min_mobility, (hits.l_ch_m + across_m) / hits.height_m)
+        for across_m in (half_lane_m, hits.road_width_m - half_lane_m)
+    )
+    return first, last
+
+
+def closure_days(volume_m3: np.ndarray, economy: Economy) -> np.ndarray:
+    steps = sorted((step.from_m3, step.days) for step in economy.closure_days_by_volume)
+    days = np.array([economy.closure_days, *(days for _, days in steps)])
+    return days[np.searchsorted([from_m3 for from_m3, _ in steps], volume_m3, side="right")]
+
+
+def repair_cost(volume_m3: np.ndarray, economy: Economy) -> np.ndarray:
+    return economy.repair_per_event + economy.repair_per_m3 * volume_m3
+
+
+def losses(
+    pll: np.ndarray, vehicle_minutes: np.ndarray, occupants: np.ndarray, repairs: np.ndarray, economy: Economy
+) -> dict[str, np.ndarray]:
+    """Money a year, from deaths, minutes of delay and repair bills a year."""
+    parts = {
+        "loss_life": pll * economy.value_of_life,
+        "loss_travel": vehicle_minutes * occupants * economy.time_value_per_min,
+        "loss_operating": vehicle_minutes * economy.operating_cost_per_min,
+        "loss_repair": repairs,
+    }
+    parts["loss_total"] = np.sum(list(parts.values()), axis=0)
+    return {name: economy.price_index * values for name, values in parts.items()}

@@ -1,0 +1,106 @@
+"""The roads as links between junctions, and the places where the drawing may have a gap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from gis_risk import ground
+from gis_risk.network.joining import clusters
+from gis_risk.network.junctions import find_junctions, piece_lines
+from gis_risk.network.routes import Routes
+
+_EDGE_OF_DATA_M = 200.0
+_GAP_WITHIN_M = 100.0
+
+
+@dataclass(frozen=True)
+class Graph:
+    links: pd.DataFrame
+    """In the order of the axis: `start_m`, `end_m`, the nodes `start` and `end`, the `line`, and the `way` that it
+    may be driven: 1 along the axis, -1 against it, 0 both."""
+    nodes: pd.DataFrame
+    """`x` and `y` in the `plane`, and `at_edge` for a loose end where the data may simply stop."""
+    plane: CRS
+
+    def link_at(self, at_m: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.links.start_m.to_numpy(), at_m, side="right") - 1
+
+
+def build_graph(routes: Routes, roads: pd.DataFrame, crs: CRS, snap_m: float) -> Graph:
+    xy, plane = _in_metres(routes, crs)
+    road = roads.iloc[routes.pieces.road]
+    places = find_junctions(routes, xy, _levels(routes, roads), snap_m)
+    piece, at_m, node = (places[name].to_numpy() for name in ("piece", "at_m", "node"))
+    part = np.flatnonzero(np.diff(piece) == 0)
+    piece, start, end = piece[part], node[part], node[part + 1]
+    line = routes.pieces.line.to_numpy()[piece]
+    way = (road.oneway.to_numpy() * np.where(routes.pieces.backwards, -1, 1))[piece]
+
+    degree = np.bincount(np.append(start, end), minlength=node.max() + 1)
+    begins = ground.changes(line, way) | (degree[start] != 2) | (start != np.roll(end, 1))
+    # A ring has no junctions to go between, so it is parted where its route or traffic changes, or else its features.
+    traits = road[["route", "aadt", "speed_kmh", "road_class", "assess"]].astype(str).fillna("")
+    for changes in (ground.changes(traits.groupby(list(traits)).ngroup().to_numpy()[piece]), ground.changes(piece)):
+        is_ring = start[begins] == end[np.roll(begins, -1)]
+        begins |= is_ring[np.cumsum(begins) - 1] & changes
+    last = np.roll(begins, -1)
+    links = pd.DataFrame(
+        {"start_m": at_m[part][begins], "end_m": at_m[part + 1][last], "start": start[begins], "end": end[last]}
+    ).assign(line=line[begins], way=way[begins])
+
+    node_m = np.zeros(len(degree))
+    node_m[node] = at_m
+    x, y = ground.reproject(routes.xy_at(node_m), crs, plane).T
+    hull = shapely.convex_hull(shapely.linestrings(xy))
+    rim = hull.exterior if hull.geom_type == "Polygon" else hull
+    at_edge = (degree == 1) & shapely.dwithin(rim, shapely.points(x, y), _EDGE_OF_DATA_M)
+    return Graph(links, pd.DataFrame({"x": x, "y": y, "at_edge": at_edge}), plane)
+
+
+def gaps(graph: Graph, routes: Routes, roads: pd.DataFrame, crs: CRS) -> pd.DataFrame:
+    """`problem`, `at_m`, `gap_m` and `length_m` of loose ends, islands, and roads that cross with no junction."""
+    links, (xy, _) = graph.links, _in_metres(routes, crs)
+    lines, length_m = piece_lines(routes, xy), (links.end_m - links.start_m).to_numpy()
+    tree, points = shapely.STRtree(lines), shapely.points(graph.nodes[["x", "y"]].to_numpy())
+    node, at_m = np.append(links.start, links.end), np.append(links.start_m + 1e-4, links.end_m - 1e-4)
+    is_loose = np.bincount(node)[node] == 1
+    node, at_m = node[is_loose], at_m[is_loose]
+    # The gap is to the nearest road that this one doesn't join at its other end.
+    far = np.append(links.end, links.start)[is_loose]
+    end, piece = tree.query(points[node], "dwithin", _GAP_WITHIN_M)
+    line = routes.pieces.line.to_numpy()
+    is_other = (line[piece] != line[routes.piece_at(at_m)][end]) & ~shapely.dwithin(points[far[end]], lines[piece], 0.5)
+    gap_m = pd.Series(shapely.distance(points[node[end]], lines[piece]))[is_other].groupby(end[is_other]).min()
+    problem = np.where(graph.nodes.at_edge.to_numpy()[node], "edge_of_data", "loose_end")
+    loose = pd.DataFrame({"problem": problem, "at_m": at_m}).assign(gap_m=gap_m)
+
+    part = np.unique(clusters(len(points), links[["start", "end"]].to_numpy())[links.start], return_inverse=True)[1]
+    longest, part_m = ground.best_of(part, length_m), np.bincount(part, length_m)
+    islands = pd.DataFrame(
+        {"problem": "island", "at_m": (links.start_m + length_m / 2).to_numpy()[longest], "length_m": part_m}
+    )
+
+    one, other = tree.query(lines, "crosses")
+    level = _levels(routes, roads)
+    one, other = (side[(one < other) & (level[one] == level[other])] for side in (one, other))
+    crossing, pair = shapely.get_parts(shapely.intersection(lines[one], lines[other]), return_index=True)
+    junctions = shapely.STRtree(points[np.union1d(links.start, links.end)])
+    unjoined = np.setdiff1d(np.arange(len(pair)), junctions.query(crossing, "dwithin", 2)[0])
+    piece = one[pair[unjoined]]
+    share = shapely.line_locate_point(lines[piece], shapely.centroid(crossing[unjoined]), normalized=True)
+    crossing_m = routes.pieces.at_m.to_numpy()[piece] + share * routes.pieces.length_m.to_numpy()[piece]
+    crossings = pd.DataFrame({"problem": "crossing", "at_m": crossing_m})
+    return pd.concat([loose, islands.drop(index=part_m.argmax()), crossings], ignore_index=True)
+
+
+def _in_metres(routes: Routes, crs: CRS) -> tuple[np.ndarray, CRS]:
+    xy = routes.vertices[["x", "y"]].to_numpy()
+    plane = ground.metric_plane(xy, crs)
+    return ground.reproject(xy, crs, plane), plane
+
+
+def _levels(routes: Routes, roads: pd.DataFrame) -> np.ndarray:
+    return (roads.bridge.to_numpy(int) - roads.tunnel.to_numpy(int))[routes.pieces.road]

@@ -1,0 +1,30 @@
+"""Stage 4: a pure function of the model's tables. A study changes those, and calls it again."""
+
+from dataclasses import dataclass, fields, replace
+
+import pandas as pd
+
+from gis_risk.core import tree
+from gis_risk.settings import Settings
+from gis_risk.stages.closures import closure_losses
+from gis_risk.stages.expand import Model
+
+
+@dataclass(frozen=True)
+class Evaluation(tree.Evaluation):
+    """With an [economy], `expected` has the losses too."""
+
+    closures: pd.DataFrame | None  # By slope: f_closed, detour_min, isolates, leaves_data.
+
+
+def evaluate(model: Model, settings: Settings, curves: bool = True) -> Evaluation:
+    """Without `curves`, what F-N curves are made from is left out, which is much quicker."""
+    events = tree.Events(*(model.events[field.name].to_numpy() for field in fields(tree.Events)))
+    hits = tree.Hits(*(model.hits[field.name].to_numpy() for field in fields(tree.Hits)))
+    risk = tree.evaluate(events, hits, model.traffic, model.encounters, settings, curves)
+    if model.closing is None or settings.economy is None:
+        return Evaluation(**vars(risk), closures=None)
+    money, closures = closure_losses(
+        model.events, model.hits, hits, model.traffic, model.closing, risk, settings.economy
+    )
+    return Evaluation(**vars(replace(risk, expected=risk.expected | money)), closures=closures)
