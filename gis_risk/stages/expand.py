@@ -63,7 +63,7 @@ def _slopes(slopes: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         assumed=_flag("frequency", from_settings & is_default("frequency"))
         | _flag("vulnerability", is_default("vulnerability")),
     )
-    # A frequency from the settings already follows the rainfall scaling. A column's is today's, and is written as it is.
+    # A frequency from the settings already follows the rainfall scaling. A column's is today's, and stays so.
     climate = np.where(from_settings, 1, each(by_kind(slopes, settings), lambda own: hazard.climate_factor(own.hazard)))
     slopes["climate_factor"] = climate
     add_note(
