@@ -3,6 +3,8 @@
 A slide has one mobility, m = L / H. Its logarithm is normal, so every expectation here has a closed form.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import ndtr, ndtri
 
@@ -47,18 +49,27 @@ def chance_of_passing(mobility: np.ndarray, median: np.ndarray, sigma: np.ndarra
     return ndtr(-_score(mobility, median, sigma))
 
 
-def expected_cover(
-    arrives: np.ndarray, near: np.ndarray, far: np.ndarray, median: np.ndarray, sigma: np.ndarray
-) -> np.ndarray:
+class Cover(NamedTuple):
+    """The steps to E[α]. `low` and `high` are the normal scores at which debris arrives, and covers the road."""
+
+    low: np.ndarray
+    high: np.ndarray
+    p_low: np.ndarray  # The chances of passing those.
+    p_high: np.ndarray
+    mobility_between: np.ndarray  # E[m], counting only the slides that stop between them.
+    mean: np.ndarray
+
+
+def cover(arrives: np.ndarray, near: np.ndarray, far: np.ndarray, median: np.ndarray, sigma: np.ndarray) -> Cover:
     """E[α], the mean share of the carriageway under debris (Lu et al. 2020, eq. 10).
 
     α rises from 0 to 1 between the mobilities that reach the `near` and `far` edges, and is 0 below `arrives`.
     """
     low, high = _score(arrives, median, sigma), _score(np.maximum(arrives, far), median, sigma)
-    spread = sigma * np.log(10)
-    p_between = ndtr(-low) - ndtr(-high)
-    mobility_between = median * np.exp(spread**2 / 2) * (ndtr(spread - low) - ndtr(spread - high))
-    return ndtr(-high) + np.clip((mobility_between - near * p_between) / (far - near), 0, p_between)
+    spread, p_low, p_high = sigma * np.log(10), ndtr(-low), ndtr(-high)
+    between = median * np.exp(spread**2 / 2) * (ndtr(spread - low) - ndtr(spread - high))
+    mean = p_high + np.clip((between - near * (p_low - p_high)) / (far - near), 0, p_low - p_high)
+    return Cover(low, high, p_low, p_high, between, mean)
 
 
 def _score(mobility: np.ndarray, median: np.ndarray, sigma: np.ndarray) -> np.ndarray:

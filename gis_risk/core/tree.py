@@ -68,15 +68,9 @@ def evaluate(
     settings: Settings,
     curves: bool = True,
 ) -> Evaluation:
-    median, sigma = events.median_mobility[hits.event], events.sigma[hits.event]
-    near = hits.l_ch_m / hits.height_m
-    # Cheng et al. have no share of the road covered: debris that arrives by its travel angle covers it all.
-    far = np.where(sigma > runout.EXACT_SIGMA, (hits.l_ch_m + hits.road_width_m) / hits.height_m, near + 1e-12)
-    arrives = np.maximum(hits.min_mobility, near)
-    p_reach, cover = (
-        runout.chance_of_passing(arrives, median, sigma),
-        runout.expected_cover(arrives, near, far, median, sigma),
-    )
+    arrives, near, far = mobilities(events, hits)
+    steps = runout.cover(arrives, near, far, events.median_mobility[hits.event], events.sigma[hits.event])
+    p_reach, cover = steps.p_low, steps.mean
     f_cover = events.f_event[hits.event] * hits.weight * cover
 
     # What full cover would do is the same for all of an event's paths on one stream, so it is worked out once for them.
@@ -127,6 +121,14 @@ def evaluate(
     )
     exposures = {way: exposure._replace(rate=rate) for way, rate in rates.items()} | {"both": exposure}
     return Evaluation(expected, p_reach, cover, by_vehicle, exposures)
+
+
+def mobilities(events: Events, hits: Hits) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """What each hit needs to arrive, to reach the carriageway's near edge, and to reach its far edge."""
+    near, far = hits.l_ch_m / hits.height_m, (hits.l_ch_m + hits.road_width_m) / hits.height_m
+    # Cheng et al. have no share of the road covered: debris that arrives by its travel angle covers it all.
+    far = np.where(events.sigma[hits.event] > runout.EXACT_SIGMA, far, near + 1e-12)
+    return np.maximum(hits.min_mobility, near), near, far
 
 
 def catch(

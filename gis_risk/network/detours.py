@@ -28,6 +28,7 @@ class Router:
         self._start, self._end, self._way, self._line = (
             graph.links[name].to_numpy() for name in ("start", "end", "way", "line")
         )
+        self._degree = np.bincount(np.append(self._start, self._end))
         # Each direction of a link is a node of its own, so that parallel links stay apart and one number closes it.
         link = np.append(np.flatnonzero(self._way >= 0), np.flatnonzero(self._way <= 0))
         is_along = np.arange(len(link)) < np.sum(self._way >= 0)
@@ -59,18 +60,25 @@ class Router:
         if start == end:  # A ring with one way in: what was a step ahead is now all the way round.
             return Detour(usual, float(self._way[first] != 0))
         way = self._way[own][np.abs(self._way[own]).argmax()]
-        times = np.array(
-            [self._quickest(*trip) for trip in [(start, end)] * int(way >= 0) + [(end, start)] * int(way <= 0)]
-        )
+        starts, ends = (self._ways_out(node, own, closed) for node in (start, end))
+        trips = [(starts, ends)] * int(way >= 0) + [(ends, starts)] * int(way <= 0)
+        times = np.array([self._quickest(*trip) for trip in trips])
         found = times[np.isfinite(times)]
         minutes = np.maximum(found - usual, 0).mean() if len(found) else 0.0
         return Detour(
             minutes, 1 - len(found) / len(times), len(found) < len(times) and self._both_leave(start, end, closed)
         )
 
-    def _quickest(self, start: int, end: int) -> float:
-        minutes = dijkstra(self._times, indices=start, limit=_NEARBY_MIN)[end]
-        return minutes if np.isfinite(minutes) else dijkstra(self._times, indices=start)[end]
+    def _ways_out(self, node: int, own: np.ndarray, closed: np.ndarray) -> np.ndarray:
+        """The junction itself; or if the slide closes every road there, the next junctions along the others."""
+        others = np.setdiff1d(closed, own)
+        here = others[(self._start[others] == node) | (self._end[others] == node)]
+        beyond = np.setdiff1d([self._start[here], self._end[here]], [self._start[own], self._end[own]])
+        return beyond if len(beyond) and len(here) + 1 >= self._degree[node] else np.array([node])
+
+    def _quickest(self, starts: np.ndarray, ends: np.ndarray) -> float:
+        minutes = dijkstra(self._times, indices=starts, min_only=True, limit=_NEARBY_MIN)[ends].min()
+        return minutes if np.isfinite(minutes) else dijkstra(self._times, indices=starts, min_only=True)[ends].min()
 
     def _both_leave(self, start: int, end: int, closed: np.ndarray) -> bool:
         part = clusters(len(self.graph.nodes), np.delete(np.column_stack([self._start, self._end]), closed, axis=0))

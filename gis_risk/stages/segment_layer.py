@@ -9,20 +9,27 @@ from gis_risk import ground
 from gis_risk.io.catalogue import as_layer, with_users_columns
 from gis_risk.network import segments
 from gis_risk.network.routes import made_unique
+from gis_risk.settings import Settings
 from gis_risk.stages.expand import Model
-from gis_risk.stages.tables import UNKNOWN, Survey
+from gis_risk.stages.tables import UNKNOWN, Network, Survey
 from gis_risk.stages.totals import Totals, any_assumed, as_table, blank_risks, ranks
 
 UNASSESSED_WITHIN_M = 500
 
 
+def segment_spans(network: Network, settings: Settings) -> pd.DataFrame:
+    if settings.segments.by == "feature":
+        return segments.spans_by_feature(network.routes)
+    assess = network.roads.assess.to_numpy()[network.routes.pieces.road]
+    return segments.spans_by_length(network.routes, assess, settings.segments.length_m)
+
+
 def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
     routes, hits, by_feature = survey.routes, model.hits, totals.settings.segments.by == "feature"
+    spans = segment_spans(survey, totals.settings)
     if by_feature:
-        spans, shapes = segments.spans_by_feature(routes), survey.road_layer.geometry.to_numpy()
+        shapes = survey.road_layer.geometry.to_numpy()
     else:
-        assess = survey.roads.assess.to_numpy()[routes.pieces.road]
-        spans = segments.spans_by_length(routes, assess, totals.settings.segments.length_m)
         rises = spans.last_m > spans.first_m
         shapes = routes.lines(np.where(rises, spans.start_m, spans.end_m), np.where(rises, spans.end_m, spans.start_m))
 

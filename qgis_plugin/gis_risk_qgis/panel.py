@@ -9,11 +9,21 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProject, QgsTask, QgsVectorLayer, QgsVectorLayerFeatureSource
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import QModelIndex, Qt
-from qgis.PyQt.QtWidgets import QAbstractItemView, QComboBox, QHBoxLayout, QLabel, QTableView, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QSplitter,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
 
 from . import results
 from .highlight import Highlight
 from .ranking import CLASSES, Ranking, Row, read_rows
+from .sheet_view import SheetView
 
 
 class Panel(QgsDockWidget):
@@ -22,6 +32,7 @@ class Panel(QgsDockWidget):
         self.setObjectName("gis_risk_priorities")
         self.highlight, self.ranking = Highlight(canvas), Ranking()
         self.result_box, self.class_box, self.note, self.table = QComboBox(), QComboBox(), QLabel(), QTableView()
+        self.sheet = SheetView()
         self._rows: list[Row] = []
         self._reading: Any = None
         self._watched: set[str] = set()
@@ -52,7 +63,11 @@ class Panel(QgsDockWidget):
         choices.addWidget(self.class_box)
         layout = QVBoxLayout(body)
         layout.addLayout(choices)
-        layout.addWidget(self.table)
+        parts = QSplitter(Qt.Orientation.Vertical)
+        parts.addWidget(self.table)
+        parts.addWidget(self.sheet)
+        parts.setSizes([200, 300])
+        layout.addWidget(parts, 1)
         layout.addWidget(self.note)
         body.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 68)  # Room for the columns up to the slope.
         self.setWidget(body)
@@ -62,6 +77,7 @@ class Panel(QgsDockWidget):
         QgsProject.instance().layersRemoved.disconnect(self._list_results)
         self._reading = None
         self.highlight.clear()
+        self.sheet.forget()
 
     def _layer(self) -> QgsVectorLayer | None:
         return QgsProject.instance().mapLayer(self.result_box.currentData() or "")
@@ -116,13 +132,14 @@ class Panel(QgsDockWidget):
         notes = [
             f"Classes are provisional: built-in values stood in for {', '.join(assumed)}." * bool(assumed),
             f"Segments of unknown risk, which have no rank: {counts[None]:,}." * bool(counts[None]),
-            "Click a row to see it on the map." if ranked else "No segment has a known risk above zero.",
+            "Click a row for its map and sheet." if ranked else "No segment has a known risk above zero.",
         ]
         self.note.setText(" ".join(filter(None, notes)))
         self._filter()
 
     def _filter(self, *_: Any) -> None:
         self.highlight.clear()
+        self.sheet.forget()
         index = self.class_box.currentIndex()
         wanted = [list(CLASSES)[index - 1]] if index else [name for name in CLASSES if name]
         self.ranking.show([row for row in self._rows if row.values["risk_class"] in wanted])
@@ -130,4 +147,6 @@ class Panel(QgsDockWidget):
 
     def _go_to(self, index: QModelIndex, *_: Any) -> None:
         if index.isValid() and (layer := self._layer()):
-            self.highlight.show(layer, self.ranking.rows[index.row()])
+            row = self.ranking.rows[index.row()]
+            self.highlight.show(layer, row)
+            self.sheet.show_segment(results.origin(layer)[0], row.values["segment_id"])

@@ -87,6 +87,8 @@ def test_the_panel_sorts_filters_and_shows_a_segment(project, expected, column, 
     assert canvas.extent().width() < segments.extent().width()
     bands = panel.highlight.bands
     assert bands["slopes"].size() == worst["n_slopes"] <= bands["impacts"].size()
+    wait_until(lambda: "Working out" not in panel.sheet.toPlainText())
+    assert f"Segment {worst['segment_id']}" in panel.sheet.toPlainText()
 
     panel.table.sortByColumn(3, Qt.SortOrder.DescendingOrder)
     panel.class_box.setCurrentIndex(1)

@@ -116,3 +116,10 @@ def test_random_networks_against_networkx(seed):
             if nx.has_path(rest, *trip)
         ]
         assert only(detours(i))[:2] == pytest.approx((np.mean(extra or 0), 1 - len(extra) / len(trips)), abs=1e-4)
+
+
+def test_a_slide_on_a_junction_cuts_off_no_side_road_that_has_another_way_out():
+    main = [road([(x, 0), (x + 400, 0)]) for x in (-800, -400, 0, 400)]
+    around = [road([(0, -300), (x, -300), (x, 0)]) for x in (-400, 400)]
+    found = network([*main, road([(0, 0), (0, -300)]), *around])[0](1, 2, 4)
+    assert sorted(detour[:2] for detour in found.values()) == [(pytest.approx(0.4), 0), (pytest.approx(0.6), 0)]

@@ -25,7 +25,7 @@ def test_expected_cover(arrives, near, far, sigma):
     mobility = lognorm(sigma * np.log(10), scale=1.9)
     full = max(arrives, far)
     partly, _ = quad(lambda m: (m - near) / (far - near) * mobility.pdf(m), arrives, full, epsabs=0, epsrel=1e-9)
-    cover = runout.expected_cover(*np.array([arrives, near, far, 1.9, sigma]))
+    cover = runout.cover(*np.array([arrives, near, far, 1.9, sigma])).mean
     assert cover == pytest.approx(partly + mobility.sf(full), rel=1e-7, abs=1e-300)
 
 

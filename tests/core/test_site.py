@@ -6,7 +6,9 @@ import pytest
 from core.cases import SITE
 
 from gis_risk import InputError, Settings, assess_site
-from gis_risk.report.site_sheet import site_sheet
+from gis_risk.report.sheet import as_text, slope_sheet
+from gis_risk.settings.model import as_settings
+from gis_risk.studies.cases import site_case
 
 OWN_DATA = {
     "site": SITE,
@@ -17,6 +19,10 @@ OWN_DATA = {
     },
     "consequence": {"vulnerability_hit": 1, "vulnerability_collide": 1},
 }
+
+
+def sheet(tables):
+    return as_text(slope_sheet(site_case(as_settings(tables))))
 
 
 def test_a_file_without_a_site_is_named(tmp_path):
@@ -42,19 +48,19 @@ def test_a_harmless_site_is_acceptable_and_printable(tables):
     site = json.loads(json.dumps(assess_site({"site": SITE} | tables), allow_nan=False))
     assert site["pll"] == pytest.approx(0, abs=1e-100)
     assert site["fn"] == {"hit": [0], "collide": [0], "both": [0]}
-    assert site_sheet(site).startswith("Risk class: acceptable")
+    assert "Risk class: acceptable" in sheet({"site": SITE} | tables)
 
 
 def test_the_class_is_provisional_until_every_default_is_replaced():
-    assert "provisional" not in site_sheet(assess_site(OWN_DATA))
-    site = assess_site(OWN_DATA | {"hazard": {}, "consequence": {"vulnerability_hit": 0.5}})
-    assert site["assumed"] == "frequency, vulnerability"
-    assert site_sheet(site).splitlines()[0].endswith("(provisional)")
+    assert "provisional" not in sheet(OWN_DATA)
+    tables = OWN_DATA | {"hazard": {}, "consequence": {"vulnerability_hit": 0.5}}
+    assert assess_site(tables)["assumed"] == "frequency, vulnerability"
+    assert sheet(tables).splitlines()[1].endswith("(provisional)")
 
 
 def test_the_sheet_puts_each_figure_under_its_heading():
     site = assess_site(OWN_DATA)
-    rows = {words[0]: words[1:] for words in map(str.split, site_sheet(site).splitlines()) if words}
+    rows = {words[0]: words[1:] for words in map(str.split, sheet(OWN_DATA).splitlines()) if words}
     columns = ("vehicles_hit", "persons_hit", "vehicles_collide", "persons_collide", "pll")
     assert rows["car"] == rows["All"] == [f"{site[column]:.2e}" for column in columns]
     both = dict(zip(rows["N"], rows["both"], strict=True))

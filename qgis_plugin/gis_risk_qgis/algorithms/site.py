@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import json
 
 from qgis.core import (
@@ -50,8 +49,7 @@ class Site(Algorithm):
         }
         arguments = ["site", *([file] if file else []), *form.changes(self, parameters, context)]
         arguments += form.set_arguments(measures)
-        site, sheet = json.loads(engine.call([*arguments, "--json"], feedback)), engine.call(arguments, feedback)
-        show_text(feedback, sheet)
         output = self.output_path(parameters, "OUTPUT", context)
-        output.write_text(f'<!doctype html><meta charset="utf-8"><pre>{html.escape(sheet)}</pre>', encoding="utf-8")
+        site = json.loads(engine.call([*arguments, "--json", "-o", output, "--overwrite"], feedback))
+        show_text(feedback, engine.call(arguments, feedback))
         return {"OUTPUT": str(output), **{name.upper(): site[name] for name in (*_NUMBERS, "risk_class", "assumed")}}

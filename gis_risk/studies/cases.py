@@ -1,0 +1,71 @@
+"""One site or slope, with every number that its calculation sheet shows. It needs no GIS library."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gis_risk.core import tree
+from gis_risk.core.traffic import Traffic
+from gis_risk.settings.model import Settings, for_kind, for_road_class, given
+from gis_risk.site import assess_site, site_model
+
+
+class Input(NamedTuple):
+    label: str
+    value: float | str
+    unit: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    facts: dict[str, Any]  # The result's columns, None where they are empty.
+    settings: Settings  # Those of its kind.
+    given_settings: Settings  # The same with nothing built in, to tell what the user gave.
+    factors: list[Input]  # What multiplies its frequency, the first being that frequency.
+    slides: dict[str, np.ndarray]  # `share`, `scar_m2` and `volume_m3` of each event.
+    events: tree.Events
+    hits: tree.Hits
+    traffic: Traffic
+    toe_m: float
+    sources: list[dict[str, Any]]  # For each hit: where each measure came from, and its `place`: route and chainage.
+    profiles: dict[int, np.ndarray]  # For the hits that are drawn: rows of distance and height.
+
+    def source_of(self, table: str, *keys: str, road_class: str | None = None) -> str:
+        own = given(for_road_class(self.given_settings, road_class)).get(table, {})
+        return "settings" if any(key in own for key in keys) else "default"
+
+
+def site_case(settings: Settings) -> Case:
+    facts = assess_site(settings)
+    assert settings.site is not None
+    site, model = settings.site, site_model(settings.site, settings)
+    own = for_kind(settings, site.kind, built_in=False)
+    factors = [
+        Input("Failures", model.f_failure, "a year", "default" if "frequency" in facts["assumed"] else "settings")
+    ]
+    factors += [Input("Rating factor", model.rating_factor, "", "ratings")] * bool(site.rated)
+    sources = dict.fromkeys(("height_m", "l_ch_m", "road_width_m", "scar_m2", "volume_m3", "slide_width_m"), "typed")
+    sources |= {
+        name: ""
+        for name in ("scar_m2", "volume_m3", "slide_width_m")
+        if not getattr(site, name) or model.settings.hazard.sizes
+    }
+    each_hit = [sources | {"place": None, "aadt": "", "speed_kmh": "", "road_class": None}] * len(model.hits.event)
+    toe_m = model.slides["face_width_m"].max()
+    return Case(
+        "One slope",
+        facts,
+        model.settings,
+        own,
+        factors,
+        model.slides,
+        model.events,
+        model.hits,
+        model.traffic,
+        toe_m,
+        each_hit,
+        {},
+    )
