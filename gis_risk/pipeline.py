@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -18,6 +19,8 @@ from gis_risk.io.counts import read_counts
 from gis_risk.io.dem import open_dem
 from gis_risk.io.layers import Layer, Source, read_layer
 from gis_risk.io.register import TABLES, read_register
+from gis_risk.io.trips import read_trips
+from gis_risk.network.assignment import require_solver
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, as_settings
 from gis_risk.stages.allocate import allocate
@@ -26,7 +29,7 @@ from gis_risk.stages.expand import expand
 from gis_risk.stages.finding import find_slopes, those_that_threaten
 from gis_risk.stages.inferred import with_inferred_cuts
 from gis_risk.stages.measure import measure
-from gis_risk.stages.read import read_network, with_slopes
+from gis_risk.stages.read import read_network, with_slopes, with_trips
 from gis_risk.stages.register import lacks_outlines, with_outlines
 from gis_risk.stages.roadside import Roadside
 from gis_risk.stages.tables import Progress, Survey
@@ -45,6 +48,7 @@ def assess(
     roads_layer: str | None = None,
     slopes_layer: str | None = None,
     counts: str | PathLike[str] | None = None,
+    trips: str | PathLike[str] | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -54,17 +58,23 @@ def assess(
     find them in the DEM.
 
     `settings` is a `Settings`, its tables as a dict, or the path of a
-    TOML file. `counts` is a CSV or XLSX table of traffic. `jobs` is how many cores to use. `progress` is called with a
-    message and the share that is done. Raises `InputError` for anything that can't be used.
+    TOML file. `counts` is a CSV or XLSX table of traffic, and `trips` one of origins and destinations, for delays with
+    congestion. `jobs` is how many cores to use. `progress` is called with a message and the share that is done.
+    Raises `InputError` for anything that can't be used.
     """
     settings, jobs = as_settings(settings), _cores(jobs)
     progress = progress or (lambda message, done: None)
     progress("Reading", 0.0)
+    if trips:
+        if settings.economy is None:
+            raise InputError(f"{trips}: trips are used only to price closures. Add an [economy] table to the settings.")
+        require_solver(str(trips))
     heights = open_dem(dem, settings.dem)
     road_layer = read_layer(roads, "roads", roads_layer, settings)
     slope_layer = None if slopes is None else _read_slopes(slopes, slopes_layer, road_layer, settings)
     network = read_network(road_layer, heights, read_counts(Path(counts), settings) if counts else None, settings)
     check_roads(network, settings)
+    demand = read_trips(Path(trips), network.routes, network.crs, settings) if trips else None
     with _threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
         roadside = cache(lambda: Roadside(network, heights, executor))
@@ -78,6 +88,7 @@ def assess(
         if inputs.slopes.inferred_height_m.notna().any():
             survey = with_inferred_cuts(survey, inputs, roadside(), settings)
         survey = those_that_threaten(survey) if slopes is None else survey
+        survey = with_trips(survey, demand) if demand else survey
         progress("Working out risk", 0.7)
         return assess_survey(survey, settings, jobs)
 
@@ -86,7 +97,12 @@ def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None) -
     """The stages that need no input files, so that a result can be evaluated again."""
     model = expand(survey, settings)
     evaluation = evaluate(model, settings)
-    return Result(allocate(survey, model, evaluation, settings, _cores(jobs)), settings, lambda: survey)
+    reported = survey
+    if model.closing and (assigner := model.closing.assigner):
+        survey = assigner.kept_in(survey)
+        # These warnings follow the settings, so they are not kept for the next evaluation.
+        reported = replace(survey, warnings=[*survey.warnings, *assigner.warnings()])
+    return Result(allocate(reported, model, evaluation, settings, _cores(jobs)), settings, lambda: survey)
 
 
 def _read_slopes(source: Source, layer_name: str | None, roads: Layer, settings: Settings) -> Layer:

@@ -24,6 +24,9 @@ def run(
     counts: Annotated[
         Path | None, Option(help="Traffic counts, CSV or XLSX, by road id or route and chainage.")
     ] = None,
+    trips: Annotated[
+        Path | None, Option(help="Trips a day between places, CSV or XLSX, for delays with congestion.")
+    ] = None,
     ratings: Annotated[Path | None, Option(help="A table of inspection ratings: column, value, factor.")] = None,
     config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
     changes: options.Changes = None,
@@ -54,7 +57,9 @@ def run(
         settings = with_ratings(settings, ratings) if ratings else settings
         check_target(output, overwrite)
         layers = {"roads_layer": roads_layer, "slopes_layer": slopes_layer}
-        result = assess(roads, slopes, dem, settings=settings, counts=counts, jobs=jobs, progress=report, **layers)
+        result = assess(
+            roads, slopes, dem, settings=settings, counts=counts, trips=trips, jobs=jobs, progress=report, **layers
+        )
         report("Writing", 0.85)
         result.write(output, overwrite=overwrite)
         report("Done", 1.0)

@@ -36,6 +36,7 @@ def clean_roads(layer: Layer, settings: Settings, warnings: list[str]) -> tuple[
             "speed_kmh": cells.number("speed_kmh", SPEED_KMH, *with_units(["speed"], SPEED_KMH), "maxspeed"),
             "queue_hours": cells.number("queue_hours", Quantity(0, 24, {"h": 1.0})),
             "detour_min": cells.number("detour_min", Quantity(0, 1e5, {"min": 1.0, "h": 60.0})),
+            "capacity_vph": cells.number("capacity_vph", Quantity(1, 1e6, is_count=True)),
             "road_class": cells.text("road_class", "highway"),
             "tunnel": cells.switch("tunnel", default=False, other_words=True),
             "bridge": cells.switch("bridge", default=False, other_words=True),

@@ -14,6 +14,7 @@ from gis_risk.network.routes import Routes
 
 _EDGE_OF_DATA_M = 200.0
 _GAP_WITHIN_M = 100.0
+_SAME_PLACE_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,26 @@ def build_graph(routes: Routes, roads: pd.DataFrame, crs: CRS, snap_m: float) ->
     rim = hull.exterior if hull.geom_type == "Polygon" else hull
     at_edge = (degree == 1) & shapely.dwithin(rim, shapely.points(x, y), _EDGE_OF_DATA_M)
     return Graph(links, pd.DataFrame({"x": x, "y": y, "at_edge": at_edge}), plane)
+
+
+def with_nodes_at(graph: Graph, routes: Routes, crs: CRS, at_m: np.ndarray) -> tuple[Graph, np.ndarray]:
+    """The graph with its links parted at these places, and each place's node."""
+    places_m, which = np.unique(at_m, return_inverse=True)
+    own = graph.links.iloc[graph.link_at(places_m + 1e-6)]  # Rounding must not put a line's start on the line before.
+    after_m, before_m = places_m - own.start_m.to_numpy(), own.end_m.to_numpy() - places_m
+    node = np.where(after_m <= before_m, own.start, own.end)
+    is_new = np.minimum(after_m, before_m) > _SAME_PLACE_M
+    node[is_new] = len(graph.nodes) + np.arange(is_new.sum())
+
+    added = own[is_new].assign(start_m=places_m[is_new], start=node[is_new])
+    links = pd.concat([graph.links, added]).sort_values("start_m", kind="stable")
+    goes_on = np.flatnonzero(np.diff(links.index) == 0)  # The parts of a link still share its index.
+    links = links.reset_index(drop=True)
+    for end, start in (("end_m", "start_m"), ("end", "start")):
+        links.loc[goes_on, end] = links[start].to_numpy()[goes_on + 1]
+    x, y = ground.reproject(routes.xy_at(places_m), crs, graph.plane)[is_new].T
+    nodes = pd.concat([graph.nodes, pd.DataFrame({"x": x, "y": y, "at_edge": False})], ignore_index=True)
+    return Graph(links, nodes, graph.plane), node[which]
 
 
 def gaps(graph: Graph, routes: Routes, roads: pd.DataFrame, crs: CRS) -> pd.DataFrame:

@@ -114,6 +114,8 @@ class Columns(Section):
     """Roads: false leaves the road out of the ranking, so that it only carries detours."""
     detour_min: str | None = None
     """Roads: the extra minutes when it is closed, in place of the computed detour."""
+    capacity_vph: str | None = None
+    """Roads: vehicles an hour that it can carry in each direction, for a run with trips."""
     slope_id: str | None = None
     """Slopes: the polygon's id. Else its row number, from 1."""
     kind: str | None = None

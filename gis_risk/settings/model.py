@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from gis_risk.errors import InputError, suggestion
 from gis_risk.settings.base import Number, Section
+from gis_risk.settings.congestion import Congestion
 from gis_risk.settings.economy import Economy
 from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
@@ -47,6 +48,7 @@ class Settings(Section):
     kinds: dict[str, Kind] = {}
     road_classes: dict[str, RoadClass] = {}
     economy: Economy | None = None
+    congestion: Congestion = Congestion()
     site: Site | None = None
 
     @model_validator(mode="after")

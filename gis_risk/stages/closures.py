@@ -16,15 +16,17 @@ from gis_risk.network.detours import Detour, Router
 from gis_risk.network.graph import Graph, build_graph
 from gis_risk.settings import Settings
 from gis_risk.settings.economy import Economy
+from gis_risk.stages.congestion import Assigner
 from gis_risk.stages.groups import by_kind, by_road_class, each
 from gis_risk.stages.tables import Survey
 
-_NEGLIGIBLE = 1e-6  # A closure with less chance than this, given the slide, is left out.
+_NEGLIGIBLE = 1e-3  # A closure this much rarer than the same slide's likeliest is left out.
 
 
 class Closing(NamedTuple):
     graph: Graph
     detours: Callable[[tuple[int, ...]], dict[int, Detour]]
+    assigner: Assigner | None = None  # The source of the detours, if there are trips.
 
 
 def plan_closures(
@@ -35,6 +37,11 @@ def plan_closures(
     at_m = np.append(survey.stretches.at_m, graph.links.end_m.max() + 1)
     clock = np.cumsum(np.append(0, np.diff(at_m) * traffic.driving_min_per_m[stream]))
     minutes = np.interp(graph.links.end_m, at_m, clock) - np.interp(graph.links.start_m, at_m, clock)
+    router = Router(graph, minutes)
+    closing = Closing(graph, router.detours)
+    if survey.trips is not None:
+        assigner = Assigner(survey, router, traffic.driving_min_per_m[stream], settings)
+        closing = Closing(assigner.graph, assigner.detours, assigner)
 
     def of_kind(rule: Callable[[np.ndarray, Economy], np.ndarray]) -> np.ndarray:
         kinds = ((mask[events.slope], own) for mask, own in by_kind(survey.slopes, settings))
@@ -42,10 +49,10 @@ def plan_closures(
 
     lane_width_m = each(by_road_class(roads, settings), lambda own: own.roads.lane_width_m)
     return (
-        Closing(graph, Router(graph, minutes).detours),
+        closing,
         events.assign(closure_days=of_kind(losses.closure_days), repair_cost=of_kind(losses.repair_cost)),
         hits.assign(
-            link=graph.link_at(hits.at_m.to_numpy()),
+            link=closing.graph.link_at(hits.at_m.to_numpy()),
             lanes=losses.lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), lane_width_m)[hits.road],
             given_detour_min=roads.detour_min.to_numpy()[hits.road],
         ),
@@ -100,7 +107,7 @@ def _shares(group: np.ndarray, weight: pd.Series) -> np.ndarray:
 
 def _closed_roads(table: pd.DataFrame, closing: Closing, economy: Economy) -> pd.DataFrame:
     """A row for each road in each state: its `chance`, `delay_min`, `vehicles` a day, and the fields of its Detour."""
-    cuts = table[table.p_closed > _NEGLIGIBLE].sort_values(
+    cuts = table[table.p_closed > _NEGLIGIBLE * table.groupby("event").p_closed.transform("max")].sort_values(
         ["event", "p_closed"], ascending=[True, False], kind="stable"
     )
     cuts = cuts.drop_duplicates(["event", "link"]).reset_index(drop=True)
@@ -125,10 +132,10 @@ def _closed_roads(table: pd.DataFrame, closing: Closing, economy: Economy) -> pd
     code = pd.Series(codes[link]).groupby(first).cumsum().to_numpy()[rows.state]
     which = rows.assign(code=code).groupby(["code", "line"]).ngroup().to_numpy()
     examples = rows.iloc[np.unique(which, return_index=True)[1]]
-    found = [
-        closing.detours(tuple(sorted(link[first[state] : state + 1].tolist())))[line]
-        for state, line in zip(examples.state, examples.line, strict=True)
-    ]
+    closures = [tuple(sorted(link[first[state] : state + 1].tolist())) for state in examples.state]
+    if closing.assigner:
+        closing.assigner.check_workload(closures)
+    found = [closing.detours(closed)[line] for closed, line in zip(closures, examples.line, strict=True)]
     rows = rows.join(pd.DataFrame(found, columns=Detour._fields, dtype=float).iloc[which].reset_index(drop=True))
     is_given = rows.given_detour_min.notna()
     rows.loc[is_given, ["cut_off", "leaves_data"]] = 0.0

@@ -10,12 +10,13 @@ from gis_risk.io.dem import Dem
 from gis_risk.io.layers import Layer
 from gis_risk.io.roads import clean_roads
 from gis_risk.io.slopes import clean_slopes
+from gis_risk.io.trips import Trips
 from gis_risk.network.routes import Routes, build_routes
 from gis_risk.settings.kinds import BUILT_IN_KINDS
 from gis_risk.settings.model import Settings, left_at_default, name_of
 from gis_risk.stages.rating import with_rating_factors
 from gis_risk.stages.stretches import traffic_stretches
-from gis_risk.stages.tables import Inputs, Network
+from gis_risk.stages.tables import Inputs, Network, Survey
 
 
 def read_network(road_layer: Layer, dem: Dem, counts: Counts | None, settings: Settings) -> Network:
@@ -63,6 +64,11 @@ def with_slopes(network: Network, layer: Layer, settings: Settings) -> Inputs:
         )
     records = network.records | {"slopes.name": layer.name, "slopes.fingerprint": layer.fingerprint}
     return Inputs(**vars(replace(network, records=records, warnings=warnings)), slopes=slopes, slope_layer=outlines)
+
+
+def with_trips(survey: Survey, trips: Trips) -> Survey:
+    records = survey.records | {"trips.name": trips.name, "trips.fingerprint": trips.fingerprint}
+    return replace(survey, trips=trips.rows, records=records, warnings=[*survey.warnings, *trips.warnings])
 
 
 def _routes_that_restart(routes: Routes) -> list[str]:

@@ -46,7 +46,7 @@ class Inputs(Network):
 
 @dataclass(frozen=True)
 class Survey(Inputs):
-    """The inputs with all that the terrain says of them. It knows nothing of traffic or frequency.
+    """The inputs with all that the terrain says of them. No measure depends on traffic or frequency.
 
     `slopes` gains `status`, `area_m2`, `face_m2` (as seen from the front), `n_slides` (how many slides' worth of
     ground it is) and `road_above` (a row of `roads`, or -1).
@@ -56,6 +56,10 @@ class Survey(Inputs):
     crossings: pd.DataFrame  # scar, impact, road, at_m, weight, height_m, l_ch_m, min_mobility, is_left, is_main
     drawings: pd.DataFrame  # impact, x, y, z: the vertices of each impact's main path, in the roads' CRS
     coverage: pd.DataFrame  # at_m, on_dem: places along every road
+    trips: pd.DataFrame | None = None  # origin_m, destination_m, trips (a day)
+    # What has been assigned, which is kept because it is slow and needs an extra. See stages/congestion.py.
+    flows: pd.DataFrame | None = None  # key, flow_vph, minutes, gap: each direction of each link, with all open
+    delays: pd.DataFrame | None = None  # key, closed (its links), extra_min, cut_off_vpd, gap
 
 
 def only_slopes(survey: Survey, keep: np.ndarray) -> Survey:

@@ -63,6 +63,9 @@ class Corridor(WritesResult):
             self.add(picker, f"Not needed if the field is called {column}.", advanced=name.endswith("ID_FIELD"))
         counts = QgsProcessingParameterFile("COUNTS", "Table of traffic counts", optional=True, fileFilter=_TABLES)
         self.add(counts, "Columns aadt, and road_id or route, from and to. It wins over the roads' own fields.")
+        trips = QgsProcessingParameterFile("TRIPS", "Table of trips", optional=True, fileFilter=_TABLES)
+        about = "Origins, destinations and trips a day, for delays with congestion. The engine needs AequilibraE."
+        self.add(trips, about, advanced=True)
         ratings = QgsProcessingParameterFile(
             "RATINGS", "Table of inspection ratings", optional=True, fileFilter=_TABLES
         )
@@ -125,6 +128,7 @@ class Corridor(WritesResult):
         files = {
             "config": self.input_path(parameters, "SETTINGS", context),
             "counts": self.input_path(parameters, "COUNTS", context),
+            "trips": self.input_path(parameters, "TRIPS", context),
             "ratings": self.input_path(parameters, "RATINGS", context),
         }
         return [
