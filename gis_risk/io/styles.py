@@ -1,27 +1,20 @@
 """The default QGIS style of each layer, as QML.
 
-Red, orange and blue differ in lightness as well as hue, and in line width, so they survive colour blindness and a
-grey printer. Unknown is grey and broken, so that it never looks like safe.
+Classes differ in line width as well as colour. Unknown is grey and broken, so that it never looks like safe.
 """
 
 from typing import NamedTuple
 from xml.etree import ElementTree as Xml
 
+from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, NO_THREAT_COLOUR, UNKNOWN_COLOUR
 from gis_risk.io.catalogue import COLUMNS, LAYERS
 
-CLASS_COLOURS = {"unacceptable": "#b2182b", "intense_scrutiny": "#762a83", "alarp": "#f5a623", "acceptable": "#4393c3"}
-CLASS_LABELS = {
-    "unacceptable": "Unacceptable",
-    "intense_scrutiny": "Intense scrutiny",
-    "alarp": "ALARP",
-    "acceptable": "Acceptable",
-}
-NO_THREAT_COLOUR, UNKNOWN_COLOUR = "#bcdcee", "#4d4d4d"
 _CLASS_WIDTHS_MM = {"unacceptable": 2.0, "intense_scrutiny": 1.7, "alarp": 1.4, "acceptable": 1.0}
 _TIPS = {
     "segments": ("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
     "slopes": ("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
     "impacts": ("slope_id", "route", "chainage_m", "height_m", "l_ch_m", "p_reach", "pll"),
+    "plan": ("slope_id", "decision", "measure", "cost", "class_before", "class_after", "benefit_cost"),
 }
 
 
@@ -34,7 +27,17 @@ class _Rule(NamedTuple):
     offset_mm: float = 0
 
 
+_PLAN_RULES = [
+    _Rule("Stays unacceptable", "class_after = 'unacceptable'", CLASS_COLOURS["unacceptable"], 0.9),
+    _Rule("Measure chosen", "decision = 'chosen'", "#00a087", 0.9),
+    _Rule("Measure committed", "decision = 'committed'", "#00441b", 0.9),
+    _Rule("Unknown, so not planned", "decision = 'unknown'", UNKNOWN_COLOUR, 0.3, True),
+]
+
+
 def _rules(layer: str) -> list[_Rule]:
+    if layer == "plan":
+        return _PLAN_RULES
     scale = 1 if layer == "segments" else 0.25
     rules = [
         _Rule(CLASS_LABELS[name], f"risk_class = '{name}' AND f_reach > 0", colour, _CLASS_WIDTHS_MM[name] * scale)
@@ -66,7 +69,7 @@ def qml(layer: str) -> str:
         rules, symbols = Xml.SubElement(renderer, "rules", key="all"), Xml.SubElement(renderer, "symbols")
         for index, rule in enumerate(_rules(layer)):
             Xml.SubElement(rules, "rule", key=f"rule{index}", symbol=str(index), label=rule.label, filter=rule.test)
-            symbols.append(_symbol(index, rule, is_area=layer == "slopes"))
+            symbols.append(_symbol(index, rule, is_area=layer in ("slopes", "plan")))
         Xml.SubElement(root, "previewExpression").text = f'"{_TIPS[layer][0]}"'
         Xml.SubElement(root, "mapTip", enabled="1").text = "<br>".join(map(_tip_line, _TIPS[layer]))
     return Xml.tostring(root, encoding="unicode")

@@ -6,17 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS
 from gis_risk.core.criteria import allowance
 from gis_risk.report.figures import plain_log
 from gis_risk.settings.risk import Criteria
 
-CLASS_COLOURS = {"unacceptable": "#b2182b", "intense_scrutiny": "#d9690f", "alarp": "#b8930a", "acceptable": "#2e8b57"}
-CLASS_NAMES = {
-    "unacceptable": "Unacceptable",
-    "intense_scrutiny": "Intense scrutiny",
-    "alarp": "ALARP",
-    "acceptable": "Acceptable",
-}
 _LINE_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#8e44ad", "#56b4e9", "#8c564b")
 _BOLD: dict[str, Any] = {"color": "black", "linewidth": 2}
 _LINE_STYLES = ("-", "--", ":", "-.")
@@ -67,11 +61,11 @@ def _draw_zones(axes: Axes, criteria: Criteria, factor: float) -> None:
         ("acceptable", few, bottom, lower / few),
     ]
     for name, n, low, high in zones:
-        axes.fill_between(n, low, high, color=CLASS_COLOURS[name], alpha=0.13, linewidth=0)
+        axes.fill_between(n, low, high, color=CLASS_COLOURS[name], alpha=0.18, linewidth=0)
     axes.plot(tolerated, upper / tolerated, few, lower / few, color="0.45", linewidth=0.7)
 
     def label(name: str, n: float, f: float, **placing: Any) -> None:
-        axes.text(n, f, CLASS_NAMES[name], color=CLASS_COLOURS[name], fontsize=7, clip_on=True, **placing)
+        axes.text(n, f, CLASS_LABELS[name], color="0.25", fontsize=7, clip_on=True, **placing)
 
     label("unacceptable", 1.2, top / 1.3, va="top")
     label("alarp", few[1] / 1.2, np.sqrt(upper * lower) / few[1], ha="right")

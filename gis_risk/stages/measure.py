@@ -13,6 +13,7 @@ from gis_risk.io.dem import Dem
 from gis_risk.settings import Settings
 from gis_risk.stages import placing, statuses, workload
 from gis_risk.stages.groups import by_kind, each
+from gis_risk.stages.hillshade import hillshade_table, window_around
 from gis_risk.stages.sections import astray_warnings, on_the_ground, place_sections, roads_astray
 from gis_risk.stages.tables import Inputs, Progress, Survey, only_slopes
 from gis_risk.terrain.scars import Polygons
@@ -55,6 +56,7 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
     tasks = _by_rules(owned, inputs.slopes.iloc[on_dem], settings)
     owned_slopes, owned_probes, owned_sections, _ = zip(*tasks, strict=True)
     max_mobility = each(by_kind(inputs.slopes, settings), partial(_max_mobility, inputs.slopes, polygons))
+    shaded = window_around(np.concatenate([polygons.frames[on_dem, :2], probes[probed]]), dem)
     tiles = (
         Tile(
             own,
@@ -62,6 +64,7 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
             max_mobility[on_dem[s]],
             probes[probed[p]],
             sections.take(c),
+            0 if shaded.is_small else shaded.step,
         )
         for s, p, c, own in tasks
     )
@@ -99,6 +102,7 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
         crossings=crossings.drop(columns=["edge", "slope"]).astype({"is_left": bool}),
         drawings=pd.DataFrame({"impact": drawn.impact, "x": xy[:, 0], "y": xy[:, 1], "z": drawn.z}),
         coverage=coverage,
+        hillshade=hillshade_table(dem, shaded, (patch for result in results for patch in result.patches)),
     )
     # A register's marker lies on a verge, and whatever was traced from it means nothing.
     return survey if len(crossings) == len(found.crossings) else only_slopes(survey, np.ones(len(slopes), bool))

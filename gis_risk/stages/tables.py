@@ -56,6 +56,7 @@ class Survey(Inputs):
     crossings: pd.DataFrame  # scar, impact, road, at_m, weight, height_m, l_ch_m, min_mobility, is_left, is_main
     drawings: pd.DataFrame  # impact, x, y, z: the vertices of each impact's main path, in the roads' CRS
     coverage: pd.DataFrame  # at_m, on_dem: places along every road
+    hillshade: pd.DataFrame | None = None  # One row; see stages/hillshade.py.
     trips: pd.DataFrame | None = None  # origin_m, destination_m, trips (a day)
     # What has been assigned, which is kept because it is slow and needs an extra. See stages/congestion.py.
     flows: pd.DataFrame | None = None  # key, flow_vph, minutes, gap: each direction of each link, with all open

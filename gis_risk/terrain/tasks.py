@@ -1,8 +1,8 @@
 """Terrain tasks. Each owns the slopes or road sections of one tile, and is a picklable call for any executor."""
 
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,14 @@ class Heights(Protocol):
     def opened(self) -> AbstractContextManager[ReadWindow]: ...
 
 
+class Patch(NamedTuple):
+    """Part of the DEM, thinned. `row` and `col` count the cells that are kept."""
+
+    row: int
+    col: int
+    z: np.ndarray
+
+
 @dataclass(frozen=True)
 class Tile:
     settings: Settings  # Those of its slopes' kind.
@@ -35,6 +43,7 @@ class Tile:
     max_mobility: np.ndarray  # For each polygon.
     probes: np.ndarray  # (col, row) of points on roads, to learn whether the DEM covers them.
     sections: Sections  # Checked here because the probes load their blocks anyway.
+    patch_step: int = 0  # Keep every so many cells of what is read, for the hillshade; 0 keeps none.
 
 
 @dataclass(frozen=True)
@@ -49,6 +58,7 @@ class TileMeasures:
     loose_ends: pd.DataFrame  # Paths that end for want of a DEM.
     probe_z: np.ndarray
     offset_m: np.ndarray  # From each section to its carriageway.
+    patches: list[Patch] = field(default_factory=list)
 
 
 def measure_sections(dem: Heights, sections: Sections) -> np.ndarray:
@@ -69,8 +79,9 @@ def measure_tile(dem: Heights, roads: RoadIndex, tile: Tile) -> TileMeasures:
     numbers = settings.scar.model_dump() | settings.paths.model_dump()
     scar_rules = ScarRules(*(float(numbers[name]) for name in ScarRules._fields))
     path_rules = paths.PathRules(*(float(numbers[name]) for name in paths.PathRules._fields))
+    patches: list[Patch] = []
     with dem.opened() as read:
-        cache = BlockCache(read, dem.shape)
+        cache = BlockCache(_keeping(patches, read, tile.patch_step) if tile.patch_step else read, dem.shape)
         cache.preload(tile.polygons.frames[:, :2])
         tables = cache.run(scars.find_scars, len(tile.max_mobility), tile.polygons, scar_rules)
         slopes, slides, crests = map(_table, tables, (scars.SLOPE_COLUMNS, scars.SCAR_COLUMNS, scars.START_COLUMNS))
@@ -115,8 +126,18 @@ def measure_tile(dem: Heights, roads: RoadIndex, tile: Tile) -> TileMeasures:
     crossings = crossings.drop(columns=["path", "line", "x", "y"])
     loose_ends = ends[ends.unseen_m > 0]
     return TileMeasures(
-        slopes, slides.drop(columns="place"), crossings, passed, drawings, loose_ends, probe_z, offset_m
+        slopes, slides.drop(columns="place"), crossings, passed, drawings, loose_ends, probe_z, offset_m, patches
     )
+
+
+def _keeping(patches: list[Patch], read: ReadWindow, step: int) -> ReadWindow:
+    def read_and_keep(row: int, col: int, rows: int, cols: int) -> np.ndarray:
+        z = read(row, col, rows, cols)
+        thinned = z[-row % step :: step, -col % step :: step].astype(np.float32)
+        patches.append(Patch(-(-row // step), -(-col // step), thinned))
+        return z
+
+    return read_and_keep
 
 
 def _table(rows: np.ndarray, names: list[str]) -> pd.DataFrame:

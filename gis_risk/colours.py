@@ -1,0 +1,13 @@
+"""The names and colours of the risk classes, shared by the QGIS styles, the plots and the report.
+
+Red, orange and blue differ in lightness as well as hue, so they survive colour blindness and a grey printer.
+"""
+
+CLASS_COLOURS = {"unacceptable": "#b2182b", "intense_scrutiny": "#762a83", "alarp": "#f5a623", "acceptable": "#4393c3"}
+CLASS_LABELS = {
+    "unacceptable": "Unacceptable",
+    "intense_scrutiny": "Intense scrutiny",
+    "alarp": "ALARP",
+    "acceptable": "Acceptable",
+}
+NO_THREAT_COLOUR, UNKNOWN_COLOUR = "#bcdcee", "#4d4d4d"
