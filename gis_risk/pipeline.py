@@ -1,9 +1,6 @@
 """A run from end to end: read → measure → expand → evaluate → allocate. `Result.write` does the rest."""
 
-import os
-from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from os import PathLike
@@ -15,6 +12,7 @@ import pandas as pd
 
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
+from gis_risk.executors import cluster, cores, threads
 from gis_risk.io.counts import read_counts
 from gis_risk.io.dem import open_dem
 from gis_risk.io.layers import Layer, Source, read_layer
@@ -33,10 +31,9 @@ from gis_risk.stages.read import read_network, with_slopes, with_trips
 from gis_risk.stages.register import lacks_outlines, with_outlines
 from gis_risk.stages.roadside import Roadside
 from gis_risk.stages.tables import Progress, Survey
+from gis_risk.stages.uncertainty import check_size, with_uncertainty
 from gis_risk.stages.widths import with_widths
 from gis_risk.stages.workload import check_roads
-
-_MAX_DEFAULT_JOBS = 8  # Each job holds its own blocks of the DEM.
 
 
 def assess(
@@ -50,6 +47,7 @@ def assess(
     counts: str | PathLike[str] | None = None,
     trips: str | PathLike[str] | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Measure every slope, and rank the roads by the risk that the slopes pose.
@@ -59,10 +57,10 @@ def assess(
 
     `settings` is a `Settings`, its tables as a dict, or the path of a
     TOML file. `counts` is a CSV or XLSX table of traffic, and `trips` one of origins and destinations, for delays with
-    congestion. `jobs` is how many cores to use. `progress` is called with a message and the share that is done.
-    Raises `InputError` for anything that can't be used.
+    congestion. `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
+    `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
-    settings, jobs = as_settings(settings), _cores(jobs)
+    settings, jobs = as_settings(settings), cores(jobs)
     progress = progress or (lambda message, done: None)
     progress("Reading", 0.0)
     if trips:
@@ -75,7 +73,7 @@ def assess(
     network = read_network(road_layer, heights, read_counts(Path(counts), settings) if counts else None, settings)
     check_roads(network, settings)
     demand = read_trips(Path(trips), network.routes, network.crs, settings) if trips else None
-    with _threads(jobs) as executor, noticing_compilation(progress) as progress:
+    with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
         roadside = cache(lambda: Roadside(network, heights, executor))
         if slope_layer is None:
@@ -84,16 +82,19 @@ def assess(
         elif lacks_outlines(slope_layer):
             slope_layer = with_outlines(slope_layer, roadside(), settings)
         inputs = with_slopes(network, slope_layer, settings)
+        check_size(len(inputs.slopes), settings.uncertainty)
         survey = measure(inputs, heights, settings, executor, progress)
         if inputs.slopes.inferred_height_m.notna().any():
             survey = with_inferred_cuts(survey, inputs, roadside(), settings)
         survey = those_that_threaten(survey) if slopes is None else survey
         survey = with_trips(survey, demand) if demand else survey
         progress("Working out risk", 0.7)
-        return assess_survey(survey, settings, jobs)
+        return assess_survey(survey, settings, jobs, progress)
 
 
-def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None) -> Result:
+def assess_survey(
+    survey: Survey, settings: Settings, jobs: int | None = None, progress: Progress | None = None
+) -> Result:
     """The stages that need no input files, so that a result can be evaluated again."""
     model = expand(survey, settings)
     evaluation = evaluate(model, settings)
@@ -102,7 +103,13 @@ def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None) -
         survey = assigner.kept_in(survey)
         # These warnings follow the settings, so they are not kept for the next evaluation.
         reported = replace(survey, warnings=[*survey.warnings, *assigner.warnings()])
-    return Result(allocate(reported, model, evaluation, settings, _cores(jobs)), settings, lambda: survey)
+    layers = allocate(reported, model, evaluation, settings, cores(jobs))
+
+    def drawn(message: str, done: float) -> None:
+        if progress:
+            progress(message, 0.7 + 0.2 * done)
+
+    return Result(with_uncertainty(layers, survey, model, settings, cores(jobs), drawn), settings, lambda: survey)
 
 
 def _read_slopes(source: Source, layer_name: str | None, roads: Layer, settings: Settings) -> Layer:
@@ -117,22 +124,3 @@ def _read_slopes(source: Source, layer_name: str | None, roads: Layer, settings:
             "--find-slopes."
         )
     return layer
-
-
-def _cores(jobs: int | None) -> int:
-    if jobs is None:
-        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(available or 1, _MAX_DEFAULT_JOBS)
-    if jobs < 1:
-        raise InputError(f"jobs is {jobs}, but must be 1 or more.")
-    return jobs
-
-
-@contextmanager
-def _threads(jobs: int) -> Iterator[Executor]:
-    """Threads are enough, since GDAL and the kernels release the interpreter's lock."""
-    executor = ThreadPoolExecutor(jobs)
-    try:
-        yield executor
-    finally:
-        executor.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for a tile.

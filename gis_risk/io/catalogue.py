@@ -52,6 +52,13 @@ COLUMNS = {
     "gap_m": Column("real", "m", "Gap", "From an end to the nearest other road, if within 100 m"),
     "length_m": Column("real", "m", "Length", "Of the roads on an island"),
     "rank": Column("integer", "", "Rank", "1 is the most urgent; empty where there is no risk, or it is unknown"),
+    "pll_p05": Column("real", _YEARLY, "Loss of life, 5% bound", "With `[uncertainty]`: 5% of draws have less `pll`"),
+    "pll_p95": Column("real", _YEARLY, "Loss of life, 95% bound", "5% of draws have more"),
+    "rank_p05": Column("integer", "", "Rank, 5% bound", "The urgent end of its ranks in the draws"),
+    "rank_p95": Column("integer", "", "Rank, 95% bound", "The other end"),
+    "p_unacceptable": Column("real", "", "Chance of being unacceptable", "The share of draws in that class"),
+    "driver": Column("text", "", "Driver of risk", "The input that spreads its `pll` most"),
+    "rank_driver": Column("text", "", "Driver of rank", "The input whose own error moves it most: what to survey"),
     "assumed": Column("text", "", "Assumed", "Inputs left at a built-in value, which make the class provisional"),
     "segment_id": Column("text", "", "Segment", "Route and starting chainage"),
     "route": Column("text", "", "Route", "The route; a road with none is named after its longest feature"),
@@ -97,6 +104,25 @@ COLUMNS = {
     "f_both": Column("real", _YEARLY, "F, both", "How often N or more die in one landslide"),
     "f_unacceptable": Column("real", _YEARLY, "Upper limit", "The upper limit, raised for the run's length of toe"),
     "f_acceptable": Column("real", _YEARLY, "Lower limit", "The lower limit, raised likewise"),
+    "decision": Column("text", "", "Decision", "chosen, committed, excluded, none, or unknown where the risk is"),
+    "measure": Column("text", "", "Measure", "What to build; empty for nothing"),
+    "cost": Column("real", "money", "Cost", "Of building, which is what the budget pays for"),
+    "upkeep": Column("real", _MONEY, "Upkeep", "Not paid from the budget"),
+    "life_years": Column("real", "years", "Life", "How long the measure lasts"),
+    "class_before": Column("text", "", "Class before", "`risk_class` as it is"),
+    "class_after": Column("text", "", "Class after", "`risk_class` with the plan"),
+    "pll_before": Column("real", _YEARLY, "Deaths before", "`pll` as it is"),
+    "pll_after": Column("real", _YEARLY, "Deaths after", "`pll` with the plan"),
+    "loss_before": Column("real", _MONEY, "Loss before", "`loss_total` as it is"),
+    "loss_after": Column("real", _MONEY, "Loss after", "`loss_total` with the plan"),
+    "benefit": Column("real", "money", "Benefit", "Loss removed over the measure's life, discounted"),
+    "whole_life_cost": Column("real", "money", "Whole-life cost", "`cost`, and discounted upkeep"),
+    "benefit_cost": Column("real", "", "Benefit-cost ratio", "`benefit` over `whole_life_cost`"),
+    "cost_per_life": Column("real", "money", "Cost per life saved", "`whole_life_cost` over discounted lives saved"),
+    "budget": Column("real", "money", "Budget", "The money for building"),
+    "n_measures": Column("integer", "", "Measures", "Slopes that get a measure"),
+    "n_unacceptable_after": Column("integer", "", "Still unacceptable", "Slopes that stay unacceptable"),
+    "gap": Column("real", "money", "Unproven gain", "The most that a better plan could gain; 0 if there is none"),
     "vehicle": Column("text", "", "Vehicle", "The type of vehicle"),
     "name": Column("text", "", "Name", "What is recorded: a version, an input, a total, a setting or a warning"),
     "value": Column("text", "", "Value", "Its value; a setting's is JSON"),
@@ -106,16 +132,18 @@ COLUMNS = {
 RISK = "vehicles_hit persons_hit vehicles_collide persons_collide pll individual_risk f_reach f1 f10 f50 fn_ratio"
 MONEY = "loss_life loss_travel loss_operating loss_repair loss_total"
 WITH_ECONOMY = (*MONEY.split(), "f_closed", "detour_min", "isolates")
-OPTIONAL_LAYERS = ("network",)
+RANGES = "pll_p05 pll_p95 rank_p05 rank_p95 p_unacceptable driver"
+WITH_UNCERTAINTY = (*RANGES.split(), "rank_driver")
+OPTIONAL_LAYERS = ("network", "plan", "plan_curve")
 LAYERS = {
     name: tuple(columns.split())
     for name, columns in {
         "segments": "segment_id rank risk_class route from_m to_m road_id pll_per_km n_slopes n_unassessed "
-        f"top_slope_id assessed assumed {RISK} {MONEY}",
+        f"top_slope_id assessed assumed {RISK} {RANGES} {MONEY}",
         "slopes": "slope_id rank risk_class status notes assumed kind outline inferred_height_m area_m2 face_m2 "
         "f_failure failure_source failure_factor rating_factor reach_factor "
         "road_above scar_m2 volume_m3 slide_width_m route road_id chainage_m side height_m l_ch_m "
-        f"road_width_m width_source p_reach {RISK} {MONEY} f_closed detour_min isolates",
+        f"road_width_m width_source p_reach {RISK} {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
         "impacts": "impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "
         f"road_width_m p_reach {RISK} {MONEY}",
         "shares": "segment_id slope_id impact_id pll",
@@ -123,6 +151,9 @@ LAYERS = {
         "vehicles": "vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
         "run": "name value source",
         "network": "problem road_id gap_m length_m",
+        "plan": "slope_id decision measure cost upkeep life_years class_before class_after pll_before pll_after "
+        "loss_before loss_after benefit whole_life_cost benefit_cost cost_per_life",
+        "plan_curve": "budget cost upkeep n_measures n_unacceptable_after pll_after loss_after benefit gap",
     }.items()
 }
 LAYER_ROWS = {
@@ -134,6 +165,8 @@ LAYER_ROWS = {
     "fn": "The F-N curves of the whole run.",
     "vehicles": "The run's totals by type of vehicle.",
     "network": "With `[economy]`: a row is a place where the road layer may have a gap.",
+    "plan": "From `gis-risk plan`: a row is a slope, with its measure if it gets one.",
+    "plan_curve": "From `gis-risk plan`: a row is the best plan at one budget, summed over slopes of known risk.",
     "run": "What made the file: versions, inputs and their fingerprints, every setting, and warnings.",
 }
 _DTYPES = {"text": "string", "real": "float64", "integer": "Int64", "boolean": "bool", "flag": "boolean"}
@@ -142,9 +175,17 @@ _RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
 
 def as_layer(name: str, values: pd.DataFrame, shapes: gpd.GeoSeries | None = None) -> pd.DataFrame:
     """The layer's columns, in order and of their types."""
-    columns = [column for column in LAYERS[name] if column in values or column not in WITH_ECONOMY]
+    optional = (*WITH_ECONOMY, *WITH_UNCERTAINTY)
+    columns = [column for column in LAYERS[name] if column in values or column not in optional]
     table = pd.DataFrame({column: values[column].astype(_DTYPES[COLUMNS[column].kind]) for column in columns})
     return table if shapes is None else gpd.GeoDataFrame(table, geometry=shapes)
+
+
+def with_ranges(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.DataFrame:
+    """A finished layer with the columns of an [uncertainty], after its risk columns."""
+    added = [column for column in LAYERS[name] if column in ranges]
+    place = layer.columns.get_loc(RISK.split()[-1]) + 1
+    return layer.join(with_our_types(name, ranges))[[*layer.columns[:place], *added, *layer.columns[place:]]]
 
 
 def with_our_types(name: str, table: pd.DataFrame) -> pd.DataFrame:
@@ -157,7 +198,7 @@ def with_users_columns(layer: gpd.GeoDataFrame, theirs: pd.DataFrame, repeated: 
 
     `repeated` are the layer's columns that come from the user's own, which are left out if they say the same.
     """
-    taken, added = {name.lower() for name in layer.columns} | _RESERVED, {}
+    taken, added = {name.lower() for name in layer.columns} | _RESERVED | set(WITH_UNCERTAINTY), {}
     their_names = {name.lower() for name in theirs.columns}
     for name, cells in theirs.items():
         if name == "geometry" or (name.lower() in repeated and _says_the_same(layer[name.lower()], cells)):

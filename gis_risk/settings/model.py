@@ -20,6 +20,7 @@ from gis_risk.settings.outputs import Ranking, Segments
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
 from gis_risk.settings.terrain import Finding, Paths, Register, Scar
 from gis_risk.settings.traffic import Traffic
+from gis_risk.settings.uncertainty import Uncertainty
 
 
 class Settings(Section):
@@ -49,6 +50,7 @@ class Settings(Section):
     road_classes: dict[str, RoadClass] = {}
     economy: Economy | None = None
     congestion: Congestion = Congestion()
+    uncertainty: Uncertainty | None = None
     site: Site | None = None
 
     @model_validator(mode="after")
