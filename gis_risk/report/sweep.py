@@ -1,12 +1,11 @@
 """A sweep as text, CSV and a plot, and a solved value as a sentence."""
 
-import csv
-import io
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 import numpy as np
 
+from gis_risk.report.spreadsheet import csv_text
 from gis_risk.report.text import figure, table
 from gis_risk.settings.risk import Criteria
 from gis_risk.studies.sweep import Solution, Value
@@ -45,14 +44,8 @@ def solution_line(found: Solution) -> str:
 
 def sweep_csv(key: str, rows: Rows) -> str:
     columns = [name for name in COLUMNS if name != key]
-    text = io.StringIO()
     lines = [[key, *columns], *([row["value"], *(row[name] for name in columns)] for row in rows)]
-    csv.writer(text).writerows([_no_formula(cell) for cell in line] for line in lines)
-    return "\ufeff" + text.getvalue()  # The mark tells Excel that it is UTF-8.
-
-
-def _no_formula(cell: Value) -> Value:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+    return csv_text(lines)
 
 
 def sweep_plot(key: str, rows: Rows, curve: str, criteria: Criteria, is_log: bool, kind: str) -> bytes:

@@ -5,11 +5,14 @@ from qgis.PyQt.QtGui import QIcon
 
 from . import about
 from .algorithms.corridor import Corridor
+from .algorithms.export import Export
+from .algorithms.plan import Plan
+from .algorithms.report import Report
 from .algorithms.sample import Sample
 from .algorithms.setup import Setup
 from .algorithms.site import Site
 
-ALGORITHMS = (Corridor, Site, Sample, Setup)
+ALGORITHMS = (Corridor, Plan, Report, Export, Site, Sample, Setup)
 
 
 class Provider(QgsProcessingProvider):

@@ -1,0 +1,37 @@
+"""`gis-risk export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import options
+from gis_risk.cli.explain import LayerName
+from gis_risk.errors import InputError
+
+
+def export(
+    result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
+    output: Annotated[Path, Option("--output", "-o", help="An .xlsx or .csv file.")],
+    layer: Annotated[
+        LayerName, Option(help="The table of a CSV file. A workbook has them all, and opens at this one.")
+    ] = LayerName.segments,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Write the ranking as a spreadsheet."""
+    from gis_risk.io.files import check_writable, write_file
+    from gis_risk.report.export import ranking_csv, workbook
+    from gis_risk.report.text import plain
+    from gis_risk.result import read_result
+
+    kind = output.suffix.lower()
+    if kind not in (".xlsx", ".csv"):
+        raise InputError(f"{output}: the ranking is written as XLSX or CSV. End the name with .xlsx or .csv.")
+    check_writable(output, overwrite, [result])
+    opened = read_result(result)
+    try:
+        content = ranking_csv(opened, layer) if kind == ".csv" else workbook(opened, layer)
+    except InputError as error:
+        raise InputError(f"{result}: {error}") from None
+    write_file(output, content, overwrite)
+    print(f"Wrote {plain(output)}")
