@@ -1,9 +1,20 @@
-"""Tell the user when Numba has to compile, since that makes the first run after installing look stuck."""
+"""Compile kernels with Numba, and say so, since it makes the first run after installing look stuck."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 COMPILING = "Compiling for this computer, which only the first run does"
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compiled code is kept beside the source, or else in the user's cache folder."""
+    from numba import njit
+
+    try:
+        return njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # Neither can be written to, so every run compiles.
+        return njit(nogil=True, error_model="numpy")(function)
 
 
 @contextmanager

@@ -8,12 +8,13 @@ The loops are plain Python that Numba can compile. A few hits run as they are, s
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gis_risk.compiling import kernel
+from gis_risk.executors import threads
 from gis_risk.limits import MAX_DEATHS
 
 F_DROPPED = 1e-15  # Per year: terms smaller than this are left off an event's curve.
@@ -62,11 +63,8 @@ def curves(
         return summarise(exposure, order, start[owners], stop[owners], float(f_negligible))
 
     order, start, stop = (np.array(values, np.int64) for values in (order, start, stop))
-    threads = ThreadPoolExecutor(jobs)
-    try:
-        points, totals = zip(*threads.map(chunk, range(0, max(len(start), 1), _OWNERS_A_CHUNK)), strict=True)
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for a chunk.
+    with threads(jobs) as pool:
+        points, totals = zip(*pool.map(chunk, range(0, max(len(start), 1), _OWNERS_A_CHUNK)), strict=True)
     total = np.sum(totals, axis=0)[1:]
     f_reach, f1, f10, f50, worst_nf, most_deaths = np.concatenate(points).T
     return Curves(
@@ -277,7 +275,6 @@ def _add_scaled(target: np.ndarray, source: np.ndarray, factor: float) -> None:
 
 @cache
 def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
-    from numba import njit
     from numba.extending import overload, register_jitable
 
     def without_a_temporary(target: Any, source: Any, factor: Any) -> Callable[..., None]:
@@ -290,4 +287,4 @@ def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
     overload(_add_scaled)(without_a_temporary)
     for helper in (_p_deaths, _panel_edges, _fill_nodes, _cover_line, _add_nearest, _add_poisson, _add_compound):
         register_jitable(error_model="numpy")(helper)
-    return njit(cache=True, nogil=True, error_model="numpy")(_summarise)
+    return kernel(_summarise)

@@ -25,7 +25,7 @@ from gis_risk.io.dem_raster import describe
 from gis_risk.settings.inputs import DemOptions
 from gis_risk.terrain.grid import ReadWindow
 
-_GDAL_CACHE_BYTES = 64 * 2**20
+_GDAL_CACHE_BYTES = 32 * 2**20
 
 
 @dataclass(frozen=True)

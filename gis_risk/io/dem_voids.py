@@ -62,12 +62,16 @@ class RasterReader:
         top, left = max(row - margin, 0), max(col - margin, 0)
         bottom, right = np.minimum((row + rows + margin, col + cols + margin), self._raster.shape).tolist()
         stored, is_void = read_stored(self._dataset, self._raster.name, Window(left, top, right - left, bottom - top))
-        is_marker = np.isin(stored, self._markers) if self._markers else None
+        low, high = stored.min(), stored.max()  # Most windows are plain ground, which these two show cheaply.
+        markers = [marker for marker in self._markers if not (marker < low or marker > high)]
+        is_marker = np.isin(stored, markers) if markers else None
         with np.errstate(over="ignore", invalid="ignore"):
             z = stored.astype(np.float32, copy=False)
             if (self._raster.scale_m, self._raster.offset_m) != (1, 0):
                 z = z * np.float32(self._raster.scale_m) + np.float32(self._raster.offset_m)
-        z[is_void | (z < _LOWEST_M) | (z > _HIGHEST_M)] = np.nan
+        ends_m = np.array([low, high], float) * self._raster.scale_m + self._raster.offset_m
+        if np.any(is_void) or not ((ends_m >= _LOWEST_M) & (ends_m <= _HIGHEST_M)).all():
+            z[is_void | (z < _LOWEST_M) | (z > _HIGHEST_M)] = np.nan
         if is_marker is not None and is_marker.any():
             _void_lone_markers(z, is_marker)
         return z[row - top : row - top + rows, col - left : col - left + cols]

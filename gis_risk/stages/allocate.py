@@ -11,6 +11,7 @@ import pandas as pd
 from gis_risk._version import __version__
 from gis_risk.core import criteria
 from gis_risk.errors import count
+from gis_risk.executors import threads
 from gis_risk.io.catalogue import as_layer
 from gis_risk.settings.model import Settings, given
 from gis_risk.stages import slope_layers
@@ -29,6 +30,14 @@ def allocate(
     survey: Survey, model: Model, evaluation: Evaluation, settings: Settings, jobs: int
 ) -> dict[str, pd.DataFrame]:
     totals = Totals(evaluation, settings, jobs)
+    # Curves are worked out in compiled code, so one half's tables can be made while the other waits for its curves.
+    with threads(min(jobs, 2)) as pool:
+        halves = [pool.submit(half, survey, model, totals) for half in (segment_layers, _other_layers)]
+        return halves[0].result() | halves[1].result()
+
+
+def _other_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
+    evaluation, settings = totals.evaluation, totals.settings
     slope, every_slope = model.hits.slope.to_numpy(), np.arange(len(model.slopes))
     curves = {way: totals.curves_of(slope, every_slope, way) for way in evaluation.exposure}
     slope_curves = as_table(curves["both"])
@@ -41,7 +50,6 @@ def allocate(
     warnings = [*survey.warnings, *_speed_warning(survey, model, settings), *_price_warning(evaluation, settings)]
     warnings += network_warnings(network["network"]) if network else []
     return {
-        **segment_layers(survey, model, totals),
         "slopes": slope_layers.slopes_layer(survey, model, totals, slope_curves, impacts),
         "impacts": slope_layers.impacts_layer(survey, impacts),
         "fn": as_layer("fn", fn),

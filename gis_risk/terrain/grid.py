@@ -4,11 +4,13 @@ Kernels work in the DEM's own columns and rows, so nothing is resampled. A *fram
 of one place into those. A kernel that needs a block that isn't loaded says so, and is run again once it is.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+
+from gis_risk.compiling import kernel as kernel
 
 BLOCK = 256
 _CACHE_BLOCKS = 512  # 128 MB.
@@ -17,7 +19,6 @@ _WANTED = -1
 Frame = tuple[float, float, float, float, float, float]  # col, row; then cols per m east and north, and rows likewise.
 ReadWindow = Callable[[int, int, int, int], np.ndarray]  # (row, col, rows, cols) to metres, with NaN for voids.
 
-kernel = njit(cache=True, nogil=True, error_model="numpy")
 # For functions that only kernels call. Leaving out the way in from Python shortens compiling.
 _INNER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 part = njit(**_INNER)
@@ -132,6 +133,13 @@ class BlockCache:
         col, row = (cells[inside] // BLOCK).astype(int).T
         self._grid.slot[row, col] = np.where(self._grid.slot[row, col] > 0, self._grid.slot[row, col], _WANTED)
         self._load_wanted()
+
+    def loaded(self) -> Iterator[tuple[int, int, np.ndarray]]:
+        """The first row and column, and the heights, of each block that is held."""
+        grid = self._grid
+        for block_row, block_col in np.argwhere(grid.slot > 0).tolist():
+            row, col = block_row * BLOCK, block_col * BLOCK
+            yield row, col, grid.blocks[grid.slot[block_row, block_col] - 1, : grid.rows - row, : grid.cols - col]
 
     def _supply(self, todo: np.ndarray) -> list[np.ndarray]:
         """Load what these items missed. If it doesn't fit, start afresh with half of them at a time."""

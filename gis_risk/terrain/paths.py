@@ -96,7 +96,7 @@ def _follow(
     step_m = min(max(cell_size_m(frame), 1.0), MAX_STEP_M)
     z, east, north = surface(grid, frame, x, y)
     crest_z = lowest_z = flat_from_z = recent_z = older_z = z
-    travelled_m = min_mobility = flat_from_m = recent_m = older_m = unseen_m = 0.0
+    travelled_m = min_mobility = flat_from_m = recent_m = older_m = unseen_m = clear_until_m = 0.0
     n_legs = n_found = n_drawn = first = last = 0
     bucket, bridged = -1, False
     this = _Step(x, y, x, y, 0.0, 0.0)
@@ -110,9 +110,10 @@ def _follow(
         else:
             here = bucket_at(roads, *to_cells(frame, x, y))
             if here != bucket:
-                bucket, (first, last) = here, members_of(roads, here, here)
-            while n_legs < _MAX_LEGS:
-                edge, n_legs = _new_leg(roads, first, last, frame, this, legs, n_legs)
+                bucket, (first, last), clear_until_m = here, members_of(roads, here, here), 0.0
+            while n_legs < _MAX_LEGS and travelled_m >= clear_until_m:
+                edge, n_legs, clear_m = _new_leg(roads, first, last, frame, this, legs, n_legs)
+                clear_until_m = travelled_m + clear_m - 1e-6  # No road of this bucket can be met any sooner.
                 if edge < 0:
                     break
                 # A crest on the carriageway undermines the road; it doesn't fall on it.
@@ -196,13 +197,17 @@ def _gap_m(roads: RoadIndex, edge: int, frame: Frame, this: _Step, point: Neares
 @step
 def _new_leg(
     roads: RoadIndex, first: int, last: int, frame: Frame, this: _Step, legs: np.ndarray, n_legs: int
-) -> tuple[int, int]:
-    """The nearest edge under this step that is on no leg met so far, or -1. Keeps the legs up to date."""
-    best, best_gap_m = -1, 0.0
+) -> tuple[int, int, float]:
+    """The nearest edge under this step that is on no leg met so far, or -1. Keeps the legs up to date.
+
+    Also returns their number, and how far it is to the nearest carriageway.
+    """
+    best, best_gap_m, clear_m = -1, 0.0, np.inf
     for member in range(first, last):
         edge = roads.members[member]
         point = nearest(roads, edge, frame, this.x1, this.y1)
         gap_m = _gap_m(roads, edge, frame, this, point)
+        clear_m = min(clear_m, gap_m)
         if not gap_m <= 0:
             continue
         leg, is_copy = -1, False
@@ -220,7 +225,7 @@ def _new_leg(
             _note_leg(legs, leg, roads.line[edge], point, this.travelled_m)
         elif gap_m <= best_gap_m:
             best, best_gap_m = edge, gap_m
-    return best, n_legs
+    return best, n_legs, clear_m
 
 
 @step

@@ -79,9 +79,8 @@ def measure_tile(dem: Heights, roads: RoadIndex, tile: Tile) -> TileMeasures:
     numbers = settings.scar.model_dump() | settings.paths.model_dump()
     scar_rules = ScarRules(*(float(numbers[name]) for name in ScarRules._fields))
     path_rules = paths.PathRules(*(float(numbers[name]) for name in paths.PathRules._fields))
-    patches: list[Patch] = []
     with dem.opened() as read:
-        cache = BlockCache(_keeping(patches, read, tile.patch_step) if tile.patch_step else read, dem.shape)
+        cache = BlockCache(read, dem.shape)
         cache.preload(tile.polygons.frames[:, :2])
         tables = cache.run(scars.find_scars, len(tile.max_mobility), tile.polygons, scar_rules)
         slopes, slides, crests = map(_table, tables, (scars.SLOPE_COLUMNS, scars.SCAR_COLUMNS, scars.START_COLUMNS))
@@ -124,20 +123,19 @@ def measure_tile(dem: Heights, roads: RoadIndex, tile: Tile) -> TileMeasures:
     nearest_above = ends[ends.above_edge >= 0].sort_values("above_gap_m", kind="stable").drop_duplicates("slope")
     slopes["above_edge"] = nearest_above.set_index("slope").above_edge.reindex(slopes.index, fill_value=-1)
     crossings = crossings.drop(columns=["path", "line", "x", "y"])
+    patches = _thinned(cache, tile.patch_step) if tile.patch_step else []
     loose_ends = ends[ends.unseen_m > 0]
     return TileMeasures(
         slopes, slides.drop(columns="place"), crossings, passed, drawings, loose_ends, probe_z, offset_m, patches
     )
 
 
-def _keeping(patches: list[Patch], read: ReadWindow, step: int) -> ReadWindow:
-    def read_and_keep(row: int, col: int, rows: int, cols: int) -> np.ndarray:
-        z = read(row, col, rows, cols)
-        thinned = z[-row % step :: step, -col % step :: step].astype(np.float32)
-        patches.append(Patch(-(-row // step), -(-col // step), thinned))
-        return z
-
-    return read_and_keep
+def _thinned(cache: BlockCache, step: int) -> list[Patch]:
+    """Taken last, since small arrays made among GDAL's blocks would keep all that memory from being reused."""
+    return [
+        Patch(-(-row // step), -(-col // step), z[-row % step :: step, -col % step :: step].copy())
+        for row, col, z in cache.loaded()
+    ]
 
 
 def _table(rows: np.ndarray, names: list[str]) -> pd.DataFrame:

@@ -1,0 +1,46 @@
+"""Where tasks run: on this computer's threads, or on a Dask cluster."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+from gis_risk.errors import InputError
+
+_MAX_DEFAULT_JOBS = 8  # Each job holds its own blocks of the DEM.
+
+
+def cores(jobs: int | None) -> int:
+    if jobs is None:
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(available or 1, _MAX_DEFAULT_JOBS)
+    if jobs < 1:
+        raise InputError(f"jobs is {jobs}, but must be 1 or more.")
+    return jobs
+
+
+@contextmanager
+def threads(jobs: int) -> Iterator[Executor]:
+    """Threads are enough, since GDAL and the kernels release the interpreter's lock."""
+    executor = ThreadPoolExecutor(jobs)
+    try:
+        yield executor
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for a task.
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Executor]:
+    """Dask runs a task again if its worker dies."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask. In the gis-risk folder, run: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: no Dask scheduler answers there ({error}). Check the address.") from None
+    with client:
+        executor = Executor()  # Python's own `map` takes iterators and gives results as they come; Dask's doesn't.
+        executor.submit = client.get_executor(pure=False).submit  # type: ignore[method-assign]
+        yield executor

@@ -1,0 +1,45 @@
+"""The same terrain tasks on a Dask cluster of two processes."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from pandas.testing import assert_frame_equal
+
+import gis_risk
+from gis_risk.stages import placing
+
+distributed = pytest.importorskip("distributed")
+SAMPLE = Path(__file__).parents[2] / "sample_data"
+
+
+def assess(slopes, **options):
+    return gis_risk.assess(SAMPLE / "corridor.gpkg", slopes, SAMPLE / "dem.tif", **options)
+
+
+def assert_same(one, other):
+    for name in ("segments", "slopes", "impacts", "fn"):
+        assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
+def test_a_cluster_gives_the_same_result_even_if_a_worker_is_killed(monkeypatch):
+    drawn, found = assess(SAMPLE / "corridor.gpkg", jobs=1), assess(None, jobs=1)
+    monkeypatch.setattr(placing, "TILE_CELLS", 64)  # 128 m, so that most paths cross tiles.
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster:
+        victims = [cluster.workers[0].pid]
+
+        def kill_one(message, done):
+            if message == "Measuring slopes" and done > 0.16 and victims:
+                os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+        assert_same(assess(SAMPLE / "corridor.gpkg", scheduler=cluster.scheduler_address, progress=kill_one), drawn)
+        assert not victims
+        assert_same(assess(None, scheduler=cluster.scheduler_address), found)
+
+
+def test_an_address_that_is_none():
+    with pytest.raises(gis_risk.InputError, match="nonsense://: no Dask scheduler"):
+        assess(None, scheduler="nonsense://")
