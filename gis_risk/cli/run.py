@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from gis_risk.cli import options
 from gis_risk.cli.progress import emit, errors_emitted, shown
+from gis_risk.cli.report import check_report_target
 from gis_risk.errors import InputError
 
 
@@ -30,8 +31,10 @@ def run(
     ratings: Annotated[Path | None, Option(help="A table of inspection ratings: column, value, factor.")] = None,
     config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
     changes: options.Changes = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace earlier results in the output.")] = False,
+    page: Annotated[Path | None, Option("--report", help="Also write a report, as one HTML file.")] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace earlier results, and the report.")] = False,
     jobs: Annotated[int | None, Option(help="Cores to use. Default: all, up to 8.")] = None,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask cluster to measure the terrain on.")] = None,
     progress: options.Progress = options.ProgressStyle.bar,
 ) -> None:
     """Measure every slope, and write ranked road segments to a GeoPackage."""
@@ -56,15 +59,32 @@ def run(
 
         settings = with_ratings(settings, ratings) if ratings else settings
         check_target(output, overwrite)
+        if page:
+            check_report_target(page, overwrite)
         layers = {"roads_layer": roads_layer, "slopes_layer": slopes_layer}
         result = assess(
-            roads, slopes, dem, settings=settings, counts=counts, trips=trips, jobs=jobs, progress=report, **layers
+            roads,
+            slopes,
+            dem,
+            settings=settings,
+            counts=counts,
+            trips=trips,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=report,
+            **layers,
         )
         report("Writing", 0.85)
         result.write(output, overwrite=overwrite)
+        if page:
+            from gis_risk.io.files import write_file
+            from gis_risk.report.page import TitleBlock, report_page
+
+            report("Writing the report", 0.92)
+            write_file(page, report_page(result, TitleBlock()), overwrite)
         report("Done", 1.0)
     facts = summary(result)
     if progress == "json":
         emit("result", output=str(output), summary=facts, text=summary_text(facts))
     else:
-        print(f"{summary_text(facts)}\n\nWrote {output}")
+        print(f"{summary_text(facts)}\n\nWrote {output}" + (f" and {page}" if page else ""))

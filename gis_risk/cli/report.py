@@ -1,0 +1,38 @@
+"""`gis-risk report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import options
+from gis_risk.errors import InputError
+
+
+def report(
+    result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
+    output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
+    title: Annotated[str, Option(help="The report's heading.")] = "",
+    author: Annotated[str, Option(help="Who prepared it.")] = "",
+    checker: Annotated[str, Option(help="Who checks it.")] = "",
+    revision: Annotated[str, Option(help="Its revision, such as B.")] = "",
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Write a report of a result, as one HTML file that opens offline."""
+    check_report_target(output, overwrite)
+
+    from gis_risk.io.files import write_file
+    from gis_risk.report.page import TitleBlock, report_page
+    from gis_risk.result import read_result
+
+    write_file(output, report_page(read_result(result), TitleBlock(title, author, checker, revision)), overwrite)
+    print(f"Wrote {output}")
+
+
+def check_report_target(path: Path, overwrite: bool) -> None:
+    """Refuse before any work. The suffix also keeps a report from replacing an input."""
+    from gis_risk.io.files import check_writable
+
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report is a web page. Give a name that ends in .html.")
+    check_writable(path, overwrite)

@@ -1,0 +1,77 @@
+"""What the report says. tests/browser has how it behaves."""
+
+import json
+import re
+from copy import copy
+
+import hillside
+import numpy as np
+import pytest
+
+from gis_risk.report import page_data, page_findings
+from gis_risk.report.page import TitleBlock, report_page
+from gis_risk.stages import hillshade
+
+
+def test_run_checks_the_reports_name_first_and_the_result_alone_gives_the_same(command, corridor, dem, tmp_path):
+    run = ("run", corridor, "--dem", dem, "-o", "risk.gpkg", "--report")
+    for name, message in (("a.pdf", "ends in .html"), ("nowhere/a.html", "folder that exists")):
+        refused = command(*run, name)
+        assert refused.code == 2 and message in refused.err and not (tmp_path / "risk.gpkg").exists()
+    assert command(*run, "a.html").code == 0
+    assert "--overwrite" in command("report", "risk.gpkg", "-o", "a.html").err
+    assert command("report", "risk.gpkg", "-o", "b.html").code == 0
+    assert (tmp_path / "a.html").read_bytes() == (tmp_path / "b.html").read_bytes()
+
+
+def test_the_parts_come_in_order_and_name_what_is_unknown(mixed):
+    page = report_page(mixed, TitleBlock())
+    parts = "findings map-section ranking chainage fn vehicles sheets unassessed method signatures"
+    assert re.findall(r'<section id="(.*?)"', page) == parts.split()
+    unassessed = page.partition('<section id="unassessed">')[2].partition("</section>")[0]
+    assert all(f"<td>{name}</td>" in unassessed for name in ("fill", "off", "shapeless"))
+    assert "The classes are provisional" in page and "at least 1 in" in page
+
+
+def test_a_commuters_risk_is_the_sum_over_the_route(mixed):
+    routes = page_findings.routes(mixed).set_index("route")
+    assert routes.individual_risk["A"] == pytest.approx(mixed.impacts.individual_risk[mixed.impacts.route == "A"].sum())
+    assert routes.individual_risk.isna().sum() == 1  # The road off the DEM.
+
+
+def test_no_commuters_risk_under_chengs_model(assess):
+    result = assess(encounter={"model": "cheng"})
+    assert page_findings.routes(result).individual_risk.isna().all()
+    assert "does not add up along a route" in report_page(result, TitleBlock())
+
+
+def test_slopes_that_reach_no_road(assess):
+    page = report_page(assess(slopes=[hillside.slope(450)]), TitleBlock())
+    assert "No slope that could be assessed sends debris to a road" in page
+
+
+def test_uncertainty_shows_if_the_result_has_it(mixed):
+    result, ranges = copy(mixed), {"pll_p05": 1e-5, "pll_p95": 1e-3, "rank_p05": 1, "rank_p95": 3}
+    result.slopes = mixed.slopes.assign(**ranges, p_unacceptable=0.37, driver="volume")
+    assert re.search("How firm is the rank.*37%</td><td>volume", report_page(result, TitleBlock()), re.DOTALL)
+
+
+def test_what_does_not_fit_is_left_out_and_counted(mixed, monkeypatch):
+    result = copy(mixed)
+    result.slopes = mixed.slopes.loc[mixed.slopes.index.repeat(300)].reset_index(drop=True)
+    monkeypatch.setattr(page_data, "MOST_BYTES", 100_000)
+    text, left_out = page_data.embedded(result, page_findings.routes(result), [])
+    kept = json.loads(text)["views"]["slopes"]["columns"][0]["values"]
+    counts = re.findall(r"leave out ([\d,]+)", " ".join(left_out).replace(",", ""))
+    assert len(text) <= 100_000 and kept[0] == 1 and "slopes of unknown risk" in " ".join(left_out)
+    assert len(kept) + sum(map(int, counts)) == len(result.slopes)
+
+
+def test_a_large_dem_is_shaded_the_same_where_it_was_read(assess, monkeypatch):
+    monkeypatch.setattr(hillshade, "_MOST_PIXELS", 20_000)
+    whole = hillshade.hillshade_of(assess()._survey().hillshade)
+    monkeypatch.setattr(hillshade, "_MOST_CELLS_READ_AGAIN", 0)
+    patchy = hillshade.hillshade_of(assess()._survey().hillshade)
+    seen = patchy.pixels != hillshade.VOID
+    assert whole.transform[0, 0] > 2 and seen.mean() > 0.3 and len(np.unique(patchy.pixels[seen])) > 1
+    assert np.array_equal(patchy.pixels[seen], whole.pixels[seen])
