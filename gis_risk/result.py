@@ -20,7 +20,7 @@ class Result:
     """The output layers. `assess` and `read_result` make one.
 
     `segments`, `slopes` and `impacts` are GeoDataFrames; `shares`, `fn`, `vehicles` and `run` are DataFrames.
-    `network` is None without an [economy].
+    `network` is None without an [economy]. `plan` and `plan_curve` are None until `gis-risk plan` adds them.
     """
 
     def __init__(self, layers: dict[str, pd.DataFrame], settings: Settings, survey: Callable[[], Survey]) -> None:
@@ -32,6 +32,8 @@ class Result:
         self.vehicles: pd.DataFrame = layers["vehicles"]
         self.run: pd.DataFrame = layers["run"]
         self.network: gpd.GeoDataFrame | None = layers.get("network")
+        self.plan: gpd.GeoDataFrame | None = layers.get("plan")
+        self.plan_curve: pd.DataFrame | None = layers.get("plan_curve")
         self.settings = settings
         self._layer_names = tuple(layers)
         self._survey = survey

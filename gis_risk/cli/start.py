@@ -2,35 +2,55 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from gis_risk.cli import options
+from gis_risk.cli.plan import plan
 from gis_risk.cli.progress import errors_emitted
 from gis_risk.cli.run import run
 from gis_risk.errors import InputError
 
+if TYPE_CHECKING:
+    from gis_risk.report.sheet import Sheet
+
 _PACKAGE = Path(__file__).parent.parent
 _DEMO_RESULT = "demo_risk.gpkg"
+_DEMO_BUDGET = 300_000
 
 
 def site(
     file: Annotated[Path | None, Argument(help="A settings file with a [site] table. Or use --set.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON instead of a sheet.")] = False,
     changes: options.Changes = None,
+    output: options.SheetFile = None,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Assess one slope from typed measures."""
-    from gis_risk.report.site_sheet import site_sheet
+    from gis_risk.report.sheet import slope_sheet
     from gis_risk.settings import Settings
-    from gis_risk.site import assess_site
+    from gis_risk.studies.cases import site_case
 
     settings = Settings.load(file, changes or ())
     try:
-        result = assess_site(settings)
+        case = site_case(settings)
     except InputError as error:
         raise InputError(f"{file}: {error}" if file else str(error)) from None
-    print(json.dumps(result, indent=2) if as_json else site_sheet(result))
+    show_sheets([slope_sheet(case)], output, overwrite, json.dumps(case.facts, indent=2) if as_json else None)
+
+
+def show_sheets(sheets: list["Sheet"], output: Path | None, overwrite: bool, instead: str | None = None) -> None:
+    from gis_risk.report.sheet import as_text
+
+    if output:
+        from gis_risk.io.files import write_file
+        from gis_risk.report.sheet_page import sheet_page
+
+        if output.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{output}: a sheet is written as HTML. Give a name that ends in .html.")
+        write_file(output, sheet_page(sheets), overwrite)
+    print(instead or "\n\n\n".join(map(as_text, sheets)))
 
 
 def init(file: Annotated[Path, Argument(help="The file to write.")] = Path("settings.toml")) -> None:
@@ -47,7 +67,7 @@ def demo(
     folder: Annotated[Path, Argument(help="Where to put the sample.")] = Path(),
     progress: options.Progress = options.ProgressStyle.bar,
 ) -> None:
-    """Copy a made-up corridor into the current folder, and run it there."""
+    """Copy a made-up corridor into the current folder, run it there, and plan its measures."""
     with errors_emitted(progress):
         _copy_sample(folder)
     corridor, dem, config, output = (
@@ -56,13 +76,22 @@ def demo(
     if progress != "json":
         print(f"Copied the sample. Running:\n  gis-risk run {corridor} --dem {dem} --config {config} -o {output}\n")
     run(dem=dem, output=output, corridor=corridor, config=config, overwrite=True, progress=progress)
+    if progress != "json":  # A program expects one `result` event, and that is the run's.
+        measures = folder / "measures.csv"
+        print(
+            f"\nPlanning, with made-up costs:\n  gis-risk plan {output} --measures {measures} --budget {_DEMO_BUDGET} "
+            f"-o {output} --overwrite\n"
+        )
+        plan(output, measures, _DEMO_BUDGET, output, overwrite=True, progress=progress)
 
 
 def _copy_sample(folder: Path) -> None:
     # A wheel has the sample inside the package, and a checkout beside it.
     sample = next(path for path in (_PACKAGE / "sample_data", _PACKAGE.parent / "sample_data") if path.is_dir())
     files = {
-        folder / path.name: path.read_bytes() for path in sample.iterdir() if path.suffix in (".gpkg", ".tif", ".toml")
+        folder / path.name: path.read_bytes()
+        for path in sample.iterdir()
+        if path.suffix in (".gpkg", ".tif", ".toml", ".csv")
     }
     for path, content in files.items():
         if path.exists() and (path.is_dir() or path.read_bytes() != content):

@@ -142,9 +142,12 @@ def _geometry_type(name: str, table: pd.DataFrame) -> str | None:
     if not isinstance(table, gpd.GeoDataFrame):
         return None
     is_multi = (shapely.get_type_id(table.geometry.to_numpy()) >= shapely.GeometryType.MULTIPOINT).any()
-    return "Multi" * int(is_multi) + {"slopes": "Polygon", "impacts": "LineString Z", "network": "Point"}.get(
-        name, "LineString"
-    )
+    return "Multi" * int(is_multi) + {
+        "slopes": "Polygon",
+        "plan": "Polygon",
+        "impacts": "LineString Z",
+        "network": "Point",
+    }.get(name, "LineString")
 
 
 def _as_arrow_stream(table: pd.DataFrame) -> pa.Buffer:

@@ -49,9 +49,13 @@ def refresh(project: QgsProject | None, path: Path) -> None:
         # Reloading alone keeps the old fields and CRS.
         layer.setDataSource(layer.source(), layer.name(), "ogr", QgsDataProvider.ProviderOptions())
         layer.triggerRepaint()
+        if project and origin(layer)[1].startswith("plan") and not layer.isValid():
+            project.removeMapLayer(layer)  # A new run takes the old plan out of the file.
 
 
-def add_on_completion(context: QgsProcessingContext, path: Path, below: list[QgsMapLayer]) -> None:
+def add_on_completion(
+    context: QgsProcessingContext, path: Path, below: list[QgsMapLayer], titles: dict[str, str] = MAP_LAYERS
+) -> None:
     """Put the result in one group, over any further layers. A layer that is already there is not added again."""
     project = context.project()
     if project is None:
@@ -59,7 +63,7 @@ def add_on_completion(context: QgsProcessingContext, path: Path, below: list[Qgs
     present = loaded(project, path)
     names = {origin(layer)[1] for layer in present}
     # Processing would open the layers without the styles that the file carries.
-    layers = [QgsVectorLayer(uri(path, name), title) for name, title in MAP_LAYERS.items() if name not in names]
+    layers = [QgsVectorLayer(uri(path, name), title) for name, title in titles.items() if name not in names]
     if not all(layer.isValid() for layer in layers):
         raise QgsProcessingException(f"{path} was written, but QGIS can't open it. Try a name with no % or | in it.")
     sources = {layer.source() for layer in project.mapLayers().values()}

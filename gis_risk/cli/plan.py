@@ -1,0 +1,79 @@
+"""`gis-risk plan`."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import options
+from gis_risk.cli.progress import emit, errors_emitted, shown
+from gis_risk.errors import InputError
+
+
+def plan(
+    result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
+    measures: Annotated[Path, Option(help="A table of measures, CSV or XLSX, like the sample's measures.csv.")],
+    budget: Annotated[float, Option(help="The money for building, in the result's currency. Upkeep is extra.")],
+    output: Annotated[Path, Option("--output", "-o", help="The GeoPackage to write. It may be the result.")],
+    commit: Annotated[list[str] | None, Option(metavar="SLOPE=MEASURE", help="A measure that must be built.")] = None,
+    exclude: Annotated[list[str] | None, Option(metavar="SLOPE", help="A slope to leave as it is.")] = None,
+    config: Annotated[Path | None, Option(help="A settings file, of which only [economy] is read.")] = None,
+    changes: options.Changes = None,
+    plot: Annotated[Path | None, Option(help="Plot loss against budget: .png, .svg or .pdf.")] = None,
+    time_limit: Annotated[float, Option(help="Seconds to search for the plan, and again for the curve.")] = 30,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace earlier results, and the plot.")] = False,
+    progress: options.Progress = options.ProgressStyle.bar,
+) -> None:
+    """Choose the measures that remove the most risk within a budget."""
+    with errors_emitted(progress), shown(progress) as report:
+        from gis_risk.io.files import write_file
+        from gis_risk.io.geopackage import check_target
+        from gis_risk.io.measures import read_measures
+        from gis_risk.report.plan import plan_plot, plan_text
+        from gis_risk.result import read_result
+        from gis_risk.studies.plan import make_plan, plan_facts, with_prices
+        from gis_risk.studies.plan_options import decisions
+
+        for name, value in (("--budget", budget), ("--time-limit", time_limit)):
+            if not 0 <= value < math.inf:
+                raise InputError(f"{name} is {value:g}. Give a number of 0 or more.")
+        plot_format = _check_plot(plot, overwrite) if plot else ""
+        report("Reading", 0.0)
+        assessed = read_result(result)
+        check_target(output, overwrite)
+        table = read_measures(measures, assessed.settings.input)
+        decided = decisions(assessed.slopes, _decided(commit or [], exclude or []))
+        priced = with_prices(assessed, result, config, changes or [])
+        planned = make_plan(priced, table, budget, decided, time_limit, report)
+        report("Writing", 0.9)
+        planned.write(output, overwrite=overwrite)
+        if plot:
+            write_file(plot, plan_plot(planned, plot_format), overwrite)
+        report("Done", 1.0)
+    if progress == "json":
+        emit("result", output=str(output), summary=plan_facts(planned), text=plan_text(planned))
+    else:
+        print(f"{plan_text(planned)}\n\nWrote {output}" + (f" and {plot}" if plot else ""))
+
+
+def _check_plot(plot: Path, overwrite: bool) -> str:
+    """Refuse before any work. Gives the plot's format."""
+    from gis_risk.io.files import check_writable
+    from gis_risk.report.figures import format_of
+
+    check_writable(plot, overwrite)
+    return format_of(plot)
+
+
+def _decided(commit: list[str], exclude: list[str]) -> dict[str, str]:
+    from gis_risk.io.measures import EXCLUDE
+
+    decided = {slope_id.strip(): EXCLUDE for slope_id in exclude}
+    for text in commit:
+        slope_id, _, measure = (part.strip() for part in text.partition("="))
+        if not slope_id or not measure:
+            raise InputError(f"--commit {text}: write it as SLOPE=MEASURE, such as S05=Barrier.")
+        if decided.setdefault(slope_id, measure) != measure:
+            raise InputError(f"--commit {text}: {slope_id} is already excluded or committed. Keep one of the two.")
+    return decided

@@ -1,0 +1,87 @@
+"""gisrisk:plan"""
+
+from __future__ import annotations
+
+from qgis.core import (
+    Qgis,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterString,
+    QgsProcessingParameterVectorLayer,
+)
+
+from .. import engine, results
+from . import form
+from .base import number, show_text
+from .writes_result import WritesResult
+
+
+class Plan(WritesResult):
+    NAME, TITLE = "plan", "Plan measures within a budget"
+    HELP = (
+        "Chooses at most one measure for each slope of a result. It clears as many unacceptable slopes as the budget "
+        "allows, and then removes the most loss.\n"
+        "The budget pays for building only. Each measure is judged by the discounted loss that it removes over its own "
+        "life, less its upkeep. Slopes of unknown risk are left out, and named in the log.\n"
+        "<i>Load the sample</i> copies a measures.csv to start from; its costs and effects are made up."
+    )
+
+    def initAlgorithm(self, configuration: dict | None = None) -> None:
+        result = QgsProcessingParameterVectorLayer("RESULT", "Result", [Qgis.ProcessingSourceType.Vector])
+        self.add(result, "Any layer of a result, or its GeoPackage. Filters and selections are ignored.")
+        self.add(
+            QgsProcessingParameterFile("MEASURES", "Table of measures", fileFilter="Tables (*.csv *.xlsx *.xls *.ods)"),
+            "Columns measure, cost, life_years, and failure_factor, reach_factor, setback_m or exposure_factor.",
+        )
+        self.add(number("BUDGET", "Budget", 1e15, optional=False, decimals=0), "In the result's currency.")
+        self.add(QgsProcessingParameterString("COMMIT", "Committed", optional=True), "As in S05=Barrier; S06=Drainage")
+        self.add(QgsProcessingParameterString("EXCLUDE", "Excluded slopes", optional=True), "As in S01; S02")
+        self.add(number("DISCOUNT_PERCENT", "Discount rate, % a year", 50), "The result's, if not set.")
+        self.add(
+            QgsProcessingParameterFile("SETTINGS", "Settings file", optional=True, fileFilter="Settings (*.toml)"),
+            "Only [economy] is read. It is needed if the result was made without prices.",
+        )
+        self.add_result_outputs()
+        self.addOutput(QgsProcessingOutputVectorLayer("RISK_PLAN", "Plan"))
+        output = QgsProcessingParameterFileDestination(
+            "OUTPUT", "Copy of the result, with the plan", "GeoPackage (*.gpkg)", optional=True, createByDefault=False
+        )
+        self.add(output, "If skipped, the plan goes into the result's own file, in place of any earlier plan.")
+
+    def prepareAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        layer = self.parameterAsVectorLayer(parameters, "RESULT", context)
+        if layer is None or not results.origin(layer)[0].is_file():
+            raise QgsProcessingException("Choose a layer or a file that Rank roads by landslide risk made.")
+        self._result = results.origin(layer)[0]
+        is_copied = self.parameterAsFileOutput(parameters, "OUTPUT", context)
+        output = self.output_path(parameters, "OUTPUT", context) if is_copied else self._result
+        self.will_write(output, parameters, context)
+        return True
+
+    def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
+        arguments = ["plan", self._result, "-o", self.output, "--overwrite"]
+        values = {
+            "measures": self.input_path(parameters, "MEASURES", context),
+            "budget": self.optional_number(parameters, "BUDGET", context),
+            "config": self.input_path(parameters, "SETTINGS", context),
+        }
+        arguments += [f"--{option}={value}" for option, value in values.items() if value is not None]
+        for name in ("COMMIT", "EXCLUDE"):
+            items = self.parameterAsString(parameters, name, context).split(";")
+            arguments += [f"--{name.lower()}={item.strip()}" for item in items if item.strip()]
+        percent = self.optional_number(parameters, "DISCOUNT_PERCENT", context)
+        arguments += form.set_arguments({"economy.discount_rate": None if percent is None else percent / 100})
+        show_text(feedback, engine.call_with_progress(arguments, feedback)["text"])
+        return {"OUTPUT": str(self.output), "RISK_PLAN": results.uri(self.output, "plan"), **self.result_outputs()}
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
+        results.refresh(context.project(), self.output)
+        if self._wanted_on_map:
+            results.add_on_completion(context, self.output, [], {"plan": "Plan", **results.MAP_LAYERS})
+        return {}

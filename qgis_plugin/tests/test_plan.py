@@ -1,0 +1,31 @@
+"""gisrisk:plan gives the command's plan, beside the result that it was made from."""
+
+import shutil
+from pathlib import Path
+
+import processing
+
+
+def test_the_plan_joins_its_results_group_until_the_next_run(project, sample, column, tmp_path):
+    run = sample | {"OUTPUT": str(tmp_path / "risk.gpkg")}
+    processing.runAndLoadResults("gisrisk:corridor", dict(run))
+    parameters = {"MEASURES": str(Path(sample["DEM"]).with_name("measures.csv")), "BUDGET": 400000, "EXCLUDE": "S06"}
+    processing.runAndLoadResults("gisrisk:plan", parameters | {"RESULT": project.mapLayersByName("Slopes")[0]})
+    (group,) = project.layerTreeRoot().findGroups()
+    assert sorted(node.name() for node in group.children()) == ["Debris paths", "Plan", "Road segments", "Slopes"]
+    assert project.mapLayersByName("Plan")[0].renderer().type() == "RuleRenderer"
+    assert column(run["OUTPUT"], "plan", "decision")["S06"] == "excluded"
+
+    processing.runAndLoadResults("gisrisk:corridor", dict(run))
+    assert not project.mapLayersByName("Plan")
+
+
+def test_a_file_in_gives_the_commands_plan(command, expected, sample, column, tmp_path):
+    measures, theirs, ours = Path(sample["DEM"]).with_name("measures.csv"), tmp_path / "a.gpkg", tmp_path / "b.gpkg"
+    choices = ["--budget=300000", "--commit=S01=Barrier", "--commit=S02=Drainage", "--set=economy.discount_rate=0.06"]
+    command("plan", expected, "--measures", measures, "-o", theirs, *choices)
+    parameters = {"BUDGET": 300000, "COMMIT": "S01=Barrier; S02=Drainage", "DISCOUNT_PERCENT": 6}
+    files = {"RESULT": shutil.copy(expected, tmp_path), "MEASURES": measures, "OUTPUT": ours}
+    processing.run("gisrisk:plan", parameters | {name: str(path) for name, path in files.items()})
+    assert column(ours, "plan", "benefit") == column(theirs, "plan", "benefit")
+    assert column(ours, "plan", "measure")["S02"] == "Drainage"

@@ -1,0 +1,161 @@
+"""`gis-risk plan`: its predictions against reruns, its money against sums by hand, and what it says."""
+
+import json
+import shutil
+
+import hillside
+import pytest
+from hillside import layer, road, slope
+from typer.testing import CliRunner
+
+import gis_risk
+from gis_risk.cli import app
+
+PRICES = {"value_of_life": 1e6, "repair_per_event": 5000, "discount_rate": 0.05}
+TRAFFIC = {"aadt": 1000, "fleet": [{"name": "car", "share": 1, "length_m": 5, "occupants": 2}]}
+HEADER = "measure,kind,slope_id,cost,cost_per_m,cost_per_m2,upkeep,life_years,"
+HEADER += "failure_factor,reach_factor,setback_m,exposure_factor\n"
+NAILS = "Nails,,,1000,,,,20,1e-4,,,"
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    dem = hillside.dem(tmp_path_factory.mktemp("ground"))
+
+    def assess(of_a=None, **tables):
+        """A and B are unacceptable, and C is off the DEM."""
+        slopes = [
+            slope(-100) | {"slope_id": "A", "f_failure": 0.2, "kind": "cut"} | (of_a or {}),
+            slope(100) | {"slope_id": "B", "f_failure": 0.1},
+            slope(900) | {"slope_id": "C"},
+        ]
+        settings = {name: table for name, table in ({"traffic": TRAFFIC, "economy": PRICES} | tables).items() if table}
+        return gis_risk.assess(layer([road([(-240, 0), (240, 0)])]), layer(slopes), dem, settings=settings)
+
+    return assess
+
+
+@pytest.fixture(scope="module")
+def base(run, tmp_path_factory):
+    path = tmp_path_factory.mktemp("base") / "result.gpkg"
+    run().write(path)
+    return path
+
+
+@pytest.fixture
+def plan(base, tmp_path):
+    def make(rows, budget=1e9, *more, result=base, output=tmp_path / "plan.gpkg"):
+        (tmp_path / "measures.csv").write_text(HEADER + rows)
+        words = ["plan", result, "--measures", tmp_path / "measures.csv", "--budget", budget, "-o", output, *more]
+        done = CliRunner().invoke(app, [*map(str, words), "--overwrite", "--progress", "json"], catch_exceptions=False)
+        event = json.loads(done.stdout.splitlines()[-1])
+        return (
+            gis_risk.read_result(output).plan.set_index("slope_id"),
+            event["summary"],
+            " ".join(event["text"].split()),
+        )
+
+    return make
+
+
+def assert_same_risk(planned, rerun):
+    assert [planned.pll_after, planned.loss_after] == pytest.approx([rerun.pll, rerun.loss_total], rel=1e-6)
+    assert planned.class_after == rerun.risk_class
+
+
+@pytest.mark.parametrize(("effect", "column"), [("0.002,,,", "failure_factor"), (",0.002,,", "reach_factor")])
+def test_a_factor_equals_a_rerun(plan, run, effect, column):
+    planned = plan(f"Works,cut,,10,,,,20,{effect}")[0]
+    assert_same_risk(planned.loc["A"], run({column: 0.002}).slopes.iloc[0])
+    assert planned.decision.tolist() == ["chosen", "none", "unknown"]
+
+
+def test_a_setback_equals_a_rerun_with_the_road_further_off(plan, run, tmp_path):
+    near, far = (run({"surveyed_m": l_ch_m}, columns={"l_ch_m": "surveyed_m"}) for l_ch_m in (40, 52))
+    near.write(tmp_path / "near.gpkg")
+    assert far.slopes.pll[0] < 0.9 * near.slopes.pll[0]
+    assert_same_risk(plan("Move,,A,10,,,,20,,,12,", result=tmp_path / "near.gpkg")[0].loc["A"], far.slopes.iloc[0])
+
+
+def test_closing_in_rain_saves_lives_but_no_closures(plan, run):
+    planned = plan("Gates,,A,10,,,,20,,,,0.002")[0].loc["A"]
+    before, quieter = run().slopes.iloc[0], run(traffic=TRAFFIC | {"aadt": 2}).slopes.iloc[0]
+    assert planned.pll_after == pytest.approx(quieter.pll)
+    assert planned.loss_after == pytest.approx(
+        quieter.loss_life + before.loss_travel + before.loss_operating + before.loss_repair
+    )
+    assert planned.class_after == run({"failure_factor": 0.002}).slopes.risk_class[0] != "unacceptable"
+
+
+@pytest.mark.parametrize("rate", [0, 0.08])
+def test_the_money(plan, base, rate):
+    planned, facts, _ = plan("Nails,,A,1000,10,2,50,20,0.25,,,", 1e6, "--set", f"economy.discount_rate={rate}")
+    before, row = gis_risk.read_result(base).slopes.iloc[0], planned.loc["A"]
+    years = sum((1 + rate) ** -year for year in range(1, 21))
+    assert row.cost == pytest.approx(1000 + 10 * 20 + 2 * 20 * 30)  # The slope is 20 m along the road, by 30 m.
+    assert row.benefit_cost == pytest.approx(0.75 * before.loss_total * years / (row.cost + 50 * years))
+    assert row.cost_per_life == pytest.approx((row.cost / years + 50) / (0.75 * before.pll))
+    assert (facts["cost"], facts["benefit_cost"]) == pytest.approx((row.cost, row.benefit_cost))
+
+
+def test_unacceptable_slopes_come_first_and_the_summary_says_what_is_left(plan):
+    planned, facts, text = plan("Nails,,,1000,,,,1,1e-4,,,\nNails,,A,5000,,,,1,1e-4,,,\nDrain,,,900,,,,99,0.5,,,", 1000)
+    assert planned.measure.dropna().to_dict() == {"B": "Nails"}
+    assert (facts["budget_to_clear"], facts["unknown"]) == (6000, ["C"])
+    assert "it leaves A. A budget of 6,000 EUR would clear all." in text and "unknown: 1 slope (C)" in text
+    assert planned.loc["C", ["pll_after", "loss_after", "class_after"]].isna().all()
+    assert "No listed measure can clear A, B" in plan("Drain,,,900,,,,99,0.9,,,")[2]
+
+
+def test_committed_and_excluded(plan, run, tmp_path):
+    rows = f"{NAILS}\nDrain,,,900,,,,9,0.9,,,"
+    planned = plan(rows, 1e6, "--commit", "A=drain", "--exclude", "B")[0]
+    assert (planned.measure.dropna().to_dict(), planned.decision["B"]) == ({"A": "Drain"}, "excluded")
+    assert plan(rows, 1e6, "--exclude", "A", "--exclude", "B")[1]["n_measures"] == 0
+    run({"Plan_Measure": "exclude"}).write(tmp_path / "marked.gpkg")
+    assert plan(rows, result=tmp_path / "marked.gpkg")[0].decision.tolist() == ["excluded", "chosen", "unknown"]
+
+
+def test_a_plan_replaces_the_last_and_a_run_removes_it(plan, run, base, tmp_path):
+    path = shutil.copy(base, tmp_path / "own.gpkg")
+    for budget in (2000, 1000):
+        plan(NAILS, budget, "--plot", tmp_path / "curve.svg", result=path, output=path)
+    result = gis_risk.read_result(path)
+    assert result.run.value[result.run.name == "plan.budget"].tolist() == ["1000.0"]
+    assert result.plan_curve.n_unacceptable_after.tolist() == [2 - one // 1000 for one in result.plan_curve.budget]
+    assert "This plan" in (tmp_path / "curve.svg").read_text()
+    run().write(path, overwrite=True)
+    result = gis_risk.read_result(path)
+    assert (result.plan, result.plan_curve, result.run.name.str.startswith("plan.").any()) == (None, None, False)
+
+
+def test_a_result_needs_prices(plan, run, tmp_path):
+    run(economy=None).write(path := tmp_path / "unpriced.gpkg")
+    with pytest.raises(gis_risk.InputError, match=r"unpriced.gpkg: it was run with no \[economy\]"):
+        plan(NAILS, 1000, "--set", "economy.discount_rate=0.1", result=path)
+    planned = plan(NAILS, 1000, *(f"--set=economy.{key}={value}" for key, value in PRICES.items()), result=path)[0]
+    assert planned.loss_before["A"] == pytest.approx(run().slopes.loss_total[0])
+
+
+@pytest.mark.parametrize(
+    ("rows", "more", "message"),
+    [
+        ("Nails,,,lots,,,,20,0.1,,,", [], "cost in row 2 is 'lots'"),
+        ("Nails,,,,,,,20,0.1,,,", [], "row 2 has no cost"),
+        ("Nails,,,5,,,,,0.1,,,", [], "row 2 has no life_years"),
+        ("Nails,,,5,,,,20,90,,,", [], "failure_factor in row 2 is '90'.*from 0 to 1"),
+        ("Nails,,,5,,,,20,,,,", [], "row 2 has no effect"),
+        ("Nails,,Z,5,,,,20,0.1,,,", [], "row 2 is for slope Z"),
+        (f"{NAILS}\n{NAILS}", [], "row 3 repeats"),
+        (NAILS, ["--commit", "A=Nail"], "Did you mean Nails"),
+        (NAILS, ["--commit", "C=Nails"], "its risk is unknown"),
+        (NAILS, ["--commit", "A=Nails"], "committed measures cost 1,000 EUR"),
+        (NAILS, ["--exclude", "Z"], "no slope Z"),
+        (NAILS, ["--set", "traffic.aadt=5"], r"only \[economy\]"),
+        (NAILS, ["--budget", "nan"], "--budget is nan"),
+    ],
+)
+def test_bad_input_writes_nothing(plan, tmp_path, rows, more, message):
+    with pytest.raises(gis_risk.InputError, match=message):
+        plan(rows, 500, *more)
+    assert not (tmp_path / "plan.gpkg").exists()
