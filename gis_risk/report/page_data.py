@@ -137,7 +137,8 @@ def _rounded(number: float, kind: str) -> float | None:
 
 def _simplified(shapes: np.ndarray) -> tuple[np.ndarray, float]:
     is_drawable = np.isfinite(shapely.bounds(shapes)).all(axis=1)
-    shapes, tolerance_m = shapely.simplify(np.where(is_drawable, shapes, None), _FINEST_M), _FINEST_M
+    shapes, tolerance_m = np.where(is_drawable, shapes, np.array(None)), _FINEST_M
+    shapes = shapely.simplify(shapes, tolerance_m)
     while shapely.get_num_coordinates(shapes).sum() > _MOST_VERTICES and tolerance_m < _COARSEST_M:
         tolerance_m *= 2
         shapes = shapely.simplify(shapes, tolerance_m / 2)  # The steps' errors add up to the tolerance.
@@ -188,7 +189,7 @@ def _hillshade(result: Result, plane: CRS) -> dict[str, Any] | None:
         dst_crs=plane,
         resampling=warp.Resampling.bilinear,
     )
-    grey, image = 127 + shade // 2, io.BytesIO()
+    grey, image = 153 + shade // 5 * 2, io.BytesIO()
     imsave(image, np.dstack([grey, grey, grey, np.uint8(255) * (shade != VOID)]), format="webp")
     url = f"data:image/webp;base64,{base64.b64encode(image.getvalue()).decode()}"
     return {"url": url, "bounds": [[south, west], [north, east]]}

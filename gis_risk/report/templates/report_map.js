@@ -127,11 +127,21 @@ function fitMapToPaper() {
   map.invalidateSize({ animate: false });
   if (isWhole) showAll();
   else map.fitBounds(onScreen.bounds, { animate: false });
-  // Reading a pixel makes Chromium print the canvas as an image. As vectors, its clear parts would hide the hillshade.
-  document.querySelector("#map canvas")?.getContext("2d").getImageData(0, 0, 1, 1);
+  flattenCanvas();
+}
+
+function flattenCanvas() {
+  // Chromium would print the canvas as vectors on white, hiding the hillshade. A copy of its pixels is printed instead.
+  const canvas = document.querySelector("#map canvas");
+  if (!canvas) return;
+  const copy = element("canvas", { id: "printed", className: canvas.className, width: canvas.width, height: canvas.height });
+  copy.style.cssText = canvas.style.cssText;
+  copy.getContext("2d").putImageData(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height), 0, 0);
+  canvas.after(copy);
 }
 
 function fitMapToScreen() {
+  document.getElementById("printed")?.remove();
   map.getContainer().classList.remove("on-paper");
   map.invalidateSize({ animate: false });
   if (onScreen) map.setView(onScreen.centre, onScreen.zoom, { animate: false });
