@@ -20,7 +20,7 @@ from gis_risk.limits import MAX_DEATHS
 F_DROPPED = 1e-15  # Per year: terms smaller than this are left off an event's curve.
 _FEW_HITS = 4
 _OWNERS_A_CHUNK = 4096
-_REMEMBERED_EVENTS = 256
+_REMEMBERED_EVENTS = 4096
 _MAX_SCORE = 8.0  # Standard deviations of mobility; the chance beyond is 6e-16.
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
@@ -284,7 +284,11 @@ def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
 
         return loop
 
-    overload(_add_scaled)(without_a_temporary)
-    for helper in (_p_deaths, _panel_edges, _fill_nodes, _cover_line, _add_nearest, _add_poisson, _add_compound):
-        register_jitable(error_model="numpy")(helper)
+    # Most helpers allocate nothing, and counting references to their arrays would cost as much as their work.
+    uncounted: Any = {"error_model": "numpy", "_nrt": False}
+    overload(_add_scaled, jit_options=uncounted)(without_a_temporary)
+    for helper in (_fill_nodes, _cover_line, _add_nearest, _add_poisson, _add_compound):
+        register_jitable(**uncounted)(helper)
+    for allocating in (_p_deaths, _panel_edges):
+        register_jitable(error_model="numpy", _nrt=True)(allocating)
     return kernel(_summarise)

@@ -34,10 +34,11 @@ def find_units(z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts:
     height_m = np.zeros(strip.max() + 1, z.dtype)
     np.maximum.at(height_m, strip, rise_m)
 
-    tree, is_cut = KDTree(roads[:, :2] * cell_m), np.zeros(len(cells), bool)
+    tree, is_cut = KDTree(roads[:, :2] * cell_m, leafsize=32, balanced_tree=False), np.zeros(len(cells), bool)
     if shows_cuts:
         low = np.flatnonzero(run_m <= _CUT_REACH_M[1] + cell_m.max())
-        distance_m, road = tree.query(place_m[low], distance_upper_bound=2 * _CUT_REACH_M[1])
+        # The exact nearest of many points in a row takes far longer than one that is within 1% of it.
+        distance_m, road = tree.query(place_m[low], eps=0.01, distance_upper_bound=1.5 * _CUT_REACH_M[1])
         from_edge_m = np.full(len(cells), np.inf)
         from_edge_m[low] = distance_m - np.append(roads[:, 2], 0)[road]
         at_road = from_edge_m[toe] <= _TOE_AT_ROAD_M
