@@ -27,7 +27,7 @@ def test_as_written_it_sets_nothing():
 def test_uncommented_it_gives_every_default():
     body = OTHER_CHOICE.sub("", template()[template().index("[hazard]") :])
     tables = tomllib.loads(re.sub(r"^# (?!\[site\]|.*\.\.\.$)", "", body, flags=re.MULTILINE))
-    assert leaves(tables) == leaves(Settings(economy={}).model_dump(mode="json", exclude_none=True))
+    assert leaves(tables) == leaves(Settings(economy={}, uncertainty={}).model_dump(mode="json", exclude_none=True))
     assert not any(left_at_default(Settings(**tables)).values())
 
 
