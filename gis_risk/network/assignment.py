@@ -55,14 +55,15 @@ def equilibrium(arcs: pd.DataFrame, demand: pd.DataFrame, settings: Congestion) 
 
     if demand.empty:
         return Equilibrium(np.zeros(len(arcs)), arcs.free_min.to_numpy(), 0.0)
-    zones, zone = np.unique(np.append(demand.origin, demand.destination), return_inverse=True)
+    # AequilibraE counts its nodes from 1.
+    zones, zone = np.unique(np.append(demand.origin, demand.destination) + 1, return_inverse=True)
     trips = np.zeros((len(zones), len(zones)))
     np.add.at(trips, tuple(zone.reshape(2, -1)), demand.trips.to_numpy())
     matrix = AequilibraeMatrix(index=zones)
     matrix["trips"] = trips
 
     ids = np.arange(len(arcs))
-    links = arcs.rename(columns={"tail": "a_node", "head": "b_node"}).assign(link_id=ids, direction=1)
+    links = arcs.assign(a_node=arcs["tail"] + 1, b_node=arcs["head"] + 1, link_id=ids, direction=1)
     # Our zones are places on the roads, so other trips pass through them. Our links already run junction to junction.
     options = {"block_centroid_flows": False, "compact": False, "remove_dead_ends": False}
     assignment = TrafficAssignment(

@@ -65,6 +65,7 @@ def remove_extra(monkeypatch):
     "trips",
     [
         ACROSS,
+        HEADER + "-240,0,240,0,10000",  # From the very first node to the very last.
         HEADER + "220,0,-220,0,4000\n220,0,-220,0,6000\n0,9999,0,0,0",
         "from_route,from_km,to_route,to_km,trips\na,0.02,A,0.6,10000",
         "origin_route,origin_m,dest_x,dest_y,trips\nA,40,200,0,10000",
