@@ -1,5 +1,6 @@
 """The quickest way round a closure, between the junctions on either side of it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,10 @@ class Router:
         self._start, self._end, self._way, self._line = (
             graph.links[name].to_numpy() for name in ("start", "end", "way", "line")
         )
-        self._degree = np.bincount(np.append(self._start, self._end))
+        self._links = np.column_stack([self._start, self._end])
+        self._nodes_of, self._edge_nodes = self._links.tolist(), np.flatnonzero(graph.nodes.at_edge)
+        self._degree = np.bincount(self._links.ravel(), minlength=len(graph.nodes))
+        self._parts = lru_cache(maxsize=1)(self._parts_without)
         # Each direction of a link is a node of its own, so that parallel links stay apart and one number closes it.
         link = np.append(np.flatnonzero(self._way >= 0), np.flatnonzero(self._way <= 0))
         is_along = np.arange(len(link)) < np.sum(self._way >= 0)
@@ -49,38 +53,41 @@ class Router:
             exits, before = self._exits[links], times[self._exits[links]]
             times[exits] = np.inf
             self._known[closed] = {
-                line: self._round(links[self._line[links] == line], links) for line in set(self._line[links])
+                line: self._round(links[self._line[links] == line], closed) for line in set(self._line[links])
             }
             times[exits] = before
         return self._known[closed]
 
-    def _round(self, own: np.ndarray, closed: np.ndarray) -> Detour:
+    def _round(self, own: np.ndarray, closed: tuple[int, ...]) -> Detour:
         first, last = own.min(), own.max()
         start, end, usual = self._start[first], self._end[last], self._minutes[first : last + 1].sum()
         if start == end:  # A ring with one way in: what was a step ahead is now all the way round.
             return Detour(usual, float(self._way[first] != 0))
         way = self._way[own][np.abs(self._way[own]).argmax()]
-        starts, ends = (self._ways_out(node, own, closed) for node in (start, end))
+        starts, ends = (self._ways_out(node, own.tolist(), closed) for node in (start, end))
         trips = [(starts, ends)] * int(way >= 0) + [(ends, starts)] * int(way <= 0)
-        times = np.array([self._quickest(*trip) for trip in trips])
-        found = times[np.isfinite(times)]
-        minutes = np.maximum(found - usual, 0).mean() if len(found) else 0.0
-        return Detour(
-            minutes, 1 - len(found) / len(times), len(found) < len(times) and self._both_leave(start, end, closed)
-        )
+        times = [self._quickest(*trip, closed) for trip in trips]
+        extra = [max(time - usual, 0) for time in times if time < np.inf]
+        leaves_data = len(extra) < len(times) and self._both_leave(start, end, closed)
+        return Detour(sum(extra) / max(len(extra), 1), 1 - len(extra) / len(times), leaves_data)
 
-    def _ways_out(self, node: int, own: np.ndarray, closed: np.ndarray) -> np.ndarray:
+    def _ways_out(self, node: int, own: list[int], closed: tuple[int, ...]) -> list[int]:
         """The junction itself; or if the slide closes every road there, the next junctions along the others."""
-        others = np.setdiff1d(closed, own)
-        here = others[(self._start[others] == node) | (self._end[others] == node)]
-        beyond = np.setdiff1d([self._start[here], self._end[here]], [self._start[own], self._end[own]])
-        return beyond if len(beyond) and len(here) + 1 >= self._degree[node] else np.array([node])
+        here = [link for link in closed if link not in own and node in self._nodes_of[link]]
+        beyond = {n for link in here for n in self._nodes_of[link]} - {n for link in own for n in self._nodes_of[link]}
+        return sorted(beyond) if beyond and len(here) + 1 >= self._degree[node] else [node]
 
-    def _quickest(self, starts: np.ndarray, ends: np.ndarray) -> float:
+    def _quickest(self, starts: list[int], ends: list[int], closed: tuple[int, ...]) -> float:
         minutes = dijkstra(self._times, indices=starts, min_only=True, limit=_NEARBY_MIN)[ends].min()
-        return minutes if np.isfinite(minutes) else dijkstra(self._times, indices=starts, min_only=True)[ends].min()
+        if minutes < np.inf or set(self._parts(closed)[starts]).isdisjoint(self._parts(closed)[ends]):
+            return minutes
+        return dijkstra(self._times, indices=starts, min_only=True)[ends].min()
 
-    def _both_leave(self, start: int, end: int, closed: np.ndarray) -> bool:
-        part = clusters(len(self.graph.nodes), np.delete(np.column_stack([self._start, self._end]), closed, axis=0))
-        leaving = part[self.graph.nodes.at_edge.to_numpy()]
+    def _both_leave(self, start: int, end: int, closed: tuple[int, ...]) -> bool:
+        part = self._parts(closed)
+        leaving = part[self._edge_nodes]
         return bool(part[start] != part[end] and part[start] in leaving and part[end] in leaving)
+
+    def _parts_without(self, closed: tuple[int, ...]) -> np.ndarray:
+        """Which part of the network each junction is left in, whatever the directions."""
+        return clusters(len(self._degree), np.delete(self._links, closed, axis=0))
