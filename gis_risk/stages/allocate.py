@@ -111,7 +111,11 @@ def _price_warning(evaluation: Evaluation, settings: Settings) -> list[str]:
     unset = [
         f"{key} = {getattr(settings.economy, key):g}" for key in used if key not in settings.economy.model_fields_set
     ]
-    return [f"Losses rest on illustrative values under [economy]: {', '.join(unset)}."] if unset else []
+    warnings = [f"Losses rest on illustrative values under [economy]: {', '.join(unset)}."] if unset else []
+    is_priced = {"repair_per_event", "repair_per_m3"} & settings.economy.model_fields_set
+    if not is_priced and not evaluation.expected["loss_repair"].any():
+        warnings.append("Repairs have no price, and count as 0. Set repair_per_event or repair_per_m3 in [economy].")
+    return warnings
 
 
 def _flattened(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -110,3 +110,12 @@ def test_unknown_losses_are_empty_and_there_are_none_without_prices(run):
     assert run(slopes=[slope(240, 5, bottom=-200, top=-180)]).segments.loss_total.max() == 0
     with pytest.raises(gis_risk.InputError, match="needs an .economy"):
         gis_risk.Settings(ranking={"by": "loss_total"})
+
+
+def test_repairs_with_no_price_are_not_passed_off_as_free(run):
+    def is_warned(economy):
+        return any("Repairs have no price" in warning for warning in run(economy=economy).warnings)
+
+    assert is_warned({})
+    assert not is_warned({"repair_per_m3": 7})
+    assert not is_warned({"repair_per_event": 0})
