@@ -1,4 +1,4 @@
-"""A run from end to end: read → measure → expand → evaluate → allocate. `Result.write` does the rest."""
+"""A run from end to end: read → outline → measure → expand → evaluate → allocate. `Result.write` does the rest."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,16 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
-import pandas as pd
-
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
 from gis_risk.executors import cluster, cores, threads
 from gis_risk.io.counts import read_counts
 from gis_risk.io.dem import open_dem
-from gis_risk.io.layers import Layer, Source, read_layer
-from gis_risk.io.register import TABLES, read_register
+from gis_risk.io.layers import Source, read_layer
 from gis_risk.io.trips import read_trips
 from gis_risk.network.assignment import require_solver
 from gis_risk.result import Result
@@ -24,11 +20,11 @@ from gis_risk.settings.model import Settings, as_settings
 from gis_risk.stages.allocate import allocate
 from gis_risk.stages.evaluate import evaluate
 from gis_risk.stages.expand import expand
-from gis_risk.stages.finding import find_slopes, those_that_threaten
+from gis_risk.stages.finding import those_that_threaten
 from gis_risk.stages.inferred import with_inferred_cuts
 from gis_risk.stages.measure import measure
+from gis_risk.stages.outlines import outlined, read_slopes
 from gis_risk.stages.read import read_network, with_slopes, with_trips
-from gis_risk.stages.register import lacks_outlines, with_outlines
 from gis_risk.stages.roadside import Roadside
 from gis_risk.stages.tables import Progress, Survey
 from gis_risk.stages.uncertainty import check_size, with_uncertainty
@@ -53,11 +49,9 @@ def assess(
     """Measure every slope, and rank the roads by the risk that the slopes pose.
 
     `roads` and `slopes` are paths or GeoDataFrames. `slopes` may also be a table of routes and chainages, or None to
-    find them in the DEM.
-
-    `settings` is a `Settings`, its tables as a dict, or the path of a
-    TOML file. `counts` is a CSV or XLSX table of traffic, and `trips` one of origins and destinations, for delays with
-    congestion. `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
+    find them in the DEM. `settings` is a `Settings`, its tables as a dict, or the path of a TOML file.
+    `counts` is a CSV or XLSX table of traffic, and `trips` one of origins and destinations, for delays with congestion.
+    `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
     `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
     settings, jobs = as_settings(settings), cores(jobs)
@@ -69,19 +63,14 @@ def assess(
         require_solver(str(trips))
     heights = open_dem(dem, settings.dem)
     road_layer = read_layer(roads, "roads", roads_layer, settings)
-    slope_layer = None if slopes is None else _read_slopes(slopes, slopes_layer, road_layer, settings)
+    slope_layer = None if slopes is None else read_slopes(slopes, slopes_layer, road_layer, settings)
     network = read_network(road_layer, heights, read_counts(Path(counts), settings) if counts else None, settings)
     check_roads(network, settings)
     demand = read_trips(Path(trips), network.routes, network.crs, settings) if trips else None
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
         roadside = cache(lambda: Roadside(network, heights, executor))
-        if slope_layer is None:
-            progress("Finding slopes", 0.05)
-            slope_layer = find_slopes(roadside(), settings, executor)
-        elif lacks_outlines(slope_layer):
-            slope_layer = with_outlines(slope_layer, roadside(), settings)
-        inputs = with_slopes(network, slope_layer, settings)
+        inputs = with_slopes(network, outlined(slope_layer, roadside, settings, executor, progress), settings)
         check_size(len(inputs.slopes), settings.uncertainty)
         survey = measure(inputs, heights, settings, executor, progress)
         if inputs.slopes.inferred_height_m.notna().any():
@@ -110,17 +99,3 @@ def assess_survey(
             progress(message, 0.7 + 0.2 * done)
 
     return Result(with_uncertainty(layers, survey, model, settings, cores(jobs), drawn), settings, lambda: survey)
-
-
-def _read_slopes(source: Source, layer_name: str | None, roads: Layer, settings: Settings) -> Layer:
-    if isinstance(source, pd.DataFrame) and not isinstance(source, gpd.GeoDataFrame):
-        return read_register(source, settings)
-    if not isinstance(source, pd.DataFrame) and Path(source).suffix.lower() in TABLES:
-        return read_register(Path(source), settings)
-    layer = read_layer(source, "slopes", layer_name, settings)
-    if layer.features.geometry.equals(roads.features.geometry):
-        raise InputError(
-            f"{layer.name}: these lines are the roads themselves. Give polygons or a register of slopes, or use "
-            "--find-slopes."
-        )
-    return layer

@@ -2,12 +2,12 @@
 
 import json
 import math
-import re
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from gis_risk.cli import options
 from gis_risk.errors import InputError
 
 Words = list[str] | None
@@ -46,7 +46,7 @@ def incidents(
 
     if not math.isfinite(within + (road_within or 0) + (spread or 0)):
         raise InputError("--within, --road-within and --spread must be finite numbers.")
-    records = Records(*_years(years), within, road_within, _pairs("--kind", kind), tuple(all_recorded or ()))
+    records = Records(*options.year_span(years), within, road_within, _pairs("--kind", kind), tuple(all_recorded or ()))
     reading = Reading(_pairs("--column", column), _pairs("--volume", volume), crs, layer, day_first)
     if output:
         if output.suffix.lower() != ".toml":
@@ -74,13 +74,6 @@ def incidents(
         print(f"Wrote {output}. Give it to gis-risk run as --config, or copy its tables into your settings.")
     if slopes_out:
         print(f"Wrote {slopes_out}. Give it to gis-risk run as --slopes, with the fitted settings for the sizes.")
-
-
-def _years(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"(\d{4})(?: ?[-–] ?(\d{4}))?", text.strip())
-    if not match or match[1] > (match[2] or match[1]):
-        raise InputError(f"--years {text}: give the first and last year observed, such as 1984-1999.")
-    return int(match[1]), int(match[2] or match[1])
 
 
 def _pairs(option: str, texts: Words) -> dict[str, str]:

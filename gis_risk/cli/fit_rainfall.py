@@ -1,6 +1,5 @@
 """`gis-risk fit rainfall`."""
 
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +7,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import fit_outputs, options
-from gis_risk.errors import InputError
 
 
 class RainUnit(StrEnum):
@@ -42,15 +40,14 @@ def rainfall(
 
     outputs = fit_outputs.Outputs(as_json, output, plot, overwrite)
     outputs.check(file, config)
-    chosen = RainOptions(_span(years), date_column, rain_column, unit, day_first, max_missing_days, first_month)
+    chosen = RainOptions(
+        None if years is None else options.year_span(years),
+        date_column,
+        rain_column,
+        unit,
+        day_first,
+        max_missing_days,
+        first_month,
+    )
     fit = fit_rainfall(file, chosen, Settings.load(config, changes or ()))
     outputs.deliver("fit rainfall", fit, rainfall_sheet(fit), lambda: rainfall_figure(fit))
-
-
-def _span(years: str | None) -> tuple[int, int] | None:
-    if years is None:
-        return None
-    match = re.fullmatch(r"\s*([12]\d{3})\s*[-–:]\s*([12]\d{3})\s*", years)
-    if not match or match[1] > match[2]:
-        raise InputError(f"--years {years}: give the first year and then the last, as in 1969-2018.")
-    return int(match[1]), int(match[2])

@@ -1,10 +1,14 @@
 """Options that several commands share."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
+
+from gis_risk.errors import InputError
+from gis_risk.io.files import check_writable
 
 
 class ProgressStyle(StrEnum):
@@ -19,3 +23,17 @@ Changes = Annotated[
 Progress = Annotated[ProgressStyle, Option(help="json prints one object a line, and nothing else.")]
 SheetFile = Annotated[Path | None, Option("--output", "-o", help="Also write the sheet, with figures, as HTML.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output if it exists.")]
+
+
+def year_span(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([12]\d{3})(?:\s*[-–:]\s*([12]\d{3}))?", text.strip())
+    if not match or match[1] > (match[2] or match[1]):
+        raise InputError(f"--years {text}: give the first year and then the last, as in 1984-1999.")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def check_page(path: Path, overwrite: bool) -> None:
+    """Refuse before any work. The suffix also keeps a page from replacing an input."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: this is written as a web page. Give a name that ends in .html.")
+    check_writable(path, overwrite)

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import options
-from gis_risk.errors import InputError
 
 
 def report(
@@ -19,7 +18,7 @@ def report(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write a report of a result, as one HTML file that opens offline."""
-    check_report_target(output, overwrite)
+    options.check_page(output, overwrite)
 
     from gis_risk.io.files import write_file
     from gis_risk.report.page import TitleBlock, report_page
@@ -27,12 +26,3 @@ def report(
 
     write_file(output, report_page(read_result(result), TitleBlock(title, author, checker, revision)), overwrite)
     print(f"Wrote {output}")
-
-
-def check_report_target(path: Path, overwrite: bool) -> None:
-    """Refuse before any work. The suffix also keeps a report from replacing an input."""
-    from gis_risk.io.files import check_writable
-
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: a report is a web page. Give a name that ends in .html.")
-    check_writable(path, overwrite)

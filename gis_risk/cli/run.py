@@ -7,7 +7,6 @@ from typer import Argument, Option
 
 from gis_risk.cli import options
 from gis_risk.cli.progress import emit, errors_emitted, shown
-from gis_risk.cli.report import check_report_target
 from gis_risk.errors import InputError
 
 
@@ -60,7 +59,7 @@ def run(
         settings = with_ratings(settings, ratings) if ratings else settings
         check_target(output, overwrite)
         if page:
-            check_report_target(page, overwrite)
+            options.check_page(page, overwrite)
         layers = {"roads_layer": roads_layer, "slopes_layer": slopes_layer}
         result = assess(
             roads,

@@ -47,8 +47,7 @@ def show_sheets(sheets: list["Sheet"], output: Path | None, overwrite: bool, ins
         from gis_risk.io.files import write_file
         from gis_risk.report.sheet_page import sheet_page
 
-        if output.suffix.lower() not in (".html", ".htm"):
-            raise InputError(f"{output}: a sheet is written as HTML. Give a name that ends in .html.")
+        options.check_page(output, overwrite)
         write_file(output, sheet_page(sheets), overwrite)
     print(instead or "\n\n\n".join(map(as_text, sheets)))
 
@@ -89,8 +88,8 @@ def _copy_sample(folder: Path) -> None:
     # A wheel has the sample inside the package, and a checkout beside it.
     sample = next(path for path in (_PACKAGE / "sample_data", _PACKAGE.parent / "sample_data") if path.is_dir())
     files = {
-        folder / path.name: path.read_bytes()
-        for path in sample.iterdir()
+        folder / path.relative_to(sample): path.read_bytes()
+        for path in sorted(sample.rglob("*"))
         if path.suffix in (".gpkg", ".tif", ".toml", ".csv")
     }
     for path, content in files.items():

@@ -214,7 +214,9 @@ def _given(result: Result) -> Table:
 
 def _in_words(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key} {_in_words(one)}" for key, one in value.items() if one is not None)
+        return ", ".join(
+            f"{key} {_in_words(one)}" for key, one in value.items() if one is not None and one is not False
+        )
     if isinstance(value, list):
         return "; ".join(map(_in_words, value))
     return f"{value:,.7g}" if isinstance(value, float) else str(value)

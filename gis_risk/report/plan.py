@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from gis_risk.colours import CLASS_COLOURS
 from gis_risk.errors import count, listing
-from gis_risk.io.styles import CLASS_COLOURS
 from gis_risk.report.text import figure, plain, table
 from gis_risk.result import Result
 from gis_risk.studies.plan import plan_facts
@@ -65,6 +65,10 @@ def plan_notes(result: Result) -> list[str]:
         "The budget pays for building only. Each measure is judged by the loss that it removes, less its upkeep, over "
         f"its own life with no renewal, discounted at {100 * facts['discount_rate']:g}% a year."
     )
+    if result.plan_curve is not None and (result.plan_curve.loss_after.diff() > 0).any():
+        notes.append(
+            "Where a larger budget leaves more loss a year, it clears one more slope or buys a longer-lived measure."
+        )
     about_prices = [warning for warning in result.warnings if "[economy]" in warning]
     return notes + [f"Warning: {warning}" for warning in (*about_prices, *facts["warnings"])]
 

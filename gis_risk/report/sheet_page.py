@@ -52,10 +52,10 @@ def _draw_section(both: Sequence[Axes], case: Case, hit: int) -> None:
     arrow = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8}
     section.annotate("", (0, height_m), (l_ch_m, height_m), arrowprops=arrow)
     section.annotate("", (l_ch_m, 0), (l_ch_m, height_m), arrowprops=arrow)
-    section.annotate(f"l_ch = {l_ch_m:.1f} m", (0, height_m), (0, 4), textcoords="offset points")
+    section.annotate(f"l_ch = {l_ch_m:.1f} m", (0, height_m), (0, 6), textcoords="offset points")
     section.annotate(f"H = {height_m:.1f} m", (l_ch_m, height_m / 2), (4, 0), textcoords="offset points")
     section.annotate(f"road, {width_m:.1f} m", (l_ch_m, 0), (0, -12), textcoords="offset points")
-    section.set(ylim=(floor, 1.2 * height_m), ylabel="Above the road, m")
+    section.set(ylim=(floor, 1.25 * height_m), ylabel="Above the road, m")
 
     # Slides at tabled angles are separate events, so the chance is the mean over those of this size and place.
     event, events = case.hits.event[hit], case.events

@@ -24,6 +24,15 @@ def segment_spans(network: Network, settings: Settings) -> pd.DataFrame:
     return segments.spans_by_length(network.routes, assess, settings.segments.length_m)
 
 
+def segment_at(spans: pd.DataFrame, at_m: pd.Series) -> np.ndarray:
+    return spans.segment.to_numpy()[np.searchsorted(spans.start_m, at_m, side="right") - 1]
+
+
+def layer_order(places: pd.DataFrame, settings: Settings) -> np.ndarray:
+    """The segment in each row of the layer: the user's own order, or along each route."""
+    return np.arange(len(places)) if settings.segments.by == "feature" else np.lexsort((places.from_m, places.run))
+
+
 def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
     routes, hits, by_feature = survey.routes, model.hits, totals.settings.segments.by == "feature"
     spans = segment_spans(survey, totals.settings)
@@ -33,17 +42,14 @@ def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd
         rises = spans.last_m > spans.first_m
         shapes = routes.lines(np.where(rises, spans.start_m, spans.end_m), np.where(rises, spans.end_m, spans.start_m))
 
-    def segment_at(at_m: pd.Series) -> np.ndarray:
-        return spans.segment.to_numpy()[np.searchsorted(spans.start_m, at_m, side="right") - 1]
-
-    table, segment, count = _places(survey, spans, len(shapes)), segment_at(hits.at_m), len(shapes)
+    table, segment, count = segment_places(survey, spans, len(shapes)), segment_at(spans, hits.at_m), len(shapes)
     road = np.arange(count) if by_feature else table.road.to_numpy(int)
     threatened = np.bincount(segment, minlength=count) > 0
     table = table.join([totals.sums(segment, count), as_table(totals.curves_of(segment, np.arange(count)))])
-    table[["worst_nf", "most_deaths"]] = _worst_windows(survey, model, totals, spans[threatened[spans.segment]], count)
+    table[["worst_nf", "most_deaths"]] = worst_windows(survey, model, totals, spans[threatened[spans.segment]], count)
     table = totals.classed(table).join(_slopes_on(model, totals, segment, count))
 
-    probed = segment_at(survey.coverage.at_m)
+    probed = segment_at(spans, survey.coverage.at_m)
     probes, on_dem = np.bincount(probed, minlength=count), np.bincount(probed, survey.coverage.on_dem, count)
     # A segment too short to have a probe takes the nearest one.
     beside = np.interp(table.middle_m.fillna(0), survey.coverage.at_m, survey.coverage.on_dem) >= 0.5
@@ -69,8 +75,7 @@ def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd
     layer = as_layer("segments", table, gpd.GeoSeries(gpd.array.from_shapely(shapes), crs=survey.crs))
     if by_feature:
         layer = with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))
-    else:
-        layer = layer.iloc[np.lexsort((table.from_m, table.run))].reset_index(drop=True)
+    layer = layer.iloc[layer_order(table, totals.settings)].reset_index(drop=True)
     return {"segments": layer, "shares": _shares(model, totals, segment, table.segment_id.to_numpy())}
 
 
@@ -86,7 +91,7 @@ def _shares(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.nd
     return as_layer("shares", pd.DataFrame(table))
 
 
-def _places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFrame:
+def segment_places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFrame:
     """Where each segment is: the route and chainages of its longest span's run, and its length on the ground."""
     piece = survey.routes.pieces.iloc[segments.longest_piece(survey.routes, spans)].set_axis(spans.index)
     spans = spans.join(piece[["road", "run", "route"]]).assign(
@@ -103,7 +108,7 @@ def _places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFrame:
     return table[["road", "run", "route", "from_m", "to_m", "middle_m", "length_m"]].reindex(pd.RangeIndex(count))
 
 
-def _worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
+def worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
     """`worst_nf` and `most_deaths` of the stretch of route around each of these spans, by segment."""
     windows = segments.windows(survey.routes, spans, totals.settings.criteria.length_m)
     order = np.argsort(model.hits.at_m.to_numpy(), kind="stable")

@@ -1,7 +1,6 @@
 """With an [uncertainty]: the run worked out again for each draw of its errors, and the ranges that come of it."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.errors import InputError
+from gis_risk.executors import threads
 from gis_risk.io.catalogue import as_layer, with_ranges
 from gis_risk.settings import Settings
 from gis_risk.settings.uncertainty import Uncertainty
 from gis_risk.stages.evaluate import evaluate
 from gis_risk.stages.expand import Model
-from gis_risk.stages.segment_layer import _places, _worst_windows, segment_spans
+from gis_risk.stages.segment_layer import layer_order, segment_at, segment_places, segment_spans, worst_windows
 from gis_risk.stages.slope_layers import toe_lengths_m
 from gis_risk.stages.tables import Progress, Survey
 from gis_risk.stages.totals import Totals, as_table, ranks
@@ -119,9 +119,8 @@ def with_uncertainty(
 
 def _places_of(layers: dict[str, pd.DataFrame], survey: Survey, model: Model, settings: Settings) -> Places:
     spans, count = segment_spans(survey, settings), len(layers["segments"])
-    table, slope = _places(survey, spans, count), model.hits.slope.to_numpy()
-    segment = spans.segment.to_numpy()[np.searchsorted(spans.start_m, model.hits.at_m, side="right") - 1]
-    order = np.arange(count) if settings.segments.by == "feature" else np.lexsort((table.from_m, table.run))
+    table, slope = segment_places(survey, spans, count), model.hits.slope.to_numpy()
+    segment, order = segment_at(spans, model.hits.at_m), layer_order(table, settings)
     segments = np.intersect1d(segment, order[layers["segments"].assessed.to_numpy()])
     return Places(
         survey=survey,
@@ -149,12 +148,9 @@ def _outcomes(
             raise InputError(f"In a draw of [uncertainty], {error} Or narrow its ranges.") from None
         return _of_slopes(totals, places), _of_segments(totals, model, places)
 
-    threads = ThreadPoolExecutor(1 if doubt.model.closing else jobs)  # Detours are remembered, and not under a lock.
-    try:
+    with threads(1 if doubt.model.closing else jobs) as pool:  # Detours are remembered, and not under a lock.
         for first in range(0, stated.draws, _DRAWS_A_BATCH):
-            yield from threads.map(one, range(first, min(first + _DRAWS_A_BATCH, stated.draws)))
-    finally:
-        threads.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for a batch.
+            yield from pool.map(one, range(first, min(first + _DRAWS_A_BATCH, stated.draws)))
 
 
 def _of_slopes(totals: Totals, places: Places) -> Outcome:
@@ -167,7 +163,7 @@ def _of_slopes(totals: Totals, places: Places) -> Outcome:
 def _of_segments(totals: Totals, model: Model, places: Places) -> Outcome:
     count = len(places.length_m)
     sums = totals.sums(places.segment, count).iloc[places.segments]
-    worst = _worst_windows(places.survey, model, totals, places.spans, count)[places.segments]
+    worst = worst_windows(places.survey, model, totals, places.spans, count)[places.segments]
     risk_class = totals.classed(pd.DataFrame(worst, columns=["worst_nf", "most_deaths"])).risk_class
     per_km = 1000 / places.length_m[places.segments]
     return _outcome(sums.pll, ranks(sums[totals.settings.ranking.by] * per_km), risk_class)

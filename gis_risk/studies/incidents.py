@@ -175,7 +175,9 @@ def _as_tables(result: Result, hazards: Hazards) -> dict[str, Any]:
 def _assessed_with(result: Result, hazards: Hazards) -> gpd.GeoDataFrame:
     old, new = given(result.settings), _as_tables(result, hazards)
     kinds = {name: layered(old.get("kinds", {}).get(name, {}), own) for name, own in new.pop("kinds", {}).items()}
-    return assess_survey(result._survey(), Settings(**layered(old, new, {"kinds": kinds}))).slopes
+    tables = layered(old, new, {"kinds": kinds})
+    tables.pop("uncertainty", None)  # Only the expected values are needed.
+    return assess_survey(result._survey(), Settings(**tables)).slopes
 
 
 def _f_recorded(slopes: pd.DataFrame, records: Records) -> np.ndarray:

@@ -102,7 +102,7 @@ def test_the_spread_is_recovered():
     ("words", "message"),
     [
         ("--years 1950-1960", "i.csv: no incident fits a slope .1 outside the years"),
-        ("--years 2010-2001", "first and last year"),
+        ("--years 2010-2001", "first year and then the last"),
         ("--column date=when", "no column when"),
         ("--kind cut=cutt", "Did you mean cut"),
     ],

@@ -14,10 +14,11 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
-from .. import about
+from .. import about, results
 
 RUNNING: list[QgsProcessingFeedback] = []  # So that unloading the plugin can cancel them.
 
@@ -80,6 +81,25 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def output_path(self, parameters: dict, name: str, context: QgsProcessingContext) -> Path:
         return Path(self.parameterAsFileOutput(parameters, name, context)).resolve()
+
+
+class ReadsResult(Algorithm):
+    """`result` is the file behind the layer that was picked, which can only be looked up in the main thread."""
+
+    result = Path()
+
+    def add_result_input(self) -> None:
+        layer = QgsProcessingParameterVectorLayer("RESULT", "Result", [Qgis.ProcessingSourceType.Vector])
+        self.add(layer, "Any layer of a result, or its GeoPackage. Filters and selections are ignored.")
+
+    def prepareAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        layer = self.parameterAsVectorLayer(parameters, "RESULT", context)
+        if layer is None or not results.origin(layer)[0].is_file():
+            raise QgsProcessingException("Choose a layer or a file that Rank roads by landslide risk made.")
+        self.result = results.origin(layer)[0]
+        return True
 
 
 def number(name: str, label: str, most: float, optional: bool = True, decimals: int = 2) -> Any:

@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 from qgis.core import (
-    Qgis,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterString,
-    QgsProcessingParameterVectorLayer,
 )
 
 from .. import engine, results
 from . import form
-from .base import number, show_text
+from .base import ReadsResult, number, show_text
 from .writes_result import WritesResult
 
 
-class Plan(WritesResult):
+class Plan(ReadsResult, WritesResult):
     NAME, TITLE = "plan", "Plan measures within a budget"
     HELP = (
         "Chooses at most one measure for each slope of a result. It clears as many unacceptable slopes as the budget "
@@ -31,8 +28,7 @@ class Plan(WritesResult):
     )
 
     def initAlgorithm(self, configuration: dict | None = None) -> None:
-        result = QgsProcessingParameterVectorLayer("RESULT", "Result", [Qgis.ProcessingSourceType.Vector])
-        self.add(result, "Any layer of a result, or its GeoPackage. Filters and selections are ignored.")
+        self.add_result_input()
         self.add(
             QgsProcessingParameterFile("MEASURES", "Table of measures", fileFilter="Tables (*.csv *.xlsx *.xls *.ods)"),
             "Columns measure, cost, life_years, and failure_factor, reach_factor, setback_m or exposure_factor.",
@@ -55,17 +51,14 @@ class Plan(WritesResult):
     def prepareAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        layer = self.parameterAsVectorLayer(parameters, "RESULT", context)
-        if layer is None or not results.origin(layer)[0].is_file():
-            raise QgsProcessingException("Choose a layer or a file that Rank roads by landslide risk made.")
-        self._result = results.origin(layer)[0]
+        super().prepareAlgorithm(parameters, context, feedback)
         is_copied = self.parameterAsFileOutput(parameters, "OUTPUT", context)
-        output = self.output_path(parameters, "OUTPUT", context) if is_copied else self._result
+        output = self.output_path(parameters, "OUTPUT", context) if is_copied else self.result
         self.will_write(output, parameters, context)
         return True
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        arguments = ["plan", self._result, "-o", self.output, "--overwrite"]
+        arguments = ["plan", self.result, "-o", self.output, "--overwrite"]
         values = {
             "measures": self.input_path(parameters, "MEASURES", context),
             "budget": self.optional_number(parameters, "BUDGET", context),
