@@ -20,7 +20,7 @@ class Result:
     """The output layers. `assess` and `read_result` make one.
 
     `segments`, `slopes` and `impacts` are GeoDataFrames; `shares`, `fn`, `vehicles` and `run` are DataFrames.
-    `network` is None without an [economy]. `plan` and `plan_curve` are None until `gis-risk plan` adds them.
+    `delays` and `network` are None without an [economy], and `plan` and `plan_curve` until `gis-risk plan` adds them.
     """
 
     def __init__(self, layers: dict[str, pd.DataFrame], settings: Settings, survey: Callable[[], Survey]) -> None:
@@ -31,6 +31,7 @@ class Result:
         self.fn: pd.DataFrame = layers["fn"]
         self.vehicles: pd.DataFrame = layers["vehicles"]
         self.run: pd.DataFrame = layers["run"]
+        self.delays: pd.DataFrame | None = layers.get("delays")
         self.network: gpd.GeoDataFrame | None = layers.get("network")
         self.plan: gpd.GeoDataFrame | None = layers.get("plan")
         self.plan_curve: pd.DataFrame | None = layers.get("plan_curve")

@@ -101,23 +101,41 @@ def site_model(site: Site, settings: Settings) -> SiteModel:
     return SiteModel(settings, f_failure, factor, made, events, hits, traffic)
 
 
-def _losses(site: Site, model: SiteModel, evaluation: tree.Evaluation) -> dict[str, Any]:
-    economy, events, traffic, volume_m3 = model.settings.economy, model.events, model.traffic, model.slides["volume_m3"]
+def site_delays(site: Site, model: SiteModel) -> losses.Delays:
+    """For each size of slide, with a lane still open; and then for each with the road closed."""
+    economy, events, hits, traffic = model.settings.economy, model.events, model.hits, model.traffic
     assert economy is not None
     lanes = losses.lane_count(_row(site.lanes), _row(site.road_width_m), model.settings.roads.lane_width_m)
     f_blocked, f_closed = (
         events.f_event * runout.chance_of_passing(mobility, events.median_mobility, events.sigma)
-        for mobility in losses.blocking_mobilities(model.hits, lanes)
+        for mobility in losses.blocking_mobilities(
+            hits.height_m, hits.l_ch_m, hits.min_mobility, hits.road_width_m, lanes
+        )
     )
-    closed_min = economy.isolation_delay_min if site.detour_min is None else site.detour_min
-    minutes = (f_blocked - f_closed) * economy.partial_delay_min + f_closed * closed_min
-    vehicle_minutes = minutes * losses.closure_days(volume_m3, economy) * traffic.aadt
-    repairs = events.f_event * evaluation.p_reach * losses.repair_cost(volume_m3, economy)
+    closed, closed_min = (
+        ("cut_off", economy.isolation_delay_min) if site.detour_min is None else ("detour", site.detour_min)
+    )
+    sizes = len(f_closed)
+    return losses.Delays(
+        state=np.repeat(["lane", closed], sizes),
+        f_state=np.append(f_blocked - f_closed, f_closed),
+        delay_min=np.repeat([economy.partial_delay_min, closed_min], sizes),
+        closure_days=np.tile(losses.closure_days(model.slides["volume_m3"], economy), 2),
+        vehicles=traffic.aadt.repeat(2 * sizes),
+        occupants=(traffic.share @ traffic.occupants).repeat(2 * sizes),
+    )
+
+
+def _losses(site: Site, model: SiteModel, evaluation: tree.Evaluation) -> dict[str, Any]:
+    economy, delays = model.settings.economy, site_delays(site, model)
+    assert economy is not None
+    repairs = model.events.f_event * evaluation.p_reach * losses.repair_cost(model.slides["volume_m3"], economy)
     money = losses.losses(
-        evaluation.expected["pll"], vehicle_minutes, traffic.share @ traffic.occupants, repairs, economy
+        evaluation.expected["pll"].sum(), delays.vehicle_minutes().sum(), delays.occupants[0], repairs.sum(), economy
     )
-    totals = {name: float(values.sum()) for name, values in (money | {"f_closed": f_closed}).items()}
-    return totals | {"isolates": site.detour_min is None, "currency": economy.currency}
+    totals = {name: float(value) for name, value in money.items()}
+    f_closed = float(delays.f_state[delays.state != "lane"].sum())
+    return totals | {"f_closed": f_closed, "isolates": site.detour_min is None, "currency": economy.currency}
 
 
 def _rating_factor(site: Site, settings: Settings) -> float:

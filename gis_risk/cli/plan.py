@@ -18,7 +18,7 @@ def plan(
     output: Annotated[Path, Option("--output", "-o", help="The GeoPackage to write. It may be the result.")],
     commit: Annotated[list[str] | None, Option(metavar="SLOPE=MEASURE", help="A measure that must be built.")] = None,
     exclude: Annotated[list[str] | None, Option(metavar="SLOPE", help="A slope to leave as it is.")] = None,
-    config: Annotated[Path | None, Option(help="A settings file, of which only [economy] is read.")] = None,
+    config: Annotated[Path | None, Option(help="A settings file, of which [economy] and [input] are read.")] = None,
     changes: options.Changes = None,
     plot: Annotated[Path | None, Option(help="Plot loss against budget: .png, .svg or .pdf.")] = None,
     time_limit: Annotated[float, Option(help="Seconds to search for the plan, and again for the curve.")] = 30,
@@ -32,7 +32,7 @@ def plan(
         from gis_risk.io.measures import read_measures
         from gis_risk.report.plan import plan_plot, plan_text
         from gis_risk.result import read_result
-        from gis_risk.studies.plan import make_plan, plan_facts, with_prices
+        from gis_risk.studies.plan import make_plan, plan_facts, plan_settings, with_prices
         from gis_risk.studies.plan_options import decisions
 
         for name, value in (("--budget", budget), ("--time-limit", time_limit)):
@@ -42,9 +42,10 @@ def plan(
         report("Reading", 0.0)
         assessed = read_result(result)
         check_target(output, overwrite)
-        table = read_measures(measures, assessed.settings.input)
+        settings = plan_settings(assessed, result, config, changes or [])
+        table = read_measures(measures, settings.input)
         decided = decisions(assessed.slopes, _decided(commit or [], exclude or []))
-        priced = with_prices(assessed, result, config, changes or [])
+        priced = with_prices(assessed, settings)
         planned = make_plan(priced, table, budget, decided, time_limit, report)
         report("Writing", 0.9)
         planned.write(output, overwrite=overwrite)

@@ -3,24 +3,42 @@
 The paper multiplies closure losses by the chance that a vehicle is there. A road closes either way, so we don't.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from gis_risk.core.tree import Hits
 from gis_risk.settings.economy import Economy
 
 LOSSES = ("loss_life", "loss_travel", "loss_operating", "loss_repair", "loss_total")
+
+
+class Delays(NamedTuple):
+    """The ways in which slides hold up traffic, each with how often it happens."""
+
+    state: np.ndarray  # "lane" while one is still open; else "detour", or "cut_off" for those with no way round.
+    f_state: np.ndarray  # A year.
+    delay_min: np.ndarray
+    closure_days: np.ndarray
+    vehicles: np.ndarray  # A day.
+    occupants: np.ndarray
+
+    def vehicle_minutes(self) -> np.ndarray:
+        """A year (eq. 12)."""
+        return self.f_state * self.delay_min * self.closure_days * self.vehicles
 
 
 def lane_count(lanes: np.ndarray, width_m: np.ndarray, lane_width_m: np.ndarray | float) -> np.ndarray:
     return np.maximum(np.floor(np.where(np.isnan(lanes), width_m / lane_width_m, lanes) + 0.5), 1)
 
 
-def blocking_mobilities(hits: Hits, lanes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mobility at which each hit passes the centre of the nearest lane, and of the farthest."""
-    half_lane_m = hits.road_width_m / lanes / 2
+def blocking_mobilities(
+    height_m: np.ndarray, l_ch_m: np.ndarray, min_mobility: np.ndarray, road_width_m: np.ndarray, lanes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mobility at which each path passes the centre of the nearest lane, and of the farthest."""
+    half_lane_m = road_width_m / lanes / 2
     first, last = (
-        np.maximum(hits.min_mobility, (hits.l_ch_m + across_m) / hits.height_m)
-        for across_m in (half_lane_m, hits.road_width_m - half_lane_m)
+        np.maximum(min_mobility, (l_ch_m + across_m) / height_m)
+        for across_m in (half_lane_m, road_width_m - half_lane_m)
     )
     return first, last
 

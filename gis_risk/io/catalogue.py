@@ -82,7 +82,9 @@ COLUMNS = {
     "face_m2": Column("real", "m²", "Face", "Area as seen from the front: plan area × mean gradient"),
     "area_m2": Column("real", "m²", "Area", "Plan area of the polygon"),
     "f_failure": Column("real", _YEARLY, "Failures", "How often the polygon fails, before any factor"),
-    "failure_source": Column("text", "", "Source of failures", "column or settings"),
+    "failure_source": Column(
+        "text", "", "Source of failures", "column, or settings (built in, if `assumed` has frequency)"
+    ),
     "failure_factor": Column("real", "", "Failure factor", "As given"),
     "rating_factor": Column("real", "", "Rating factor", "The product of its inspection ratings' factors"),
     "reach_factor": Column("real", "", "Reach factor", "As given"),
@@ -104,6 +106,13 @@ COLUMNS = {
     "f_both": Column("real", _YEARLY, "F, both", "How often N or more die in one landslide"),
     "f_unacceptable": Column("real", _YEARLY, "Upper limit", "The upper limit, raised for the run's length of toe"),
     "f_acceptable": Column("real", _YEARLY, "Lower limit", "The lower limit, raised likewise"),
+    "state": Column("text", "", "State", "lane (one is still open), detour, or cut_off (no way round)"),
+    "f_state": Column("real", _YEARLY, "Frequency", "How often the road is in this state"),
+    "delay_min": Column("real", "min", "Delay", "Of each vehicle"),
+    "closure_days": Column("real", "days", "Duration", "How long the state lasts"),
+    "vehicles": Column("real", "per day", "Vehicles", "Those that are delayed"),
+    "occupants": Column("real", "", "Occupants", "The mean number in a vehicle"),
+    "vehicle_minutes": Column("real", _YEARLY, "Vehicle minutes", "Frequency × delay × duration × vehicles"),
     "decision": Column("text", "", "Decision", "chosen, committed, excluded, none, or unknown where the risk is"),
     "measure": Column("text", "", "Measure", "What to build; empty for nothing"),
     "cost": Column("real", "money", "Cost", "Of building, which is what the budget pays for"),
@@ -134,7 +143,7 @@ MONEY = "loss_life loss_travel loss_operating loss_repair loss_total"
 WITH_ECONOMY = (*MONEY.split(), "f_closed", "detour_min", "isolates")
 RANGES = "pll_p05 pll_p95 rank_p05 rank_p95 p_unacceptable driver"
 WITH_UNCERTAINTY = (*RANGES.split(), "rank_driver")
-OPTIONAL_LAYERS = ("network", "plan", "plan_curve")
+OPTIONAL_LAYERS = ("delays", "network", "plan", "plan_curve")
 LAYERS = {
     name: tuple(columns.split())
     for name, columns in {
@@ -150,6 +159,7 @@ LAYERS = {
         "fn": "n f_hit f_collide f_both f_unacceptable f_acceptable",
         "vehicles": "vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
         "run": "name value source",
+        "delays": "slope_id route state f_state delay_min closure_days vehicles occupants vehicle_minutes",
         "network": "problem road_id gap_m length_m",
         "plan": "slope_id decision measure cost upkeep life_years class_before class_after pll_before pll_after "
         "loss_before loss_after benefit whole_life_cost benefit_cost cost_per_life",
@@ -164,6 +174,7 @@ LAYER_ROWS = {
     "shares": "A row is the part of one impact that falls on one segment. It says which slopes make a segment's risk.",
     "fn": "The F-N curves of the whole run.",
     "vehicles": "The run's totals by type of vehicle.",
+    "delays": "With `[economy]`: a row is one way in which a slope holds up a route's traffic.",
     "network": "With `[economy]`: a row is a place where the road layer may have a gap.",
     "plan": "From `gis-risk plan`: a row is a slope, with its measure if it gets one.",
     "plan_curve": "From `gis-risk plan`: a row is the best plan at one budget, summed over slopes of known risk.",

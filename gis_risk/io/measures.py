@@ -1,5 +1,6 @@
 """A table of measures: where each applies, what it costs, how long it lasts and what it does."""
 
+from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import pandas as pd
 from gis_risk.errors import InputError, listing
 from gis_risk.io.numbers import LENGTH_UNITS, Quantity
 from gis_risk.io.tables import read_table
-from gis_risk.io.values import Cells
+from gis_risk.io.values import Cells, name_key
 from gis_risk.settings.base import Section
 from gis_risk.settings.inputs import Input
 
@@ -42,7 +43,14 @@ def read_measures(path: Path, options: Input) -> Measures:
     _check_rows(path, table, filled)
 
     used = {column for name in table for column in cells.find(name, *_WORDS.get(name, ()))} | {*cells.find("notes")}
-    if unused := [column for column in raw if column not in used]:
+    unused, absent = [column for column in raw if column not in used], [n for n in _NUMBERS if not cells.find(n)]
+    for column in unused:
+        # A misspelt cost would make its measure cheap, and so decide the plan.
+        if meant := get_close_matches(name_key(column), absent, 1, cutoff=0.8):
+            raise InputError(
+                f"{path}: is the column {column} meant as {meant[0]}? Call it that, or something unlike it."
+            )
+    if unused:
         warnings.append(f"{path}: these columns were not used: {listing(unused)}.")
     return Measures(filled, path, warnings)
 

@@ -1,4 +1,8 @@
-"""The quickest way round a closure, between the junctions on either side of it."""
+"""The quickest way round a closure, for traffic that is following the closed road.
+
+Drivers turn off at the nearest junction that leads round, and rejoin likewise. That needn't be the first one, which
+may be a driveway or an on-ramp. An *arc* is one direction of a link: 2 × link runs along the axis, and the next back.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,10 +11,15 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from gis_risk import ground
 from gis_risk.network.graph import Graph
 from gis_risk.network.joining import clusters
 
 _NEARBY_MIN = 15.0  # Most detours are short, and a search that stops here doesn't visit a whole country.
+_MOST_JUNCTIONS = 200  # How far along the road a turn-off is looked for.
+_TIE_BREAK = 1 - 1e-6  # Turning off early must win over driving up to the closure and back, which counts the same.
+
+Junctions = dict[int, float]  # Nodes on one side of a closure, and their minutes from it; the nearest first.
 
 
 class Detour(NamedTuple):
@@ -26,25 +35,20 @@ class Router:
     def __init__(self, graph: Graph, minutes: np.ndarray) -> None:
         """`minutes` is the time to drive each link."""
         self.graph, self._minutes, self._known = graph, minutes, dict[tuple[int, ...], dict[int, Detour]]()
-        self._start, self._end, self._way, self._line = (
-            graph.links[name].to_numpy() for name in ("start", "end", "way", "line")
-        )
-        self._links = np.column_stack([self._start, self._end])
-        self._nodes_of, self._edge_nodes = self._links.tolist(), np.flatnonzero(graph.nodes.at_edge)
+        self._links, self._line = graph.links[["start", "end"]].to_numpy(), graph.links.line.to_numpy()
+        self._edge_nodes, self._is_seam = np.flatnonzero(graph.nodes.at_edge), graph.nodes.is_seam.to_numpy()
         self._degree = np.bincount(self._links.ravel(), minlength=len(graph.nodes))
         self._parts = lru_cache(maxsize=1)(self._parts_without)
-        # Each direction of a link is a node of its own, so that parallel links stay apart and one number closes it.
-        link = np.append(np.flatnonzero(self._way >= 0), np.flatnonzero(self._way <= 0))
-        is_along = np.arange(len(link)) < np.sum(self._way >= 0)
-        tail, head = np.where(is_along, [self._start[link], self._end[link]], [self._end[link], self._start[link]])
-        middle, size = len(graph.nodes) + np.arange(len(link)), len(graph.nodes) + len(link)
-        half = np.tile(np.maximum(minutes[link], 1e-9) / 2, 2)
-        self._times = csr_array(
-            (half, (np.append(tail, middle).astype(np.int32), np.append(middle, head).astype(np.int32))), (size, size)
-        )
-        self._exits = np.zeros((len(minutes), 2), int)
-        self._exits[link] = self._times.indptr[middle, None]
-        self._exits[link[is_along], 0] = self._times.indptr[middle[is_along]]
+        tail, head = self._links.ravel(), self._links[:, ::-1].ravel()
+        sense = np.outer(graph.links.way, [1, -1]).ravel()  # 1 with a one-way road, -1 against it, 0 on any other.
+        self._head, self._sense = head.tolist(), sense.tolist()
+        self._onward = _onward(tail, head, sense, self._line).tolist()
+
+        # Each arc is a node of its own, so that parallel links stay apart and one number closes it.
+        middle, size = len(graph.nodes) + np.arange(len(tail)), len(graph.nodes) + len(tail)
+        half = np.tile(np.where(sense < 0, np.inf, np.maximum(minutes.repeat(2), 1e-9) / 2), 2)
+        self._times = csr_array((half, (np.append(tail, middle), np.append(middle, head))), (size, size))
+        self._exits = self._times.indptr[middle].reshape(-1, 2)
 
     def detours(self, closed: tuple[int, ...]) -> dict[int, Detour]:
         """By line, while all these links are closed. Links of one line, as on a hairpin, stop the same vehicles."""
@@ -60,28 +64,59 @@ class Router:
 
     def _round(self, own: np.ndarray, closed: tuple[int, ...]) -> Detour:
         first, last = own.min(), own.max()
-        start, end, usual = self._start[first], self._end[last], self._minutes[first : last + 1].sum()
-        if start == end:  # A ring with one way in: what was a step ahead is now all the way round.
-            return Detour(usual, float(self._way[first] != 0))
-        way = self._way[own][np.abs(self._way[own]).argmax()]
-        starts, ends = (self._ways_out(node, own.tolist(), closed) for node in (start, end))
-        trips = [(starts, ends)] * int(way >= 0) + [(ends, starts)] * int(way <= 0)
-        times = [self._quickest(*trip, closed) for trip in trips]
-        extra = [max(time - usual, 0) for time in times if time < np.inf]
-        leaves_data = len(extra) < len(times) and self._both_leave(start, end, closed)
-        return Detour(sum(extra) / max(len(extra), 1), 1 - len(extra) / len(times), leaves_data)
+        usual, extra = self._minutes[first : last + 1].sum(), []
+        trips = [(2 * first + 1, 2 * last, 1), (2 * last, 2 * first + 1, -1)]
+        trips = [trip for trip in trips if all(trip[2] * self._sense[2 * link] >= 0 for link in own)] or trips[:1]
+        for back, on, _ in trips:
+            behind, ahead = self._junctions(back, -1, own, closed), self._junctions(on, 1, own, closed)
+            if not behind.keys().isdisjoint(ahead):  # On a ring, further back is also further on.
+                behind, ahead = (dict([next(iter(side.items()))]) for side in (behind, ahead))
+            if behind.keys() == ahead.keys():  # It has one way in: what was a step ahead is now all the way round.
+                ring = usual + sum(behind.values()) + sum(ahead.values())
+                extra.append(np.inf if self._sense[on] else ring)
+            else:
+                extra.append(max(self._quickest(behind, ahead, closed) - usual, 0))
+        found = [minutes for minutes in extra if minutes < np.inf]
+        leaves_data = len(found) < len(extra) and self._both_leave(self._links[first, 0], self._links[last, 1], closed)
+        return Detour(sum(found) / max(len(found), 1), 1 - len(found) / len(extra), leaves_data)
 
-    def _ways_out(self, node: int, own: list[int], closed: tuple[int, ...]) -> list[int]:
-        """The junction itself; or if the slide closes every road there, the next junctions along the others."""
-        here = [link for link in closed if link not in own and node in self._nodes_of[link]]
-        beyond = {n for link in here for n in self._nodes_of[link]} - {n for link in own for n in self._nodes_of[link]}
-        return sorted(beyond) if beyond and len(here) + 1 >= self._degree[node] else [node]
+    def _junctions(self, arc: int, sense: int, own: np.ndarray, closed: tuple[int, ...]) -> Junctions:
+        """From the end of this arc on along its road: with the traffic if `sense` is 1, and against it if -1."""
+        node = self._head[arc]
+        here = [link for link in closed if link not in own and node in self._links[link]]
+        beyond = set(self._links[here].ravel().tolist()) - set(self._links[own].ravel().tolist())
+        if beyond and len(here) + 1 >= self._degree[node]:  # The slide closes every road at this junction.
+            return dict.fromkeys(sorted(beyond), 0.0)
+        found, minutes = Junctions(), 0.0
+        while node not in found and len(found) < _MOST_JUNCTIONS:
+            arc = self._onward[arc]
+            goes_on = arc >= 0 and arc // 2 not in closed and sense * self._sense[arc] >= 0
+            if not (self._is_seam[node] and goes_on):
+                found[node] = minutes
+            if not goes_on:
+                break
+            node, minutes = self._head[arc], minutes + self._minutes[arc // 2]
+        return found
 
-    def _quickest(self, starts: list[int], ends: list[int], closed: tuple[int, ...]) -> float:
-        minutes = dijkstra(self._times, indices=starts, min_only=True, limit=_NEARBY_MIN)[ends].min()
-        if minutes < np.inf or set(self._parts(closed)[starts]).isdisjoint(self._parts(closed)[ends]):
-            return minutes
-        return dijkstra(self._times, indices=starts, min_only=True)[ends].min()
+    def _quickest(self, behind: Junctions, ahead: Junctions, closed: tuple[int, ...]) -> float:
+        """The minutes of the nearest way round, less those of the open road that it leaves out."""
+        # One more node stands for the closure's near end, and leads to each junction behind it.
+        origin, known = self._times.shape[0], self._times
+        back, on = (_TIE_BREAK * np.array(list(side.values())) + 1e-12 for side in (behind, ahead))
+        rows = np.append(known.indptr, known.nnz + len(behind)).astype(np.int32)
+        heads = np.append(known.indices, list(behind)).astype(np.int32)
+        times = csr_array((np.append(known.data, back), heads, rows), (origin + 1, origin + 1))
+        for limit in (_NEARBY_MIN, np.inf):
+            minutes, before = dijkstra(times, indices=origin, limit=limit, return_predecessors=True)
+            totals = minutes[list(ahead)] + on
+            if totals.min() < limit:
+                break
+            if limit == np.inf or set(self._parts(closed)[list(behind)]).isdisjoint(self._parts(closed)[list(ahead)]):
+                return np.inf
+        turn_off = rejoin = list(ahead)[totals.argmin()]
+        while before[turn_off] != origin:
+            turn_off = before[turn_off]
+        return minutes[rejoin] - minutes[turn_off] - behind[turn_off] - ahead[rejoin]
 
     def _both_leave(self, start: int, end: int, closed: tuple[int, ...]) -> bool:
         part = self._parts(closed)
@@ -91,3 +126,18 @@ class Router:
     def _parts_without(self, closed: tuple[int, ...]) -> np.ndarray:
         """Which part of the network each junction is left in, whatever the directions."""
         return clusters(len(self._degree), np.delete(self._links, closed, axis=0))
+
+
+def _onward(tail: np.ndarray, head: np.ndarray, sense: np.ndarray, line: np.ndarray) -> np.ndarray:
+    """The arc that each one's road goes on by, or -1: the next of its line, or the one-way road that it merges into."""
+    place = 3 * tail + sense + 1
+    only_way = np.full(3 * tail.max() + 3, -1)
+    only_way[place] = np.where(np.bincount(place)[place] == 1, np.arange(len(tail)), -1)
+    onward = np.where(sense != 0, only_way[3 * head + sense + 1], -1)
+
+    firsts = np.flatnonzero(ground.changes(line))
+    following = np.arange(1, len(line) + 1)
+    following[np.append(firsts[1:], len(line)) - 1] = firsts  # A line's end leads to its start, if it is a ring.
+    link = np.flatnonzero(head[::2] == tail[2 * following])
+    onward[2 * link], onward[2 * following[link] + 1] = 2 * following[link], 2 * link + 1
+    return onward

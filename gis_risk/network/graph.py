@@ -23,7 +23,8 @@ class Graph:
     """In the order of the axis: `start_m`, `end_m`, the nodes `start` and `end`, the `line`, and the `way` that it
     may be driven: 1 along the axis, -1 against it, 0 both."""
     nodes: pd.DataFrame
-    """`x` and `y` in the `plane`, and `at_edge` for a loose end where the data may simply stop."""
+    """`x` and `y` in the `plane`; `at_edge` for a loose end where the data may simply stop; and `is_seam` where a
+    ring's line happens to begin, which is no junction."""
     plane: CRS
 
     def link_at(self, at_m: np.ndarray) -> np.ndarray:
@@ -44,7 +45,8 @@ def build_graph(routes: Routes, roads: pd.DataFrame, crs: CRS, snap_m: float) ->
     begins = ground.changes(line, way) | (degree[start] != 2) | (start != np.roll(end, 1))
     # A ring has no junctions to go between, so it is parted where its route or traffic changes, or else its features.
     traits = road[["route", "aadt", "speed_kmh", "road_class", "assess"]].astype(str).fillna("")
-    for changes in (ground.changes(traits.groupby(list(traits)).ngroup().to_numpy()[piece]), ground.changes(piece)):
+    trait = traits.groupby(list(traits)).ngroup().to_numpy()[piece]
+    for changes in (ground.changes(trait), ground.changes(piece)):
         is_ring = start[begins] == end[np.roll(begins, -1)]
         begins |= is_ring[np.cumsum(begins) - 1] & changes
     last = np.roll(begins, -1)
@@ -52,13 +54,19 @@ def build_graph(routes: Routes, roads: pd.DataFrame, crs: CRS, snap_m: float) ->
         {"start_m": at_m[part][begins], "end_m": at_m[part + 1][last], "start": start[begins], "end": end[last]}
     ).assign(line=line[begins], way=way[begins])
 
+    opens = ground.changes(line)
+    closes = np.roll(opens, -1)
+    is_alike = (start[opens] == end[closes]) & (trait[opens] == trait[closes]) & (way[opens] == way[closes])
+    has_junction = np.bincount(line, degree[start] > 2)[line[opens]] > 0
+    is_seam = np.isin(np.arange(len(degree)), start[opens][is_alike & has_junction]) & (degree == 2)
+
     node_m = np.zeros(len(degree))
     node_m[node] = at_m
     x, y = ground.reproject(routes.xy_at(node_m), crs, plane).T
     hull = shapely.convex_hull(shapely.linestrings(xy))
     rim = hull.exterior if hull.geom_type == "Polygon" else hull
     at_edge = (degree == 1) & shapely.dwithin(rim, shapely.points(x, y), _EDGE_OF_DATA_M)
-    return Graph(links, pd.DataFrame({"x": x, "y": y, "at_edge": at_edge}), plane)
+    return Graph(links, pd.DataFrame({"x": x, "y": y, "at_edge": at_edge, "is_seam": is_seam}), plane)
 
 
 def with_nodes_at(graph: Graph, routes: Routes, crs: CRS, at_m: np.ndarray) -> tuple[Graph, np.ndarray]:
@@ -77,7 +85,8 @@ def with_nodes_at(graph: Graph, routes: Routes, crs: CRS, at_m: np.ndarray) -> t
     for end, start in (("end_m", "start_m"), ("end", "start")):
         links.loc[goes_on, end] = links[start].to_numpy()[goes_on + 1]
     x, y = ground.reproject(routes.xy_at(places_m), crs, graph.plane)[is_new].T
-    nodes = pd.concat([graph.nodes, pd.DataFrame({"x": x, "y": y, "at_edge": False})], ignore_index=True)
+    added = pd.DataFrame({"x": x, "y": y, "at_edge": False, "is_seam": False})
+    nodes = pd.concat([graph.nodes, added], ignore_index=True)
     return Graph(links, nodes, graph.plane), node[which]
 
 

@@ -66,6 +66,7 @@ def findings(result: Result, by_route: pd.DataFrame) -> dict[str, Any]:
         "n_found": int(slopes.outline.isin(["found", "inferred"]).sum()),
         "worst_slope": slopes.loc[slopes["rank"].idxmin()] if slopes["rank"].count() else None,
         "uncertainty": recorded(result, "uncertainty."),
+        "has_trips": bool(recorded(result, "input.trips.")),
         "n_slopes": len(slopes),
         "n_threatening": int((slopes.f_reach > 0).sum()),
         "n_unknown": int(slopes.status.isin(UNKNOWN).sum()),

@@ -133,6 +133,7 @@ def _uncertainty(result: Result) -> Table | None:
         Field("rank_p95", "Rank, 95%", _whole),
         Field("p_unacceptable", "Chance of unacceptable", _percent),
         Field("driver", "Spread most by"),
+        Field("rank_driver", "To survey"),
     ]
     return _table(result.slopes.dropna(subset="rank").sort_values("rank"), fields, 15)
 

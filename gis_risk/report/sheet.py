@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gis_risk.core import criteria, losses, societal, tree
+from gis_risk.core import criteria, societal, tree
+from gis_risk.report.sheet_losses import segment_losses, slope_losses
 from gis_risk.report.text import assumptions, chainage, figure, plain, table
 from gis_risk.report.working import Block, Line, digits, steps, worked_hit, working
 from gis_risk.settings import Settings
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _BY_VEHICLE = ("vehicles_hit", "persons_hit", "vehicles_collide", "persons_collide", "pll")
 _FN_POINTS = (1, 2, 5, 10, 20, 50, 100)
+_MOST_NOTES = 10
 _FINDINGS = {
     "rank": "Rank",
     "status": "Status",
@@ -31,6 +33,7 @@ _FINDINGS = {
     "rank_p95": "Rank, 95% bound",
     "p_unacceptable": "Chance of being unacceptable",
     "driver": "The input that spreads it most",
+    "rank_driver": "The input that a survey should look at",
 }
 
 
@@ -58,7 +61,7 @@ def slope_sheet(case: Case) -> Sheet:
         for way, exposure in evaluation.exposure.items()
     }
     blocks = [*working(case, evaluation), _by_vehicle(case, evaluation), *_classing(curves, case.toe_m, case.settings)]
-    blocks = [*sheet.blocks, *blocks, *_losses(case.facts, case.settings)]
+    blocks = [*sheet.blocks, *blocks, *slope_losses(case, evaluation)]
     return replace(sheet, blocks=blocks, curves=curves, toe_m=case.toe_m, section=(case, worked_hit(case, evaluation)))
 
 
@@ -87,8 +90,10 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
     table_of_f = table_of_f._replace(
         text=f"For the {settings.criteria.length_m:g} m of route around it. {table_of_f.text}"
     )
-    blocks = [*sheet.blocks, shares, table_of_f, verdict, *_losses(facts, settings)]
-    return [replace(sheet, blocks=blocks, curves=case.curves), slope_sheet(case.worst)]
+    blocks = [*sheet.blocks, shares, table_of_f, verdict, *segment_losses(facts, settings)]
+    noted = case.shares[case.shares.notes.fillna("") != ""].head(_MOST_NOTES)
+    closing = [*(f"Note on slope {row.slope_id}: {row.notes}." for row in noted.itertuples()), *sheet.closing]
+    return [replace(sheet, blocks=blocks, closing=closing, curves=case.curves), slope_sheet(case.worst)]
 
 
 def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
@@ -149,37 +154,6 @@ def _classing(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -
         Block("How often N or more die, a year", [("N", *map(str, _FN_POINTS)), *rows], "<" + ">" * 7, text),
         steps("The class", lines, rule),
     ]
-
-
-def _losses(facts: dict[str, Any], settings: Settings) -> list[Block]:
-    economy = settings.economy
-    if economy is None or facts.get("loss_total") is None:
-        return []
-    lines: list[Line] = []
-    if facts.get("f_closed") is not None:
-        lines.append(("Road closed", "every lane blocked, a year", facts["f_closed"], "Cheng eq. 11"))
-        is_cut_off = facts["isolates"] or facts["detour_min"] is None
-        delay = ("no way round", economy.isolation_delay_min) if is_cut_off else ("the detour", facts["detour_min"])
-        lines.append(("Delay when closed, min", delay[0], delay[1], ""))
-        days = losses.closure_days(np.array([facts["volume_m3"]], float), economy)[0]
-        lines += [("Days closed", "for its worst slide", days, "")] * (facts["volume_m3"] is not None)
-    if economy.operating_cost_per_min:
-        minutes = facts["loss_operating"] / economy.operating_cost_per_min / economy.price_index
-        lines.append(("Vehicle minutes, T", "Σ frequency × delay × days × vehicles a day", minutes, "Cheng eq. 12"))
-    lines += [
-        ("Life", f"loss of life × {economy.value_of_life:,.0f}", facts["loss_life"], "Cheng eq. 15"),
-        ("Travel", f"T × mean occupants × {economy.time_value_per_min:g}", facts["loss_travel"], "Cheng eq. 17"),
-        ("Operating", f"T × {economy.operating_cost_per_min:g}", facts["loss_operating"], "Cheng eq. 18"),
-        (
-            "Repair",
-            f"arrivals × ({economy.repair_per_event:g} + {economy.repair_per_m3:g} × V)",
-            facts["loss_repair"],
-            "",
-        ),
-        ("Total", "their sum", facts["loss_total"], "Cheng eq. 19"),
-    ]
-    text = f"A lane blocked costs {economy.partial_delay_min:g} min. The price index is {economy.price_index:g}."
-    return [steps(f"Losses a year, in {economy.currency}", lines, text)]
 
 
 def as_text(sheet: Sheet) -> str:

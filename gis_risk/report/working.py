@@ -8,7 +8,7 @@ from gis_risk.core import encounter, runout, tree
 from gis_risk.report.text import chainage
 from gis_risk.studies.cases import Case, Input
 
-_MOST_ROWS = 12
+MOST_ROWS = 12
 Line = tuple[str, str, float, str]  # A step, how it is worked out, its value and its source.
 
 
@@ -230,14 +230,12 @@ def _all_slides(case: Case, evaluation: tree.Evaluation, deaths: np.ndarray) -> 
     cover, pll = np.bincount(row, hits.weight * evaluation.cover), np.bincount(row, evaluation.expected["pll"])
     order = np.argsort(-pll, kind="stable")
     rows: list[tuple[str, ...]] = [("Slide reaching", "V, m³", "f", "Σ w × E[α]", "D", "Loss of life")]
-    for one in order[:_MOST_ROWS]:
+    for one in order[:MOST_ROWS]:
         hit, event = first[one], hits.event[first[one]]
         numbers = (case.slides["volume_m3"][event], case.events.f_event[event], cover[one], deaths[hit], pll[one])
         rows.append((_place(case.sources[hit]), *map(digits, numbers)))
-    if len(order) > _MOST_ROWS:
-        rows.append(
-            (f"{len(order) - _MOST_ROWS:,} smaller ones", "", "", "", "", digits(pll[order[_MOST_ROWS:]].sum()))
-        )
+    if len(order) > MOST_ROWS:
+        rows.append((f"{len(order) - MOST_ROWS:,} smaller ones", "", "", "", "", digits(pll[order[MOST_ROWS:]].sum())))
     rows.append(("Potential loss of life, a year", "", "", "", "", digits(pll.sum())))
     return Block(
         "5. All its slides and paths",

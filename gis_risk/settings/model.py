@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
@@ -68,10 +69,8 @@ class Settings(Section):
     @classmethod
     def load(cls, path: str | PathLike[str] | None = None, changes: Iterable[str] = ()) -> Self:
         """Read a TOML file, if one is given, then apply changes written as `table.key=value`."""
-        tables = _read_toml(Path(path)) if path is not None else {}
         changes = list(changes)
-        for change in changes:
-            _apply(tables, change)
+        tables = changed(_read_toml(Path(path)) if path is not None else {}, changes)
         try:
             return cls(**tables)
         except InputError as error:
@@ -145,6 +144,14 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: the settings file is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}. `gis-risk init` writes a file to start from.") from None
+
+
+def changed(tables: dict[str, Any], changes: Iterable[str]) -> dict[str, Any]:
+    """A copy of the tables, with changes written as `table.key=value`."""
+    tables = deepcopy(tables)
+    for change in changes:
+        _apply(tables, change)
+    return tables
 
 
 def _apply(tables: dict[str, Any], change: str) -> None:

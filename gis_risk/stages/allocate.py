@@ -14,11 +14,10 @@ from gis_risk.errors import count
 from gis_risk.executors import threads
 from gis_risk.io.catalogue import as_layer
 from gis_risk.settings.model import Settings, given
-from gis_risk.stages import slope_layers
+from gis_risk.stages import closure_layers, slope_layers
 from gis_risk.stages.evaluate import Evaluation
 from gis_risk.stages.expand import Model
 from gis_risk.stages.groups import by_road_class, each
-from gis_risk.stages.network_layer import network_layer, network_warnings
 from gis_risk.stages.segment_layer import segment_layers
 from gis_risk.stages.tables import Survey
 from gis_risk.stages.totals import Totals, as_table
@@ -46,16 +45,20 @@ def _other_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd.
     fn = _fn_table({way: curve.total for way, curve in curves.items()}, toe_m, settings)
     by_vehicle = pd.DataFrame({"vehicle": model.traffic.names} | evaluation.by_vehicle)
     by_vehicle = by_vehicle.groupby("vehicle", sort=False, as_index=False).sum()
-    network = {"network": network_layer(survey, model.closing.graph)} if model.closing else {}
-    warnings = [*survey.warnings, *_speed_warning(survey, model, settings), *_price_warning(evaluation, settings)]
-    warnings += network_warnings(network["network"]) if network else []
+    warnings, priced = [*survey.warnings, *_speed_warning(survey, model, settings)], {}
+    if model.closing and evaluation.closures and settings.economy:
+        priced["delays"] = closure_layers.delays_layer(survey, evaluation.closures)
+        priced["network"] = closure_layers.network_layer(survey, model.closing.graph)
+        has_repairs = bool(evaluation.expected["loss_repair"].any())
+        warnings += closure_layers.loss_warnings(evaluation.closures, has_repairs, settings.economy)
+        warnings += closure_layers.network_warnings(priced["network"])
     return {
         "slopes": slope_layers.slopes_layer(survey, model, totals, slope_curves, impacts),
         "impacts": slope_layers.impacts_layer(survey, impacts),
         "fn": as_layer("fn", fn),
         "vehicles": as_layer("vehicles", by_vehicle),
         "run": as_layer("run", _run_table(survey, warnings, fn, toe_m, settings)),
-        **network,
+        **priced,
     }
 
 
@@ -101,21 +104,6 @@ def _speed_warning(survey: Survey, model: Model, settings: Settings) -> list[str
         return []
     speed_kmh = Settings().traffic.periods[0].speed_kmh
     return [f"The built-in speed of {speed_kmh:g} km/h stands in on {count(unknown, 'threatened road')}."]
-
-
-def _price_warning(evaluation: Evaluation, settings: Settings) -> list[str]:
-    if settings.economy is None or evaluation.closures is None:
-        return []
-    used = ["value_of_life", "time_value_per_min", "operating_cost_per_min", "closure_days"]
-    used += ["isolation_delay_min"] if evaluation.closures.isolates.eq(True).any() else []
-    unset = [
-        f"{key} = {getattr(settings.economy, key):g}" for key in used if key not in settings.economy.model_fields_set
-    ]
-    warnings = [f"Losses rest on illustrative values under [economy]: {', '.join(unset)}."] if unset else []
-    is_priced = {"repair_per_event", "repair_per_m3"} & settings.economy.model_fields_set
-    if not is_priced and not evaluation.expected["loss_repair"].any():
-        warnings.append("Repairs have no price, and count as 0. Set repair_per_event or repair_per_m3 in [economy].")
-    return warnings
 
 
 def _flattened(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

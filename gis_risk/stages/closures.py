@@ -21,12 +21,24 @@ from gis_risk.stages.groups import by_kind, by_road_class, each
 from gis_risk.stages.tables import Survey
 
 _NEGLIGIBLE = 1e-3  # A closure this much rarer than the same slide's likeliest is left out.
+_SECTION = ["height_m", "l_ch_m", "min_mobility", "road_width_m", "lanes"]
+CAVEATS = {
+    "leaves_data": "no way round was found, but the road leaves the data on both sides, so there may be one",
+    "is_no_slower": "the way round is no slower than its road, so only local trips are delayed, a loss not counted",
+    "has_no_trips": "no trip in the table uses its road, so its closure is not costed",
+}
 
 
 class Closing(NamedTuple):
     graph: Graph
     detours: Callable[[tuple[int, ...]], dict[int, Detour]]
-    assigner: Assigner | None = None  # The source of the detours, if there are trips.
+    assigner: Assigner | None  # The source of the detours, if there are trips.
+    buried: pd.DataFrame  # The survey's, with the columns that hits have. Such a road is no detour, but costs nothing.
+
+
+class Closures(NamedTuple):
+    slopes: pd.DataFrame  # By slope: f_closed, detour_min, isolates, and a flag for each of CAVEATS.
+    delays: pd.DataFrame  # The fields of losses.Delays, with `slope` and an `at_m` on the road.
 
 
 def plan_closures(
@@ -38,66 +50,80 @@ def plan_closures(
     clock = np.cumsum(np.append(0, np.diff(at_m) * traffic.driving_min_per_m[stream]))
     minutes = np.interp(graph.links.end_m, at_m, clock) - np.interp(graph.links.start_m, at_m, clock)
     router = Router(graph, minutes)
-    closing = Closing(graph, router.detours)
-    if survey.trips is not None:
-        assigner = Assigner(survey, router, traffic.driving_min_per_m[stream], settings)
-        closing = Closing(assigner.graph, assigner.detours, assigner)
+    assigner = None if survey.trips is None else Assigner(survey, router, traffic.driving_min_per_m[stream], settings)
+    finder = assigner or router
 
     def of_kind(rule: Callable[[np.ndarray, Economy], np.ndarray]) -> np.ndarray:
         kinds = ((mask[events.slope], own) for mask, own in by_kind(survey.slopes, settings))
         return each(kinds, lambda own: rule(events.volume_m3.to_numpy(), own.economy or Economy()))
 
     lane_width_m = each(by_road_class(roads, settings), lambda own: own.roads.lane_width_m)
+    lanes = losses.lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), lane_width_m)
+
+    def on_links(crossings: pd.DataFrame) -> pd.DataFrame:
+        return crossings.assign(link=finder.graph.link_at(crossings.at_m.to_numpy()), lanes=lanes[crossings.road])
+
+    buried = on_links(survey.buried).assign(road_width_m=roads.width_m.to_numpy()[survey.buried.road])
     return (
-        closing,
+        Closing(finder.graph, finder.detours, assigner, buried),
         events.assign(closure_days=of_kind(losses.closure_days), repair_cost=of_kind(losses.repair_cost)),
-        hits.assign(
-            link=closing.graph.link_at(hits.at_m.to_numpy()),
-            lanes=losses.lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), lane_width_m)[hits.road],
-            given_detour_min=roads.detour_min.to_numpy()[hits.road],
-        ),
+        on_links(hits).assign(given_detour_min=roads.detour_min.to_numpy()[hits.road]),
     )
 
 
 def closure_losses(
     events: pd.DataFrame,
     hits: pd.DataFrame,
-    sections: tree.Hits,
     traffic: Traffic,
     closing: Closing,
     evaluation: tree.Evaluation,
     economy: Economy,
-) -> tuple[dict[str, np.ndarray], pd.DataFrame]:
-    """Each hit's losses a year, and by slope: `f_closed`, `detour_min`, `isolates` and `leaves_data`."""
-    event, links = hits.event.to_numpy(), closing.graph.links
-    median, sigma = events.median_mobility.to_numpy()[event], events.sigma.to_numpy()[event]
-    p_blocked, p_closed = (
-        runout.chance_of_passing(m, median, sigma) for m in losses.blocking_mobilities(sections, hits.lanes.to_numpy())
-    )
-    table = hits[["event", "slope", "link", "given_detour_min"]].assign(
-        line=links.line.to_numpy()[hits.link], aadt=traffic.aadt[hits.stream], p_blocked=p_blocked, p_closed=p_closed
-    )
+) -> tuple[dict[str, np.ndarray], Closures]:
+    """Each hit's losses a year, and the closures behind them."""
+    event, line = hits.event.to_numpy(), closing.graph.links.line.to_numpy()
+    table = _with_chances(hits, events)[["event", "slope", "at_m", "link", "given_detour_min", "p_blocked", "p_closed"]]
+    table = table.assign(aadt=traffic.aadt[hits.stream], occupants=(traffic.share @ traffic.occupants)[hits.stream])
     # A *road* here is one line under one slide. However many legs of it are cut, its vehicles are delayed once.
-    table["road"] = road = np.unique(event * (links.line.max() + 1) + table.line.to_numpy(), return_inverse=True)[1]
-    roads = table.iloc[ground.best_of(road, p_closed + 1e-9 * p_blocked)].reset_index(drop=True)
-    roads["p_blocked"] = table.groupby("road").p_blocked.max()
+    table["road"] = road = np.unique(event * (line.max() + 1) + line[hits.link], return_inverse=True)[1]
+    roads = table.iloc[ground.best_of(road, (table.p_closed + 1e-9 * table.p_blocked).to_numpy())]
+    roads = roads.reset_index(drop=True).assign(p_blocked=table.groupby("road").p_blocked.max())
 
-    closed = _closed_roads(table, closing, economy)
-    partial = (roads.p_blocked - roads.p_closed) * economy.partial_delay_min * roads.aadt
-    daily = partial.to_numpy() + np.bincount(
-        closed.road, closed.chance * closed.delay_min * closed.vehicles, len(roads)
-    )
-    f_event = events.f_event.to_numpy()[event]
-    vehicle_minutes = (
-        f_event * events.closure_days.to_numpy()[event] * daily[road] * _shares(road, hits.weight * p_blocked)
-    )
-    p_arrives = pd.Series(evaluation.p_reach).groupby(event).transform("max").to_numpy()
+    buried = _with_chances(closing.buried.merge(events[["scar"]].reset_index(names="event")), events)
+    closed = _closed_roads(table, buried[["event", "link", "p_closed"]], closing, economy)
+    delays = _delays(roads, closed, events, economy)
+    minutes = np.bincount(delays.road, delays.vehicle_minutes, len(roads))[road]
+    minutes = minutes * _shares(road, hits.weight * table.p_blocked)
+    f_arrives = events.f_event.to_numpy()[event] * pd.Series(evaluation.p_reach).groupby(event).transform("max")
     repairs = (
-        f_event * p_arrives * events.repair_cost.to_numpy()[event] * _shares(event, hits.weight * evaluation.p_reach)
+        f_arrives.to_numpy() * events.repair_cost.to_numpy()[event] * _shares(event, hits.weight * evaluation.p_reach)
     )
-    occupants = (traffic.share @ traffic.occupants)[hits.stream]
-    money = losses.losses(evaluation.expected["pll"], vehicle_minutes, occupants, repairs, economy)
-    return money, _by_slope(roads, closed, events.f_event.to_numpy())
+    money = losses.losses(evaluation.expected["pll"], minutes, roads.occupants.to_numpy()[road], repairs, economy)
+    return money, Closures(_by_slope(roads, closed, events.f_event.to_numpy()), delays)
+
+
+def _with_chances(crossings: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
+    """Given the event: `p_blocked` for one lane or more, and `p_closed` for all."""
+    median, sigma = (events[name].to_numpy()[crossings.event] for name in ("median_mobility", "sigma"))
+    needed = losses.blocking_mobilities(*(crossings[name].to_numpy() for name in _SECTION))
+    p_blocked, p_closed = (runout.chance_of_passing(mobility, median, sigma) for mobility in needed)
+    return crossings.assign(p_blocked=p_blocked, p_closed=p_closed)
+
+
+def _delays(roads: pd.DataFrame, closed: pd.DataFrame, events: pd.DataFrame, economy: Economy) -> pd.DataFrame:
+    states = {  # Each is: road, chance, minutes, vehicles a day.
+        "lane": (roads.road, roads.p_blocked - roads.p_closed, economy.partial_delay_min, roads.aadt),
+        "detour": (closed.road, closed.chance, closed.minutes, closed.vehicles * (1 - closed.cut_off)),
+        "cut_off": (closed.road, closed.chance, economy.isolation_delay_min, closed.vehicles * closed.cut_off),
+    }
+    table = pd.concat(
+        pd.DataFrame(dict(zip(("road", "chance", "delay_min", "vehicles"), columns, strict=True))).assign(state=state)
+        for state, columns in states.items()
+    )
+    table = table[table.chance * table.delay_min * table.vehicles > 0]
+    table = table.join(roads[["event", "slope", "at_m", "occupants"]], on="road")
+    table = table.join(events[["f_event", "closure_days"]], on="event").reset_index(drop=True)
+    table["f_state"] = table.f_event * table.chance
+    return table.assign(vehicle_minutes=losses.Delays(*(table[n] for n in losses.Delays._fields)).vehicle_minutes())
 
 
 def _shares(group: np.ndarray, weight: pd.Series) -> np.ndarray:
@@ -105,12 +131,13 @@ def _shares(group: np.ndarray, weight: pd.Series) -> np.ndarray:
     return values / np.bincount(group, values)[group]
 
 
-def _closed_roads(table: pd.DataFrame, closing: Closing, economy: Economy) -> pd.DataFrame:
+def _closed_roads(table: pd.DataFrame, buried: pd.DataFrame, closing: Closing, economy: Economy) -> pd.DataFrame:
     """A row for each road in each state: its `chance`, `delay_min`, `vehicles` a day, and the fields of its Detour."""
-    cuts = table[table.p_closed > _NEGLIGIBLE * table.groupby("event").p_closed.transform("max")].sort_values(
-        ["event", "p_closed"], ascending=[True, False], kind="stable"
-    )
+    cuts = pd.concat([table, buried], ignore_index=True) if len(buried) else table
+    cuts = cuts[cuts.p_closed > _NEGLIGIBLE * cuts.event.map(table.groupby("event").p_closed.max())]
+    cuts = cuts.sort_values(["event", "p_closed"], ascending=[True, False], kind="stable")
     cuts = cuts.drop_duplicates(["event", "link"]).reset_index(drop=True)
+    cuts["line"] = closing.graph.links.line.to_numpy()[cuts.link]
     link, is_first = cuts.link.to_numpy(), ground.changes(cuts.event.to_numpy())
     first = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
     chance = cuts.p_closed.to_numpy() - np.where(np.roll(is_first, -1), 0, np.roll(cuts.p_closed, -1))
@@ -127,6 +154,7 @@ def _closed_roads(table: pd.DataFrame, closing: Closing, economy: Economy) -> pd
             "given_detour_min": "max",
         }
     )
+    rows = rows.dropna(subset="road").astype({"road": int, "slope": int}).reset_index(drop=True)
     # Thousands of slides close the same links. A sum of random codes tells their sets apart, in any order.
     codes = np.random.default_rng(0).integers(0, 2**40, len(closing.graph.links))
     code = pd.Series(codes[link]).groupby(first).cumsum().to_numpy()[rows.state]
@@ -139,6 +167,8 @@ def _closed_roads(table: pd.DataFrame, closing: Closing, economy: Economy) -> pd
     rows = rows.join(pd.DataFrame(found, columns=Detour._fields, dtype=float).iloc[which].reset_index(drop=True))
     is_given = rows.given_detour_min.notna()
     rows.loc[is_given, ["cut_off", "leaves_data"]] = 0.0
+    rows["has_no_trips"] = (rows.vehicles == 0) & ~is_given
+    rows["is_no_slower"] = (rows.minutes == 0) & (rows.cut_off < 1) & ~is_given & rows.vehicles.isna()
     rows["minutes"] = rows.given_detour_min.fillna(rows.minutes)
     rows["vehicles"] = rows.vehicles.mask(is_given).fillna(rows.aadt)
     return rows.assign(delay_min=rows.minutes * (1 - rows.cut_off) + economy.isolation_delay_min * rows.cut_off)
@@ -153,6 +183,6 @@ def _by_slope(roads: pd.DataFrame, closed: pd.DataFrame, f_event: np.ndarray) ->
     facts = {
         "detour_min": worst.minutes.where(worst.cut_off < 1),
         "isolates": worst.cut_off > 0,
-        "leaves_data": worst.leaves_data > 0,
+        **{name: worst[name] > 0 for name in CAVEATS},
     }
     return pd.DataFrame({"f_closed": f_closed}).join(pd.DataFrame(facts))

@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, fields, replace
 
-import pandas as pd
-
 from gis_risk.core import tree
 from gis_risk.settings import Settings
-from gis_risk.stages.closures import closure_losses
+from gis_risk.stages.closures import Closures, closure_losses
 from gis_risk.stages.expand import Model
 
 
@@ -14,7 +12,7 @@ from gis_risk.stages.expand import Model
 class Evaluation(tree.Evaluation):
     """With an [economy], `expected` has the losses too."""
 
-    closures: pd.DataFrame | None  # By slope: f_closed, detour_min, isolates, leaves_data.
+    closures: Closures | None
 
 
 def evaluate(model: Model, settings: Settings, curves: bool = True) -> Evaluation:
@@ -24,7 +22,5 @@ def evaluate(model: Model, settings: Settings, curves: bool = True) -> Evaluatio
     risk = tree.evaluate(events, hits, model.traffic, model.encounters, settings, curves)
     if model.closing is None or settings.economy is None:
         return Evaluation(**vars(risk), closures=None)
-    money, closures = closure_losses(
-        model.events, model.hits, hits, model.traffic, model.closing, risk, settings.economy
-    )
+    money, closures = closure_losses(model.events, model.hits, model.traffic, model.closing, risk, settings.economy)
     return Evaluation(**vars(replace(risk, expected=risk.expected | money)), closures=closures)

@@ -78,11 +78,9 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
 
     coverage = pd.DataFrame({"at_m": probe_m, "on_dem": False})
     coverage.loc[probed[np.concatenate(owned_probes)], "on_dem"] = ~np.isnan(found.probe_z)
-    crossings = found.crossings.assign(road=edges.road.to_numpy()[found.crossings.edge])
-    # A crossing at the very end of a piece belongs to that piece, and not to whatever follows it on the axis.
-    start_m, end_m = index.at_m[crossings.edge].T
-    crossings["at_m"] = np.clip(crossings.at_m, start_m + 1e-4, end_m - 1e-4)
-    scars, crossings = _merge_whole(found.scars, crossings, whole)
+    crossings, passed = (_on_their_roads(table, edges) for table in (found.crossings, found.passed))
+    buried = passed[~roads.bridge.to_numpy()[passed.road] & np.isfinite(passed.min_mobility)]
+    scars, crossings, buried = _merge_whole(found.scars, crossings, buried, whole)
     largest_m2 = each(by_kind(inputs.slopes, settings), lambda own: own.scar.max_width_m * own.scar.max_length_m)
     scars, n_slides = _share_failures(scars, polygons, largest_m2)
 
@@ -101,6 +99,7 @@ def measure(inputs: Inputs, dem: Dem, settings: Settings, executor: Executor, pr
         scars=scars[["slope", "face", "share", "scar_m2", "slide_width_m", "face_width_m"]],
         crossings=crossings.drop(columns=["edge", "slope"]).astype({"is_left": bool}),
         drawings=pd.DataFrame({"impact": drawn.impact, "x": xy[:, 0], "y": xy[:, 1], "z": drawn.z}),
+        buried=buried[["scar", "road", "at_m", "height_m", "l_ch_m", "min_mobility"]].reset_index(drop=True),
         coverage=coverage,
         hillshade=hillshade_table(dem, shaded, (patch for result in results for patch in result.patches)),
     )
@@ -167,6 +166,7 @@ def _gather(results: list[TileMeasures], owned: Iterable[np.ndarray]) -> TileMea
     whole["crossings"] = whole["crossings"].assign(
         scar=lambda c: new_scar[c.scar], impact=lambda c: new_impact[c.impact]
     )
+    whole["passed"] = whole["passed"].assign(scar=lambda p: new_scar[p.scar])
     whole["drawings"] = whole["drawings"].assign(impact=lambda d: new_impact[d.impact])
     probe_z = np.concatenate([result.probe_z for result in results])
     offset_m = np.concatenate([result.offset_m for result in results])
@@ -174,17 +174,26 @@ def _gather(results: list[TileMeasures], owned: Iterable[np.ndarray]) -> TileMea
     return TileMeasures(**renumbered, probe_z=probe_z, offset_m=offset_m)
 
 
-def _merge_whole(scars: pd.DataFrame, crossings: pd.DataFrame, whole: np.ndarray) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _on_their_roads(crossings: pd.DataFrame, edges: pd.DataFrame) -> pd.DataFrame:
+    """A crossing at the very end of a piece belongs to that piece, and not to whatever follows it on the axis."""
+    road, start_m, end_m = (edges[name].to_numpy()[crossings.edge] for name in ("road", "start_m", "end_m"))
+    return crossings.assign(road=road, at_m=np.clip(crossings.at_m.to_numpy(), start_m + 1e-4, end_m - 1e-4))
+
+
+def _merge_whole(
+    scars: pd.DataFrame, crossings: pd.DataFrame, buried: pd.DataFrame, whole: np.ndarray
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     """A polygon that slides whole is one scar however many faces it has, and each face's paths carry its share."""
     new = ~(whole[scars.slope] & scars.slope.duplicated().to_numpy())
     if new.all():
-        return scars, crossings
+        return scars, crossings, buried
     merged = np.cumsum(new) - 1
     sizes = ["ground_m2", "scar_m2", "slide_width_m", "face_width_m"]
     result = scars[new].reset_index(drop=True)
     result[sizes] = scars[sizes].groupby(merged).sum()
     share = scars.ground_m2.to_numpy() / result.ground_m2.to_numpy()[merged]
-    return result, crossings.assign(weight=crossings.weight * share[crossings.scar], scar=merged[crossings.scar])
+    crossings = crossings.assign(weight=crossings.weight * share[crossings.scar], scar=merged[crossings.scar])
+    return result, crossings, buried.assign(scar=merged[buried.scar])
 
 
 def _share_failures(scars: pd.DataFrame, polygons: Polygons, largest_m2: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:

@@ -8,6 +8,7 @@ import shapely
 from gis_risk import ground
 from gis_risk.io.catalogue import as_layer, with_users_columns
 from gis_risk.notes import add_note
+from gis_risk.stages.closures import CAVEATS
 from gis_risk.stages.expand import Model
 from gis_risk.stages.tables import UNKNOWN, Survey
 from gis_risk.stages.totals import Totals, any_assumed, as_table, blank_risks, ranks
@@ -81,9 +82,9 @@ def slopes_layer(
     slopes, events, slope = model.slopes, model.events, model.hits.slope.to_numpy()
     table = totals.classed(totals.sums(slope, len(slopes)).join(slope_curves), toe_lengths_m(model))
     if (closures := totals.evaluation.closures) is not None:
-        table, slopes = table.join(closures).fillna({"f_closed": 0.0}), slopes.copy()
-        note = "no way round was found, but the road leaves the data on both sides, so there may be one"
-        add_note(slopes, table.leaves_data.eq(True).to_numpy(), note)
+        table, slopes = table.join(closures.slopes).fillna({"f_closed": 0.0}), slopes.copy()
+        for name, note in CAVEATS.items():
+            add_note(slopes, table[name].eq(True).to_numpy(), note)
     blank_risks(table, slopes.status.isin(UNKNOWN))
 
     worst = impacts.iloc[ground.best_of(impacts.slope.to_numpy(), (impacts.pll + 1e-30 * impacts.p_reach).to_numpy())]

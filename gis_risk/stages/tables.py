@@ -54,6 +54,7 @@ class Survey(Inputs):
 
     scars: pd.DataFrame  # slope, face, share (of the slope's failures), scar_m2, slide_width_m, face_width_m
     crossings: pd.DataFrame  # scar, impact, road, at_m, weight, height_m, l_ch_m, min_mobility, is_left, is_main
+    buried: pd.DataFrame  # scar, road, at_m, height_m, l_ch_m, min_mobility: crossings of roads that aren't assessed
     drawings: pd.DataFrame  # impact, x, y, z: the vertices of each impact's main path, in the roads' CRS
     coverage: pd.DataFrame  # at_m, on_dem: places along every road
     hillshade: pd.DataFrame | None = None  # One row; see stages/hillshade.py.
@@ -67,15 +68,15 @@ def only_slopes(survey: Survey, keep: np.ndarray) -> Survey:
     """The survey without the other slopes, numbered afresh."""
     keep_scar = keep[survey.scars.slope]
     scars, crossings = survey.scars[keep_scar], survey.crossings[keep_scar[survey.crossings.scar]]
+    buried, new_scar = survey.buried[keep_scar[survey.buried.scar]], np.cumsum(keep_scar) - 1
     impacts = np.unique(crossings.impact)
     drawings = survey.drawings[survey.drawings.impact.isin(impacts)]
     tables = {
         "slopes": survey.slopes[keep],
         "slope_layer": survey.slope_layer[keep],
         "scars": scars.assign(slope=(np.cumsum(keep) - 1)[scars.slope]),
-        "crossings": crossings.assign(
-            scar=(np.cumsum(keep_scar) - 1)[crossings.scar], impact=np.searchsorted(impacts, crossings.impact)
-        ),
+        "crossings": crossings.assign(scar=new_scar[crossings.scar], impact=np.searchsorted(impacts, crossings.impact)),
+        "buried": buried.assign(scar=new_scar[buried.scar]),
         "drawings": drawings.assign(impact=np.searchsorted(impacts, drawings.impact)),
     }
     return replace(survey, **{name: table.reset_index(drop=True) for name, table in tables.items()})

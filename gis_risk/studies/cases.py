@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gis_risk.core import tree
+from gis_risk.core.losses import Delays
 from gis_risk.core.traffic import Traffic
 from gis_risk.settings.model import Settings, for_kind, for_road_class, given
-from gis_risk.site import assess_site, site_model
+from gis_risk.site import assess_site, site_delays, site_model
 
 
 class Input(NamedTuple):
@@ -32,6 +33,7 @@ class Case:
     toe_m: float
     sources: list[dict[str, Any]]  # For each hit: where each measure came from, and its `place`: route and chainage.
     profiles: dict[int, np.ndarray]  # For the hits that are drawn: rows of distance and height.
+    delays: Delays | None  # With an [economy].
 
     def source_of(self, table: str, *keys: str, road_class: str | None = None) -> str:
         own = given(for_road_class(self.given_settings, road_class)).get(table, {})
@@ -68,4 +70,5 @@ def site_case(settings: Settings) -> Case:
         toe_m,
         each_hit,
         {},
+        site_delays(site, model) if settings.economy else None,
     )

@@ -8,10 +8,11 @@ import pandas as pd
 
 from gis_risk import ground
 from gis_risk.core import tree
+from gis_risk.core.losses import Delays
 from gis_risk.errors import InputError, suggestion
 from gis_risk.network.segments import windows
 from gis_risk.result import Result
-from gis_risk.settings.model import Settings, for_kind
+from gis_risk.settings.model import Settings, for_kind, given
 from gis_risk.stages.evaluate import evaluate
 from gis_risk.stages.expand import Model, expand
 from gis_risk.stages.segment_layer import segment_spans
@@ -31,7 +32,7 @@ _FACTORS = {
 class SegmentCase(NamedTuple):
     facts: dict[str, Any]
     settings: Settings
-    shares: pd.DataFrame  # slope_id, pll (on this segment) and slope_pll, the greatest first.
+    shares: pd.DataFrame  # slope_id, pll (on this segment), slope_pll and notes, the greatest first.
     curves: dict[str, np.ndarray]  # Of the stretch of route that gives it its class.
     worst: Case | None
 
@@ -54,7 +55,16 @@ def _facts(row: pd.Series) -> dict[str, Any]:
 
 def _without_prices(settings: Settings) -> Settings:
     """Losses are read from the result, which saves working out the detours again."""
-    return settings.model_copy(update={"economy": None})
+    tables = {name: table for name, table in given(settings).items() if name not in ("economy", "ranking")}
+    tables["kinds"] = {name: own | {"economy": {}} for name, own in tables.get("kinds", {}).items()}
+    return Settings(**tables)
+
+
+def _delays(result: Result, slope_id: str) -> Delays | None:
+    if result.delays is None:
+        return None
+    rows = result.delays[result.delays.slope_id == slope_id]
+    return Delays(*(rows[name].to_numpy() for name in Delays._fields))
 
 
 def slope_case(result: Result, row: int) -> Case:
@@ -87,6 +97,7 @@ def slope_case(result: Result, row: int) -> Case:
         toe_m=toe_lengths_m(model)[0],
         sources=_sources(survey, model),
         profiles=_profiles(survey, model),
+        delays=_delays(result, facts["slope_id"]),
     )
 
 
@@ -127,7 +138,9 @@ def _segment_case(result: Result, row: int) -> SegmentCase:
     facts, slopes = _facts(result.segments.iloc[row]), result.slopes
     mine = result.shares[result.shares.segment_id == facts["segment_id"]]
     shares = mine.groupby("slope_id", as_index=False).pll.sum().sort_values("pll", ascending=False, kind="stable")
-    shares["slope_pll"] = shares.slope_id.map(slopes.set_index("slope_id").pll)
+    shares = shares.join(
+        slopes.set_index("slope_id")[["pll", "notes"]].rename(columns={"pll": "slope_pll"}), "slope_id"
+    )
     if shares.empty:
         return SegmentCase(facts, result.settings, shares, {}, None)
     worst = slope_case(result, np.flatnonzero(slopes.slope_id == shares.slope_id.iloc[0])[0])

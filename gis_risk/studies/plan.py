@@ -17,7 +17,7 @@ from gis_risk.io.measures import EXCLUDE, Measures
 from gis_risk.pipeline import assess_survey
 from gis_risk.result import Result
 from gis_risk.settings.kinds import layered
-from gis_risk.settings.model import Settings, given
+from gis_risk.settings.model import Settings, changed, given
 from gis_risk.stages.expand import expand
 from gis_risk.stages.tables import Progress
 from gis_risk.studies import plan_options
@@ -27,26 +27,33 @@ _CURVE_STEPS = 20
 _MONEY = ["cost", "upkeep", "benefit", "whole_life_cost", "lives_saved"]
 
 
-def with_prices(result: Result, source: Path, config: Path | None, changes: Sequence[str]) -> Result:
-    """The result at the prices given. Other settings may have shaped what was measured, so they stay as they were."""
+def plan_settings(result: Result, source: Path, config: Path | None, changes: Sequence[str]) -> Settings:
+    """The result's, with the prices given and the [input] for the measures. The rest shaped what was measured."""
     for change in changes:
-        if "economy" not in change.partition("=")[0].strip().split("."):
+        if not {"economy", "input"} & set(change.partition("=")[0].strip().split(".")):
             raise InputError(f"--set {change}: a plan can change only [economy]. Give the rest to `gis-risk run`.")
-    tables = given(Settings.load(config, changes))
-    if result.settings.economy is None and not set(tables.get("economy", ())) - {"discount_rate", "currency"}:
+    prices = set(given(Settings.load(config, changes)).get("economy", ()))
+    if result.settings.economy is None and not prices - {"discount_rate", "currency"}:
         raise InputError(
             f"{source}: it was run with no [economy], so its losses have no price. Add --config with an [economy] "
             "table, or --set economy.value_of_life=N and the other prices."
         )
-    if config and "economy" not in tables:
+    new = given(Settings.load(config))
+    if config and not {"economy", "input"} & set(new):
         raise InputError(f"{config}: it has no [economy], which is all that a plan reads. Add one, or drop --config.")
-    prices = {"economy": tables.get("economy", {})}
-    if kinds := {
-        kind: {"economy": own["economy"]} for kind, own in tables.get("kinds", {}).items() if "economy" in own
-    }:
-        prices["kinds"] = kinds
-    settings = Settings(**layered(given(result.settings), prices))
-    return result if given(settings) == given(result.settings) else assess_survey(result._survey(), settings)
+    tables = layered(given(result.settings), {name: new[name] for name in ("economy", "input") if name in new})
+    for kind, own in new.get("kinds", {}).items():
+        if "economy" in own:
+            kinds = tables.setdefault("kinds", {})
+            kinds[kind] = layered(kinds.get(kind, {}), {"economy": own["economy"]})
+    return Settings(**changed(tables, changes))
+
+
+def with_prices(result: Result, settings: Settings) -> Result:
+    """The result's own [input] stays, since it says how the run's files were read."""
+    tables = {name: table for name, table in given(settings).items() if name != "input"}
+    tables |= {name: table for name, table in given(result.settings).items() if name == "input"}
+    return result if tables == given(result.settings) else assess_survey(result._survey(), Settings(**tables))
 
 
 def make_plan(
@@ -60,6 +67,8 @@ def make_plan(
     """The result, which must have an [economy], with a plan. `decided` is from `plan_options.decisions`."""
     slopes, economy = result.slopes, result.settings.economy
     assert economy is not None
+    if slopes.pll.isna().all():
+        raise InputError("no slope of the result has a known risk, so no plan can be judged. See risk_slopes' notes.")
     options, warnings = plan_options.applicable(slopes, measures)
     options = _judged(plan_options.allowed(options, slopes, decided, measures), result, economy.discount_rate, progress)
     menu = without_dominated(_menu(options, ~decided.isin(["", EXCLUDE]).to_numpy()))

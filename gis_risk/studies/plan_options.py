@@ -113,8 +113,9 @@ def _with_works(model: Model, effects: pd.DataFrame) -> Model:
 def priced(options: pd.DataFrame, slopes: pd.DataFrame, model: Model, discount_rate: float) -> pd.DataFrame:
     """Adds each option's money, given its outcome. A year's losses and upkeep fall at the year's end."""
     before, toe_m = slopes.iloc[options.slope].set_axis(options.index), toe_lengths_m(model)[options.slope]
+    # To the cent, or a measured length's last digit would put a round sum just beyond a round budget.
     cost, upkeep = (
-        options[name] + options[f"{name}_per_m"] * toe_m + options[f"{name}_per_m2"] * before.area_m2
+        (options[name] + options[f"{name}_per_m"] * toe_m + options[f"{name}_per_m2"] * before.area_m2).round(2)
         for name in ("cost", "upkeep")
     )
     life = options.life_years

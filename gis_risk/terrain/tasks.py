@@ -53,7 +53,7 @@ class TileMeasures:
     slopes: pd.DataFrame
     scars: pd.DataFrame
     crossings: pd.DataFrame
-    passed: pd.DataFrame  # The `edge` of each bridge or road that isn't assessed, for each `slope` that gets to it.
+    passed: pd.DataFrame  # The crossings of bridges, and of roads that aren't assessed.
     drawings: pd.DataFrame  # The vertices of each impact's main path.
     loose_ends: pd.DataFrame  # Paths that end for want of a DEM.
     probe_z: np.ndarray
@@ -98,12 +98,10 @@ def measure_tile(dem: Heights, roads: RoadIndex, tile: Tile) -> TileMeasures:
         tables = cache.run(paths.trace, len(slope), starts, roads, path_rules)
         ends, crossings = _table(tables[0], paths.END_COLUMNS), _table(tables[1], paths.CROSSING_COLUMNS)
         is_target = roads.is_target[crossings.edge]
-        passed = pd.DataFrame({"slope": slope[crossings.path], "edge": crossings.edge})[~is_target].drop_duplicates()
-        crossings = crossings[is_target].reset_index(drop=True)
+        crossings = crossings.assign(slope=slope[crossings.path], scar=scar[crossings.path])
+        passed, crossings = crossings[~is_target], crossings[is_target].reset_index(drop=True)
         path = crossings.path.to_numpy()
-        crossings = crossings.assign(
-            slope=slope[path], scar=scar[path], weight=crests.weight.to_numpy()[path], line=roads.line[crossings.edge]
-        )
+        crossings = crossings.assign(weight=crests.weight.to_numpy()[path], line=roads.line[crossings.edge])
         crossings["impact"] = impacts.group_into_impacts(crossings)
         main = impacts.main_crossings(crossings, slides.ground_m2.to_numpy()[scar[path]] * crossings.weight.to_numpy())
         crossings["is_main"] = np.isin(np.arange(len(path)), main)

@@ -112,6 +112,7 @@ def test_what_is_assumed_or_left_out_is_said(run):
     trips = HEADER + "-220,0,-100,0,50\n-220,0,0,-900,7\n220,0,220,0,3"
     result = run(trips, roads=[MAIN, island], congestion={})
     assert minutes_a_day(result) == 0 and result.slopes.isolates[0]
+    assert "no trip in the table uses its road" in result.slopes.notes[0]
     for words in ("lane_capacity_vph = 900", "7 trips a day have no route", "3 trips a day start", "no trip uses"):
         assert words in " ".join(result.warnings)
     assert "stopped short" in " ".join(run(congestion={"max_iterations": 2}).warnings)

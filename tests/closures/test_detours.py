@@ -92,30 +92,67 @@ def test_gaps_are_reported():
     assert (report.index == "crossing").sum() == 1
 
 
+def cut_at_driveways(**columns):
+    """The main road as three features, the middle one between two driveways."""
+    main = [road([(a, 0), (b, 0)], **columns) for a, b in ((-100, 100), (-900, -100), (100, 900))]
+    return [*main, *(road([(x, 0), (x, -30)]) for x in (-100, 100))]
+
+
+@pytest.mark.parametrize("oneway", ["no", "yes", "-1"])
+def test_driveways_change_no_detour(oneway):
+    assert only(network([*cut_at_driveways(oneway=oneway), bypass()])[0](0))[:2] == (pytest.approx(1), 0)
+
+
+def test_a_motorway_is_left_before_its_on_ramp_and_rejoined_after_its_off_ramp():
+    motorway = [road([(a, 0), (b, 0)], oneway="yes") for a, b in ((-1600, 1600), (-3000, -1600), (1600, 3000))]
+    ramps = [[(x - 400, 0), (x, -300)] for x in (-2000, 2000)] + [[(x, -300), (x + 400, 0)] for x in (-2000, 2000)]
+    others = [road([(-3000, -300), (3000, -300)]), *(road(ramp, oneway="yes") for ramp in ramps)]
+    assert only(network([*motorway, *others])[0](0))[:2] == (pytest.approx(0.5 + 4 + 0.5 - 4.8), 0)
+
+
+def test_a_closed_on_ramp_sends_its_traffic_to_the_next():
+    ramps = [road([(x, -400), (x, 0)], oneway="yes") for x in (0, 2000)]
+    through = [road([(0, 0), (3000, 0)], oneway="yes", route="M"), road([(-900, 0), (0, 0)], oneway="yes", route="M")]
+    local = road([(-900, -400), (0, -400), (1000, -1150), (2000, -400), (3000, -400)])
+    assert only(network([*ramps, *through, local])[0](0))[:2] == (pytest.approx(0.5), 0)
+
+
+@pytest.mark.parametrize("corner", range(4))
+def test_it_does_not_matter_where_a_loop_was_begun(corner):
+    corners = np.roll([(-200, 0), (200, 0), (200, 900), (-200, 900)], corner, axis=0).tolist()
+    loop = road([*corners, corners[0]], route="A")
+    assert only(network([loop, road([(-200, 900), (-900, 1900)], route="B")])[0](0)).minutes == pytest.approx(2.6)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_random_networks_against_networkx(seed):
-    chance = np.random.default_rng(seed)
-    grid = nx.grid_2d_graph(6, 6)
-    grid.remove_edges_from([edge for edge in grid.edges if chance.random() < 0.25])
-    place = {node: np.array(node) * 500 + chance.uniform(-120, 120, 2) for node in grid}
-    edges, streets = list(grid.edges), nx.DiGraph()
-    ways = chance.choice([0, 1, -1], len(edges), p=[0.7, 0.15, 0.15])
-    for (a, b), way in zip(edges, ways, strict=True):
+    """Roads run east, with some streets between them. Each way round is tried, from every junction to every other."""
+    chance, size = np.random.default_rng(seed), 7
+    place = {node: np.array(node) * 500 + chance.uniform(-60, 60, 2) for node in nx.grid_2d_graph(size, size)}
+    ways = chance.choice([0, 1, -1], size, p=[0.6, 0.2, 0.2])
+    edges = [((x, y), (x + 1, y), ways[y]) for y in range(size) for x in range(size - 1)]
+    count = len(edges)
+    for x, y in np.argwhere(chance.random((size - 2, size - 1)) < 0.4).tolist():
+        edges.append(((x + 1, y), (x + 1, y + 1), chance.choice([0, 0, 1, -1])))
+    streets = nx.DiGraph()
+    for a, b, way in edges:
         minutes = np.hypot(*(place[a] - place[b])) / 1000
         streets.add_weighted_edges_from([(a, b, minutes)] * int(way >= 0) + [(b, a, minutes)] * int(way <= 0))
-    detours, _ = network([road([place[a], place[b]], oneway=int(way)) for (a, b), way in zip(edges, ways, strict=True)])
+    detours, _ = network([road([place[a], place[b]], oneway=int(way)) for a, b, way in edges])
 
-    between_junctions = [i for i, edge in enumerate(edges) if 2 not in dict(grid.degree(edge)).values()]
-    assert len(between_junctions) > 10
-    for i in between_junctions:
-        trips = [trip for trip in (edges[i], edges[i][::-1]) if streets.has_edge(*trip)]
-        rest = nx.restricted_view(streets, [], trips)
-        extra = [
-            nx.dijkstra_path_length(rest, *trip) - streets.edges[trip]["weight"]
-            for trip in trips
-            if nx.has_path(rest, *trip)
-        ]
-        assert only(detours(i))[:2] == pytest.approx((np.mean(extra or 0), 1 - len(extra) / len(trips)), abs=1e-4)
+    def along(a, b):
+        return sum(np.hypot(*(place[x, a[1]] - place[x + 1, a[1]])) / 1000 for x in range(*sorted((a[0], b[0]))))
+
+    for i, (west, east, way) in enumerate(edges[:count]):
+        rest = dict(nx.all_pairs_dijkstra_path_length(nx.restricted_view(streets, [], [(west, east), (east, west)])))
+        sides = [(x, west[1]) for x in range(east[0])], [(x, west[1]) for x in range(east[0], size)]
+        extra = []
+        for behind, ahead in [sides] * int(way >= 0) + [sides[::-1]] * int(way <= 0):
+            rounds = [(rest[a][b], along(a, b)) for a in behind for b in ahead if b in rest[a]]
+            # The nearest is the shortest circuit, and of those the one that drives least of the road twice.
+            extra += [min((round(new + old, 9), max(new - old, 0)) for new, old in rounds)[1]] if rounds else []
+        expected = np.mean(extra or 0), 1 - len(extra) / (1 if way else 2)
+        assert only(detours(i))[:2] == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_slide_on_a_junction_cuts_off_no_side_road_that_has_another_way_out():

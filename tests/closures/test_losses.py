@@ -119,3 +119,26 @@ def test_repairs_with_no_price_are_not_passed_off_as_free(run):
     assert is_warned({})
     assert not is_warned({"repair_per_m3": 7})
     assert not is_warned({"repair_per_event": 0})
+
+
+def test_a_road_under_the_same_debris_is_no_detour_even_if_it_is_not_assessed(run):
+    beside = road([(-200, 0), (-190, 9), (190, 9), (200, 0)], width_m=4, assess=False)
+    found = run([MAIN, beside, BYPASS]).slopes.iloc[0]
+    assert found.detour_min == pytest.approx(1)
+    assert found.loss_operating == pytest.approx(found.f_closed * 4 * 1000 * 0.1)  # Its own traffic is not costed.
+    assert run([MAIN, beside | {"bridge": "yes"}, BYPASS]).slopes.detour_min[0] < 0.01
+
+
+def test_a_closure_that_costs_nothing_says_why(run):
+    result = run([road([(-200, 600), (-200, 0), (200, 0), (200, 600)]), road([(-900, 600), (900, 600)])])
+    assert result.slopes.loss_travel[0] == 0 and "only local trips are delayed" in result.slopes.notes[0]
+    assert any("no slower than the road" in warning for warning in result.warnings)
+    assert "local trips" not in str(run([MAIN | {"detour_min": 0}]).slopes.notes[0])
+
+
+def test_the_delays_are_listed_and_the_share_that_is_a_stand_in_is_said(run):
+    result = run([MAIN, BYPASS | {"oneway": "yes"}], economy={"isolation_delay_min": 3})
+    rows = result.delays[["state", "f_state", "delay_min", "closure_days", "vehicles"]].to_numpy().tolist()
+    f_closed = pytest.approx(f_past(result.slopes.iloc[0], 6), rel=1e-3)
+    assert rows == [["cut_off", f_closed, 3, 4, 500], ["detour", f_closed, pytest.approx(1), 4, 500]]
+    assert any(warning.startswith("75% of the delay is no measured detour") for warning in result.warnings)

@@ -103,3 +103,34 @@ def test_a_name_stays_text(sheet, tmp_path):
     text, _ = sheet(name, [slope(slope_id=name)], [road(route="$a$")], "-o", "sheet.html")
     page = (tmp_path / "sheet.html").read_text(encoding="utf-8")
     assert "\x1b" not in text and "&lt;img src=x&gt;青山" in page and page.count("<img") == 2
+
+
+def test_the_losses_follow_from_the_printed_prices_and_delays(sheet):
+    roads = [road(lanes=2), road([(-150, 0), (-150, -200), (150, -200), (150, 0)], assess=False, oneway="yes")]
+    economy = {"price_index": 1.5, "partial_delay_min": 2, "repair_per_event": 1000, "repair_per_m3": 30}
+    economy["closure_days_by_volume"] = [{"from_m3": 20, "days": 9}]
+    settings = {"economy": economy, "kinds": {"cut": {"economy": {"repair_per_event": 50_000}}}}
+    text, result = sheet("1", [slope(bottom=4, kind="cut")], roads, ranking={"by": "loss_total"}, **settings)
+    lines, (*delays, total) = printed(text), table_under(text, "Delays")
+
+    def value(label):
+        return number(lines[label][0])
+
+    assert len({row[0] for row in delays}) == 3
+    minutes = sum(math.prod(map(number, row[1:5])) for row in delays)
+    parts = {
+        "Life": value("Potential loss of life, a year") * value("Value of a life"),
+        "Travel": sum(math.prod(map(number, row[1:6])) for row in delays) * value("A person's minute"),
+        "Operating": minutes * value("A vehicle's minute"),
+        "Repair": value("Arrivals") * value("Repair, each arrival")
+        + value("Volume that arrives, m³") * value("Repair, each m³"),
+    }
+    parts = {label: loss * value("Price index") for label, loss in parts.items()}
+    assert {label: value(label) for label in parts} == pytest.approx(parts, rel=2e-3)
+    assert (number(total[-1]), result.slopes.loss_total[0]) == pytest.approx((minutes, sum(parts.values())), rel=2e-3)
+    assert (lines["Repair, each arrival"], lines["Value of a life"][1]) == (["50,000", "settings"], "default")
+
+
+def test_a_segments_sheet_has_its_slopes_notes(sheet):
+    text, _ = sheet("A@200", [slope(50)], [road(route="A")], economy={})
+    assert "Note on slope 1: no way round was found" in text

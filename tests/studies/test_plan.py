@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 
 import gis_risk
 from gis_risk.cli import app
+from gis_risk.io.measures import read_measures
 
 PRICES = {"value_of_life": 1e6, "repair_per_event": 5000, "discount_rate": 0.05}
 TRAFFIC = {"aadt": 1000, "fleet": [{"name": "car", "share": 1, "length_m": 5, "occupants": 2}]}
@@ -159,3 +160,38 @@ def test_bad_input_writes_nothing(plan, tmp_path, rows, more, message):
     with pytest.raises(gis_risk.InputError, match=message):
         plan(rows, 500, *more)
     assert not (tmp_path / "plan.gpkg").exists()
+
+
+def test_changing_one_price_leaves_every_other_setting(plan, run, tmp_path):
+    economy = PRICES | {"closure_days": 2, "closure_days_by_volume": [{"from_m3": 1, "days": 30}]}
+    kinds = {"cut": {"consequence": {"vulnerability_hit": 0.1}, "economy": {"repair_per_m3": 5}}}
+    (before := run(economy=economy, kinds=kinds)).write(path := tmp_path / "priced.gpkg")
+    (tmp_path / "same.toml").write_text("[economy]\n[kinds.cut.economy]\nrepair_per_m3 = 5")
+    for more in (
+        "--set=economy.closure_days=2",
+        "--set=kinds.cut.economy.repair_per_m3=5",
+        f"--config={tmp_path}/same.toml",
+    ):
+        planned = plan(NAILS, 1000, more, "--set=economy.discount_rate=0", result=path)[0]
+        assert planned.loss_before[:2].tolist() == pytest.approx(before.slopes.loss_total[:2].tolist())
+
+
+def test_the_measures_may_have_their_own_decimal_mark(plan):
+    assert plan("Nails,,A,12.000,,,,20,1e-4,,,", 1e6, "--set", "input.decimal_mark=,")[0].cost["A"] == 12_000
+
+
+def test_a_round_budget_buys_a_round_cost(plan):
+    assert plan("Nails,,,,50,1,,20,1e-4,,,", 2 * (50 * 20 + 600))[1]["n_measures"] == 2
+
+
+def test_a_misspelt_cost_is_not_taken_for_none(tmp_path):
+    (tmp_path / "m.csv").write_text("measure,cost,cost_per_metre,life_years,failure_factor\nNails,5,900,20,0.1")
+    with pytest.raises(gis_risk.InputError, match="cost_per_metre meant as cost_per_m[?]"):
+        read_measures(tmp_path / "m.csv", gis_risk.Settings().input)
+
+
+def test_no_plan_is_made_of_unknowns(plan, tmp_path):
+    level = hillside.assess(tmp_path, ground=lambda x, y: 500, settings={"economy": PRICES})
+    level.write(tmp_path / "level.gpkg")
+    with pytest.raises(gis_risk.InputError, match="no slope of the result has a known risk"):
+        plan(NAILS, result=tmp_path / "level.gpkg")
