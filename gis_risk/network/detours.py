@@ -41,7 +41,7 @@ class Router:
         self._parts = lru_cache(maxsize=1)(self._parts_without)
         tail, head = self._links.ravel(), self._links[:, ::-1].ravel()
         sense = np.outer(graph.links.way, [1, -1]).ravel()  # 1 with a one-way road, -1 against it, 0 on any other.
-        self._head, self._sense = head.tolist(), sense.tolist()
+        self._head, self._sense, self._nodes_of = head.tolist(), sense.tolist(), self._links.tolist()
         self._onward = _onward(tail, head, sense, self._line).tolist()
 
         # Each arc is a node of its own, so that parallel links stay apart and one number closes it.
@@ -57,13 +57,13 @@ class Router:
             exits, before = self._exits[links], times[self._exits[links]]
             times[exits] = np.inf
             self._known[closed] = {
-                line: self._round(links[self._line[links] == line], closed) for line in set(self._line[links])
+                line: self._round(links[self._line[links] == line].tolist(), closed) for line in set(self._line[links])
             }
             times[exits] = before
         return self._known[closed]
 
-    def _round(self, own: np.ndarray, closed: tuple[int, ...]) -> Detour:
-        first, last = own.min(), own.max()
+    def _round(self, own: list[int], closed: tuple[int, ...]) -> Detour:
+        first, last = own[0], own[-1]
         usual, extra = self._minutes[first : last + 1].sum(), []
         trips = [(2 * first + 1, 2 * last, 1), (2 * last, 2 * first + 1, -1)]
         trips = [trip for trip in trips if all(trip[2] * self._sense[2 * link] >= 0 for link in own)] or trips[:1]
@@ -75,16 +75,19 @@ class Router:
                 ring = usual + sum(behind.values()) + sum(ahead.values())
                 extra.append(np.inf if self._sense[on] else ring)
             else:
-                extra.append(max(self._quickest(behind, ahead, closed) - usual, 0))
+                round_min, left_out_min = self._quickest(behind, ahead, closed)
+                through_min = round_min - left_out_min - usual
+                # If through traffic goes round anyway, what is left is local: from one side of the slide to the other.
+                extra.append(through_min if through_min > 0 else max(round_min + left_out_min - usual, 0))
         found = [minutes for minutes in extra if minutes < np.inf]
         leaves_data = len(found) < len(extra) and self._both_leave(self._links[first, 0], self._links[last, 1], closed)
         return Detour(sum(found) / max(len(found), 1), 1 - len(found) / len(extra), leaves_data)
 
-    def _junctions(self, arc: int, sense: int, own: np.ndarray, closed: tuple[int, ...]) -> Junctions:
+    def _junctions(self, arc: int, sense: int, own: list[int], closed: tuple[int, ...]) -> Junctions:
         """From the end of this arc on along its road: with the traffic if `sense` is 1, and against it if -1."""
         node = self._head[arc]
-        here = [link for link in closed if link not in own and node in self._links[link]]
-        beyond = set(self._links[here].ravel().tolist()) - set(self._links[own].ravel().tolist())
+        here = [link for link in closed if node in self._nodes_of[link] and link not in own]
+        beyond = {n for link in here for n in self._nodes_of[link]} - {n for link in own for n in self._nodes_of[link]}
         if beyond and len(here) + 1 >= self._degree[node]:  # The slide closes every road at this junction.
             return dict.fromkeys(sorted(beyond), 0.0)
         found, minutes = Junctions(), 0.0
@@ -98,8 +101,11 @@ class Router:
             node, minutes = self._head[arc], minutes + self._minutes[arc // 2]
         return found
 
-    def _quickest(self, behind: Junctions, ahead: Junctions, closed: tuple[int, ...]) -> float:
-        """The minutes of the nearest way round, less those of the open road that it leaves out."""
+    def _quickest(self, behind: Junctions, ahead: Junctions, closed: tuple[int, ...]) -> tuple[float, float]:
+        """The minutes of the nearest way round, and those of the open road that it leaves out."""
+        part = self._parts(closed)
+        if set(part[list(behind)]).isdisjoint(part[list(ahead)]):
+            return np.inf, 0.0
         # One more node stands for the closure's near end, and leads to each junction behind it.
         origin, known = self._times.shape[0], self._times
         back, on = (_TIE_BREAK * np.array(list(side.values())) + 1e-12 for side in (behind, ahead))
@@ -111,12 +117,12 @@ class Router:
             totals = minutes[list(ahead)] + on
             if totals.min() < limit:
                 break
-            if limit == np.inf or set(self._parts(closed)[list(behind)]).isdisjoint(self._parts(closed)[list(ahead)]):
-                return np.inf
+        else:
+            return np.inf, 0.0
         turn_off = rejoin = list(ahead)[totals.argmin()]
         while before[turn_off] != origin:
             turn_off = before[turn_off]
-        return minutes[rejoin] - minutes[turn_off] - behind[turn_off] - ahead[rejoin]
+        return minutes[rejoin] - minutes[turn_off], behind[turn_off] + ahead[rejoin]
 
     def _both_leave(self, start: int, end: int, closed: tuple[int, ...]) -> bool:
         part = self._parts(closed)

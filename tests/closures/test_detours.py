@@ -103,6 +103,12 @@ def test_driveways_change_no_detour(oneway):
     assert only(network([*cut_at_driveways(oneway=oneway), bypass()])[0](0))[:2] == (pytest.approx(1), 0)
 
 
+def test_a_slow_road_beside_a_quicker_one_has_local_traffic():
+    lane = [road([(-100, -500), (100, -500)]), *(road([(2 * x, 0), (2 * x, -500), (x, -500)]) for x in (-100, 100))]
+    driveways = [road([(x, -500), (x, -530)]) for x in (-100, 100)]
+    assert only(network([*lane, *driveways, MAIN])[0](0)).minutes == pytest.approx(0.6 + 0.4 + 0.6 - 0.2)
+
+
 def test_a_motorway_is_left_before_its_on_ramp_and_rejoined_after_its_off_ramp():
     motorway = [road([(a, 0), (b, 0)], oneway="yes") for a, b in ((-1600, 1600), (-3000, -1600), (1600, 3000))]
     ramps = [[(x - 400, 0), (x, -300)] for x in (-2000, 2000)] + [[(x, -300), (x + 400, 0)] for x in (-2000, 2000)]
@@ -150,7 +156,8 @@ def test_random_networks_against_networkx(seed):
         for behind, ahead in [sides] * int(way >= 0) + [sides[::-1]] * int(way <= 0):
             rounds = [(rest[a][b], along(a, b)) for a in behind for b in ahead if b in rest[a]]
             # The nearest is the shortest circuit, and of those the one that drives least of the road twice.
-            extra += [min((round(new + old, 9), max(new - old, 0)) for new, old in rounds)[1]] if rounds else []
+            for circuit, through in sorted((round(new + old, 9), new - old) for new, old in rounds)[:1]:
+                extra.append(through if through > 0 else circuit - 2 * along(west, east))
         expected = np.mean(extra or 0), 1 - len(extra) / (1 if way else 2)
         assert only(detours(i))[:2] == pytest.approx(expected, abs=1e-4)
 
