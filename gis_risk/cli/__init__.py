@@ -1,5 +1,7 @@
 """The `gis-risk` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
+import os
 import sys
 from typing import Annotated
 
@@ -9,6 +11,8 @@ from gis_risk._version import __version__
 from gis_risk.cli import explain, export, fit_incidents, fit_rainfall, fit_runout, plan, report, run, start, sweep
 from gis_risk.cli.stopping import stopping_cleanly
 from gis_risk.errors import InputError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
@@ -45,6 +49,9 @@ def main() -> None:
         # A Windows console may be unable to show a slope's name, and that must not lose a finished run's summary.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its threads would spin on the cores that `--jobs` shares out.
+    # The libraries' million objects are no garbage, and looking through them again and again takes most of a second.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         with stopping_cleanly():
             app(prog_name="gis-risk")
@@ -53,3 +60,5 @@ def main() -> None:
 
         print(f"Error: {plain(error)}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # Python would look through them once more as it ends.

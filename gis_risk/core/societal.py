@@ -160,8 +160,12 @@ def _panel_edges(exposure: Exposure, hits: np.ndarray, log_median: float, sigma:
         arrives, far = exposure.ramp[hits[i], 0], exposure.ramp[hits[i], 2]
         for j, mobility in enumerate((arrives, max(arrives, far))):
             score = (math.log10(max(mobility, 1e-30)) - log_median) / sigma
-            edges[2 * i + j] = min(max(score, -_MAX_SCORE), _MAX_SCORE)
-    return np.sort(edges)
+            score, place = min(max(score, -_MAX_SCORE), _MAX_SCORE), 2 * i + j
+            while place and edges[place - 1] > score:  # For a handful, this is several times quicker than `sort`.
+                edges[place] = edges[place - 1]
+                place -= 1
+            edges[place] = score
+    return edges
 
 
 def _fill_nodes(
@@ -175,7 +179,7 @@ def _fill_nodes(
     low, high, log_median, sigma = args
     if high <= low:
         return 0
-    middle = 10 ** (log_median + sigma * (low + high) / 2)
+    middle = _mobility((low + high) / 2, log_median, sigma)
     constant, gradient = 0.0, 0.0  # The Poisson mean is constant + gradient × mobility.
     for i in range(len(hits)):
         a, b = _cover_line(ramp, hits[i], middle)
@@ -186,19 +190,23 @@ def _fill_nodes(
         return 1
 
     # Steps are short against the spread of the mobility, and against that of the Poisson count.
-    mean_low = max(constant + gradient * 10 ** (log_median + sigma * low), 0.0)
-    mean_high = max(constant + gradient * 10 ** (log_median + sigma * high), mean_low)
+    mean_low = max(constant + gradient * _mobility(low, log_median, sigma), 0.0)
+    mean_high = max(constant + gradient * _mobility(high, log_median, sigma), mean_low)
     steps = 1 + int(max(1.5 * (high - low), 2.5 * (math.sqrt(mean_high) - math.sqrt(mean_low))))
     steps = min(steps, nodes.shape[1] // len(_NODES))
     half_step, count = (high - low) / steps / 2, 0
     for step in range(steps):
         for node in range(len(_NODES)):
             score = low + half_step * (2 * step + 1 + _NODES[node])
-            mobility = math.exp(math.log(10) * (log_median + sigma * score))
+            mobility = _mobility(score, log_median, sigma)
             chance = half_step * _NODE_WEIGHTS[node] * math.exp(-score * score / 2) / math.sqrt(math.tau)
             nodes[0, count], nodes[1, count], nodes[2, count] = mobility, chance, constant + gradient * mobility
             count += 1
     return count
+
+
+def _mobility(score: float, log_median: float, sigma: float) -> float:
+    return math.exp(math.log(10) * (log_median + sigma * score))
 
 
 def _cover_line(ramp: np.ndarray, hit: int, mobility: float) -> tuple[float, float]:
@@ -284,10 +292,10 @@ def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
 
         return loop
 
-    # Most helpers allocate nothing, and counting references to their arrays would cost as much as their work.
-    uncounted: Any = {"error_model": "numpy", "_nrt": False}
+    # Most helpers allocate nothing. A call, or counting their arrays' references, would cost as much as their work.
+    uncounted: Any = {"error_model": "numpy", "_nrt": False, "forceinline": True}
     overload(_add_scaled, jit_options=uncounted)(without_a_temporary)
-    for helper in (_fill_nodes, _cover_line, _add_nearest, _add_poisson, _add_compound):
+    for helper in (_fill_nodes, _mobility, _cover_line, _add_nearest, _add_poisson, _add_compound):
         register_jitable(**uncounted)(helper)
     for allocating in (_p_deaths, _panel_edges):
         register_jitable(error_model="numpy", _nrt=True)(allocating)

@@ -21,6 +21,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_risk.errors import InputError
+from gis_risk.executors import threads
 from gis_risk.io import merge, styles
 from gis_risk.io.catalogue import LAYERS, OPTIONAL_LAYERS, with_our_types
 from gis_risk.io.paths import for_pyogrio, for_sqlite
@@ -91,26 +92,33 @@ def read_private(path: Path) -> dict[str, pd.DataFrame]:
 
 
 def _write_staging(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, pd.DataFrame]) -> None:
-    for name, table in layers.items():
-        # Version 1.3 opens without a warning in older QGIS.
-        geometry_type = _geometry_type(name, table)
-        options = {"dataset_options": {"VERSION": "1.3"}, "geometry_type": geometry_type}
-        multi = (geometry_type or "").startswith("Multi")
-        pyogrio.write_dataframe(
-            _storable(table), for_pyogrio(path), layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options
-        )
+    with threads(1) as pool:  # GDAL writes on one core, so another can compress.
+        compressed = pool.map(_as_arrow_stream, [_storable(table) for table in private.values()])
+        for name, table in layers.items():
+            _write_layer(path, name, table)
+        streams = dict(zip(private, compressed, strict=True))
     with closing(sqlite3.connect(path)) as db, db:
         _check_complete(db, layers)
         db.execute("UPDATE gpkg_contents SET description = ?", (_MARK,))
         db.execute(f"CREATE TABLE {_PRIVATE} (name TEXT NOT NULL, arrow BLOB NOT NULL)")
-        for name, table in private.items():
-            data = memoryview(_as_arrow_stream(_storable(table)))
+        for name, stream in streams.items():
+            data = memoryview(stream)
             parts = ((name, data[start : start + _BLOB_BYTES]) for start in range(0, len(data), _BLOB_BYTES))
             db.executemany(f"INSERT INTO {_PRIVATE} VALUES (?, ?)", parts)
         merge.create_styles_table(db)
         for name, table in layers.items():
             geometry_column = "geom" if isinstance(table, gpd.GeoDataFrame) else ""
             merge.add_style(db, f"risk_{name}", geometry_column, styles.qml(name))
+
+
+def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
+    # Version 1.3 opens without a warning in older QGIS.
+    geometry_type = _geometry_type(name, table)
+    options = {"dataset_options": {"VERSION": "1.3"}, "geometry_type": geometry_type}
+    multi = (geometry_type or "").startswith("Multi")
+    pyogrio.write_dataframe(
+        _storable(table), for_pyogrio(path), layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options
+    )
 
 
 def _check_complete(db: sqlite3.Connection, layers: Mapping[str, pd.DataFrame]) -> None:
@@ -151,7 +159,7 @@ def _geometry_type(name: str, table: pd.DataFrame) -> str | None:
 
 
 def _as_arrow_stream(table: pd.DataFrame) -> pa.Buffer:
-    arrow, sink = pa.Table.from_pandas(table, preserve_index=False), pa.BufferOutputStream()
+    arrow, sink = pa.Table.from_pandas(table, preserve_index=False, nthreads=1), pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, arrow.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as stream:
         stream.write_table(arrow)
     return sink.getvalue()

@@ -7,10 +7,10 @@ from functools import partial
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import scipy  # It loads ndimage only once that is used.
 import shapely
 from rasterio import features
 from rasterio.errors import NotGeoreferencedWarning
-from scipy import ndimage
 
 from gis_risk import ground
 from gis_risk.errors import InputError
@@ -95,7 +95,7 @@ def _outline_tile(
     with dem.opened() as read:
         z = read(int(first[0]), int(first[1]), int(rows * shrink), int(cols * shrink))
     z = np.mean([z[i::shrink, j::shrink] for i in range(shrink) for j in range(shrink)], axis=0)
-    z = ndimage.zoom(z, grow, order=1, mode="nearest", grid_mode=True) if grow > 1 else z
+    z = scipy.ndimage.zoom(z, grow, order=1, mode="nearest", grid_mode=True) if grow > 1 else z
 
     scale, frame = grow / shrink, dem.frames((first + np.array([rows, cols]) * shrink / 2)[None, ::-1])
     cell_m = np.linalg.norm(np.linalg.inv(frame[0, 2:].reshape(2, 2)), axis=0)[::-1] / scale

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
+from gis_risk import ground
 from gis_risk.compiling import kernel as kernel
 
 BLOCK = 256
 _CACHE_BLOCKS = 512  # 128 MB.
+_BLOCKS_A_READ = 8
 _WANTED = -1
 
 Frame = tuple[float, float, float, float, float, float]  # col, row; then cols per m east and north, and rows likewise.
@@ -22,8 +24,8 @@ ReadWindow = Callable[[int, int, int, int], np.ndarray]  # (row, col, rows, cols
 # For functions that only kernels call. Leaving out the way in from Python shortens compiling.
 _INNER: dict[str, Any] = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 part = njit(**_INNER)
-# For the innermost ones, which allocate nothing: counting references to their arrays would double their cost.
-_UNCOUNTED: dict[str, Any] = _INNER | {"_nrt": False}
+# For the innermost ones, which allocate nothing. A call, or counting their arrays' references, doubles their cost.
+_UNCOUNTED: dict[str, Any] = _INNER | {"_nrt": False, "forceinline": True}
 step = njit(**_UNCOUNTED)
 
 
@@ -124,6 +126,8 @@ class BlockCache:
             finished.append([table[is_done[table[:, 0].astype(int)]] if missed.any() else table for table in tables])
             if missed.any():
                 batches += self._supply(todo[missed])
+        if len(finished) == 1:
+            return finished[0]
         merged = [np.concatenate(parts) for parts in zip(*finished, strict=True)]
         return [table[np.argsort(table[:, 0], kind="stable")] for table in merged]
 
@@ -157,10 +161,14 @@ class BlockCache:
         grid.slot[wanted[:, 0], wanted[:, 1]] = 0
         if self._used + len(wanted) > len(grid.blocks):
             return False
-        for block_row, block_col in wanted.tolist():
-            row, col = block_row * BLOCK, block_col * BLOCK
-            rows, cols = min(BLOCK, grid.rows - row), min(BLOCK, grid.cols - col)
-            grid.blocks[self._used, :rows, :cols] = self._read(row, col, rows, cols)
-            self._used += 1
-            grid.slot[block_row, block_col] = self._used
+        # Blocks that lie side by side are read together, since each read has a price of its own.
+        begins = ground.changes(wanted[:, 0], wanted[:, 1] - np.arange(len(wanted)), wanted[:, 1] // _BLOCKS_A_READ)
+        for run in np.split(wanted, np.flatnonzero(begins))[1:]:
+            row, col = (run[0] * BLOCK).tolist()
+            z = self._read(row, col, min(BLOCK, grid.rows - row), min(len(run) * BLOCK, grid.cols - col))
+            for i, (block_row, block_col) in enumerate(run.tolist()):
+                block = z[:, i * BLOCK : (i + 1) * BLOCK]
+                grid.blocks[self._used, : block.shape[0], : block.shape[1]] = block
+                self._used += 1
+                grid.slot[block_row, block_col] = self._used
         return True

@@ -94,6 +94,7 @@ def _follow(
     frame, max_mobility, draw_m = frame_of(starts.frames, path), starts.max_mobility[path], starts.draw_m[path]
     x, y, hx, hy = starts.crest[path, 0], starts.crest[path, 1], starts.crest[path, 2], starts.crest[path, 3]
     step_m = min(max(cell_size_m(frame), 1.0), MAX_STEP_M)
+    turning = step_m / rules.momentum_m
     z, east, north = surface(grid, frame, x, y)
     crest_z = lowest_z = flat_from_z = recent_z = older_z = z
     travelled_m = min_mobility = flat_from_m = recent_m = older_m = unseen_m = clear_until_m = 0.0
@@ -138,7 +139,7 @@ def _follow(
         if travelled_m - flat_from_m > rules.max_flat_m or travelled_m > _MAX_PATH_M:
             break
 
-        hx, hy = hx - east * step_m / rules.momentum_m, hy - north * step_m / rules.momentum_m
+        hx, hy = hx - east * turning, hy - north * turning
         norm = math.sqrt(hx * hx + hy * hy)
         if norm < 1e-9:
             break

@@ -138,4 +138,5 @@ def _thinned(cache: BlockCache, step: int) -> list[Patch]:
 
 def _table(rows: np.ndarray, names: list[str]) -> pd.DataFrame:
     columns = zip(names, rows.T, strict=True)
-    return pd.DataFrame({name: values.astype(int if name in _WHOLE_NUMBERS else float) for name, values in columns})
+    typed = {name: values.astype(int if name in _WHOLE_NUMBERS else float) for name, values in columns}
+    return pd.DataFrame(typed, copy=False)
