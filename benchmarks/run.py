@@ -13,8 +13,6 @@ import tempfile
 import time
 from pathlib import Path
 
-import territory
-
 HERE = Path(__file__).parent
 OUTPUT = "OUTPUT"
 
@@ -50,7 +48,8 @@ def seconds_and_gb(words: list[object]) -> tuple[float, float]:
 def main(folder: Path, rounds: int) -> None:
     for side_km in (32, 10):
         if not (folder / str(side_km) / "corridor.gpkg").exists():
-            territory.make(folder / str(side_km), side_km)
+            # In a process of its own, or each command would inherit its peak of memory.
+            subprocess.run([sys.executable, HERE / "territory.py", folder / str(side_km), str(side_km)], check=True)
     timed = commands(folder / "32", folder / "10")
     seconds_and_gb(timed["run, 10 km"])  # Compiling is not what is timed.
     results = [{name: seconds_and_gb(words) for name, words in timed.items()} for _ in range(rounds)]

@@ -3,6 +3,7 @@
 import warnings
 from concurrent.futures import Executor
 from functools import partial
+from itertools import chain
 
 import geopandas as gpd
 import numpy as np
@@ -118,7 +119,7 @@ def _smoothed(outlines: list[list[list[tuple[float, float]]]]) -> np.ndarray:
     if not outlines:
         return np.zeros(0, object)
     rings = [ring for outline in outlines for ring in outline]
-    xy = np.array([point for ring in rings for point in ring])
+    xy = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
     ring = np.repeat(np.arange(len(rings)), [len(one) for one in rings])
     side = np.flatnonzero(ring[1:] == ring[:-1])
     half_step = np.sign(xy[side + 1] - xy[side]) / 2

@@ -45,8 +45,8 @@ def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd
     table, segment, count = segment_places(survey, spans, len(shapes)), segment_at(spans, hits.at_m), len(shapes)
     road = np.arange(count) if by_feature else table.road.to_numpy(int)
     threatened = np.bincount(segment, minlength=count) > 0
-    table = table.join([totals.sums(segment, count), as_table(totals.curves_of(segment, np.arange(count)))])
-    table[["worst_nf", "most_deaths"]] = worst_windows(survey, model, totals, spans[threatened[spans.segment]], count)
+    curves = _segment_curves(survey, model, totals, spans[threatened[spans.segment]], segment, count)
+    table = table.join([totals.sums(segment, count), curves])
     table = totals.classed(table).join(_slopes_on(model, totals, segment, count))
 
     probed = segment_at(spans, survey.coverage.at_m)
@@ -110,7 +110,30 @@ def segment_places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFr
 
 def worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
     """`worst_nf` and `most_deaths` of the stretch of route around each of these spans, by segment."""
-    windows = segments.windows(survey.routes, spans, totals.settings.criteria.length_m)
+    of_segment, order, start, stop = _window_ranges(survey, model, totals.settings, spans)
+    return _worst(as_table(totals.curves(order, start, stop)), of_segment, count)
+
+
+def _segment_curves(
+    survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, segment: np.ndarray, count: int
+) -> pd.DataFrame:
+    """Each segment's own curve, with its `worst_windows`. Taken in turn along the road, they share most of the work."""
+    of_segment, order, start, stop = _window_ranges(survey, model, totals.settings, spans)
+    own = len(order) + np.append(0, np.cumsum(np.bincount(segment, minlength=count)))
+    turn = np.argsort(np.append(np.arange(count), of_segment), kind="stable")
+    order, start, stop = (
+        np.append(order, np.argsort(segment, kind="stable")),
+        np.r_[own[:-1], start],
+        np.r_[own[1:], stop],
+    )
+    curves = as_table(totals.curves(order, start[turn], stop[turn])).set_axis(turn).sort_index()
+    worst_nf, most_deaths = _worst(curves[count:], of_segment, count).T
+    return curves[:count].assign(worst_nf=worst_nf, most_deaths=most_deaths)
+
+
+def _window_ranges(survey: Survey, model: Model, settings: Settings, spans: pd.DataFrame) -> tuple[np.ndarray, ...]:
+    """Each window's segment; then `order`, `start` and `stop`, such that its hits are `order[start:stop]`."""
+    windows = segments.windows(survey.routes, spans, settings.criteria.length_m)
     order = np.argsort(model.hits.at_m.to_numpy(), kind="stable")
     at_m = model.hits.at_m.to_numpy()[order]
     start, stop, wrap_start, wrap_stop = (
@@ -121,9 +144,12 @@ def worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFr
     joined = [order[np.r_[start[i] : stop[i], wrap_start[i] : wrap_stop[i]]] for i in split]
     bounds = np.cumsum([len(order), *map(len, joined)])
     start[split], stop[split] = bounds[:-1], bounds[1:]
-    curves = totals.curves(np.concatenate([order, *joined]), start, stop)
+    return windows.segment.to_numpy(), np.concatenate([order, *joined]), start, stop
+
+
+def _worst(windows: pd.DataFrame, of_segment: np.ndarray, count: int) -> np.ndarray:
     worst = np.zeros((count, 2))
-    np.maximum.at(worst, windows.segment.to_numpy(), np.column_stack([curves.worst_nf, curves.most_deaths]))
+    np.maximum.at(worst, of_segment, windows[["worst_nf", "most_deaths"]].to_numpy())
     return worst
 
 

@@ -29,28 +29,33 @@ def find_units(z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts:
     toe, foot_z = _toes(z, cells, cell_m)
     place_m = (np.column_stack(np.divmod(cells, z.shape[1])) + 0.5) * cell_m
     rise_m, run_m = z.flat[cells] - foot_z, np.hypot(*(place_m - place_m[toe]).T) + cell_m.mean()
-    square = (place_m[toe] // rules.unit_m).astype(np.int64)
+    square = (place_m[toe] / rules.unit_m).astype(np.int64)
     strip = _facing_one_way(_numbered(square[:, 0], square[:, 1]), down.flat[cells], across.flat[cells])
     height_m = np.zeros(strip.max() + 1, z.dtype)
     np.maximum.at(height_m, strip, rise_m)
 
     tree, is_cut = KDTree(roads[:, :2] * cell_m, leafsize=32, balanced_tree=False), np.zeros(len(cells), bool)
     if shows_cuts:
-        low = np.flatnonzero(run_m <= _CUT_REACH_M[1] + cell_m.max())
-        # The exact nearest of many points in a row takes far longer than one that is within 1% of it.
-        distance_m, road = tree.query(place_m[low], eps=0.01, distance_upper_bound=1.5 * _CUT_REACH_M[1])
-        from_edge_m = np.full(len(cells), np.inf)
-        from_edge_m[low] = distance_m - np.append(roads[:, 2], 0)[road]
+        from_edge_m, toes = np.full(len(cells), np.inf), np.flatnonzero(toe == np.arange(len(cells)))
+        from_edge_m[toes] = _from_edge_m(tree, roads, place_m[toes])
         at_road = from_edge_m[toe] <= _TOE_AT_ROAD_M
+        low = np.flatnonzero(at_road & (run_m <= _CUT_REACH_M[1] + cell_m.max()))
+        from_edge_m[low] = _from_edge_m(tree, roads, place_m[low])
         # Weighted by itself, so that the half-steep cells along a face's rim count for little.
         gradient = np.hypot(down.flat[cells], across.flat[cells]) * (at_road & (from_edge_m <= 2 * _CUT_REACH_M[0]))
         mean_gradient = np.bincount(strip, gradient**2) / np.maximum(np.bincount(strip, gradient), 1e-9)
         is_cut = at_road & (from_edge_m <= np.interp(mean_gradient, _CUT_GRADIENTS, _CUT_REACH_M)[strip])
-    unit = _numbered(strip, 2 * (run_m // (2 * rules.unit_m)).astype(np.int64) + is_cut)
+    unit = _numbered(strip, 2 * (run_m / (2 * rules.unit_m)).astype(np.int64) + is_cut)
     middle_m = np.column_stack([np.bincount(unit, axis) / np.bincount(unit) for axis in place_m.T])
     is_near = np.isfinite(tree.query(middle_m, distance_upper_bound=rules.max_distance_m)[0])
     labels.flat[cells] = (2 * unit + 2 + is_cut) * (is_near[unit] & (height_m[strip] >= rules.min_height_m))
     return labels
+
+
+def _from_edge_m(tree: KDTree, roads: np.ndarray, place_m: np.ndarray) -> np.ndarray:
+    """The exact nearest of many points in a row takes far longer than one that is within 1% of it."""
+    distance_m, road = tree.query(place_m, eps=0.01, distance_upper_bound=1.5 * _CUT_REACH_M[1])
+    return distance_m - np.append(roads[:, 2], 0)[road]
 
 
 def _toes(z: np.ndarray, cells: np.ndarray, cell_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
