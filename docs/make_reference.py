@@ -66,7 +66,7 @@ def columns_page() -> str:
         "# Output layers and columns",
         "",
         "A result is one GeoPackage, in the roads' CRS. Lengths and areas are ground metres in any CRS. `f_…` is a",
-        "frequency a year, and `p_…` a chance given a failure. An empty risk is unknown; 0 means none.",
+        "frequency a year, and `p_reach` a chance given a failure. An empty risk is unknown; 0 means none.",
         "",
         "## Risk columns",
         "",

@@ -96,6 +96,6 @@ def assess_survey(
 
     def drawn(message: str, done: float) -> None:
         if progress:
-            progress(message, 0.7 + 0.2 * done)
+            progress(message, 0.7 + 0.15 * done)
 
     return Result(with_uncertainty(layers, survey, model, settings, cores(jobs), drawn), settings, lambda: survey)

@@ -57,11 +57,21 @@ class Result:
 def read_result(path: str | PathLike[str]) -> Result:
     """Open a GeoPackage that `gis-risk run` or `Result.write` wrote."""
     path = Path(path)
-    layers = geopackage.read_layers(path)
-    version = "".join(layers["run"].value[layers["run"].name == "format_version"])
-    if version != str(FORMAT_VERSION):
+    version = geopackage.format_version(path)
+    if version not in (None, str(FORMAT_VERSION)):
         raise InputError(
-            f"{path}: its format is {version or 'unknown'}, and this gis-risk reads {FORMAT_VERSION}. Upgrade gis-risk."
+            f"{path}: its format is {version}, and this gis-risk reads {FORMAT_VERSION}. Upgrade gis-risk."
         )
-    private = geopackage.read_private(path)
-    return Result(layers, Settings(**json.loads(private["settings"].json[0])), cache(lambda: unpacked(private)))
+    layers, private = geopackage.read_layers(path), geopackage.read_private(path)
+
+    @cache
+    def survey() -> Survey:
+        # The layer and the measurements are matched row by row.
+        if private["slopes"].slope_id.tolist() != layers["slopes"].slope_id.tolist():
+            raise InputError(
+                f"{path}: slopes were added to risk_slopes, removed or renamed since the run. Run again, giving that "
+                "layer as the slopes."
+            )
+        return unpacked(private)
+
+    return Result(layers, Settings(**json.loads(private["settings"].json[0])), survey)

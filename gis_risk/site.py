@@ -64,7 +64,7 @@ def assess_site(settings: Settings | Mapping[str, Any] | str | PathLike[str]) ->
             note for note, rows in slides.outside_range(model.slides, model.settings).items() if rows.any()
         ),
         "by_vehicle": [
-            {"name": name} | {column: float(values[i]) for column, values in evaluation.by_vehicle.items()}
+            {"vehicle": name} | {column: float(values[i]) for column, values in evaluation.by_vehicle.items()}
             for i, name in enumerate(model.traffic.names)
         ],
         "fn": {way: curve.total.tolist() for way, curve in curves.items()},
@@ -121,7 +121,7 @@ def site_delays(site: Site, model: SiteModel) -> losses.Delays:
         f_state=np.append(f_blocked - f_closed, f_closed),
         delay_min=np.repeat([economy.partial_delay_min, closed_min], sizes),
         closure_days=np.tile(losses.closure_days(model.slides["volume_m3"], economy), 2),
-        vehicles=traffic.aadt.repeat(2 * sizes),
+        vehicles_per_day=traffic.aadt.repeat(2 * sizes),
         occupants=(traffic.share @ traffic.occupants).repeat(2 * sizes),
     )
 
@@ -129,7 +129,8 @@ def site_delays(site: Site, model: SiteModel) -> losses.Delays:
 def _losses(site: Site, model: SiteModel, evaluation: tree.Evaluation) -> dict[str, Any]:
     economy, delays = model.settings.economy, site_delays(site, model)
     assert economy is not None
-    repairs = model.events.f_event * evaluation.p_reach * losses.repair_cost(model.slides["volume_m3"], economy)
+    f_arrives = losses.arrivals(model.events.f_event, model.hits.event, evaluation.p_reach)
+    repairs = f_arrives * losses.repair_cost(model.slides["volume_m3"], economy)
     money = losses.losses(
         evaluation.expected["pll"].sum(), delays.vehicle_minutes().sum(), delays.occupants[0], repairs.sum(), economy
     )

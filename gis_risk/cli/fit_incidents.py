@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from gis_risk.cli import options
+from gis_risk.cli import fit_outputs, options
 from gis_risk.errors import InputError
 
 Words = list[str] | None
@@ -35,12 +35,15 @@ def incidents(
     slopes_out: Annotated[Path | None, Option(help="Write the slopes, for run --slopes, to a new GeoPackage.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace those files.")] = False,
     as_json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
+    config: fit_outputs.Config = None,
+    changes: options.Changes = None,
 ) -> None:
     """Fit failure rates and sizes to recorded landslides, and update each slope from its own record."""
     from gis_risk.io.files import check_writable, write_file
     from gis_risk.io.incidents import Reading, check_slopes_target, read_incidents, write_slopes
     from gis_risk.report import incidents as report
     from gis_risk.result import read_result
+    from gis_risk.settings import Settings
     from gis_risk.studies.incidents import fit_incidents
     from gis_risk.studies.incidents_tying import Records
 
@@ -51,13 +54,14 @@ def incidents(
     if output:
         if output.suffix.lower() != ".toml":
             raise InputError(f"{output}: the settings are written as TOML. Give a name that ends in .toml.")
-        check_writable(output, overwrite, [file, result])
+        check_writable(output, overwrite, [file, result, *([config] if config else [])])
     if slopes_out:
         check_slopes_target(slopes_out, overwrite, [file, result])
 
     run = read_result(result)
     warnings: list[str] = []
-    points = read_incidents(file, reading, run.slopes.crs, run.settings.input, warnings)
+    settings = Settings.load(config, changes or ()) if config or changes else run.settings
+    points = read_incidents(file, reading, run.slopes.crs, settings.input, warnings)
     try:
         fit = fit_incidents(points, run, records, spread, warnings)
     except InputError as error:

@@ -45,6 +45,7 @@ def plan(
         settings = plan_settings(assessed, result, config, changes or [])
         table = read_measures(measures, settings.input)
         decided = decisions(assessed.slopes, _decided(commit or [], exclude or []))
+        report("Pricing", 0.05)
         priced = with_prices(assessed, settings)
         planned = make_plan(priced, table, budget, decided, time_limit, report)
         report("Writing", 0.9)

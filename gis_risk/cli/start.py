@@ -66,7 +66,7 @@ def demo(
     folder: Annotated[Path, Argument(help="Where to put the sample.")] = Path(),
     progress: options.Progress = options.ProgressStyle.bar,
 ) -> None:
-    """Copy a made-up corridor into the current folder, run it there, and plan its measures."""
+    """Copy a made-up corridor into a folder, run it there, and plan its measures."""
     with errors_emitted(progress):
         _copy_sample(folder)
     corridor, dem, config, output = (

@@ -12,6 +12,12 @@ def allowance(toe_m: np.ndarray | float, criteria: Criteria) -> np.ndarray:
     return np.maximum(1, toe_m / criteria.length_m)
 
 
+def extremes(curve: np.ndarray, criteria: Criteria) -> tuple[np.ndarray, np.ndarray]:
+    """What `classify` needs of one whole curve, whose item 0 is F(1)."""
+    n = np.flatnonzero(curve >= criteria.f_negligible) + 1
+    return np.array([np.max(n * curve[n - 1], initial=0)]), np.array([np.max(n, initial=0)])
+
+
 def classify(
     worst_nf: np.ndarray, most_deaths: np.ndarray, toe_m: np.ndarray | float, criteria: Criteria
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -9,8 +9,6 @@ import numpy as np
 
 from gis_risk.settings.economy import Economy
 
-LOSSES = ("loss_life", "loss_travel", "loss_operating", "loss_repair", "loss_total")
-
 
 class Delays(NamedTuple):
     """The ways in which slides hold up traffic, each with how often it happens."""
@@ -19,12 +17,12 @@ class Delays(NamedTuple):
     f_state: np.ndarray  # A year.
     delay_min: np.ndarray
     closure_days: np.ndarray
-    vehicles: np.ndarray  # A day.
+    vehicles_per_day: np.ndarray
     occupants: np.ndarray
 
     def vehicle_minutes(self) -> np.ndarray:
         """A year (eq. 12)."""
-        return self.f_state * self.delay_min * self.closure_days * self.vehicles
+        return self.f_state * self.delay_min * self.closure_days * self.vehicles_per_day
 
 
 def lane_count(lanes: np.ndarray, width_m: np.ndarray, lane_width_m: np.ndarray | float) -> np.ndarray:
@@ -47,6 +45,13 @@ def closure_days(volume_m3: np.ndarray, economy: Economy) -> np.ndarray:
     steps = sorted((step.from_m3, step.days) for step in economy.closure_days_by_volume)
     days = np.array([economy.closure_days, *(days for _, days in steps)])
     return days[np.searchsorted([from_m3 for from_m3, _ in steps], volume_m3, side="right")]
+
+
+def arrivals(f_event: np.ndarray, event: np.ndarray, p_reach: np.ndarray) -> np.ndarray:
+    """How often each event reaches any road, given each hit's `event` and `p_reach`. It is cleared up once."""
+    p_any = np.zeros(len(f_event))
+    np.maximum.at(p_any, event, p_reach)
+    return f_event * p_any
 
 
 def repair_cost(volume_m3: np.ndarray, economy: Economy) -> np.ndarray:

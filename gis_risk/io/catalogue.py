@@ -38,7 +38,7 @@ COLUMNS = {
     "f50": Column("real", _YEARLY, "F(50)", "How often 50 or more die"),
     "fn_ratio": Column("real", "", "F-N ratio", "The worst F over its tolerable limit; above 1 is unacceptable"),
     "risk_class": Column("text", "", "Risk class", "unacceptable, intense_scrutiny, alarp or acceptable"),
-    "loss_life": Column("real", _MONEY, "Loss of life", "`pll` × the value of a life", True),
+    "loss_life": Column("real", _MONEY, "Cost of deaths", "`pll` × the value of a life", True),
     "loss_travel": Column("real", _MONEY, "Loss of time", "Travellers' time in detours and delays", True),
     "loss_operating": Column("real", _MONEY, "Operating loss", "Running their vehicles for that time", True),
     "loss_repair": Column("real", _MONEY, "Repairs", "The authority's own bill", True),
@@ -68,7 +68,10 @@ COLUMNS = {
     "pll_per_km": Column("real", "per year and km", "Loss of life per km", "`pll` over the length on the ground"),
     "n_slopes": Column("integer", "", "Slopes", "Slopes whose debris can reach it"),
     "n_unassessed": Column(
-        "integer", "", "Slopes not assessed", "Slopes within 500 m that have unknown risk or could undermine a road"
+        "integer",
+        "",
+        "Slopes not assessed",
+        "Slopes that have unknown risk or could undermine a road, each counted on the nearest segment within 500 m",
     ),
     "top_slope_id": Column("text", "", "Worst slope", "The slope that adds most to its `pll`"),
     "assessed": Column("boolean", "", "Assessed", "False off the DEM or where `assess` is false; risks are then empty"),
@@ -110,7 +113,7 @@ COLUMNS = {
     "f_state": Column("real", _YEARLY, "Frequency", "How often the road is in this state"),
     "delay_min": Column("real", "min", "Delay", "Of each vehicle"),
     "closure_days": Column("real", "days", "Duration", "How long the state lasts"),
-    "vehicles": Column("real", "per day", "Vehicles", "Those that are delayed"),
+    "vehicles_per_day": Column("real", "per day", "Vehicles", "Those that are delayed"),
     "occupants": Column("real", "", "Occupants", "The mean number in a vehicle"),
     "vehicle_minutes": Column("real", _YEARLY, "Vehicle minutes", "Frequency × delay × duration × vehicles"),
     "decision": Column("text", "", "Decision", "chosen, committed, excluded, none, or unknown where the risk is"),
@@ -131,7 +134,9 @@ COLUMNS = {
     "budget": Column("real", "money", "Budget", "The money for building"),
     "n_measures": Column("integer", "", "Measures", "Slopes that get a measure"),
     "n_unacceptable_after": Column("integer", "", "Still unacceptable", "Slopes that stay unacceptable"),
-    "gap": Column("real", "money", "Unproven gain", "The most that a better plan could gain; 0 if there is none"),
+    "unproven_gain": Column(
+        "real", "money", "Unproven gain", "The most that a better plan could gain; 0 if there is none"
+    ),
     "vehicle": Column("text", "", "Vehicle", "The type of vehicle"),
     "name": Column("text", "", "Name", "What is recorded: a version, an input, a total, a setting or a warning"),
     "value": Column("text", "", "Value", "Its value; a setting's is JSON"),
@@ -159,15 +164,16 @@ LAYERS = {
         "fn": "n f_hit f_collide f_both f_unacceptable f_acceptable",
         "vehicles": "vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
         "run": "name value source",
-        "delays": "slope_id route state f_state delay_min closure_days vehicles occupants vehicle_minutes",
+        "delays": "slope_id route state f_state delay_min closure_days vehicles_per_day occupants vehicle_minutes",
         "network": "problem road_id gap_m length_m",
         "plan": "slope_id decision measure cost upkeep life_years class_before class_after pll_before pll_after "
         "loss_before loss_after benefit whole_life_cost benefit_cost cost_per_life",
-        "plan_curve": "budget cost upkeep n_measures n_unacceptable_after pll_after loss_after benefit gap",
+        "plan_curve": "budget cost upkeep n_measures n_unacceptable_after pll_after loss_after benefit unproven_gain",
     }.items()
 }
 LAYER_ROWS = {
-    "segments": "A row is a stretch of one route between round chainages. Every road is covered.",
+    "segments": "A row is a stretch of one route between round chainages. Every road is covered. `f1`, `f10` and "
+    "`f50` are its own, while `fn_ratio` and `risk_class` are those of the `criteria.length_m` of route around it.",
     "slopes": "A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. "
     "The measures are those of its worst impact.",
     "impacts": "A row is one slope's debris meeting one leg of road, drawn as its main path with the ground as Z.",

@@ -17,9 +17,10 @@ from gis_risk import ground
 from gis_risk.errors import InputError, listing
 from gis_risk.io.crs import crs_of
 from gis_risk.io.dem_files import RasterFile
+from gis_risk.io.numbers import FOOT_M
 from gis_risk.settings.inputs import DemOptions
 
-_METRES_IN = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937}
+_METRES_IN = {"m": 1.0, "ft": FOOT_M, "us-ft": 1200 / 3937}
 _SHADED = re.compile(r"hill.?shad|shaded.?relief", re.IGNORECASE)
 _VIEWERS_FILES = (".aux.xml", ".ovr")  # A GIS adds these when it merely shows a raster.
 

@@ -62,6 +62,18 @@ def write(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, 
                 db.execute("COMMIT")
 
 
+def format_version(path: Path) -> str | None:
+    """None if this is no result, for which `read_layers` gives the reason."""
+    try:
+        with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
+            return next(
+                (value for (value,) in db.execute("SELECT value FROM risk_run WHERE name = 'format_version'")),
+                "unknown",
+            )
+    except (sqlite3.Error, OSError):
+        return None
+
+
 def read_layers(path: Path) -> dict[str, pd.DataFrame]:
     if not path.is_file():
         raise InputError(f"{path}: there is no such result file. Check the path.")

@@ -196,5 +196,5 @@ def _check_is_mm(cells: Cells, column: str, maxima: pd.Series, rain: pd.Series) 
     if len(maxima) and not _USUAL_LOW_MM <= maxima.median() <= high_mm:
         raise InputError(
             f"{cells.source}: column {column} states no unit, and a usual year's wettest day in it is "
-            f"{maxima.median():g}, which may not be mm. Add --unit with one of: {', '.join(UNITS_MM)}."
+            f"{maxima.median():g}, which may not be mm. Add --rain-unit with one of: {', '.join(UNITS_MM)}."
         )

@@ -38,8 +38,8 @@ def read_register(source: Path | pd.DataFrame, settings: Settings) -> Layer:
     cells = _cells(layer, settings)
     if not (cells.find(*places.ROUTE_NAMES) and cells.find(*places.FROM_NAMES, *_POST_NAMES)):
         raise InputError(
-            f"{name}: a table of slopes needs the columns route and from. Map yours as columns.site_route and "
-            f"columns.site_from. It has: {listing(table.columns, 30)}."
+            f"{name}: a table of slopes needs the columns route and from. Map yours as columns.register_route and "
+            f"columns.register_from. It has: {listing(table.columns, 30)}."
         )
     return layer
 
@@ -60,5 +60,5 @@ def sides_of(layer: Layer, settings: Settings) -> np.ndarray:
 
 def _cells(layer: Layer, settings: Settings) -> Cells:
     own = settings.columns
-    mapping = CountColumns(route=own.site_route, start_m=own.site_from, end_m=own.site_to)
+    mapping = CountColumns(route=own.register_route, start_m=own.register_from, end_m=own.register_to)
     return Cells(layer.features, layer.name, mapping, layer.warnings, settings.input.decimal_mark)

@@ -16,11 +16,11 @@ from gis_risk.io.crs import crs_of
 from gis_risk.io.fit_columns import read_cells
 from gis_risk.io.numbers import LENGTH_UNITS, Quantity
 from gis_risk.io.values import Cells
+from gis_risk.limits import MAX_PLACES
 from gis_risk.network.junctions import piece_lines
 from gis_risk.network.routes import Routes
 from gis_risk.settings import Settings
 
-MAX_PLACES = 2000  # The solver holds a square matrix of them, and searches from each at every step.
 _TRIPS_NAMES = ("trips", "trips_per_day", "vehicles_per_day", "demand")
 _TRIPS = Quantity(0, 1e7, is_count=True)
 _ENDS = {"origin": ("origin", "from", "o"), "destination": ("destination", "dest", "to", "d")}

@@ -5,6 +5,7 @@ may be a driveway or an on-ramp. An *arc* is one direction of a link: 2 × link 
 """
 
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ class Detour(NamedTuple):
     cut_off: float  # The share who have none.
     leaves_data: bool = False  # There may be a way round outside the road layer.
     vehicles: float = np.nan  # A day, if not the road's own traffic.
+    is_local: bool = False  # The way round is no slower, so the minutes are those of a local trip.
 
 
 class Router:
@@ -63,8 +65,7 @@ class Router:
         return self._known[closed]
 
     def _round(self, own: list[int], closed: tuple[int, ...]) -> Detour:
-        first, last = own[0], own[-1]
-        usual, extra = self._minutes[first : last + 1].sum(), []
+        (first, last, usual), extra, is_local = self._span(own), [], False
         trips = [(2 * first + 1, 2 * last, 1), (2 * last, 2 * first + 1, -1)]
         trips = [trip for trip in trips if all(trip[2] * self._sense[2 * link] >= 0 for link in own)] or trips[:1]
         for back, on, _ in trips:
@@ -79,9 +80,23 @@ class Router:
                 through_min = round_min - left_out_min - usual
                 # If through traffic goes round anyway, what is left is local: from one side of the slide to the other.
                 extra.append(through_min if through_min > 0 else max(round_min + left_out_min - usual, 0))
+                is_local |= through_min <= 0
         found = [minutes for minutes in extra if minutes < np.inf]
         leaves_data = len(found) < len(extra) and self._both_leave(self._links[first, 0], self._links[last, 1], closed)
-        return Detour(sum(found) / max(len(found), 1), 1 - len(found) / len(extra), leaves_data)
+        return Detour(sum(found) / max(len(found), 1), 1 - len(found) / len(extra), leaves_data, is_local=is_local)
+
+    def _span(self, own: list[int]) -> tuple[int, int, float]:
+        """The first and last of a line's closed links, and the minutes over them and all between."""
+        low, high = np.searchsorted(self._line, self._line[own[0]] + np.array([0, 1]))
+        span = own[0], own[-1], self._minutes[own[0] : own[-1] + 1].sum()
+        if self._onward[2 * (high - 1)] != 2 * low:
+            return span
+        # On a ring they may be nearer each other across the place where its line begins.
+        ring_min = self._minutes[low:high].sum()
+        across = [
+            (after, before, ring_min - self._minutes[before + 1 : after].sum()) for before, after in pairwise(own)
+        ]
+        return min([span, *across], key=lambda one: one[2])
 
     def _junctions(self, arc: int, sense: int, own: list[int], closed: tuple[int, ...]) -> Junctions:
         """From the end of this arc on along its road: with the traffic if `sense` is 1, and against it if -1."""

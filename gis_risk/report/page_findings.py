@@ -10,6 +10,7 @@ from gis_risk.core.criteria import CLASSES
 from gis_risk.report.summary import summary
 from gis_risk.report.text import figure
 from gis_risk.result import Result
+from gis_risk.stages.closure_layers import about_losses
 from gis_risk.stages.tables import UNKNOWN
 
 _MOST_OF_THE_RISK = 0.8
@@ -63,6 +64,7 @@ def findings(result: Result, by_route: pd.DataFrame) -> dict[str, Any]:
     ranked = segments.dropna(subset="rank")
     return summary(result) | {
         "warnings": [without_folders(warning, result) for warning in result.warnings],
+        "loss_warnings": [without_folders(warning, result) for warning in about_losses(result.warnings)],
         "n_found": int(slopes.outline.isin(["found", "inferred"]).sum()),
         "worst_slope": slopes.loc[slopes["rank"].idxmin()] if slopes["rank"].count() else None,
         "uncertainty": recorded(result, "uncertainty."),

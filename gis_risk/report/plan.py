@@ -9,6 +9,7 @@ from gis_risk.colours import CLASS_COLOURS
 from gis_risk.errors import count, listing
 from gis_risk.report.text import figure, plain, table
 from gis_risk.result import Result
+from gis_risk.stages.closure_layers import about_losses
 from gis_risk.studies.plan import plan_facts
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ def plan_notes(result: Result) -> list[str]:
             f"Left out of the plan and its totals, since the risk is unknown: {count(len(unknown), 'slope')} "
             f"({listing(unknown, 10)})."
         )
-    if facts["gap"]:
+    if facts["unproven_gain"]:
         notes.append(
             "The search stopped before this plan was proven best. None clears more slopes, but one might remove up to "
             f"{figure(facts['gap'])} {facts['currency']} more loss. "
@@ -69,8 +70,7 @@ def plan_notes(result: Result) -> list[str]:
         notes.append(
             "Where a larger budget leaves more loss a year, it clears one more slope or buys a longer-lived measure."
         )
-    about_prices = [warning for warning in result.warnings if "[economy]" in warning]
-    return notes + [f"Warning: {warning}" for warning in (*about_prices, *facts["warnings"])]
+    return notes + [f"Warning: {warning}" for warning in (*about_losses(result.warnings), *facts["warnings"])]
 
 
 def _clearing_notes(facts: dict[str, Any], plan: pd.DataFrame) -> list[str]:

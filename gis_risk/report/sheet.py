@@ -101,10 +101,11 @@ def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
     verdict = (
         f"Risk class: {facts['risk_class'] or 'unknown'}{' (provisional)' * bool(assumed and facts['risk_class'])}"
     )
+    shown = facts | {"pll": "unknown" if facts["pll"] is None else facts["pll"]}
     rows = [
         (label, figure(value) if isinstance(value, float) else str(value))
         for key, label in _FINDINGS.items()
-        if (value := facts.get(key, "")) not in ("", None) or (key == "pll" and (value := "unknown"))
+        if (value := shown.get(key)) not in ("", None)
     ]
     notes = [f"Note: {note}." for note in (facts.get("notes") or "").split("; ") if note]
     return Sheet(
@@ -129,22 +130,14 @@ def _classing(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -
     people = "by the vehicle" if settings.consequence.persons == "by_vehicle" else "one by one"
     text = f"Over all runouts and periods, with people coming {people}. All F(N) add up to the loss of life."
     worst, factor = int(np.argmax(both * np.arange(1, len(both) + 1))), float(criteria.allowance(toe_m, limits))
+    worst_nf, most_deaths = criteria.extremes(both, limits)
+    fn_ratio, _ = criteria.classify(worst_nf, most_deaths, toe_m, limits)
     lines: list[Line] = [
         ("Worst N", "where N × F(N) is greatest", worst + 1, ""),
         ("F at that N", "a year", both[worst], ""),
         *[("Allowance", f"toe of {toe_m:.0f} m / {limits.length_m:g} m", factor, "")] * (factor > 1),
-        (
-            "F-N ratio",
-            f"N × F / {limits.f_unacceptable * factor:.4g}",
-            (worst + 1) * both[worst] / limits.f_unacceptable / factor,
-            "",
-        ),
-        (
-            "Most deaths",
-            f"with F of {limits.f_negligible:g} or more",
-            float(np.sum(both >= limits.f_negligible)),
-            "",
-        ),
+        ("F-N ratio", f"N × F / {limits.f_unacceptable * factor:.4g}", fn_ratio.item(), ""),
+        ("Most deaths", f"with F of {limits.f_negligible:g} or more", most_deaths.item(), ""),
     ]
     rule = (
         f"Unacceptable if the ratio is over 1 or deaths pass {limits.n_unacceptable:,}; else intense scrutiny if they "

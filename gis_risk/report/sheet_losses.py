@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gis_risk.core import tree
-from gis_risk.core.losses import Delays
+from gis_risk.core.losses import Delays, arrivals
 from gis_risk.report.working import MOST_ROWS, Block, Line, digits, steps
 from gis_risk.settings import Settings
 from gis_risk.studies.cases import Case
@@ -30,9 +30,7 @@ def slope_losses(case: Case, evaluation: tree.Evaluation) -> list[Block]:
     if economy is None or delays is None or facts.get("loss_total") is None:
         return []
     prices = [(label, digits(getattr(economy, key)), case.source_of("economy", key)) for key, label in _PRICES.items()]
-    p_arrives = np.zeros(len(case.events.f_event))
-    np.maximum.at(p_arrives, case.hits.event, evaluation.p_reach)
-    f_arrives = case.events.f_event * p_arrives
+    f_arrives = arrivals(case.events.f_event, case.hits.event, evaluation.p_reach)
     lines: list[Line] = [
         ("Road closed", "every lane blocked, a year", facts["f_closed"], "Cheng eq. 11"),
         ("Person minutes", "Σ T × occupants", delays.vehicle_minutes() @ delays.occupants, ""),

@@ -32,7 +32,7 @@ class Hazard(Section):
     p_failure_by_class: tuple[Annotated[Number, Field(gt=0, le=1)], ...] = (1.09e-4, 2.61e-3, 8.94e-3)
     """Chance that a slope fails in a year of each class, driest first. Hong Kong's (Lu et al. 2020, eq. 6)."""
     rainfall_scaling: Number = Field(1.0, ge=0.1, le=10)
-    """A climate scenario: 1.2 makes each year's wettest day 20% wetter. It scales any frequency in these settings."""
+    """A climate scenario: 1.2 makes each year's wettest day 20% wetter. It scales all frequencies, a slope's too."""
     rate_climate: Literal["local", "hong_kong"] = "local"
     """Where f_failure or f_per_face_ha was observed. A rate from Hong Kong, as a built-in kind's, follows your rain."""
 

@@ -120,11 +120,11 @@ class Columns(Section):
     """Slopes: the polygon's id. Else its row number, from 1."""
     kind: str | None = None
     """Slopes: the kind of slope."""
-    site_route: str | None = None
+    register_route: str | None = None
     """A table of slopes: the route. Also read from `route`."""
-    site_from: str | None = None
+    register_from: str | None = None
     """A table of slopes: the chainage where the slope starts, or is. Also read from `from`, `from_km` or `chainage`."""
-    site_to: str | None = None
+    register_to: str | None = None
     """A table of slopes: the chainage where it ends. Also read from `to` or `to_km`."""
     side: str | None = None
     """Slopes with no outline: left or right, looking up the chainage; or N, E, S or W. Else the uphill side."""

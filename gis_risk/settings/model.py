@@ -45,7 +45,7 @@ class Settings(Section):
     encounter: Encounter = Encounter()
     criteria: Criteria = Criteria()
     finding: Finding = Finding()
-    inventory: Register = Register()
+    slope_register: Register = Register()
     ratings: dict[str, dict[str, Annotated[Number, Field(ge=0, le=1e6)]]] = {}
     kinds: dict[str, Kind] = {}
     road_classes: dict[str, RoadClass] = {}

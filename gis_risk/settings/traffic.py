@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from gis_risk.limits import MAX_AADT
 from gis_risk.settings.base import Number, Section
 
 
@@ -43,7 +44,7 @@ _HONG_KONG_FLEET = tuple(
 class Traffic(Section):
     """Who is on the road. A road's `aadt` and `speed_kmh` columns scale the periods."""
 
-    aadt: Number | None = Field(None, gt=0, le=2e6)
+    aadt: Number | None = Field(None, gt=0, le=MAX_AADT)
     """Vehicles a day, both directions, on a road with no `aadt` of its own. Else the sum of the periods."""
     speed_kmh: Number | None = Field(None, ge=1, le=500)
     """Speed in the fastest period, on a road with no speed of its own. Else that of the periods."""

@@ -1,4 +1,4 @@
-"""Stage 5: expected values and curves become the output layers."""
+"""The allocate stage: expected values and curves become the output layers."""
 
 import json
 from collections.abc import Iterator
@@ -70,10 +70,7 @@ def _fn_table(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -
 
 
 def _run_table(survey: Survey, warnings: list[str], fn: pd.DataFrame, toe_m: float, settings: Settings) -> pd.DataFrame:
-    counted = fn[fn.f_both >= settings.criteria.f_negligible]
-    worst_nf, most_deaths = (
-        np.array([np.max(v.to_numpy(), initial=0)]) for v in (counted.n * counted.f_both, counted.n)
-    )
+    worst_nf, most_deaths = criteria.extremes(fn.f_both.to_numpy(), settings.criteria)
     fn_ratio, risk_class = criteria.classify(worst_nf, most_deaths, toe_m, settings.criteria)
     facts = {
         "format_version": FORMAT_VERSION,

@@ -17,7 +17,7 @@ def delays_layer(survey: Survey, closures: Closures) -> pd.DataFrame:
     """Slides of one slope that hold up the same traffic in the same way share a row."""
     routes, delays = survey.routes, closures.delays
     delays = delays.assign(route=routes.pieces.route.to_numpy()[routes.piece_at(delays.at_m.to_numpy())])
-    alike = ["slope", "route", "state", "delay_min", "closure_days", "vehicles", "occupants"]
+    alike = ["slope", "route", "state", "delay_min", "closure_days", "vehicles_per_day", "occupants"]
     table = delays.groupby(alike, as_index=False)[["f_state", "vehicle_minutes"]].sum()
     table = table.sort_values(["slope", "vehicle_minutes"], ascending=[True, False], ignore_index=True)
     return as_layer("delays", table.assign(slope_id=survey.slopes.slope_id.to_numpy()[table.slope]))
@@ -57,15 +57,19 @@ def loss_warnings(closures: Closures, has_repairs: bool, economy: Economy) -> li
         warnings.append("Repairs have no price, and count as 0. Set repair_per_event or repair_per_m3 in [economy].")
     if cut_off.vehicle_minutes.any():
         share, leaving = cut_off.vehicle_minutes.sum() / delays.vehicle_minutes.sum(), slopes.leaves_data.eq(True).sum()
-        warnings.append(
-            f"{share:.0%} of the delay is no measured detour, but isolation_delay_min of [economy], where no way round "
-            f"was found."
-            + f" For {count(leaving, 'slope')} the road leaves the data: add the roads beyond, or detour_min."
-            * bool(leaving)
-        )
-    if n_free := slopes.is_no_slower.eq(True).sum():
+        warning = f"{share:.0%} of the delay is no measured detour, but isolation_delay_min of [economy], where no way "
+        warning += "round was found."
+        if leaving:
+            warning += f" For {count(leaving, 'slope')} the road leaves the data: add the roads beyond, or detour_min."
+        warnings.append(warning)
+    if n_free := slopes.is_free.eq(True).sum():
         warnings.append(
             f"For {count(n_free, 'slope')} the way round is no slower than the road, so [economy] puts no price on the "
             "closure. Local trips are delayed all the same: give those roads a detour_min, or give trips."
         )
     return warnings
+
+
+def about_losses(warnings: list[str]) -> list[str]:
+    """Those of a run's warnings that bear on its losses, each of which names its settings or layer."""
+    return [one for one in warnings if any(name in one for name in ("[economy]", "congestion", "trip", "risk_network"))]

@@ -1,6 +1,6 @@
 """Which roads each slide closes, what their traffic then does, and what it all costs.
 
-A slide that goes further closes more, so its closures come in order of mobility. A *state* is those so far.
+A slide that goes further closes more, so its closures come in order of mobility. A *step* is those so far.
 """
 
 from collections.abc import Callable
@@ -17,14 +17,16 @@ from gis_risk.network.graph import Graph, build_graph
 from gis_risk.settings import Settings
 from gis_risk.settings.economy import Economy
 from gis_risk.stages.congestion import Assigner
-from gis_risk.stages.groups import by_kind, by_road_class, each
+from gis_risk.stages.groups import by_kind, each
 from gis_risk.stages.tables import Survey
+from gis_risk.stages.widths import lane_counts
 
 _NEGLIGIBLE = 1e-3  # A closure this much rarer than the same slide's likeliest is left out.
 _SECTION = ["height_m", "l_ch_m", "min_mobility", "road_width_m", "lanes"]
 CAVEATS = {
     "leaves_data": "no way round was found, but the road leaves the data on both sides, so there may be one",
-    "is_no_slower": "the way round is no slower than its road, so only local trips are delayed, a loss not counted",
+    "is_local": "the way round is no slower than its road, so its detour is that of a local trip, and rough",
+    "is_free": "the way round is no slower than its road, so only local trips are delayed, a loss not counted",
     "has_no_trips": "no trip in the table uses its road, so its closure is not costed",
 }
 
@@ -41,7 +43,7 @@ class Closures(NamedTuple):
     delays: pd.DataFrame  # The fields of losses.Delays, with `slope` and an `at_m` on the road.
 
 
-def plan_closures(
+def prepare_closures(
     survey: Survey, events: pd.DataFrame, hits: pd.DataFrame, stream: np.ndarray, traffic: Traffic, settings: Settings
 ) -> tuple[Closing, pd.DataFrame, pd.DataFrame]:
     """The network, the events with their `closure_days` and `repair_cost`, and the hits with their road's numbers."""
@@ -57,8 +59,7 @@ def plan_closures(
         kinds = ((mask[events.slope], own) for mask, own in by_kind(survey.slopes, settings))
         return each(kinds, lambda own: rule(events.volume_m3.to_numpy(), own.economy or Economy()))
 
-    lane_width_m = each(by_road_class(roads, settings), lambda own: own.roads.lane_width_m)
-    lanes = losses.lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), lane_width_m)
+    lanes = lane_counts(roads, settings)
 
     def on_links(crossings: pd.DataFrame) -> pd.DataFrame:
         return crossings.assign(link=finder.graph.link_at(crossings.at_m.to_numpy()), lanes=lanes[crossings.road])
@@ -93,10 +94,8 @@ def closure_losses(
     delays = _delays(roads, closed, events, economy)
     minutes = np.bincount(delays.road, delays.vehicle_minutes, len(roads))[road]
     minutes = minutes * _shares(road, hits.weight * table.p_blocked)
-    f_arrives = events.f_event.to_numpy()[event] * pd.Series(evaluation.p_reach).groupby(event).transform("max")
-    repairs = (
-        f_arrives.to_numpy() * events.repair_cost.to_numpy()[event] * _shares(event, hits.weight * evaluation.p_reach)
-    )
+    repairs = losses.arrivals(events.f_event.to_numpy(), event, evaluation.p_reach) * events.repair_cost.to_numpy()
+    repairs = repairs[event] * _shares(event, hits.weight * evaluation.p_reach)
     money = losses.losses(evaluation.expected["pll"], minutes, roads.occupants.to_numpy()[road], repairs, economy)
     return money, Closures(_by_slope(roads, closed, events.f_event.to_numpy()), delays)
 
@@ -116,10 +115,12 @@ def _delays(roads: pd.DataFrame, closed: pd.DataFrame, events: pd.DataFrame, eco
         "cut_off": (closed.road, closed.chance, economy.isolation_delay_min, closed.vehicles * closed.cut_off),
     }
     table = pd.concat(
-        pd.DataFrame(dict(zip(("road", "chance", "delay_min", "vehicles"), columns, strict=True))).assign(state=state)
+        pd.DataFrame(dict(zip(("road", "chance", "delay_min", "vehicles_per_day"), columns, strict=True))).assign(
+            state=state
+        )
         for state, columns in states.items()
     )
-    table = table[table.chance * table.delay_min * table.vehicles > 0]
+    table = table[table.chance * table.delay_min * table.vehicles_per_day > 0]
     table = table.join(roads[["event", "slope", "at_m", "occupants"]], on="road")
     table = table.join(events[["f_event", "closure_days"]], on="event").reset_index(drop=True)
     table["f_state"] = table.f_event * table.chance
@@ -132,7 +133,10 @@ def _shares(group: np.ndarray, weight: pd.Series) -> np.ndarray:
 
 
 def _closed_roads(table: pd.DataFrame, buried: pd.DataFrame, closing: Closing, economy: Economy) -> pd.DataFrame:
-    """A row for each road in each state: its `chance`, `delay_min`, `vehicles` a day, and the fields of its Detour."""
+    """A row for each road in each step: its `chance`, `delay_min`, `vehicles` a day, and the fields of its Detour."""
+    # A link that is assessed in part has traffic to delay, so it is closed by that part.
+    n_links = len(closing.graph.links)
+    buried = buried[~(buried.event * n_links + buried.link).isin(table.event * n_links + table.link)]
     cuts = pd.concat([table, buried], ignore_index=True) if len(buried) else table
     cuts = cuts[cuts.p_closed > _NEGLIGIBLE * cuts.event.map(table.groupby("event").p_closed.max())]
     cuts = cuts.sort_values(["event", "p_closed"], ascending=[True, False], kind="stable")
@@ -142,9 +146,9 @@ def _closed_roads(table: pd.DataFrame, buried: pd.DataFrame, closing: Closing, e
     first = np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
     chance = cuts.p_closed.to_numpy() - np.where(np.roll(is_first, -1), 0, np.roll(cuts.p_closed, -1))
 
-    state, place = ground.runs(np.arange(len(cuts)) - first + 1)
-    rows = cuts.iloc[first[state] + place].assign(state=state, chance=chance[state])
-    rows = rows.groupby(["state", "line"], as_index=False).agg(
+    step, place = ground.runs(np.arange(len(cuts)) - first + 1)
+    rows = cuts.iloc[first[step] + place].assign(step=step, chance=chance[step])
+    rows = rows.groupby(["step", "line"], as_index=False).agg(
         {
             "road": "first",
             "slope": "first",
@@ -156,11 +160,11 @@ def _closed_roads(table: pd.DataFrame, buried: pd.DataFrame, closing: Closing, e
     )
     rows = rows.dropna(subset="road").astype({"road": int, "slope": int}).reset_index(drop=True)
     # Thousands of slides close the same links. A sum of random codes tells their sets apart, in any order.
-    codes = np.random.default_rng(0).integers(0, 2**40, len(closing.graph.links))
-    code = pd.Series(codes[link]).groupby(first).cumsum().to_numpy()[rows.state]
+    codes = np.random.default_rng(0).integers(0, 2**40, n_links)
+    code = pd.Series(codes[link]).groupby(first).cumsum().to_numpy()[rows.step]
     which = rows.assign(code=code).groupby(["code", "line"]).ngroup().to_numpy()
     examples = rows.iloc[np.unique(which, return_index=True)[1]]
-    closures = [tuple(sorted(link[first[state] : state + 1].tolist())) for state in examples.state]
+    closures = [tuple(sorted(link[first[step] : step + 1].tolist())) for step in examples.step]
     if closing.assigner:
         closing.assigner.check_workload(closures)
     found = [closing.detours(closed)[line] for closed, line in zip(closures, examples.line, strict=True)]
@@ -168,7 +172,8 @@ def _closed_roads(table: pd.DataFrame, buried: pd.DataFrame, closing: Closing, e
     is_given = rows.given_detour_min.notna()
     rows.loc[is_given, ["cut_off", "leaves_data"]] = 0.0
     rows["has_no_trips"] = (rows.vehicles == 0) & ~is_given
-    rows["is_no_slower"] = (rows.minutes == 0) & (rows.cut_off < 1) & ~is_given & rows.vehicles.isna()
+    is_local = (rows.is_local > 0) & ~is_given & rows.vehicles.isna()
+    rows["is_local"], rows["is_free"] = is_local & (rows.minutes > 0), is_local & (rows.minutes == 0)
     rows["minutes"] = rows.given_detour_min.fillna(rows.minutes)
     rows["vehicles"] = rows.vehicles.mask(is_given).fillna(rows.aadt)
     return rows.assign(delay_min=rows.minutes * (1 - rows.cut_off) + economy.isolation_delay_min * rows.cut_off)

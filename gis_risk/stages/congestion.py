@@ -12,14 +12,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gis_risk.core import losses
 from gis_risk.errors import InputError, count
 from gis_risk.network.assignment import Equilibrium, equilibrium, require_solver, trip_minutes
 from gis_risk.network.detours import Detour, Router
 from gis_risk.network.graph import with_nodes_at
 from gis_risk.settings import Settings
-from gis_risk.stages.groups import by_road_class, each
 from gis_risk.stages.tables import Survey
+from gis_risk.stages.widths import lane_counts
 
 _NO_FLOW_VPD = 1e-3  # The solver leaves traces on routes that it tried and gave up.
 _SHORTEST_MIN = 1e-6  # The solver refuses a link that takes no time.
@@ -166,9 +165,9 @@ class Assigner:
 
 def _capacities_vph(roads: pd.DataFrame, settings: Settings) -> np.ndarray:
     """Of each road, in one direction."""
-    lane_width_m = each(by_road_class(roads, settings), lambda own: own.roads.lane_width_m)
-    lanes = losses.lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), lane_width_m)
-    from_lanes = lanes / np.where(roads.oneway == 0, 2, 1) * settings.congestion.lane_capacity_vph
+    from_lanes = (
+        lane_counts(roads, settings) / np.where(roads.oneway == 0, 2, 1) * settings.congestion.lane_capacity_vph
+    )
     return np.where(roads.capacity_vph.isna(), from_lanes, roads.capacity_vph)
 
 

@@ -1,4 +1,4 @@
-"""Stage 3: the only place where settings, kinds, road classes and columns become the numbers of the event tree."""
+"""The expand stage: only here do settings, kinds, road classes and columns become the event tree's numbers."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from gis_risk.core.traffic import Traffic, joined, scaled_traffic, with_queues
 from gis_risk.notes import add_note
 from gis_risk.settings.model import Settings, left_at_default
 from gis_risk.settings.risk import Encounter
-from gis_risk.stages.closures import Closing, plan_closures
+from gis_risk.stages.closures import Closing, prepare_closures
 from gis_risk.stages.groups import by_kind, by_road_class, each
 from gis_risk.stages.tables import Survey
 
@@ -43,7 +43,7 @@ def expand(survey: Survey, settings: Settings) -> Model:
     events = pd.concat(parts).sort_values("scar", kind="stable").reset_index(drop=True)
     hits, closing = _hits(survey, events, slopes, stretches), None
     if settings.economy:
-        closing, events, hits = plan_closures(survey, events, hits, stretches.stream.to_numpy(), traffic, settings)
+        closing, events, hits = prepare_closures(survey, events, hits, stretches.stream.to_numpy(), traffic, settings)
     return Model(slopes, stretches, events, hits, traffic, [own.encounter for _, own in kinds], closing)
 
 
@@ -63,7 +63,7 @@ def _slopes(slopes: pd.DataFrame, settings: Settings) -> pd.DataFrame:
         assumed=_flag("frequency", from_settings & is_default("frequency"))
         | _flag("vulnerability", is_default("vulnerability")),
     )
-    # A frequency from the settings already follows the rainfall scaling. A column's is today's, and stays so.
+    # A frequency from the settings already follows the rainfall scaling. A column's is today's, so it gets a factor.
     climate = np.where(from_settings, 1, each(by_kind(slopes, settings), lambda own: hazard.climate_factor(own.hazard)))
     slopes["climate_factor"] = climate
     add_note(

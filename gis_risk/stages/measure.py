@@ -1,4 +1,4 @@
-"""Stage 2: what the terrain says. Scars, their paths, and where those cross roads."""
+"""The measure stage: what the terrain says. Scars, their paths, and where those cross roads."""
 
 from collections.abc import Iterable
 from concurrent.futures import Executor

@@ -1,4 +1,4 @@
-"""Stage 1: the user's layers become clean tables and routes."""
+"""The read stage: the user's layers become clean tables and routes."""
 
 from dataclasses import replace
 

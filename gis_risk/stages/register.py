@@ -66,7 +66,7 @@ def _spans_of_table(layer: Layer, roadside: Roadside, settings: Settings, noted:
     rows = rows.assign(row=rows.index, route=matched(rows.route, routes.pieces.route).astype(object))
     check_unit(layer.name, rows, routes)
     is_post = rows.to_m.isna() | (rows.to_m == rows.from_m)
-    half_m = settings.inventory.point_length_m / 2
+    half_m = settings.slope_register.point_length_m / 2
     rows = rows.assign(from_m=rows.from_m - half_m * is_post, to_m=rows.to_m.mask(is_post, rows.from_m + half_m))
     pieces = pd.DataFrame({"route": routes.pieces.route.astype(object), "piece": routes.pieces.index})
     pairs = rows[rows.is_readable].dropna(subset=["route", "from_m"]).merge(pieces, on="route")
@@ -87,7 +87,7 @@ def _spans_of_table(layer: Layer, roadside: Roadside, settings: Settings, noted:
 
 def _spans_of_shapes(shapes: np.ndarray, wanted: np.ndarray, roadside: Roadside, settings: Settings) -> pd.DataFrame:
     """The same for each part of points and lines, with the `side` that it lies on: 1, -1, or 0 for on the road."""
-    rules, rows = settings.inventory, np.flatnonzero(wanted)
+    rules, rows = settings.slope_register, np.flatnonzero(wanted)
     parts, owner = shapely.get_parts(shapes[rows], return_index=True)
     xy, part = shapely.get_coordinates(shapely.segmentize(parts, _SPACING_M / 4), return_index=True)
     near = roadside.nearest(xy, rules.max_offset_m).assign(part=part).dropna().sort_values(["part", "at_m"])
@@ -166,7 +166,7 @@ def _toe_and_crest_m(at_m: np.ndarray, side: np.ndarray, roadside: Roadside, set
 
     A third row is 1 where the DEM ends before that is settled.
     """
-    beyond_m = np.linspace(0, settings.inventory.max_reach_m, _PROFILE_POINTS)
+    beyond_m = np.linspace(0, settings.slope_register.max_reach_m, _PROFILE_POINTS)
     out_m = roadside.half_width_m(at_m)[:, None] + beyond_m
     xy = roadside.point(at_m[:, None], side[:, None] * out_m)
     rise_m = roadside.heights(xy) - roadside.heights(roadside.centre(at_m))[:, None]

@@ -10,18 +10,18 @@ import pandas as pd
 from gis_risk.errors import InputError
 from gis_risk.executors import threads
 from gis_risk.io.catalogue import as_layer, with_ranges
+from gis_risk.limits import MAX_KEPT
 from gis_risk.settings import Settings
 from gis_risk.settings.uncertainty import Uncertainty
 from gis_risk.stages.evaluate import evaluate
 from gis_risk.stages.expand import Model
-from gis_risk.stages.segment_layer import layer_order, segment_at, segment_places, segment_spans, worst_windows
+from gis_risk.stages.segment_curves import layer_order, segment_at, segment_places, segment_spans, worst_windows
 from gis_risk.stages.slope_layers import toe_lengths_m
 from gis_risk.stages.tables import Progress, Survey
 from gis_risk.stages.totals import Totals, as_table, ranks
 from gis_risk.stages.uncertainty_drivers import largest, spreads, swings_of, whole_spreads
 from gis_risk.stages.uncertainty_errors import Doubted, doubted
 
-MAX_KEPT = 200_000_000  # Draws × rows, of 8 bytes each: 1.6 GB.
 _BOUNDS = (0.05, 0.95)
 _DRAWS_A_BATCH = 20
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from gis_risk.core.losses import lane_count
 from gis_risk.io.dem import Dem
 from gis_risk.settings.model import Settings, name_of
 from gis_risk.stages import placing
@@ -56,6 +57,11 @@ def with_widths(network: Network, dem: Dem, settings: Settings, executor: Execut
     return replace(
         network, roads=roads.assign(width_m=width_m, width_source=sources.columns[best], is_astray=is_astray)
     )
+
+
+def lane_counts(roads: pd.DataFrame, settings: Settings) -> np.ndarray:
+    lane_width_m = each(by_road_class(roads, settings), lambda own: own.roads.lane_width_m)
+    return lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), lane_width_m)
 
 
 def _class_width_m(road_class: str, settings: Settings) -> float | None:

@@ -1,21 +1,20 @@
 """Take one slope or segment of a result apart again, from the result file alone."""
 
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gis_risk import ground
-from gis_risk.core import tree
+from gis_risk.core.hazard import M2_A_HECTARE
 from gis_risk.core.losses import Delays
 from gis_risk.errors import InputError, suggestion
 from gis_risk.network.segments import windows
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, for_kind, given
-from gis_risk.stages.evaluate import evaluate
+from gis_risk.stages.evaluate import as_arrays, evaluate
 from gis_risk.stages.expand import Model, expand
-from gis_risk.stages.segment_layer import segment_spans
+from gis_risk.stages.segment_curves import segment_at, segment_spans
 from gis_risk.stages.slope_layers import toe_lengths_m
 from gis_risk.stages.tables import Survey, only_slopes
 from gis_risk.stages.totals import Totals
@@ -75,8 +74,12 @@ def slope_case(result: Result, row: int) -> Case:
     source = "default" if "frequency" in facts["assumed"] else slope.failure_source
     if slope.failure_source == "settings":
         by_face = for_kind(settings, facts["kind"]).hazard.f_per_face_ha is not None
-        size = f"{slope.face_m2 / 1e4:.4g} ha of face" if by_face else f"{slope.n_slides:.4g} slides' worth of ground"
-        rate = slope.f_failure / (slope.face_m2 / 1e4 if by_face else slope.n_slides)
+        size = (
+            f"{slope.face_m2 / M2_A_HECTARE:.4g} ha of face"
+            if by_face
+            else f"{slope.n_slides:.4g} slides' worth of ground"
+        )
+        rate = slope.f_failure / (slope.face_m2 / M2_A_HECTARE if by_face else slope.n_slides)
         source += f": {rate:.4g} × {size}"
     factors = [Input("Failures", slope.f_failure, "a year", source)]
     factors += [
@@ -84,6 +87,7 @@ def slope_case(result: Result, row: int) -> Case:
         for key, (label, of) in _FACTORS.items()
         if pd.notna(slope[key]) and slope[key] != 1
     ]
+    events, hits = as_arrays(model)
     return Case(
         title=f"Slope {facts['slope_id']}",
         facts=facts,
@@ -91,8 +95,8 @@ def slope_case(result: Result, row: int) -> Case:
         given_settings=for_kind(settings, facts["kind"], built_in=False),
         factors=factors,
         slides={name: model.events[name].to_numpy() for name in ("share", "scar_m2", "volume_m3")},
-        events=tree.Events(*(model.events[field.name].to_numpy() for field in fields(tree.Events))),
-        hits=tree.Hits(*(model.hits[field.name].to_numpy() for field in fields(tree.Hits))),
+        events=events,
+        hits=hits,
         traffic=model.traffic,
         toe_m=toe_lengths_m(model)[0],
         sources=_sources(survey, model),
@@ -151,9 +155,9 @@ def _class_curves(result: Result, facts: dict[str, Any], impact: int) -> dict[st
     """The curves of the worst window of the segment, which is found again through one of its impacts."""
     survey, settings = result._survey(), _without_prices(result.settings)
     spans, crossings = segment_spans(survey, settings), survey.crossings
-    near = spans.iloc[np.searchsorted(spans.start_m, crossings.at_m[crossings.impact == impact], side="right") - 1]
+    near = np.unique(segment_at(spans, crossings.at_m[crossings.impact == impact]))
     from_m = np.minimum(spans.first_m, spans.last_m).groupby(spans.segment).min()
-    segment = (from_m[near.segment.unique()] - facts["from_m"]).abs().idxmin()
+    segment = (from_m[near] - facts["from_m"]).abs().idxmin()
     stretches = windows(survey.routes, spans[spans.segment == segment], settings.criteria.length_m)
 
     def inside(at_m: pd.Series, one: Any) -> pd.Series:

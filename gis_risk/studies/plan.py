@@ -16,7 +16,6 @@ from gis_risk.io.catalogue import as_layer
 from gis_risk.io.measures import EXCLUDE, Measures
 from gis_risk.pipeline import assess_survey
 from gis_risk.result import Result
-from gis_risk.settings.kinds import layered
 from gis_risk.settings.model import Settings, changed, given
 from gis_risk.stages.expand import expand
 from gis_risk.stages.tables import Progress
@@ -39,14 +38,16 @@ def plan_settings(result: Result, source: Path, config: Path | None, changes: Se
             "table, or --set economy.value_of_life=N and the other prices."
         )
     new = given(Settings.load(config))
-    if config and not {"economy", "input"} & set(new):
+    read: dict[str, Any] = {name: new[name] for name in ("economy", "input") if name in new}
+    if kinds := {kind: {"economy": own["economy"]} for kind, own in new.get("kinds", {}).items() if "economy" in own}:
+        read["kinds"] = kinds
+    if config and not read:
         raise InputError(f"{config}: it has no [economy], which is all that a plan reads. Add one, or drop --config.")
-    tables = layered(given(result.settings), {name: new[name] for name in ("economy", "input") if name in new})
-    for kind, own in new.get("kinds", {}).items():
-        if "economy" in own:
-            kinds = tables.setdefault("kinds", {})
-            kinds[kind] = layered(kinds.get(kind, {}), {"economy": own["economy"]})
-    return Settings(**changed(tables, changes))
+    return Settings(**changed(_merged(given(result.settings), read), changes))
+
+
+def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    return old | {key: _merged(old.get(key, {}), one) if isinstance(one, dict) else one for key, one in new.items()}
 
 
 def with_prices(result: Result, settings: Settings) -> Result:
@@ -82,13 +83,13 @@ def make_plan(
     progress("Choosing", 0.5)
     choice = choose(menu, budget, time_limit_s)
     table = _slope_table(slopes, options, choice.option, decided)
-    at_budget = _totals(table) | {"budget": budget, "gap": choice.gap}
+    at_budget = _totals(table) | {"budget": budget, "unproven_gain": choice.gap}
     curve = [at_budget]
     others = _other_budgets(menu, budget)
     for step, other in enumerate(others):
         progress("Trying other budgets", 0.6 + 0.3 * step / len(others))
         option, gap = choose(menu, other, time_limit_s / len(others))
-        curve.append(_totals(_slope_table(slopes, options, option, decided)) | {"budget": other, "gap": gap})
+        curve.append(_totals(_slope_table(slopes, options, option, decided)) | {"budget": other, "unproven_gain": gap})
 
     is_stuck = table.class_before.isin(["unacceptable"]) & ~menu.clears.any(axis=1)
     facts = at_budget | {

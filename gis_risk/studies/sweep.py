@@ -12,13 +12,13 @@ from gis_risk.core.criteria import CLASSES
 from gis_risk.core.hazard import climate_factor
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.errors import InputError, suggestion
+from gis_risk.limits import MAX_AADT
 from gis_risk.settings.kinds import layered
 from gis_risk.settings.model import Settings, given
 from gis_risk.site import assess_site
 
 Value = float | str | bool
 _LEFT_OUT_OF = {"hit": "vulnerability_collide", "collide": "vulnerability_hit"}
-_MAX_AADT = 2e6  # The most that the settings take.
 _MAX_DENSITY, _MAX_SETBACK_M = 1000.0, 10_000.0
 _HALVINGS = 30  # Leaves a billionth of the range searched.
 
@@ -131,7 +131,7 @@ def solve(settings: Settings, key: str, target: str = "alarp", curve: str = "bot
     aadt, density = _aadt_and_density(settings)
     now, safest, worst = {
         "f_failure": (site["f_failure"] / climate_factor(settings.hazard), 1e-15, 1000.0),
-        "density": (density, 1e-9, min(_MAX_DENSITY, 0.999 * density * _MAX_AADT / aadt)),
+        "density": (density, 1e-9, min(_MAX_DENSITY, 0.999 * density * MAX_AADT / aadt)),
         "setback_m": (0.0, _MAX_SETBACK_M, -_l_ch_m(settings)),
     }[key]
     met_now = is_safe_enough(site["risk_class"])

@@ -106,7 +106,8 @@ def test_driveways_change_no_detour(oneway):
 def test_a_slow_road_beside_a_quicker_one_has_local_traffic():
     lane = [road([(-100, -500), (100, -500)]), *(road([(2 * x, 0), (2 * x, -500), (x, -500)]) for x in (-100, 100))]
     driveways = [road([(x, -500), (x, -530)]) for x in (-100, 100)]
-    assert only(network([*lane, *driveways, MAIN])[0](0)).minutes == pytest.approx(0.6 + 0.4 + 0.6 - 0.2)
+    detour = only(network([*lane, *driveways, MAIN])[0](0))
+    assert (detour.minutes, detour.is_local) == (pytest.approx(0.6 + 0.4 + 0.6 - 0.2), True)
 
 
 def test_a_motorway_is_left_before_its_on_ramp_and_rejoined_after_its_off_ramp():
@@ -167,3 +168,13 @@ def test_a_slide_on_a_junction_cuts_off_no_side_road_that_has_another_way_out():
     around = [road([(0, -300), (x, -300), (x, 0)]) for x in (-400, 400)]
     found = network([*main, road([(0, 0), (0, -300)]), *around])[0](1, 2, 4)
     assert sorted(detour[:2] for detour in found.values()) == [(pytest.approx(0.4), 0), (pytest.approx(0.6), 0)]
+
+
+@pytest.mark.parametrize("begin", range(5))
+def test_a_slide_may_lie_across_the_place_where_a_loop_was_begun(begin):
+    corners = [(-200, 0), (0, 0), (200, 0), (200, 900), (-200, 900)]
+    sides = list(zip(corners, corners[1:] + corners[:1], strict=True))
+    loop = [road(side, route="A") for side in sides[begin:] + sides[:begin]]
+    spurs = [road([(x, 0), (x + x // 2, -300)]) for x in (-200, 0, 200)]
+    found = network([*loop, *spurs])[0](-begin % 5, (1 - begin) % 5)
+    assert only(found).minutes == pytest.approx(2.2 - 0.4)

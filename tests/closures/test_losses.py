@@ -138,7 +138,13 @@ def test_a_closure_that_costs_nothing_says_why(run):
 
 def test_the_delays_are_listed_and_the_share_that_is_a_stand_in_is_said(run):
     result = run([MAIN, BYPASS | {"oneway": "yes"}], economy={"isolation_delay_min": 3})
-    rows = result.delays[["state", "f_state", "delay_min", "closure_days", "vehicles"]].to_numpy().tolist()
+    rows = result.delays[["state", "f_state", "delay_min", "closure_days", "vehicles_per_day"]].to_numpy().tolist()
     f_closed = pytest.approx(f_past(result.slopes.iloc[0], 6), rel=1e-3)
     assert rows == [["cut_off", f_closed, 3, 4, 500], ["detour", f_closed, pytest.approx(1), 4, 500]]
     assert any(warning.startswith("75% of the delay is no measured detour") for warning in result.warnings)
+
+
+def test_a_slide_on_the_end_of_the_assessed_road_still_costs_a_detour(run):
+    beyond, assessed = road([(-240, 2), (-1, 2), (0, 0)], assess=False), road([(0, 0), (240, 0)])
+    found = run([beyond, assessed, road([(-200, 2), (-200, -500), (200, -500), (200, 0)], assess=False)]).slopes.iloc[0]
+    assert found.loss_operating == pytest.approx(found.f_closed * 4 * 1000 * 0.1, rel=0.01)

@@ -2,6 +2,8 @@
 
 import math
 import re
+import sqlite3
+from contextlib import closing
 from statistics import NormalDist
 
 import pytest
@@ -134,3 +136,10 @@ def test_the_losses_follow_from_the_printed_prices_and_delays(sheet):
 def test_a_segments_sheet_has_its_slopes_notes(sheet):
     text, _ = sheet("A@200", [slope(50)], [road(route="A")], economy={})
     assert "Note on slope 1: no way round was found" in text
+
+
+def test_a_result_whose_slopes_were_edited_is_not_explained_from_the_wrong_row(assess, command, tmp_path):
+    assess(None, [slope(-100), slope(100, width=40)]).write(tmp_path / "out.gpkg")
+    with closing(sqlite3.connect(tmp_path / "out.gpkg")) as db, db:
+        db.execute("DELETE FROM risk_slopes WHERE slope_id = '1'")
+    assert "removed or renamed since the run" in command("explain", "out.gpkg", "2").err

@@ -166,7 +166,7 @@ def test_changing_one_price_leaves_every_other_setting(plan, run, tmp_path):
     economy = PRICES | {"closure_days": 2, "closure_days_by_volume": [{"from_m3": 1, "days": 30}]}
     kinds = {"cut": {"consequence": {"vulnerability_hit": 0.1}, "economy": {"repair_per_m3": 5}}}
     (before := run(economy=economy, kinds=kinds)).write(path := tmp_path / "priced.gpkg")
-    (tmp_path / "same.toml").write_text("[economy]\n[kinds.cut.economy]\nrepair_per_m3 = 5")
+    (tmp_path / "same.toml").write_text("[economy]\nclosure_days = 2\n[kinds.cut.economy]\nrepair_per_m3 = 5")
     for more in (
         "--set=economy.closure_days=2",
         "--set=kinds.cut.economy.repair_per_m3=5",

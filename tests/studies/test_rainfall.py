@@ -128,7 +128,7 @@ def test_years_left_out_are_named(tmp_path):
 
 def test_a_unit_that_cant_be_mm_is_asked_for(tmp_path):
     text = as_csv(daily() / 25.4)
-    with pytest.raises(InputError, match=r"states no unit.*--unit"):
+    with pytest.raises(InputError, match=r"states no unit.*--rain-unit"):
         read(tmp_path, text)
     assert read(tmp_path, text, unit="in").rain_mm[2001] == pytest.approx(254)
     assert set(RainUnit) == set(UNITS_MM)
