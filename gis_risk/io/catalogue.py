@@ -140,7 +140,7 @@ COLUMNS = {
     "vehicle": Column("text", "", "Vehicle", "The type of vehicle"),
     "name": Column("text", "", "Name", "What is recorded: a version, an input, a total, a setting or a warning"),
     "value": Column("text", "", "Value", "Its value; a setting's is JSON"),
-    "source": Column("text", "", "Source", "For a setting, given or default"),
+    "source": Column("text", "", "Source", "For a setting, given or default. A kind or class lists only its own"),
 }
 
 RISK = "vehicles_hit persons_hit vehicles_collide persons_collide pll individual_risk f_reach f1 f10 f50 fn_ratio"

@@ -1,9 +1,7 @@
 """The allocate stage: expected values and curves become the output layers."""
 
 import json
-from collections.abc import Iterator
 from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +12,7 @@ from gis_risk.errors import count
 from gis_risk.executors import threads
 from gis_risk.io.catalogue import as_layer
 from gis_risk.settings.model import Settings, given
+from gis_risk.settings.record import recorded_settings
 from gis_risk.stages import closure_layers, slope_layers
 from gis_risk.stages.evaluate import Evaluation
 from gis_risk.stages.expand import Model
@@ -82,11 +81,10 @@ def _run_table(survey: Survey, warnings: list[str], fn: pd.DataFrame, toe_m: flo
         "total.risk_class": risk_class.item(),
     }
     rows: list[tuple[str, str, str | None]] = [(name, str(value), None) for name, value in facts.items()]
-    set_by_user = dict(_flattened(given(settings)))
-    for name, value in _flattened(settings.model_dump(mode="json", exclude={"site"})):
-        rows.append(
-            (f"setting.{name}", json.dumps(value, ensure_ascii=False), "given" if name in set_by_user else "default")
-        )
+    rows += [
+        (f"setting.{name}", json.dumps(value, ensure_ascii=False), source)
+        for name, value, source in recorded_settings(settings, survey.slopes["kind"].dropna().unique())
+    ]
     rows += [("warning", text, None) for text in warnings]
     return pd.DataFrame(rows, columns=["name", "value", "source"])
 
@@ -101,11 +99,3 @@ def _speed_warning(survey: Survey, model: Model, settings: Settings) -> list[str
         return []
     speed_kmh = Settings().traffic.periods[0].speed_kmh
     return [f"The built-in speed of {speed_kmh:g} km/h stands in on {count(unknown, 'threatened road')}."]
-
-
-def _flattened(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in tables.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value

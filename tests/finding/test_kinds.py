@@ -90,3 +90,24 @@ def test_a_class_of_road_has_its_own_day_fleet_and_width(run):
         for name in ("pll", "individual_risk", "f1", "f10"):
             assert both.slopes[name][row] == pytest.approx(alone[name], rel=1e-3)
     assert both.vehicles.vehicle.tolist() == ["car", "bus"]
+
+
+def test_the_record_lists_for_a_kind_or_class_only_what_it_has_of_its_own(tmp_path):
+    settings = {
+        "consequence": {"vulnerability_hit": 0.5},
+        "kinds": {"rock": {"hazard": {"f_failure": 0.01}}, "Cut": {"hazard": {"f_failure": 0.02}}},
+        "road_classes": {"primary": {"traffic": {"aadt": 8000}}},
+    }
+    slopes = [hillside.slope(x, kind=kind) for x, kind in ((-50, "rock"), (0, "cut"), (50, "Natural"))]
+    run = hillside.assess(tmp_path, slopes=slopes, settings=settings).run.set_index("name")
+    own = run[run.index.str.match(r"setting\.(kinds|road_classes)")].rename(lambda name: name.split(".", 2)[2])
+    assert own.source.to_dict() == {
+        "rock.hazard.f_failure": "given",
+        "Cut.hazard.f_failure": "given",
+        "primary.traffic.aadt": "given",
+        "cut.hazard.sizes": "default",
+        "natural.hazard.f_per_face_ha": "default",
+        "natural.hazard.sizes": "default",
+        "natural.hazard.rate_climate": "default",
+    }
+    assert own.value["natural.hazard.f_per_face_ha"] == "0.032"

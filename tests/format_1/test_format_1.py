@@ -16,7 +16,7 @@ from pandas.testing import assert_frame_equal
 
 import gis_risk
 from gis_risk.pipeline import assess_survey
-from gis_risk.settings.model import given
+from gis_risk.settings.model import for_kind, given
 
 HERE = Path(__file__).parent
 MEASURES = HERE.parents[1] / "sample_data" / "measures.csv"
@@ -44,11 +44,11 @@ def test_every_layer_is_read_and_written_whole(old, tmp_path):
 
 def test_every_setting_is_still_there_with_the_same_default(old):
     result = gis_risk.read_result(old)
-    today = result.settings.model_dump(mode="json")
     stored = result.run[result.run.source.isin(["default"])]
     assert len(stored) > 100
     for name, value in zip(stored.name, stored.value, strict=True):
-        _, table, key = name.split(".")
+        *owner, table, key = name.split(".")[1:]
+        today = for_kind(result.settings, owner[1] if owner else None).model_dump(mode="json")
         assert today[table][key] == json.loads(value), name
 
 

@@ -1,0 +1,34 @@
+"""The settings as a result file lists them."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from gis_risk.settings.kinds import BUILT_IN_KINDS
+from gis_risk.settings.model import Settings, for_kind, given, name_of
+
+
+def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tuple[str, Any, str]]:
+    """Each name, its value, and "given" or "default". `kinds` are those that the slopes have.
+
+    A kind or road class takes the general settings, so only what it has of its own is listed.
+    """
+    by_user = dict(_flattened(given(settings)))
+    general = dict(_flattened(settings.model_dump(mode="json", exclude={"site", "kinds", "road_classes"})))
+    for name, value in general.items():
+        yield name, value, "given" if name in by_user else "default"
+    for name, value in by_user.items():
+        if name.startswith(("kinds.", "road_classes.")):
+            yield name, value, "given"
+    for kind in sorted(BUILT_IN_KINDS.keys() & set(map(name_of, kinds))):
+        without = dict(_flattened(given(for_kind(settings, kind, built_in=False))))
+        for name, value in _flattened(given(for_kind(settings, kind))):
+            if name not in without:
+                yield f"kinds.{kind}.{name}", value, "default"
+
+
+def _flattened(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in tables.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
