@@ -3,7 +3,7 @@
 MAX_TABLE_ROWS = 2_000_000
 MAX_ROAD_KM = 1_000_000
 MAX_SEGMENTS = 2_000_000
-MAX_AADT = 2e6  # In the settings. A road's column is held to less, since a slip there goes unseen.
+MAX_AADT = 2_000_000  # In the settings. A road's column is held to less, since a slip there goes unseen.
 MAX_PLACES = 2000  # Of trips. The solver holds a square matrix of them, and searches from each at every step.
 MAX_KEPT = 200_000_000  # Draws × rows, of 8 bytes each: 1.6 GB.
 

@@ -73,9 +73,9 @@ def evaluate(
     p_reach, cover = steps.p_low, steps.mean
     f_cover = events.f_event[hits.event] * hits.weight * cover
 
-    # What full cover would do is the same for all of an event's paths on one stream, so it is worked out once for them.
+    # What full cover would do is the same for all paths of like events on one stream, so it is worked out once.
     n_streams = len(traffic.flow_vph)
-    keys, meeting = np.unique(hits.event.astype(np.int64) * n_streams + hits.stream, return_inverse=True)
+    keys, meeting = np.unique(_first_alike(events)[hits.event] * n_streams + hits.stream, return_inverse=True)
     event, stream = np.divmod(keys, n_streams)
     f_meeting = np.bincount(meeting, f_cover, len(keys))
     is_single = np.array([encounter.one_vehicle_at_most(model) for model in encounters])[events.encounter]
@@ -121,6 +121,17 @@ def evaluate(
     )
     exposures = {way: exposure._replace(rate=rate) for way, rate in rates.items()} | {"both": exposure}
     return Evaluation(expected, p_reach, cover, by_vehicle, exposures)
+
+
+def _first_alike(events: Events) -> np.ndarray:
+    """For each event, the first that differs from it only in how often it happens and how far it runs."""
+    columns = [values for name, values in vars(events).items() if name not in ("f_event", "median_mobility", "sigma")]
+    order = np.lexsort(columns)
+    is_first = np.ones(len(order), bool)
+    is_first[1:] = np.any([np.diff(values[order]) != 0 for values in columns], axis=0)
+    first = np.empty(len(order), np.int64)
+    first[order] = order[is_first][np.cumsum(is_first) - 1]
+    return first
 
 
 def mobilities(events: Events, hits: Hits) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
