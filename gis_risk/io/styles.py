@@ -25,12 +25,14 @@ class _Rule(NamedTuple):
     width_mm: float
     unknown: bool = False
     offset_mm: float = 0
+    opacity: int = 130  # Of an area, out of 255.
 
 
+# These lie over the slopes, whose colours would tint them.
 _PLAN_RULES = [
-    _Rule("Stays unacceptable", "class_after = 'unacceptable'", CLASS_COLOURS["unacceptable"], 0.9),
-    _Rule("Measure chosen", "decision = 'chosen'", "#00a087", 0.9),
-    _Rule("Measure committed", "decision = 'committed'", "#00441b", 0.9),
+    _Rule("Stays unacceptable", "class_after = 'unacceptable'", CLASS_COLOURS["unacceptable"], 0.9, opacity=255),
+    _Rule("Measure chosen", "decision = 'chosen'", "#00a087", 0.9, opacity=255),
+    _Rule("Measure committed", "decision = 'committed'", "#00441b", 0.9, opacity=255),
     _Rule("Unknown, so not planned", "decision = 'unknown'", UNKNOWN_COLOUR, 0.3, True),
 ]
 
@@ -79,7 +81,7 @@ def _symbol(index: int, rule: _Rule, is_area: bool) -> Xml.Element:
     rgb = ",".join(str(value) for value in bytes.fromhex(rule.colour[1:]))
     if is_area:
         options = {
-            "color": f"{rgb},{255 if rule.unknown else 130}",
+            "color": f"{rgb},{255 if rule.unknown else rule.opacity}",
             "style": "b_diagonal" if rule.unknown else "solid",
             "outline_color": f"{rgb},255",
             "outline_width": str(rule.width_mm),

@@ -30,6 +30,10 @@ def slope_losses(case: Case, evaluation: tree.Evaluation) -> list[Block]:
     if economy is None or delays is None or facts.get("loss_total") is None:
         return []
     prices = [(label, digits(getattr(economy, key)), case.source_of("economy", key)) for key, label in _PRICES.items()]
+    prices += [
+        (f"Days closed, from {step.from_m3:,.7g} m³", digits(step.days), "settings")
+        for step in economy.closure_days_by_volume
+    ]
     f_arrives = arrivals(case.events.f_event, case.hits.event, evaluation.p_reach)
     lines: list[Line] = [
         ("Road closed", "every lane blocked, a year", facts["f_closed"], "Cheng eq. 11"),

@@ -22,7 +22,7 @@ def summary(result: Result) -> dict[str, Any]:
         "slope_classes": {name: int(((slopes.status == "ok") & (slopes.risk_class == name)).sum()) for name in CLASSES},
         "segment_classes": {name: int((threatened.risk_class == name).sum()) for name in CLASSES},
         "segments": len(segments),
-        "segments_not_assessed": int((~segments.assessed).sum()),
+        "segments_unknown": int(segments.risk_class.isna().sum()),
         "f_reach": float(slopes.f_reach.sum()),
         "pll": float(slopes.pll.sum()),
         "losses": {name: float(slopes[name].sum()) for name in MONEY.split() if name in slopes},
@@ -54,7 +54,7 @@ def summary_text(facts: dict[str, Any]) -> str:
     lines = [
         f"Slopes: {sum(facts['statuses'].values()):,}",
         *table([(f"{n:,}", *rest) for n, *rest in statuses], "><<"),
-        f"Segments: {facts['segments']:,}, of which {facts['segments_not_assessed']:,} not assessed",
+        f"Segments: {facts['segments']:,}, of which {facts['segments_unknown']:,} of unknown risk",
         "",
     ]
     if facts["statuses"]["ok"]:

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import base64
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingFeedback, QgsProcessingUtils, QgsTask
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QTextBrowser
 
 from . import engine
+
+_FIGURE_WIDTH_PX = 440  # As the sheet gives it.
 
 
 class SheetView(QTextBrowser):
@@ -20,6 +25,12 @@ class SheetView(QTextBrowser):
         self._task: Any = None
         self._showing: tuple[Path, str] | None = None
         self.hide()
+
+    def loadResource(self, kind: int, name: QUrl) -> Any:
+        """Qt would shrink a figure by dropping pixels, which breaks its letters."""
+        image = QImage.fromData(base64.b64decode(name.path().partition(",")[2]))
+        width = round(_FIGURE_WIDTH_PX * self.devicePixelRatioF())
+        return image.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
 
     def forget(self) -> None:
         self._feedback.cancel()

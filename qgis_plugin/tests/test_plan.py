@@ -29,3 +29,9 @@ def test_a_file_in_gives_the_commands_plan(command, expected, sample, column, tm
     processing.run("gisrisk:plan", parameters | {name: str(path) for name, path in files.items()})
     assert column(ours, "plan", "benefit") == column(theirs, "plan", "benefit")
     assert column(ours, "plan", "measure")["S02"] == "Drainage"
+
+
+def test_trips_reach_the_engine(sample, column, tmp_path):
+    trips, output = Path(sample["DEM"]).parent / "examples" / "trips.csv", tmp_path / "risk.gpkg"
+    processing.run("gisrisk:corridor", sample | {"TRIPS": str(trips), "OUTPUT": str(output)})
+    assert column(output, "run", "value", "name")["input.trips.name"].endswith("trips.csv")

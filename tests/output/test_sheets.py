@@ -119,6 +119,7 @@ def test_the_losses_follow_from_the_printed_prices_and_delays(sheet):
         return number(lines[label][0])
 
     assert len({row[0] for row in delays}) == 3
+    assert lines["Days closed, from 20 m³"] == ["9", "settings"]
     minutes = sum(math.prod(map(number, row[1:5])) for row in delays)
     parts = {
         "Life": value("Potential loss of life, a year") * value("Value of a life"),
