@@ -29,6 +29,10 @@ def find_junctions(routes: Routes, xy: np.ndarray, level: np.ndarray, snap_m: fl
     passes = ~(is_first & ~goes_on[piece]) & ~(is_last & ~np.roll(goes_on, -1)[piece])
 
     shared = KDTree(xy).query_pairs(_SAME_POINT_M, output_type="ndarray")
+    # The levels of all the roads at each vertex. A vertex that no other shares has none.
+    has_level = np.zeros((len(xy), 3), bool)
+    for side in shared.T:
+        has_level[shared, level[piece[side], None] + 1] = True
     is_flyover = (level[piece[shared[:, 0]]] != level[piece[shared[:, 1]]]) & passes[shared].all(axis=1)
     shared = shared[~is_flyover & (np.abs(at_m[shared[:, 0]] - at_m[shared[:, 1]]) > 2 * _SAME_POINT_M)]
     follows = np.flatnonzero(is_first & ~ground.changes(line)[piece])
@@ -43,6 +47,11 @@ def find_junctions(routes: Routes, xy: np.ndarray, level: np.ndarray, snap_m: fl
     other_passes = ~at_its_end | np.where(share == 0, passes[is_first][other], passes[is_last][other])
     # A bridge's abutment may stand on a road, but a road that ends under a bridge doesn't climb onto it.
     meets = (level[piece[end]] == level[other]) | ~other_passes | (~passes[end] & (level[other] == 0))
+    # An end from which a road goes on is no gap. If a bridge or tunnel is there, to be near a passing road is chance.
+    has_its_level = has_level[end, level[other] + 1]
+    has_another_level = has_level[end].sum(axis=1) > has_its_level
+    is_on_it = shapely.dwithin(lines[other], shapely.points(xy[end]), _SAME_POINT_M)
+    meets &= ~other_passes | ~has_another_level | (has_its_level & is_on_it)
     touch = np.flatnonzero(meets & (np.abs(near_m - at_m[end]) > 3 * snap_m))
 
     added = len(xy) + np.arange(len(touch))

@@ -178,3 +178,28 @@ def test_a_slide_may_lie_across_the_place_where_a_loop_was_begun(begin):
     spurs = [road([(x, 0), (x + x // 2, -300)]) for x in (-200, 0, 200)]
     found = network([*loop, *spurs])[0](-begin % 5, (1 - begin) % 5)
     assert only(found).minutes == pytest.approx(2.2 - 0.4)
+
+
+@pytest.mark.parametrize("structure", ["bridge", "tunnel"])
+@pytest.mark.parametrize(
+    ("end_y", "goes_on", "is_joined"),
+    [
+        (0.5, "on the ground", False),
+        (-0.5, "on the ground", False),
+        (0.5, "as another structure", False),
+        (0.0, "as another structure", False),
+        (0.0, "on the ground", True),
+        (0.5, None, True),
+    ],
+)
+def test_a_structure_that_ends_by_a_road_joins_it_only_if_it_lands_there(structure, end_y, goes_on, is_joined):
+    """The way round leaves the main road at x = -300, and comes back to it at x = 300 as a bridge or tunnel."""
+    roads = [
+        road([(-900, 0), (900, 0)]),
+        road([(-300, 0), (-300, -500), (300, -500), (300, -50)]),
+        road([(300, -50), (300, end_y)], **{structure: "yes"}),
+    ]
+    if goes_on:
+        roads.append(road([(300, end_y), (300, 400)], route="B", **{structure: goes_on == "as another structure"}))
+    detours, _ = network(roads)
+    assert only(detours(0)).cut_off == (not is_joined)
