@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from gis_risk.settings.hazard import Hazard
 
 M2_A_HECTARE = 1e4
-_RAIN_SETTINGS = {"rain_location_mm", "rain_scale_mm", "rain_shape", "rain_classes_mm", "p_failure_by_class"}
 
 
 class Gev(NamedTuple):
@@ -36,14 +35,20 @@ class Gev(NamedTuple):
 
 def f_failure(n_slides: np.ndarray, face_m2: np.ndarray, model: Hazard) -> np.ndarray:
     """Failures a year of slopes that are so many slides' worth of ground, with so much face as seen from the front."""
-    factor = climate_factor(model)
-    if model.rate_climate == "hong_kong":
-        factor *= f_from_rain(model) / f_from_rain(Hazard())
+    return rate(model) * rain_factor(model) * (n_slides if model.f_per_face_ha is None else face_m2 / M2_A_HECTARE)
+
+
+def rate(model: Hazard) -> float:
+    """Failures a year of one slide's worth of ground, or of a hectare of face if that is how they are given."""
     if model.f_per_face_ha is not None:
-        return factor * model.f_per_face_ha * face_m2 / M2_A_HECTARE
-    if "f_failure" not in model.model_fields_set and _RAIN_SETTINGS & model.model_fields_set:
-        return f_from_rain(model, model.rainfall_scaling) * n_slides
-    return factor * model.f_failure * n_slides
+        return model.f_per_face_ha
+    return f_from_rain(model) if model.is_from_rain else model.f_failure
+
+
+def rain_factor(model: Hazard) -> float:
+    """What takes that rate to the local rain, if it is Hong Kong's, and to the climate scenario."""
+    is_foreign = model.rate_climate == "hong_kong" and not model.is_from_rain
+    return climate_factor(model) * (f_from_rain(model) / f_from_rain(Hazard()) if is_foreign else 1)
 
 
 def climate_factor(model: Hazard) -> float:

@@ -30,7 +30,7 @@ def clean_slopes(
     layer: Layer, crs: CRS, settings: Settings, warnings: list[str]
 ) -> tuple[pd.DataFrame, gpd.GeoDataFrame]:
     """The values that we use, and the user's columns with repaired shapes in `crs`. A hopeless shape is None."""
-    columns = _without_earlier_results(pd.DataFrame(layer.features.drop(columns="geometry")), settings)
+    columns = _without_earlier_results(layer, settings, warnings)
     cells = Cells(columns, layer.name, settings.columns, warnings, settings.input.decimal_mark)
     origin = cells.text("outline")
     slopes = pd.DataFrame(
@@ -65,14 +65,19 @@ def clean_slopes(
     return slopes, gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=crs)
 
 
-def _without_earlier_results(columns: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def _without_earlier_results(layer: Layer, settings: Settings, warnings: list[str]) -> pd.DataFrame:
     """What an earlier run worked out is worked out again, and is not kept as if it were the user's."""
+    columns = pd.DataFrame(layer.features.drop(columns="geometry"))
     ours = {name[:letters]: name for name in LAYERS["slopes"] for letters in (SHAPEFILE_LETTERS, None)}
     if "failure_source" not in [ours.get(name.lower()) for name in columns]:
         return columns
     columns = columns.rename(columns=lambda name: ours.get(name.lower(), name))
-    if "f_failure" in columns:
-        columns["f_failure"] = columns.f_failure.where(columns.failure_source != "settings")
+    if "f_failure" in columns and (from_settings := columns.failure_source.isin(["settings"])).any():
+        columns["f_failure"] = columns.f_failure.mask(from_settings)
+        warnings.append(
+            f"{layer.name}: f_failure is worked out again for {count(from_settings.sum(), 'slope')} whose "
+            "failure_source is settings. To keep one that you typed, change that to column."
+        )
     mapped = {name.lower() for name in settings.columns.model_dump().values() if name}
     # A survey under one of our names was renamed to make room for the measure, and the settings still mean the survey.
     surveys = {f"{name}_input": name for name in mapped & set(_SURVEYED) if f"{name}_input" in columns}

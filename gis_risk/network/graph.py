@@ -32,9 +32,10 @@ class Graph:
 
 
 def build_graph(routes: Routes, roads: pd.DataFrame, crs: CRS, snap_m: float) -> Graph:
+    """`roads` also has `is_rail`."""
     xy, plane = _in_metres(routes, crs)
     road = roads.iloc[routes.pieces.road]
-    places = find_junctions(routes, xy, _levels(routes, roads), snap_m)
+    places = find_junctions(routes, xy, _levels(routes, roads), road.is_rail.to_numpy(), snap_m)
     piece, at_m, node = (places[name].to_numpy() for name in ("piece", "at_m", "node"))
     part = np.flatnonzero(np.diff(piece) == 0)
     piece, start, end = piece[part], node[part], node[part + 1]

@@ -16,10 +16,13 @@ def piece_lines(routes: Routes, xy: np.ndarray) -> np.ndarray:
     return shapely.linestrings(xy, indices=routes.vertices.piece.to_numpy())
 
 
-def find_junctions(routes: Routes, xy: np.ndarray, level: np.ndarray, snap_m: float) -> pd.DataFrame:
+def find_junctions(
+    routes: Routes, xy: np.ndarray, level: np.ndarray, is_rail: np.ndarray, snap_m: float
+) -> pd.DataFrame:
     """Every end of a piece and every place where it meets another: `piece`, `at_m`, and the `node` that they share.
 
-    `xy` is for each vertex. `level` is for each piece: 1 on a bridge, -1 in a tunnel, else 0.
+    `xy` is for each vertex. `level` is for each piece: 1 on a bridge, -1 in a tunnel, else 0. A piece that
+    `is_rail` meets only others that are.
     """
     piece, at_m, line = routes.vertices.piece.to_numpy(), routes.vertices.at_m.to_numpy(), routes.pieces.line.to_numpy()
     is_first = ground.changes(piece)
@@ -29,6 +32,7 @@ def find_junctions(routes: Routes, xy: np.ndarray, level: np.ndarray, snap_m: fl
     passes = ~(is_first & ~goes_on[piece]) & ~(is_last & ~np.roll(goes_on, -1)[piece])
 
     shared = KDTree(xy).query_pairs(_SAME_POINT_M, output_type="ndarray")
+    shared = shared[is_rail[piece[shared[:, 0]]] == is_rail[piece[shared[:, 1]]]]
     # The levels of all the roads at each vertex. A vertex that no other shares has none.
     has_level = np.zeros((len(xy), 3), bool)
     for side in shared.T:
@@ -52,6 +56,7 @@ def find_junctions(routes: Routes, xy: np.ndarray, level: np.ndarray, snap_m: fl
     has_another_level = has_level[end].sum(axis=1) > has_its_level
     is_on_it = shapely.dwithin(lines[other], shapely.points(xy[end]), _SAME_POINT_M)
     meets &= ~other_passes | ~has_another_level | (has_its_level & is_on_it)
+    meets &= is_rail[piece[end]] == is_rail[other]
     touch = np.flatnonzero(meets & (np.abs(near_m - at_m[end]) > 3 * snap_m))
 
     added = len(xy) + np.arange(len(touch))

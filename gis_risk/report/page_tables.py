@@ -8,10 +8,13 @@ import pandas as pd
 
 from gis_risk.colours import CLASS_LABELS
 from gis_risk.core.criteria import CLASSES
+from gis_risk.errors import listing
 from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.report.page_findings import one_in, recorded, shown_class, without_folders
 from gis_risk.report.text import chainage, figure
 from gis_risk.result import Result
+from gis_risk.settings.model import for_road_class
+from gis_risk.settings.traffic import Vehicle
 from gis_risk.stages.tables import UNKNOWN
 
 LABELS = CLASS_LABELS | {"none": "No debris arrives", "unknown": "Unknown"}
@@ -114,10 +117,17 @@ def _commutes(routes: pd.DataFrame) -> Table:
 
 
 def _fleet(result: Result) -> Table:
-    fleet = pd.DataFrame([vehicle.model_dump() for vehicle in result.settings.traffic.fleet])
-    fields = [Field("name", "Vehicle"), Field("share", "Share of traffic", lambda share: f"{share:.1%}")]
+    """Each fleet that an assessed road has. With several, each is headed by its classes of road."""
+    roads = result._survey().roads
+    classes: dict[tuple[Vehicle, ...], list[str]] = {}
+    for name in sorted(roads.road_class[roads.assess].fillna("").unique()):
+        classes.setdefault(for_road_class(result.settings, name).traffic.fleet, []).append(name or "no class")
+    fleets = [pd.DataFrame(map(dict, fleet)).assign(roads=listing(names)) for fleet, names in classes.items()]
+    frame = pd.concat(fleet.assign(share=fleet.share / fleet.share.sum()) for fleet in fleets)
+    fields = [Field("roads", "Roads")] if len(fleets) > 1 else []
+    fields += [Field("name", "Vehicle"), Field("share", "Share of traffic", lambda share: f"{share:.1%}")]
     fields += [Field("length_m", "Length, m", figure), Field("occupants", "Occupants", figure)]
-    return _table(fleet.assign(share=fleet.share / fleet.share.sum()), fields)
+    return _table(frame, fields, len(frame))
 
 
 def _uncertainty(result: Result) -> Table | None:

@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from gis_risk.settings.base import Number, Section
 
+_RAIN_SETTINGS = {"rain_location_mm", "rain_scale_mm", "rain_shape", "rain_classes_mm", "p_failure_by_class"}
+
 
 class Size(Section):
     volume_m3: Number = Field(gt=0, le=1e12)
@@ -34,10 +36,18 @@ class Hazard(Section):
     rainfall_scaling: Number = Field(1.0, ge=0.1, le=10)
     """A climate scenario: 1.2 makes each year's wettest day 20% wetter. It scales all frequencies, a slope's too."""
     rate_climate: Literal["local", "hong_kong"] = "local"
-    """Where f_failure or f_per_face_ha was observed. A rate from Hong Kong, as a built-in kind's, follows your rain."""
+    """Where f_failure or f_per_face_ha was observed. Hong Kong's follows your rain, and is listed as assumed."""
+
+    @property
+    def is_from_rain(self) -> bool:
+        """Whether the rate is worked out from the rain, since that is given and no rate is."""
+        is_given = self.model_fields_set
+        return self.f_per_face_ha is None and "f_failure" not in is_given and bool(_RAIN_SETTINGS & is_given)
 
     @model_validator(mode="after")
-    def _classes_agree(self) -> Self:
+    def _is_consistent(self) -> Self:
+        if "f_failure" in self.model_fields_set and self.f_per_face_ha is not None:
+            raise ValueError("f_per_face_ha is in place of f_failure, so give only one of them")
         if list(self.rain_classes_mm) != sorted(set(self.rain_classes_mm)):
             raise ValueError("rain_classes_mm must rise from one to the next")
         if len(self.p_failure_by_class) != (classes := len(self.rain_classes_mm) + 1):

@@ -57,22 +57,3 @@ class RoadClass(Section):
         if others := self.roads.model_fields_set - {"lane_width_m", "default_width_m"}:
             raise ValueError(f"roads.{min(others)} is for the whole run, so move it to [roads]")
         return self
-
-
-def layered(*layers: dict[str, Any]) -> dict[str, Any]:
-    """Tables laid over each other, key by key. A later key also removes an earlier one that would win over it."""
-    outranked_by = {
-        "f_failure": ["f_per_face_ha", "rate_climate"],
-        "f_per_face_ha": ["rate_climate"],
-        "p_failure_by_class": ["f_failure", "f_per_face_ha", "rate_climate"],
-        "closure_days": ["closure_days_by_volume"],
-        "periods": ["aadt"],
-        "vulnerability_hit": ["casualties"],
-        "vulnerability_collide": ["casualties"],
-    }
-    result: dict[str, Any] = {}
-    for layer in layers:
-        for name, table in layer.items():
-            stale = {other for key in table for other in outranked_by.get(key, [])}
-            result[name] = {key: value for key, value in result.get(name, {}).items() if key not in stale} | table
-    return result

@@ -16,8 +16,9 @@ from gis_risk.settings.congestion import Congestion
 from gis_risk.settings.economy import Economy
 from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
-from gis_risk.settings.kinds import BUILT_IN_KINDS, Kind, RoadClass, layered
+from gis_risk.settings.kinds import BUILT_IN_KINDS, Kind, RoadClass
 from gis_risk.settings.outputs import Ranking, Segments
+from gis_risk.settings.precedence import layered, put
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
 from gis_risk.settings.terrain import Finding, Paths, Register, Scar
 from gis_risk.settings.traffic import Traffic
@@ -115,10 +116,11 @@ def _specialised(settings: Settings, built_in: dict[str, Any], named: Mapping[st
 
 
 def left_at_default(settings: Settings) -> dict[str, bool]:
-    """Whether the settings leave each input that decides a class at its built-in value."""
+    """Whether the settings leave each input that decides a class at its built-in value, or at Hong Kong's."""
+    hazard = settings.hazard
+    has_rate = {"f_failure", "p_failure_by_class"} & hazard.model_fields_set or hazard.f_per_face_ha is not None
     return {
-        "frequency": not {"f_failure", "p_failure_by_class"} & settings.hazard.model_fields_set
-        and settings.hazard.f_per_face_ha is None,
+        "frequency": not has_rate or hazard.rate_climate == "hong_kong",
         "traffic": "periods" not in settings.traffic.model_fields_set and settings.traffic.aadt is None,
         "occupancy": "fleet" not in settings.traffic.model_fields_set,
         "vulnerability": not {"vulnerability_hit", "vulnerability_collide"} <= settings.consequence.model_fields_set
@@ -168,7 +170,8 @@ def _apply(tables: dict[str, Any], change: str) -> None:
     except tomllib.TOMLDecodeError:
         value = text  # A bare word, as in dem.z_unit=ft.
     # A column may be called 2024.
-    tables[key] = text if parents in (["columns"], ["counts"], ["input"]) and not isinstance(value, str) else value
+    value = text if parents in (["columns"], ["counts"], ["input"]) and not isinstance(value, str) else value
+    put(tables, parents[-1] if parents else "", key, value)
 
 
 def _explain(problem: Mapping[str, Any]) -> str:

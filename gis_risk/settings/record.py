@@ -10,12 +10,20 @@ from gis_risk.settings.model import Settings, for_kind, given, name_of
 def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tuple[str, Any, str]]:
     """Each name, its value, and "given" or "default". `kinds` are those that the slopes have.
 
-    A kind or road class takes the general settings, so only what it has of its own is listed.
+    A kind or road class takes the general settings, so only what it has of its own is listed. Nor is a default
+    that another setting stands in for.
     """
     by_user = dict(_flattened(given(settings)))
     general = dict(_flattened(settings.model_dump(mode="json", exclude={"site", "kinds", "road_classes"})))
+    has_records, hazard = settings.consequence.casualties is not None, settings.hazard
+    is_unused = {
+        "hazard.f_failure": hazard.f_per_face_ha is not None or hazard.is_from_rain,
+        "consequence.vulnerability_hit": has_records,
+        "consequence.vulnerability_collide": has_records,
+    }
     for name, value in general.items():
-        yield name, value, "given" if name in by_user else "default"
+        if name in by_user or not is_unused.get(name):
+            yield name, value, "given" if name in by_user else "default"
     for name, value in by_user.items():
         if name.startswith(("kinds.", "road_classes.")):
             yield name, value, "given"

@@ -57,7 +57,7 @@ class Consequence(Section):
     persons: Literal["by_vehicle", "poisson"] = "by_vehicle"
     """For F-N curves: people come by the vehicle, or one by one as in the papers, which hides the bus."""
     casualties: Casualties | None = None
-    """Records such as { dead = 3, injured = 8, missing = 1 }. The share who died is then both vulnerabilities."""
+    """Records such as { dead = 3, injured = 8, missing = 1 }. The share who died is any vulnerability not given."""
 
     @property
     def vulnerabilities(self) -> tuple[float, float]:
@@ -65,7 +65,8 @@ class Consequence(Section):
         if (records := self.casualties) is None:
             return self.vulnerability_hit, self.vulnerability_collide
         p_death = records.dead / (records.dead + records.injured + records.missing)  # Cheng et al., eq. 10.
-        return p_death, p_death
+        hit = self.vulnerability_hit if "vulnerability_hit" in self.model_fields_set else p_death
+        return hit, self.vulnerability_collide if "vulnerability_collide" in self.model_fields_set else p_death
 
 
 class Volume(Section):

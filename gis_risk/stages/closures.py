@@ -17,7 +17,7 @@ from gis_risk.network.graph import Graph, build_graph
 from gis_risk.settings import Settings
 from gis_risk.settings.economy import Economy
 from gis_risk.stages.congestion import Assigner
-from gis_risk.stages.groups import by_kind, each
+from gis_risk.stages.groups import by_kind, by_road_class, each
 from gis_risk.stages.tables import Survey
 from gis_risk.stages.widths import lane_counts
 
@@ -47,7 +47,9 @@ def prepare_closures(
     survey: Survey, events: pd.DataFrame, hits: pd.DataFrame, stream: np.ndarray, traffic: Traffic, settings: Settings
 ) -> tuple[Closing, pd.DataFrame, pd.DataFrame]:
     """The network, the events with their `closure_days` and `repair_cost`, and the hits with their road's numbers."""
-    graph, roads = build_graph(survey.routes, survey.roads, survey.crs, settings.roads.snap_m), survey.roads
+    roads = survey.roads
+    is_rail = each(by_road_class(roads, settings), lambda own: all(v.train for v in own.traffic.fleet if v.share))
+    graph = build_graph(survey.routes, roads.assign(is_rail=is_rail), survey.crs, settings.roads.snap_m)
     at_m = np.append(survey.stretches.at_m, graph.links.end_m.max() + 1)
     clock = np.cumsum(np.append(0, np.diff(at_m) * traffic.driving_min_per_m[stream]))
     minutes = np.interp(graph.links.end_m, at_m, clock) - np.interp(graph.links.start_m, at_m, clock)
@@ -64,7 +66,10 @@ def prepare_closures(
     def on_links(crossings: pd.DataFrame) -> pd.DataFrame:
         return crossings.assign(link=finder.graph.link_at(crossings.at_m.to_numpy()), lanes=lanes[crossings.road])
 
-    buried = on_links(survey.buried).assign(road_width_m=roads.width_m.to_numpy()[survey.buried.road])
+    buried = on_links(survey.buried).assign(
+        slope=survey.scars.slope.to_numpy()[survey.buried.scar],
+        road_width_m=roads.width_m.to_numpy()[survey.buried.road],
+    )
     return (
         Closing(finder.graph, finder.detours, assigner, buried),
         events.assign(closure_days=of_kind(losses.closure_days), repair_cost=of_kind(losses.repair_cost)),

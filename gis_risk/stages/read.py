@@ -13,7 +13,7 @@ from gis_risk.io.slopes import clean_slopes
 from gis_risk.io.trips import Trips
 from gis_risk.network.routes import Routes, build_routes
 from gis_risk.settings.kinds import BUILT_IN_KINDS
-from gis_risk.settings.model import Settings, left_at_default, name_of
+from gis_risk.settings.model import Settings, for_kind, left_at_default, name_of
 from gis_risk.stages.rating import with_rating_factors
 from gis_risk.stages.stretches import traffic_stretches
 from gis_risk.stages.tables import Inputs, Network, Survey
@@ -61,6 +61,11 @@ def with_slopes(network: Network, layer: Layer, settings: Settings) -> Inputs:
         warnings.append(
             "The frequency under [hazard] applies to cuts and natural slopes alike, though cuts fail far more often. "
             "Give each its own, under [kinds.cut.hazard] and [kinds.natural.hazard]."
+        )
+    if scalings := {for_kind(settings, kind).hazard.rainfall_scaling for kind in slopes["kind"].unique()} - {1}:
+        warnings.append(
+            "This is a climate scenario, so its figures are not today's: the wettest days are "
+            f"{' or '.join(f'{one:g}' for one in sorted(scalings))} times as wet (rainfall_scaling)."
         )
     records = network.records | {"slopes.name": layer.name, "slopes.fingerprint": layer.fingerprint}
     return Inputs(**vars(replace(network, records=records, warnings=warnings)), slopes=slopes, slope_layer=outlines)

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gis_risk.core import tree
+from gis_risk.core import hazard, tree
 from gis_risk.core.losses import Delays
 from gis_risk.core.traffic import Traffic
+from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.model import Settings, for_kind, for_road_class, given
 from gis_risk.site import assess_site, site_delays, site_model
 
@@ -40,14 +41,28 @@ class Case:
         return "settings" if any(key in own for key in keys) else "default"
 
 
+def rate_working(model: Hazard, n_slides: float, face_m2: float) -> str:
+    """The product that gives a slope's failures a year."""
+    parts = [f"{hazard.rate(model):.4g}" + " from the rain (Lu eq. 6)" * model.is_from_rain]
+    if model.f_per_face_ha is None:
+        parts.append(f"{n_slides:.4g} slides' worth of ground")
+    else:
+        parts.append(f"{face_m2 / hazard.M2_A_HECTARE:.4g} ha of face")
+    if (factor := hazard.rain_factor(model)) != 1:
+        parts.append(f"{factor:.4g} for the rain")
+    return " × ".join(parts)
+
+
 def site_case(settings: Settings) -> Case:
     facts = assess_site(settings)
     assert settings.site is not None
     site, model = settings.site, site_model(settings.site, settings)
     own = for_kind(settings, site.kind, built_in=False)
-    factors = [
-        Input("Failures", model.f_failure, "a year", "default" if "frequency" in facts["assumed"] else "settings")
-    ]
+    source = "default" if "frequency" in facts["assumed"] else "settings"
+    toe_m, rates = model.slides["face_width_m"].max(), model.settings.hazard
+    if rates.is_from_rain or model.f_failure != hazard.rate(rates):
+        source += f": {rate_working(rates, 1, toe_m * site.height_m)}"
+    factors = [Input("Failures", model.f_failure, "a year", source)]
     factors += [Input("Rating factor", model.rating_factor, "", "ratings")] * bool(site.rated)
     sources = dict.fromkeys(("height_m", "l_ch_m", "road_width_m", "scar_m2", "volume_m3", "slide_width_m"), "typed")
     sources |= {
@@ -56,7 +71,6 @@ def site_case(settings: Settings) -> Case:
         if not getattr(site, name) or model.settings.hazard.sizes
     }
     each_hit = [sources | {"place": None, "aadt": "", "speed_kmh": "", "road_class": None}] * len(model.hits.event)
-    toe_m = model.slides["face_width_m"].max()
     return Case(
         "One slope",
         facts,

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from gis_risk import ground
-from gis_risk.core.hazard import M2_A_HECTARE
 from gis_risk.core.losses import Delays
 from gis_risk.errors import InputError, suggestion
 from gis_risk.network.segments import windows
@@ -18,7 +17,7 @@ from gis_risk.stages.segment_curves import segment_at, segment_spans
 from gis_risk.stages.slope_layers import toe_lengths_m
 from gis_risk.stages.tables import Survey, only_slopes
 from gis_risk.stages.totals import Totals
-from gis_risk.studies.cases import Case, Input
+from gis_risk.studies.cases import Case, Input, rate_working
 
 _FACTORS = {
     "failure_factor": ("Failure factor", "column"),
@@ -73,14 +72,7 @@ def slope_case(result: Result, row: int) -> Case:
     slope = model.slopes.iloc[0]
     source = "default" if "frequency" in facts["assumed"] else slope.failure_source
     if slope.failure_source == "settings":
-        by_face = for_kind(settings, facts["kind"]).hazard.f_per_face_ha is not None
-        size = (
-            f"{slope.face_m2 / M2_A_HECTARE:.4g} ha of face"
-            if by_face
-            else f"{slope.n_slides:.4g} slides' worth of ground"
-        )
-        rate = slope.f_failure / (slope.face_m2 / M2_A_HECTARE if by_face else slope.n_slides)
-        source += f": {rate:.4g} × {size}"
+        source += f": {rate_working(for_kind(settings, facts['kind']).hazard, slope.n_slides, slope.face_m2)}"
     factors = [Input("Failures", slope.f_failure, "a year", source)]
     factors += [
         Input(label, slope[key], "", of)

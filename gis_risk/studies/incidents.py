@@ -10,11 +10,13 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import gammaincinv, gammaln
 
+from gis_risk.core import hazard
 from gis_risk.errors import InputError, count, listing
 from gis_risk.pipeline import assess_survey
 from gis_risk.result import Result
-from gis_risk.settings.kinds import layered
-from gis_risk.settings.model import Settings, for_kind, given, name_of
+from gis_risk.settings.hazard import Hazard
+from gis_risk.settings.model import Settings, for_kind, given, left_at_default, name_of
+from gis_risk.settings.precedence import layered
 from gis_risk.studies.incidents_tying import Records, could_be_recorded, f_with_factors, is_all_recorded, kinds_of, tie
 
 _SIZE_LIMITS_M3 = (5, 20, 100, 1000)
@@ -161,12 +163,19 @@ def _hazard(result: Result, kind: str, rate: float, sizes: list[tuple[float, flo
     }
 
 
+def _as_it_was(result: Result, kind: str) -> dict[str, Any]:
+    """A rate that was built in is marked as Hong Kong's, so that it still follows the rain and is still `assumed`."""
+    old = for_kind(result.settings, kind).hazard
+    if not left_at_default(for_kind(result.settings, kind, built_in=False))["frequency"]:
+        return _hazard(result, kind, hazard.rate(old), [])
+    rate = hazard.f_from_rain(Hazard()) if old.is_from_rain else hazard.rate(old)
+    return _hazard(result, kind, rate, []) | {"rate_climate": "hong_kong"}
+
+
 def _as_tables(result: Result, hazards: Hazards) -> dict[str, Any]:
     hazards = dict(hazards)
     if "" in hazards:  # [hazard] would also win over the kinds that weren't fitted, so theirs are spelt out.
-        for kind in set(kinds_of(result.slopes)) - set(hazards):
-            old = for_kind(result.settings, kind).hazard
-            hazards[kind] = _hazard(result, kind, old.f_failure if old.f_per_face_ha is None else old.f_per_face_ha, [])
+        hazards |= {kind: _as_it_was(result, kind) for kind in set(kinds_of(result.slopes)) - set(hazards)}
     spelling = {name_of(name): name for name in result.settings.kinds}
     kinds = {spelling.get(kind, kind): {"hazard": hazards[kind]} for kind in sorted(hazards) if kind}
     return ({"hazard": hazards[""]} if "" in hazards else {}) | ({"kinds": kinds} if kinds else {})

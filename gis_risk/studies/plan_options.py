@@ -97,17 +97,22 @@ def outcomes(options: pd.DataFrame, model: Model, settings: Settings, number: in
 
 
 def _with_works(model: Model, effects: pd.DataFrame) -> Model:
-    events, hits = model.events, model.hits
+    events, closing = model.events, model.closing
     factor = (effects.failure_factor * effects.reach_factor).to_numpy()[events.slope]
-    setback_m = effects.setback_m.to_numpy()[hits.slope]
-    l_ch_m = hits.l_ch_m + setback_m
-    # The ground gained is level with the road, and whatever shielded the road before still does.
-    min_mobility = np.where(setback_m > 0, np.maximum(hits.min_mobility, l_ch_m / hits.height_m), hits.min_mobility)
     return replace(
         model,
         events=events.assign(f_event=events.f_event * factor),
-        hits=hits.assign(l_ch_m=l_ch_m, min_mobility=min_mobility),
+        hits=_set_back(model.hits, effects),
+        closing=closing and closing._replace(buried=_set_back(closing.buried, effects)),
     )
+
+
+def _set_back(crossings: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
+    setback_m, needed = effects.setback_m.to_numpy()[crossings.slope], crossings.min_mobility
+    l_ch_m = crossings.l_ch_m + setback_m
+    # The ground gained is level with the road, and whatever shielded the road before still does.
+    needed = np.where(setback_m > 0, np.maximum(needed, l_ch_m / crossings.height_m), needed)
+    return crossings.assign(l_ch_m=l_ch_m, min_mobility=needed)
 
 
 def priced(options: pd.DataFrame, slopes: pd.DataFrame, model: Model, discount_rate: float) -> pd.DataFrame:

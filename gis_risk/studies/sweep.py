@@ -13,8 +13,8 @@ from gis_risk.core.hazard import climate_factor
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.errors import InputError, suggestion
 from gis_risk.limits import MAX_AADT
-from gis_risk.settings.kinds import layered
-from gis_risk.settings.model import Settings, given
+from gis_risk.settings.model import Settings, for_kind, given
+from gis_risk.settings.precedence import put
 from gis_risk.site import assess_site
 
 Value = float | str | bool
@@ -55,19 +55,26 @@ def varied(settings: Settings, key: str, value: Value) -> Settings:
         if len(path) < 2:
             raise InputError(f"that is not a setting. {_nearest_key(settings, key)}")
         table, field, *inside = path
+        tables = given(settings) if table == "kinds" or name == "site.kind" else _with_its_kind(settings)
         # A list that was left at its default is needed whole, to change one item of it.
-        whole = (settings.model_dump(mode="json").get(table) or {}).get(field)
-        return Settings(**_with(given(settings), table, field, _replaced(whole, inside, setting)))
+        source = tables if table == "kinds" else _of_site(settings).model_dump(mode="json")
+        whole = (source.get(table) or {}).get(field)
+        put(tables.setdefault(table, {}), table, field, _replaced(whole, inside, setting))
+        if key == "f_failure":
+            tables["hazard"].pop("rate_climate", None)
+        return Settings(**tables)
     except InputError as error:
         raise InputError(f"{key} = {value}: {error}") from None
 
 
-def _with(tables: dict[str, Any], table: str, field: str, value: Any) -> dict[str, Any]:
-    if (table, field) == ("site", "scar_m2"):
-        tables[table].pop("volume_m3", None)
-    if (table, field) == ("site", "volume_m3"):
-        tables[table].pop("scar_m2", None)
-    return layered(tables, {table: {field: value}})
+def _of_site(settings: Settings, built_in: bool = True) -> Settings:
+    return for_kind(settings, settings.site.kind if settings.site else None, built_in)
+
+
+def _with_its_kind(settings: Settings) -> dict[str, Any]:
+    """What was given for the site's kind is moved to the general tables, since it would win over a change to them."""
+    left_out = ["kinds"] if settings.economy else ["kinds", "economy"]
+    return {name: table for name, table in given(_of_site(settings, built_in=False)).items() if name not in left_out}
 
 
 def _nearest_key(settings: Settings, key: str) -> str:
@@ -130,7 +137,7 @@ def solve(settings: Settings, key: str, target: str = "alarp", curve: str = "bot
     site = assess_curve(settings, curve)
     aadt, density = _aadt_and_density(settings)
     now, safest, worst = {
-        "f_failure": (site["f_failure"] / climate_factor(settings.hazard), 1e-15, 1000.0),
+        "f_failure": (site["f_failure"] / climate_factor(_of_site(settings).hazard), 1e-15, 1000.0),
         "density": (density, 1e-9, min(_MAX_DENSITY, 0.999 * density * MAX_AADT / aadt)),
         "setback_m": (0.0, _MAX_SETBACK_M, -_l_ch_m(settings)),
     }[key]

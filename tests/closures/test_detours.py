@@ -19,7 +19,7 @@ def network(rows):
     source = read_layer(layer(rows), "roads", None, Settings())
     roads, shapes, given_m = clean_roads(source, Settings(), [])
     routes, _ = build_routes(roads, shapes, given_m, source.features.crs, 1.0)
-    graph = build_graph(routes, roads, source.features.crs, 1.0)
+    graph = build_graph(routes, roads.assign(is_rail=False), source.features.crs, 1.0)
     router = Router(graph, (graph.links.end_m - graph.links.start_m).to_numpy() / 1000)
 
     def detours(*features):

@@ -148,3 +148,13 @@ def test_a_slide_on_the_end_of_the_assessed_road_still_costs_a_detour(run):
     beyond, assessed = road([(-240, 2), (-1, 2), (0, 0)], assess=False), road([(0, 0), (240, 0)])
     found = run([beyond, assessed, road([(-200, 2), (-200, -500), (200, -500), (200, 0)], assess=False)]).slopes.iloc[0]
     assert found.loss_operating == pytest.approx(found.f_closed * 4 * 1000 * 0.1, rel=0.01)
+
+
+@pytest.mark.parametrize(("other", "isolates"), [("rail", False), ("lane", True)])
+def test_a_train_takes_a_detour_only_by_rail(run, other, isolates):
+    fleet = [{"name": "train", "share": 1, "length_m": 200, "occupants": 175, "train": True}]
+    line = road(
+        [(-240, 0), (-200, 0), (240, 0)], road_class="rail"
+    )  # It shares one vertex, and is touched between two.
+    result = run([line, BYPASS | {"road_class": other}], road_classes={"rail": {"traffic": {"fleet": fleet}}})
+    assert result.slopes.isolates[0] == isolates

@@ -94,7 +94,7 @@ def test_a_class_of_road_has_its_own_day_fleet_and_width(run):
 
 def test_the_record_lists_for_a_kind_or_class_only_what_it_has_of_its_own(tmp_path):
     settings = {
-        "consequence": {"vulnerability_hit": 0.5},
+        "consequence": {"casualties": {"dead": 1, "injured": 1}},
         "kinds": {"rock": {"hazard": {"f_failure": 0.01}}, "Cut": {"hazard": {"f_failure": 0.02}}},
         "road_classes": {"primary": {"traffic": {"aadt": 8000}}},
     }
@@ -111,3 +111,4 @@ def test_the_record_lists_for_a_kind_or_class_only_what_it_has_of_its_own(tmp_pa
         "natural.hazard.rate_climate": "default",
     }
     assert own.value["natural.hazard.f_per_face_ha"] == "0.032"
+    assert not run.index.str.contains("vulnerability").any()

@@ -21,7 +21,9 @@ def test_a_result_fed_back_freezes_nothing(assess, tmp_path):
     assess(slopes=SLOPES).write(tmp_path / "first.gpkg")
     steeper = hillside.dem(tmp_path, lambda x, y: 2 * hillside.cut(x, y), cell=2.0)
     roads, settings = layer([road(width_m=5)]), {"hazard": {"f_failure": 0.5}}
-    again = gis_risk.assess(roads, tmp_path / "first.gpkg", steeper, settings=settings).slopes
+    result = gis_risk.assess(roads, tmp_path / "first.gpkg", steeper, settings=settings)
+    assert any("f_failure is worked out again for 1 slope" in warning for warning in result.warnings)
+    again = result.slopes
     assert again.f_failure.tolist() == [0.5, 0.01]
     assert again.failure_source.tolist() == ["settings", "column"]
     assert again.height_m.tolist() == pytest.approx([60, 60], abs=2)

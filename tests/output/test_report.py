@@ -75,3 +75,12 @@ def test_a_large_dem_is_shaded_the_same_where_it_was_read(assess, monkeypatch):
     seen = patchy.pixels != hillshade.VOID
     assert whole.transform[0, 0] > 2 and seen.mean() > 0.3 and len(np.unique(patchy.pixels[seen])) > 1
     assert np.array_equal(patchy.pixels[seen], whole.pixels[seen])
+
+
+def test_the_fleets_shown_are_those_that_were_used(assess):
+    fleet = [{"name": "milk float", "share": 1, "length_m": 5, "occupants": 1}]
+    lane, other = hillside.road(road_class="lane"), hillside.road([(-200, -99), (200, -99)])
+    for roads in ([lane], [lane, other]):
+        page = report_page(assess(roads, road_classes={"lane": {"traffic": {"fleet": fleet}}}), TitleBlock())
+        shown = page.partition("<h3>The fleet</h3>")[2].partition("<h3>")[0]
+        assert "milk float" in shown and ("taxi" in shown) == ("no class" in shown) == (other in roads)

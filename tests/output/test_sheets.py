@@ -144,3 +144,16 @@ def test_a_result_whose_slopes_were_edited_is_not_explained_from_the_wrong_row(a
     with closing(sqlite3.connect(tmp_path / "out.gpkg")) as db, db:
         db.execute("DELETE FROM risk_slopes WHERE slope_id = '1'")
     assert "removed or renamed since the run" in command("explain", "out.gpkg", "2").err
+
+
+@pytest.mark.parametrize(
+    ("kind", "hazard", "rate"),
+    [(None, {"f_failure": 0.004}, "0.004"), ("cut", {"rain_location_mm": 100}, "1.35"), (None, {}, "0.001573")],
+)
+def test_the_frequency_follows_from_the_rate_and_the_rain(sheet, kind, hazard, rate):
+    text, result = sheet("1", [slope(kind=kind)], hazard=hazard | {"rainfall_scaling": 1.2})
+    value, _, working = printed(text)["Failures"]
+    factors = [part.split()[0] for part in working.partition(": ")[2].split(" × ")]
+    assert (factors[0], len(factors)) == (rate, 3)
+    assert math.prod(map(number, factors)) == pytest.approx(number(value), rel=2e-3)
+    assert any("climate scenario" in warning for warning in result.warnings)

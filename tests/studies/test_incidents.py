@@ -115,3 +115,15 @@ def test_bad_input(scene, tmp_path, words, message):
 def test_the_result_is_never_replaced(scene, tmp_path):
     with pytest.raises(gis_risk.InputError, match="is an input"):
         fit(scene, table(tmp_path, ["0,30,2004,cut,1"]), "--slopes-out", scene / "result.gpkg", "--overwrite")
+
+
+@pytest.mark.parametrize("hazard", [{}, {"rain_location_mm": 100}, {"p_failure_by_class": [0.01, 0.02, 0.03]}])
+def test_a_kind_with_no_incident_keeps_its_frequency_and_stays_assumed(tmp_path, hazard):
+    slopes = [hillside.slope(-120, kind="cut"), hillside.slope(0), hillside.slope(120, kind="rock")]
+    before = hillside.assess(tmp_path, slopes=slopes, settings={"hazard": hazard})
+    before.write(tmp_path / "result.gpkg")
+    fitted = fit(tmp_path, table(tmp_path, ["0,30,2005,,"] * 3), "--json")["settings"]
+    after = hillside.assess(tmp_path, slopes=slopes, settings=fitted | {"hazard": hazard | fitted["hazard"]}).slopes
+    assert after.f_reach[1] == pytest.approx(0.3, rel=1e-3) and "frequency" not in after.assumed[1]
+    assert after.pll[[0, 2]].tolist() == pytest.approx(before.slopes.pll[[0, 2]].tolist(), rel=1e-3)
+    assert after.assumed[[0, 2]].tolist() == before.slopes.assumed[[0, 2]].tolist()

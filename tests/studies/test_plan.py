@@ -195,3 +195,14 @@ def test_no_plan_is_made_of_unknowns(plan, tmp_path):
     level.write(tmp_path / "level.gpkg")
     with pytest.raises(gis_risk.InputError, match="no slope of the result has a known risk"):
         plan(NAILS, result=tmp_path / "level.gpkg")
+
+
+def test_a_setback_also_moves_a_buried_road_that_is_not_assessed(plan, tmp_path):
+    def loss_after(assess):
+        frontage = road([(-200, 0), (-190, -10), (190, -10), (200, 0)], assess=assess, aadt=0.0)
+        roads = [road([(-240, 0), (240, 0)], route="A"), frontage]
+        settings = {"traffic": TRAFFIC, "economy": {"value_of_life": 0}}
+        hillside.assess(tmp_path, roads, [slope(f_failure=0.1)], settings=settings).write(tmp_path / f"{assess}.gpkg")
+        return plan("Move,,,10,,,,20,,,20,", result=tmp_path / f"{assess}.gpkg")[0].loss_after.iloc[0]
+
+    assert loss_after(False) == pytest.approx(loss_after(True))

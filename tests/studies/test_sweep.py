@@ -7,7 +7,7 @@ from statistics import NormalDist
 import pytest
 from typer.testing import CliRunner
 
-from gis_risk import InputError, Settings
+from gis_risk import InputError, Settings, assess_site
 from gis_risk.cli import app
 from gis_risk.studies.sweep import solve, sweep
 
@@ -97,3 +97,36 @@ def test_table_plot_and_json(tmp_path):
 def test_bad_input(words, message):
     with pytest.raises(InputError, match=message):
         command(*words.split())
+
+
+def kennedy(*changes):
+    return Settings.load(KENNEDY, changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "key", "value"),
+    [
+        (["traffic.aadt=1000"], "traffic.periods[2].speed_kmh", 30),
+        (
+            ["economy.closure_days=1", "economy.closure_days_by_volume=[{from_m3=1,days=20}]"],
+            "economy.closure_days",
+            1,
+        ),
+        (["site.kind=rock", "kinds.rock.hazard.f_failure=0.01"], "kinds.rock.hazard.f_failure", 0.01),
+        (["site.kind=rock", "kinds.rock.economy.closure_days=9"], "setback_m", 0),
+        (["site.kind=cut"], "hazard.sizes[1].volume_m3", 3),
+    ],
+)
+def test_a_value_that_it_already_has_changes_nothing(changes, key, value):
+    assert sweep(kennedy(*changes), key, [value]) == [{"value": value} | assess_site(kennedy(*changes))]
+
+
+@pytest.mark.parametrize("curve", ["hit", "collide", "both"])
+def test_it_is_the_same_however_the_rate_and_vulnerabilities_are_given(curve):
+    plain = ["hazard.f_failure=0.01", "consequence.vulnerability_hit=0.1", "consequence.vulnerability_collide=0.1"]
+    of_a_kind = ["site.kind=rock", *(f"kinds.rock.{change}" for change in plain)]
+    by_records = [plain[0], "consequence.casualties={dead=1,injured=9}"]
+    for key in ("f_failure", "setback_m"):
+        expected = solve(kennedy(*plain), key, "acceptable", curve)
+        assert expected.value
+        assert [solve(kennedy(*other), key, "acceptable", curve) for other in (of_a_kind, by_records)] == [expected] * 2

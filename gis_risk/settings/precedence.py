@@ -1,0 +1,38 @@
+"""Which setting wins, where two say the same thing in different ways."""
+
+from typing import Any
+
+# To give one of these is to give up the others in its table.
+_REPLACES = {
+    "hazard.f_failure": ["f_per_face_ha"],
+    "hazard.f_per_face_ha": ["f_failure"],
+    "consequence.casualties": ["vulnerability_hit", "vulnerability_collide"],
+    "site.scar_m2": ["volume_m3"],
+    "site.volume_m3": ["scar_m2"],
+    "site.catchment_km2": ["volume_m3"],
+}
+# These work together in one table. But a kind or class that has its own is not bent by the general one's partner.
+_SHEDS = {
+    "hazard.f_failure": ["rate_climate"],
+    "hazard.f_per_face_ha": ["rate_climate"],
+    "hazard.p_failure_by_class": ["f_failure", "f_per_face_ha", "rate_climate"],
+    "economy.closure_days": ["closure_days_by_volume"],
+    "traffic.periods": ["aadt"],
+}
+
+
+def put(table: dict[str, Any], name: str, key: str, value: Any) -> None:
+    """Change one setting in the table of this name, so that the change takes effect."""
+    for other in _REPLACES.get(f"{name}.{key}", []):
+        table.pop(other, None)
+    table[key] = value
+
+
+def layered(*layers: dict[str, Any]) -> dict[str, Any]:
+    """Tables laid over each other, key by key. A later key also removes an earlier one that would win over it."""
+    result: dict[str, Any] = {}
+    for layer in layers:
+        for name, table in layer.items():
+            stale = {other for key in table for rule in (_REPLACES, _SHEDS) for other in rule.get(f"{name}.{key}", [])}
+            result[name] = {key: value for key, value in result.get(name, {}).items() if key not in stale} | table
+    return result
