@@ -55,7 +55,7 @@ def plan_notes(result: Result) -> list[str]:
     if facts["unproven_gain"]:
         notes.append(
             "The search stopped before this plan was proven best. None clears more slopes, but one might remove up to "
-            f"{figure(facts['gap'])} {facts['currency']} more loss. "
+            f"{figure(facts['unproven_gain'])} {facts['currency']} more loss. "
             "A longer --time-limit may narrow that, unless thousands of slopes are alike."
         )
     if assumed := sorted(
