@@ -18,10 +18,10 @@ from gis_risk import Settings, assess_site
 from gis_risk.core import hazard, runout
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.io.files import write_file
-from gis_risk.report.figures import new_figure, plain_log, rendered
-from gis_risk.report.fn_plot import draw_fn
+from gis_risk.present.figures import new_figure, plain_log, rendered
+from gis_risk.present.fn_plot import draw_fn
 from gis_risk.settings.model import given
-from gis_risk.studies.sweep import sweep, varied
+from gis_risk.studies.sweep.varying import sweep, varied
 
 IMAGES = Path(__file__).with_name("images")
 SAMPLES = Path(__file__).parent.parent / "sample_data"

@@ -20,8 +20,8 @@ import numpy as np
 from gis_risk import Settings, assess_site
 from gis_risk.core import encounter, hazard, runout
 from gis_risk.core.traffic import scaled_traffic
-from gis_risk.io.rainfall import RainOptions
-from gis_risk.studies.rainfall import fit_rainfall
+from gis_risk.studies.fit_rainfall.fit import fit_rainfall
+from gis_risk.studies.fit_rainfall.record import RainOptions
 
 PAGE = Path(__file__).with_name("verification.md")
 FIGURES = runpy.run_path(str(PAGE.with_name("make_figures.py")))

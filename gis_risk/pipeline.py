@@ -10,26 +10,26 @@ from typing import Any
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
 from gis_risk.executors import cluster, cores, threads
-from gis_risk.io.counts import read_counts
-from gis_risk.io.dem import open_dem
-from gis_risk.io.layers import Source, read_layer
-from gis_risk.io.trips import read_trips
+from gis_risk.io.dem.reading import open_dem
+from gis_risk.io.inputs.counts import read_counts
+from gis_risk.io.inputs.trips import read_trips
+from gis_risk.io.vector.layers import Source, read_layer
+from gis_risk.layers.allocate import allocate
+from gis_risk.layers.uncertainty.draws import check_size, with_uncertainty
+from gis_risk.model.evaluate import evaluate
+from gis_risk.model.expand import expand
 from gis_risk.network.assignment import require_solver
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, as_settings
-from gis_risk.stages.allocate import allocate
-from gis_risk.stages.evaluate import evaluate
-from gis_risk.stages.expand import expand
-from gis_risk.stages.finding import those_that_threaten
-from gis_risk.stages.inferred import with_inferred_cuts
-from gis_risk.stages.measure import measure
-from gis_risk.stages.outlines import outlined, read_slopes
-from gis_risk.stages.read import read_network, with_slopes, with_trips
-from gis_risk.stages.roadside import Roadside
-from gis_risk.stages.tables import Progress, Survey
-from gis_risk.stages.uncertainty import check_size, with_uncertainty
-from gis_risk.stages.widths import with_widths
-from gis_risk.stages.workload import check_roads
+from gis_risk.survey.measure.inferred import with_inferred_cuts
+from gis_risk.survey.measure.traced import measure
+from gis_risk.survey.outline.finding import those_that_threaten
+from gis_risk.survey.outline.outlines import outlined, read_slopes
+from gis_risk.survey.read import read_network, with_slopes, with_trips
+from gis_risk.survey.roads.roadside import Roadside
+from gis_risk.survey.roads.widths import with_widths
+from gis_risk.survey.tables import Progress, Survey
+from gis_risk.survey.workload import check_roads
 
 
 def assess(

@@ -10,10 +10,10 @@ import geopandas as gpd
 import pandas as pd
 
 from gis_risk.errors import InputError
-from gis_risk.io import geopackage
+from gis_risk.io.gpkg import geopackage
+from gis_risk.layers.allocate import FORMAT_VERSION
 from gis_risk.settings.model import Settings, given
-from gis_risk.stages.allocate import FORMAT_VERSION
-from gis_risk.stages.tables import Survey, packed, unpacked
+from gis_risk.survey.tables import Survey, packed, unpacked
 
 
 class Result:

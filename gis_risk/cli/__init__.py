@@ -56,7 +56,7 @@ def main() -> None:
         with stopping_cleanly():
             app(prog_name="gis-risk")
     except InputError as error:
-        from gis_risk.report.text import plain
+        from gis_risk.present.text import plain
 
         print(f"Error: {plain(error)}", file=sys.stderr)
         sys.exit(2)

@@ -24,9 +24,9 @@ def explain(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Print the calculation sheet of one slope or segment."""
-    from gis_risk.report.sheet import segment_sheets, slope_sheet
     from gis_risk.result import read_result
-    from gis_risk.studies.explain import SegmentCase, case_of
+    from gis_risk.studies.explain.from_result import SegmentCase, case_of
+    from gis_risk.studies.explain.sheet import segment_sheets, slope_sheet
 
     opened = read_result(result)
     try:

@@ -20,9 +20,9 @@ def export(
 ) -> None:
     """Write the ranking as a spreadsheet."""
     from gis_risk.io.files import check_writable, write_file
-    from gis_risk.report.export import ranking_csv, workbook
-    from gis_risk.report.text import plain
+    from gis_risk.present.text import plain
     from gis_risk.result import read_result
+    from gis_risk.studies.export.ranking import ranking_csv, workbook
 
     kind = output.suffix.lower()
     if kind not in (".xlsx", ".csv"):

@@ -40,12 +40,12 @@ def incidents(
 ) -> None:
     """Fit failure rates and sizes to recorded landslides, and update each slope from its own record."""
     from gis_risk.io.files import check_writable, write_file
-    from gis_risk.io.incidents import Reading, check_slopes_target, read_incidents, write_slopes
-    from gis_risk.report import incidents as report
+    from gis_risk.io.inputs.incidents import Reading, check_slopes_target, read_incidents, write_slopes
     from gis_risk.result import read_result
     from gis_risk.settings import Settings
-    from gis_risk.studies.incidents import fit_incidents
-    from gis_risk.studies.incidents_tying import Records
+    from gis_risk.studies.fit_incidents import show as report
+    from gis_risk.studies.fit_incidents.fit import fit_incidents
+    from gis_risk.studies.fit_incidents.tying import Records
 
     if not math.isfinite(within + (road_within or 0) + (spread or 0)):
         raise InputError("--within, --road-within and --spread must be finite numbers.")

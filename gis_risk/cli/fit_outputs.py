@@ -34,7 +34,7 @@ class Outputs:
         if self.settings_file and self.settings_file.suffix.lower() != ".toml":
             raise InputError(f"{self.settings_file}: -o writes settings, so its name must end in .toml.")
         if self.plot:
-            from gis_risk.report.figures import format_of
+            from gis_risk.present.figures import format_of
 
             format_of(self.plot)
         for path in filter(None, (self.settings_file, self.plot)):
@@ -42,12 +42,12 @@ class Outputs:
 
     def deliver(self, command: str, fit: dict[str, Any], sheet: str, draw: Callable[[], "Figure"]) -> None:
         from gis_risk.io.files import write_file
-        from gis_risk.report.fit_settings import settings_text
-        from gis_risk.report.text import plain
+        from gis_risk.present.fit_settings import settings_text
+        from gis_risk.present.text import plain
 
         settings = settings_text(fit["settings"], command)
         if self.plot:
-            from gis_risk.report.figures import format_of, rendered
+            from gis_risk.present.figures import format_of, rendered
 
             write_file(self.plot, rendered(draw(), format_of(self.plot)), self.overwrite)
         if self.settings_file:

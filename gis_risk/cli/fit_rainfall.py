@@ -33,10 +33,10 @@ def rainfall(
     changes: options.Changes = None,
 ) -> None:
     """Fit a gauge's record: return levels, classes of rain, and [hazard] settings."""
-    from gis_risk.io.rainfall import RainOptions
-    from gis_risk.report.fit_rainfall import rainfall_figure, rainfall_sheet
     from gis_risk.settings import Settings
-    from gis_risk.studies.rainfall import fit_rainfall
+    from gis_risk.studies.fit_rainfall.fit import fit_rainfall
+    from gis_risk.studies.fit_rainfall.record import RainOptions
+    from gis_risk.studies.fit_rainfall.show import rainfall_figure, rainfall_sheet
 
     outputs = fit_outputs.Outputs(as_json, output, plot, overwrite)
     outputs.check(file, config)

@@ -41,10 +41,10 @@ def runout(
     changes: options.Changes = None,
 ) -> None:
     """Fit an inventory of slides: [runout] and [volume] settings."""
-    from gis_risk.io.inventory import InventoryOptions, read_inventory
-    from gis_risk.report.fit_runout import runout_figure, runout_sheet
     from gis_risk.settings import Settings
-    from gis_risk.studies.runout import fit_runout
+    from gis_risk.studies.fit_runout.fit import fit_runout
+    from gis_risk.studies.fit_runout.inventory import InventoryOptions, read_inventory
+    from gis_risk.studies.fit_runout.show import runout_figure, runout_sheet
 
     outputs = fit_outputs.Outputs(as_json, output, plot, overwrite)
     outputs.check(file, config)

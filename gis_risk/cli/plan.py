@@ -28,12 +28,12 @@ def plan(
     """Choose the measures that remove the most risk within a budget."""
     with errors_emitted(progress), shown(progress) as report:
         from gis_risk.io.files import write_file
-        from gis_risk.io.geopackage import check_target
-        from gis_risk.io.measures import read_measures
-        from gis_risk.report.plan import plan_plot, plan_text
+        from gis_risk.io.gpkg.geopackage import check_target
         from gis_risk.result import read_result
-        from gis_risk.studies.plan import make_plan, plan_facts, plan_settings, with_prices
-        from gis_risk.studies.plan_options import decisions
+        from gis_risk.studies.plan.measures import read_measures
+        from gis_risk.studies.plan.options import decisions
+        from gis_risk.studies.plan.planning import make_plan, plan_facts, plan_settings, with_prices
+        from gis_risk.studies.plan.show import plan_plot, plan_text
 
         for name, value in (("--budget", budget), ("--time-limit", time_limit)):
             if not 0 <= value < math.inf:
@@ -62,14 +62,14 @@ def plan(
 def _check_plot(plot: Path, overwrite: bool) -> str:
     """Refuse before any work. Gives the plot's format."""
     from gis_risk.io.files import check_writable
-    from gis_risk.report.figures import format_of
+    from gis_risk.present.figures import format_of
 
     check_writable(plot, overwrite)
     return format_of(plot)
 
 
 def _decided(commit: list[str], exclude: list[str]) -> dict[str, str]:
-    from gis_risk.io.measures import EXCLUDE
+    from gis_risk.studies.plan.measures import EXCLUDE
 
     decided = {slope_id.strip(): EXCLUDE for slope_id in exclude}
     for text in commit:

@@ -51,10 +51,10 @@ def run(
         if slopes is None and not find_slopes:
             raise InputError("no slopes were given. Add --slopes FILE, or --find-slopes to find them in the DEM.")
 
-        from gis_risk.io.geopackage import check_target
-        from gis_risk.io.ratings import with_ratings
+        from gis_risk.io.gpkg.geopackage import check_target
+        from gis_risk.io.inputs.ratings import with_ratings
         from gis_risk.pipeline import assess
-        from gis_risk.report.summary import summary, summary_text
+        from gis_risk.present.summary import summary, summary_text
 
         settings = with_ratings(settings, ratings) if ratings else settings
         check_target(output, overwrite)

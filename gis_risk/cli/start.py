@@ -13,7 +13,7 @@ from gis_risk.cli.run import run
 from gis_risk.errors import InputError
 
 if TYPE_CHECKING:
-    from gis_risk.report.sheet import Sheet
+    from gis_risk.studies.explain.sheet import Sheet
 
 _PACKAGE = Path(__file__).parent.parent
 _DEMO_RESULT = "demo_risk.gpkg"
@@ -28,9 +28,9 @@ def site(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Assess one slope from typed measures."""
-    from gis_risk.report.sheet import slope_sheet
     from gis_risk.settings import Settings
-    from gis_risk.studies.cases import site_case
+    from gis_risk.studies.explain.case import site_case
+    from gis_risk.studies.explain.sheet import slope_sheet
 
     settings = Settings.load(file, changes or ())
     try:
@@ -41,11 +41,11 @@ def site(
 
 
 def show_sheets(sheets: list["Sheet"], output: Path | None, overwrite: bool, instead: str | None = None) -> None:
-    from gis_risk.report.sheet import as_text
+    from gis_risk.studies.explain.sheet import as_text
 
     if output:
         from gis_risk.io.files import write_file
-        from gis_risk.report.sheet_page import sheet_page
+        from gis_risk.studies.explain.page import sheet_page
 
         options.check_page(output, overwrite)
         write_file(output, sheet_page(sheets), overwrite)

@@ -53,10 +53,10 @@ def sweep(
 ) -> None:
     """Vary a setting of one site, or solve for the value at which its class changes."""
     from gis_risk.io.files import write_file
-    from gis_risk.report import sweep as report
-    from gis_risk.report.text import assumptions
+    from gis_risk.present.text import assumptions
     from gis_risk.settings import Settings
-    from gis_risk.studies import sweep as study
+    from gis_risk.studies.sweep import show as report
+    from gis_risk.studies.sweep import varying as study
 
     if not vary and (not solve or values or output or plot or start is not None or stop is not None):
         raise InputError("Give --vary KEY and its values for a table or plot, or --solve alone for one value.")
@@ -99,7 +99,7 @@ def _check_outputs(file: Path, output: Path | None, plot: Path | None, overwrite
         check_writable(path, overwrite, [file])
     if plot is None:
         return ""
-    from gis_risk.report.figures import format_of
+    from gis_risk.present.figures import format_of
 
     return format_of(plot)
 

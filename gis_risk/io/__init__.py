@@ -1,1 +1,1 @@
-"""The only code that opens data files: users' files in, clean tables out, and the GeoPackage writer."""
+"""Users' files in, clean tables out, and the GeoPackage writer."""

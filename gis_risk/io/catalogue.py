@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from gis_risk.io.values import as_text
+from gis_risk.io.cells.values import as_text
 
 
 class Column(NamedTuple):

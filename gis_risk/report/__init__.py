@@ -1,1 +1,1 @@
-"""Results as people read them."""
+"""The report: one HTML file that opens offline."""

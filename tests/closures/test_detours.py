@@ -6,8 +6,8 @@ import pytest
 from hillside import layer, road
 
 from gis_risk import Settings
-from gis_risk.io.layers import read_layer
-from gis_risk.io.roads import clean_roads
+from gis_risk.io.inputs.roads import clean_roads
+from gis_risk.io.vector.layers import read_layer
 from gis_risk.network.detours import Router
 from gis_risk.network.graph import build_graph, gaps
 from gis_risk.network.routes import build_routes

@@ -7,7 +7,7 @@ import pytest
 from hillside import layer, road, slope
 
 from gis_risk import InputError, Settings, assess, assess_site
-from gis_risk.io.ratings import with_ratings
+from gis_risk.io.inputs.ratings import with_ratings
 
 SITE = {"height_m": 30, "l_ch_m": 40, "slide_width_m": 20, "road_width_m": 8, "scar_m2": 600}
 COVERED = SITE | {"l_ch_m": 0, "road_width_m": 1e-6}

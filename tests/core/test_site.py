@@ -6,9 +6,9 @@ import pytest
 from core.cases import SITE
 
 from gis_risk import InputError, Settings, assess_site
-from gis_risk.report.sheet import as_text, slope_sheet
 from gis_risk.settings.model import as_settings
-from gis_risk.studies.cases import site_case
+from gis_risk.studies.explain.case import site_case
+from gis_risk.studies.explain.sheet import as_text, slope_sheet
 
 OWN_DATA = {
     "site": SITE,

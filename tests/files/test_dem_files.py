@@ -13,7 +13,7 @@ from rasterio import Affine
 from rasterio.vrt import WarpedVRT
 
 from gis_risk import InputError
-from gis_risk.io.dem import open_dem
+from gis_risk.io.dem.reading import open_dem
 from gis_risk.settings.inputs import DemOptions
 
 UTM, WEST, NORTH = "EPSG:32632", 500_000, 5_150_000

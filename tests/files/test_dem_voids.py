@@ -6,8 +6,8 @@ import rasterio
 from hillside import write_raster
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gis_risk.io import dem_voids
-from gis_risk.io.dem import open_dem
+from gis_risk.io.dem import voids as dem_voids
+from gis_risk.io.dem.reading import open_dem
 from gis_risk.settings.inputs import DemOptions
 
 

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from gis_risk import InputError
-from gis_risk.io.chainage import CHAINAGE_M
-from gis_risk.io.numbers import LENGTH_UNITS, Quantity
-from gis_risk.io.roads import AADT, SPEED_KMH
-from gis_risk.io.values import Cells
+from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
+from gis_risk.io.cells.values import Cells
+from gis_risk.io.inputs.chainage import CHAINAGE_M
+from gis_risk.io.inputs.roads import AADT, SPEED_KMH
 from gis_risk.settings.inputs import Columns
 
 WIDTH, VOLUME = Quantity(0.5, 200, LENGTH_UNITS), Quantity(0, 1e9)

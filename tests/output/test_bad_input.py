@@ -8,7 +8,7 @@ import pytest
 from hillside import layer, road, slope
 
 import gis_risk
-from gis_risk.io import geopackage
+from gis_risk.io.gpkg import geopackage
 
 
 @pytest.fixture

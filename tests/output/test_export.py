@@ -7,7 +7,7 @@ from hillside import road, slope
 from python_calamine import CalamineWorkbook
 
 from gis_risk import InputError, read_result
-from gis_risk.report import export
+from gis_risk.studies.export import ranking as export
 
 NAMES = ["=1+1", "+1", "-1", "@SUM(A1)", "007", "陡坡", "https://example.org", "{=1+1}", "<r><t>x</t></r>"]
 

@@ -8,9 +8,10 @@ import hillside
 import numpy as np
 import pytest
 
-from gis_risk.report import page_data, page_findings
+from gis_risk.report import data as page_data
+from gis_risk.report import findings as page_findings
 from gis_risk.report.page import TitleBlock, report_page
-from gis_risk.stages import hillshade
+from gis_risk.survey.measure import hillshade
 
 
 def test_run_checks_the_reports_name_first_and_the_result_alone_gives_the_same(command, corridor, dem, tmp_path):

@@ -9,7 +9,7 @@ import pyogrio
 import pytest
 
 import gis_risk
-from gis_risk.io import geopackage
+from gis_risk.io.gpkg import geopackage
 
 OURS = {f"risk_{name}" for name in ("segments", "slopes", "impacts", "shares", "fn", "vehicles", "run")}
 

@@ -12,7 +12,7 @@ import pyogrio
 import pytest
 
 import gis_risk
-from gis_risk.io.staging import staging_file
+from gis_risk.io.gpkg.staging import staging_file
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 

@@ -6,7 +6,7 @@ import shapely
 
 import gis_risk
 from gis_risk import limits
-from gis_risk.stages import measure
+from gis_risk.survey.measure import traced as measure
 
 TINY_SLIDES = {"scar": {"max_width_m": 2, "max_length_m": 2}}
 TRAINS = {

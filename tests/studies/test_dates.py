@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from gis_risk.errors import InputError
-from gis_risk.io.dates import read_dates
-from gis_risk.io.values import Cells
+from gis_risk.io.cells.dates import read_dates
+from gis_risk.io.cells.values import Cells
 from gis_risk.settings.base import Section
 
 

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 import gis_risk
 from gis_risk.cli import app
-from gis_risk.studies.incidents import estimate_spread, poisson_interval
+from gis_risk.studies.fit_incidents.fit import estimate_spread, poisson_interval
 
 CRS = hillside.true_metres().to_string()
 XS = {"A": -120, "B": 0, "C": 120}

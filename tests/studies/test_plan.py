@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 import gis_risk
 from gis_risk.cli import app
-from gis_risk.io.measures import read_measures
-from gis_risk.studies.plan_choice import choose
+from gis_risk.studies.plan.choice import choose
+from gis_risk.studies.plan.measures import read_measures
 
 PRICES = {"value_of_life": 1e6, "repair_per_event": 5000, "discount_rate": 0.05}
 TRAFFIC = {"aadt": 1000, "fleet": [{"name": "car", "share": 1, "length_m": 5, "occupants": 2}]}
@@ -210,7 +210,7 @@ def test_a_setback_also_moves_a_buried_road_that_is_not_assessed(plan, tmp_path)
 
 
 def test_a_search_that_stopped_early_says_what_a_better_plan_could_gain(plan, monkeypatch):
-    monkeypatch.setattr("gis_risk.studies.plan.choose", lambda *words: choose(*words)._replace(gap=250.0))
+    monkeypatch.setattr("gis_risk.studies.plan.planning.choose", lambda *words: choose(*words)._replace(gap=250.0))
     _, summary, text = plan(NAILS, 1000)
     assert summary["unproven_gain"] == 250
     assert "stopped before this plan was proven best" in text and "might remove up to 250 " in text

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from gis_risk.studies.plan_choice import Menu, choose, without_dominated
+from gis_risk.studies.plan.choice import Menu, choose, without_dominated
 
 
 def random_menu(rng, slopes, options, unit=1.0):

@@ -12,10 +12,10 @@ from gis_risk import InputError, Settings, assess_site
 from gis_risk.cli import app
 from gis_risk.cli.fit_rainfall import RainUnit
 from gis_risk.core import hazard
-from gis_risk.io.rainfall import UNITS_MM, RainOptions, read_maxima
 from gis_risk.settings.inputs import Input
 from gis_risk.settings.model import for_kind, left_at_default
-from gis_risk.studies.rainfall import fit_gev, fit_rainfall, level_interval_mm
+from gis_risk.studies.fit_rainfall.fit import fit_gev, fit_rainfall, level_interval_mm
+from gis_risk.studies.fit_rainfall.record import UNITS_MM, RainOptions, read_maxima
 
 HKO = Path(os.environ.get("GIS_RISK_DATA", "no such folder")) / "rainfall" / "daily_HKO_RF_ALL.csv"
 SITE = {"height_m": 25, "l_ch_m": 35, "slide_width_m": 18, "road_width_m": 10, "volume_m3": 500}

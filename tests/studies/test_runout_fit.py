@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 from gis_risk import InputError, Settings
 from gis_risk.cli import app
 from gis_risk.cli.fit_runout import AreaUnit, VolumeUnit
-from gis_risk.io.inventory import AREA_UNITS, VOLUME_UNITS, InventoryOptions, read_inventory
 from gis_risk.settings.inputs import Input
-from gis_risk.studies.runout import Line, cross_validate, fit_runout, travel_angles
+from gis_risk.studies.fit_runout.fit import Line, cross_validate, fit_runout, travel_angles
+from gis_risk.studies.fit_runout.inventory import AREA_UNITS, VOLUME_UNITS, InventoryOptions, read_inventory
 
 AVALANCHES = Path(os.environ.get("GIS_RISK_DATA", "no such folder")) / "runout" / "Can_data.csv"
 

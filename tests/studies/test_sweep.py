@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from gis_risk import InputError, Settings, assess_site
 from gis_risk.cli import app
-from gis_risk.studies.sweep import solve, sweep
+from gis_risk.studies.sweep.varying import solve, sweep
 
 KENNEDY = Path(__file__).parents[2] / "sample_data" / "kennedy_road.toml"
 LU = Settings.load(KENNEDY, ["consequence.persons=poisson"])

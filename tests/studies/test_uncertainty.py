@@ -8,10 +8,10 @@ import pytest
 from hillside import road, slope
 
 import gis_risk
-from gis_risk.stages import uncertainty
-from gis_risk.stages.evaluate import evaluate
-from gis_risk.stages.expand import expand
-from gis_risk.stages.uncertainty_errors import doubted
+from gis_risk.layers.uncertainty import draws as uncertainty
+from gis_risk.layers.uncertainty.errors import doubted
+from gis_risk.model.evaluate import evaluate
+from gis_risk.model.expand import expand
 
 NORMAL = NormalDist()
 FACTORS = ("frequency", "volume", "traffic", "vulnerability")

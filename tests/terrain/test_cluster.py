@@ -8,7 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import gis_risk
-from gis_risk.stages import placing
+from gis_risk.survey import placing
 
 distributed = pytest.importorskip("distributed")
 SAMPLE = Path(__file__).parents[2] / "sample_data"

@@ -7,7 +7,7 @@ from geopandas.testing import assert_geodataframe_equal
 from hillside import dem, layer, road, slope
 
 import gis_risk
-from gis_risk.stages import placing
+from gis_risk.survey import placing
 from gis_risk.terrain import grid
 
 

@@ -1,0 +1,1 @@
+"""Terrain models: their files, their grid, and their heights in metres."""

@@ -1,0 +1,240 @@
+"""Write result layers to a GeoPackage without ever putting the user's file at risk, and read them back.
+
+pyogrio deletes a GeoPackage that it finds locked, so it only ever writes a new staging file. That file becomes the
+target only if there is none, since swapping a file under QGIS corrupts it. Otherwise `merge` copies it in.
+"""
+
+import os
+import sqlite3
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from gis_risk.errors import InputError
+from gis_risk.executors import threads
+from gis_risk.io.catalogue import LAYERS, OPTIONAL_LAYERS, with_our_types
+from gis_risk.io.cells.values import as_text
+from gis_risk.io.gpkg import merge, styles
+from gis_risk.io.gpkg.staging import staging_file
+from gis_risk.io.paths import for_pyogrio, for_sqlite
+
+_PRIVATE = "gis_risk_private"  # Not listed in gpkg_contents, so no GIS shows it.
+_OUR_TABLES = (*(f"risk_{name}" for name in LAYERS), _PRIVATE)
+_MARK = "Written by gis-risk"  # A layer's description, which tells ours from a user's of the same name.
+_WAIT_FOR_LOCK_S = 5
+_BLOB_BYTES = 64 * 2**20
+
+
+def check_target(path: Path, overwrite: bool) -> None:
+    """Refuse now what `write` would refuse after the work is done."""
+    if path.suffix.lower() != ".gpkg":
+        raise InputError(f"{path}: results are written to a GeoPackage. Give a name that ends in .gpkg.")
+    with _explained(path):
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder. Give a file name for the results.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: there is no folder {path.parent}. Make it, or choose another place.")
+        with tempfile.TemporaryFile(dir=path.parent):
+            pass
+        if _has_content(path):
+            with _transaction(path, overwrite):
+                pass
+
+
+def write(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, pd.DataFrame], overwrite: bool) -> None:
+    check_target(path, overwrite)
+    path = path.resolve()
+    with _explained(path), staging_file(path.parent) as staging:
+        _write_staging(staging, layers, private)
+        if _has_content(path) or not _move_if_absent(staging, path):
+            with _transaction(path, overwrite, staging) as db:
+                merge.replace_tables(db, _OUR_TABLES)
+                db.execute("COMMIT")
+
+
+def format_version(path: Path) -> str | None:
+    """None if this is no result, for which `read_layers` gives the reason."""
+    try:
+        with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
+            return next(
+                (value for (value,) in db.execute("SELECT value FROM risk_run WHERE name = 'format_version'")),
+                "unknown",
+            )
+    except (sqlite3.Error, OSError):
+        return None
+
+
+def read_layers(path: Path) -> dict[str, pd.DataFrame]:
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such result file. Check the path.")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            source = for_pyogrio(path)
+            present = set(pyogrio.list_layers(source)[:, 0])
+            names = [name for name in LAYERS if name not in OPTIONAL_LAYERS or f"risk_{name}" in present]
+            if missing := [f"risk_{name}" for name in names if f"risk_{name}" not in present]:
+                raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
+            return {name: with_our_types(name, pyogrio.read_dataframe(source, layer=f"risk_{name}")) for name in names}
+    except (DataSourceError, DataLayerError) as error:
+        raise InputError(f"{path}: can't be read ({error}). Give a file that `gis-risk run` wrote.") from None
+
+
+def read_private(path: Path) -> dict[str, pd.DataFrame]:
+    try:
+        with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
+            blobs: dict[str, list[bytes]] = {}
+            for name, blob in db.execute(f"SELECT name, arrow FROM {_PRIVATE} ORDER BY rowid"):
+                blobs.setdefault(name, []).append(blob)
+        return {name: pa.ipc.open_stream(b"".join(parts)).read_pandas() for name, parts in blobs.items()}
+    except (sqlite3.Error, pa.ArrowException, OSError) as error:
+        raise InputError(
+            f"{path}: its measurements can't be read ({error}). They are lost when layers are copied to another "
+            "file; use the file that `gis-risk run` wrote."
+        ) from None
+
+
+def _write_staging(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, pd.DataFrame]) -> None:
+    with threads(1) as pool:  # GDAL writes on one core, so another can compress.
+        compressed = pool.map(_as_arrow_stream, [_storable(table) for table in private.values()])
+        for name, table in layers.items():
+            _write_layer(path, name, table)
+        streams = dict(zip(private, compressed, strict=True))
+    with closing(sqlite3.connect(path)) as db, db:
+        _check_complete(db, layers)
+        db.execute("UPDATE gpkg_contents SET description = ?", (_MARK,))
+        db.execute(f"CREATE TABLE {_PRIVATE} (name TEXT NOT NULL, arrow BLOB NOT NULL)")
+        for name, stream in streams.items():
+            data = memoryview(stream)
+            parts = ((name, data[start : start + _BLOB_BYTES]) for start in range(0, len(data), _BLOB_BYTES))
+            db.executemany(f"INSERT INTO {_PRIVATE} VALUES (?, ?)", parts)
+        merge.create_styles_table(db)
+        for name, table in layers.items():
+            geometry_column = "geom" if isinstance(table, gpd.GeoDataFrame) else ""
+            merge.add_style(db, f"risk_{name}", geometry_column, styles.qml(name))
+
+
+def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
+    # Version 1.3 opens without a warning in older QGIS.
+    geometry_type = _geometry_type(name, table)
+    options = {"dataset_options": {"VERSION": "1.3"}, "geometry_type": geometry_type}
+    multi = (geometry_type or "").startswith("Multi")
+    pyogrio.write_dataframe(
+        _storable(table), for_pyogrio(path), layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options
+    )
+
+
+def _check_complete(db: sqlite3.Connection, layers: Mapping[str, pd.DataFrame]) -> None:
+    """GDAL finishes a layer as it closes the file, and pyogrio doesn't report a disk that fills up then."""
+    for name, table in layers.items():
+        expected = {f"risk_{name}": len(table)}
+        if isinstance(table, gpd.GeoDataFrame):
+            shapes = table.geometry.to_numpy()
+            expected[f"rtree_risk_{name}_geom"] = int(np.sum(~shapely.is_missing(shapes) & ~shapely.is_empty(shapes)))
+        for stored, rows in expected.items():
+            if db.execute(f"SELECT count(*) FROM {stored}").fetchone() != (rows,):
+                raise OSError(f"only part of risk_{name} was stored")
+
+
+def _storable(table: pd.DataFrame) -> pd.DataFrame:
+    """A user's column that no one field type can hold, such as numbers among words or a second shape, as text."""
+    as_words = {}
+    for name, cells in table.items():
+        if name != "geometry" and cells.dtype.name in ("object", "geometry"):
+            try:
+                pa.array(cells.to_numpy(object), from_pandas=True)
+            except (pa.ArrowException, OverflowError):
+                as_words[name] = as_text(cells)
+    return table.assign(**as_words) if as_words else table
+
+
+def _geometry_type(name: str, table: pd.DataFrame) -> str | None:
+    """Stated outright, since an empty layer has no shapes to tell it from."""
+    if not isinstance(table, gpd.GeoDataFrame):
+        return None
+    is_multi = (shapely.get_type_id(table.geometry.to_numpy()) >= shapely.GeometryType.MULTIPOINT).any()
+    return "Multi" * int(is_multi) + {
+        "slopes": "Polygon",
+        "plan": "Polygon",
+        "impacts": "LineString Z",
+        "network": "Point",
+    }.get(name, "LineString")
+
+
+def _as_arrow_stream(table: pd.DataFrame) -> pa.Buffer:
+    arrow, sink = pa.Table.from_pandas(table, preserve_index=False, nthreads=1), pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, arrow.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as stream:
+        stream.write_table(arrow)
+    return sink.getvalue()
+
+
+def _has_content(path: Path) -> bool:
+    return path.exists() and path.stat().st_size > 0
+
+
+def _move_if_absent(staging: Path, path: Path) -> bool:
+    if path.exists() and not _has_content(path):
+        path.unlink()
+    # SQLite would replay the journal of a deleted file of the same name into the new one.
+    for suffix in () if path.exists() else ("-wal", "-shm", "-journal"):
+        path.with_name(path.name + suffix).unlink(missing_ok=True)
+    try:
+        os.link(staging, path)  # Unlike a rename, this fails if another run got there first.
+    except OSError:
+        if path.exists():
+            return False
+        staging.rename(path)  # Some file systems have no links.
+    return True
+
+
+@contextmanager
+def _transaction(path: Path, overwrite: bool, staging: Path | None = None) -> Iterator[sqlite3.Connection]:
+    """The target, locked for writing. Whatever isn't committed inside is rolled back."""
+    uri = for_sqlite(path, "rw")
+    with closing(sqlite3.connect(uri, uri=True, timeout=_WAIT_FOR_LOCK_S, isolation_level=None)) as db:
+        # Changes wait in memory, so that until the commit the file is untouched and others can read it.
+        db.execute("PRAGMA cache_spill = OFF")
+        if staging:
+            # Read-only, or SQLite would commit both files through one more journal, which a kill leaves behind.
+            db.execute("ATTACH ? AS staging", (for_sqlite(staging, "ro"),))
+        db.execute("BEGIN IMMEDIATE")
+        tables = {name.lower() for (name,) in db.execute("SELECT name FROM main.sqlite_master")}
+        if "gpkg_contents" not in tables:
+            raise sqlite3.DatabaseError("file is not a database of the GeoPackage kind")
+        taken = tables.intersection(_OUR_TABLES) - {_PRIVATE}
+        marked = db.execute("SELECT lower(table_name) FROM main.gpkg_contents WHERE description = ?", (_MARK,))
+        if theirs := sorted(taken - {name for (name,) in marked}):
+            raise InputError(
+                f"{path}: its layer {theirs[0]} is not marked as a gis-risk result, and results would replace it. "
+                "Rename that layer, or choose another file. Nothing was changed."
+            )
+        if taken and not overwrite:
+            raise InputError(
+                f"{path}: it already holds results. Add --overwrite to replace them, or choose another file."
+            )
+        yield db
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, OSError, DataSourceError, DataLayerError) as error:
+        if "locked" in str(error):
+            cause = "another program has it locked. Save your edits there, or close it, and try again"
+        elif "not a database" in str(error):
+            cause = "it exists and is not a GeoPackage. Choose another name"
+        else:
+            # GDAL puts the whole SQL statement before the reason.
+            reason = getattr(error, "strerror", None) or str(error).rpartition("failed: ")[2]
+            cause = f"can't be written ({reason}). Check the disk's free space and your right to write there"
+        raise InputError(f"{path}: {cause}. Nothing was changed.") from None

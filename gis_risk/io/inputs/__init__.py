@@ -1,0 +1,1 @@
+"""Each of a run's inputs as a clean table."""

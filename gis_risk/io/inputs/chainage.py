@@ -1,0 +1,92 @@
+"""The chainage that a road layer gives, from start and end columns or M values, as metres at its vertices."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from gis_risk import ground
+from gis_risk.errors import InputError, count, listing
+from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
+from gis_risk.io.cells.values import Cells, with_units
+
+CHAINAGE_M = Quantity(-1e5, 1e7, LENGTH_UNITS, is_chainage=True)
+START_NAMES, END_NAMES = with_units(("start", "from"), CHAINAGE_M), with_units(("end", "to"), CHAINAGE_M)
+_UNITS = ("m", "km", "mi", "ft")
+_SAME_UNIT_RATIO = 1.25  # Kilometres and miles are 1.6 apart.
+
+
+def given_chainage_m(cells: Cells, roads: pd.DataFrame, shapes: np.ndarray, crs: CRS, unit: str | None) -> np.ndarray:
+    """One value for each of `shapely.get_coordinates(shapes)`, NaN where none is given. Columns win over M."""
+    worth = LENGTH_UNITS.get(unit or "")
+    start_m = cells.number("start_m", CHAINAGE_M, *START_NAMES, unit=worth)
+    end_m = cells.number("end_m", CHAINAGE_M, *END_NAMES, unit=worth)
+    parts, road = shapely.get_parts(shapes, return_index=True)
+    xym, part = shapely.get_coordinates(parts, include_m=True, return_index=True)
+    if np.isnan(start_m).all() and np.isnan(end_m).all() and np.isnan(xym[:, 2]).all():
+        return xym[:, 2]
+    road = road[part]
+    step_m = np.append(0, ground.step_lengths_m(xym[:, :2], crs)) * ~ground.changes(part)
+    length_m, is_first = np.bincount(road, step_m, len(shapes)), ground.changes(road)
+    along_m = pd.Series(step_m).groupby(road).cumsum().to_numpy()
+    _check_unit(cells, roads.route, start_m, end_m, length_m)
+
+    # An end that differs from the drawn length stretches the feature evenly.
+    has_both = (np.abs(end_m - start_m) > 0) & (length_m > 0)
+    per_m = np.where(has_both, end_m - start_m, np.nan) / np.where(has_both, length_m, 1)
+    chainage_m = np.where(is_first, start_m[road], start_m[road] + along_m * per_m[road])
+    only_end = np.roll(is_first, -1) & np.isnan(start_m[road])
+    chainage_m[only_end] = end_m[road[only_end]]
+    unplaced = np.isnan(start_m) & np.isnan(end_m)
+    measures = np.where(unplaced[road], xym[:, 2], np.nan)
+    return np.where(unplaced[road], _measures_m(cells, roads, measures, road, length_m, unit), chainage_m)
+
+
+def _unit_of(ratio: float) -> str | None:
+    """The unit in which a metre on the ground counts for `ratio`."""
+    return next((u for u in _UNITS if 1 / _SAME_UNIT_RATIO < ratio * LENGTH_UNITS[u] < _SAME_UNIT_RATIO), None)
+
+
+def _check_unit(cells: Cells, route: pd.Series, start_m: np.ndarray, end_m: np.ndarray, length_m: np.ndarray) -> None:
+    """Kilometres taken for metres would put every result at the wrong post."""
+    table = pd.DataFrame({"route": route, "start_m": start_m, "length_m": length_m}).sort_values("start_m")
+    next_m = table.groupby("route").start_m.shift(-1).sort_index().to_numpy()
+    ratios = (np.abs(np.where(np.isnan(end_m), next_m, end_m) - start_m) / table.length_m.sort_index()).to_numpy()
+    ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
+    # Starts alone may have gaps between them, and only an unbroken run of them shows feet.
+    units = [_unit_of(ratio) for ratio in np.percentile(ratios, [25, 50, 75])] if len(ratios) else [None]
+    if len(ratios) and (np.median(ratios) < 0.01 or (set(units) <= {"ft"} and len(ratios) > 2)):
+        likely = f'"{units[1]}"' if units[1] else "km, mi or ft"
+        raise InputError(
+            f"{cells.source}: its chainage rises by {np.median(ratios):.3g} m for each metre of road, so it is not in "
+            f"the unit that it was read in. Set input.chainage_unit to {likely}."
+        )
+
+
+def _measures_m(
+    cells: Cells, roads: pd.DataFrame, measures: np.ndarray, road: np.ndarray, length_m: np.ndarray, unit: str | None
+) -> np.ndarray:
+    """M is chainage if it only rises or only falls along a feature, by about its length in some unit."""
+    known = pd.Series(measures, road)[np.abs(measures) < 1e30]  # A shapefile's empty M is a huge negative number.
+    by_road = known.groupby(level=0)
+    span = by_road.max() - by_road.min()
+    span = span[span > 0]
+    if span.empty:
+        return np.full(len(measures), np.nan)
+    unit = unit or _unit_of((span / length_m[span.index]).median())
+    if unit is None:
+        cells.warnings.append(
+            f"{cells.source}: its M values don't follow the roads' lengths, and were not taken as chainage. If they "
+            "are, set input.chainage_unit."
+        )
+        return np.full(len(measures), np.nan)
+    if unit != "m":
+        cells.warnings.append(f"{cells.source}: its M values were taken as chainage in {unit}.")
+    travelled = by_road.diff().abs().groupby(level=0).sum()[span.index]
+    if len(turning := span.index[travelled > span * 1.001]):
+        cells.warnings.append(
+            f"{cells.source}: M both rises and falls along {count(len(turning), 'road')}, and was not used there: "
+            f"{listing(roads.road_id[turning])}."
+        )
+    usable = np.isin(road, span.index.difference(turning)) & (np.abs(measures) < 1e30)
+    return np.where(usable, measures * LENGTH_UNITS[unit], np.nan)

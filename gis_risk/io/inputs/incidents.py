@@ -1,0 +1,144 @@
+"""Recorded landslides from a table or a point layer, and the slopes written back with their new frequencies."""
+
+import re
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyproj import CRS
+
+from gis_risk import ground
+from gis_risk.errors import InputError, listing, suggestion
+from gis_risk.io.cells.dates import read_dates
+from gis_risk.io.cells.numbers import Quantity
+from gis_risk.io.cells.tables import SPREADSHEETS, read_table
+from gis_risk.io.cells.values import Cells, as_text
+from gis_risk.io.crs import crs_of
+from gis_risk.io.files import check_writable, write_file
+from gis_risk.io.paths import for_pyogrio
+from gis_risk.io.vector import gdal
+from gis_risk.settings.base import Section
+from gis_risk.settings.inputs import Input
+
+_NAMES = {
+    "x": ("x", "easting", "east", "lon", "long", "lng", "longitude"),
+    "y": ("y", "northing", "north", "lat", "latitude"),
+    "date": ("date", "failure_date", "fail_date", "faildate", "event_date", "report_date", "calldate", "year"),
+    "kind": ("kind", "slope_type", "feature_type", "feattype", "type"),
+    "volume": ("volume_m3", "volume", "vol", "scale"),
+}
+_COORDINATE = Quantity(-1e8, 1e8)
+_VOLUME = Quantity(1e-4, 1e12, {"m3": 1.0})
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the user says about the file."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # The user's column for x, y, date, kind or volume.
+    volumes: Mapping[str, str] = field(default_factory=dict)  # The m³ that a word such as Minor stands for.
+    crs: str | None = None
+    layer: str | None = None
+    day_first: bool | None = None
+
+
+def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warnings: list[str]) -> gpd.GeoDataFrame:
+    """Points in `crs`, with `row`, `date`, `word` (the file's own for the kind) and `volume_m3`. None is dropped."""
+    if unknown := set(reading.columns) - set(_NAMES):
+        raise InputError(f"--column {min(unknown)}: there is no such role. {suggestion(min(unknown), _NAMES)}")
+    is_table = path.suffix.lower() in (".csv", ".tsv", ".txt", *SPREADSHEETS)
+    names = [*reading.columns.values(), *(name for names in _NAMES.values() for name in names)]
+    table = read_table(path, names, options, warnings) if is_table else _point_layer(path, reading, options, warnings)
+    cells = Cells(pd.DataFrame(table), str(path), Section(), warnings, options.decimal_mark)
+
+    def columns(role: str, needed: bool = True) -> list[str]:
+        wanted = [reading.columns[role]] if role in reading.columns else _NAMES[role]
+        found = cells.find(*wanted)
+        if not found and (needed or role in reading.columns):
+            raise InputError(
+                f"{path}: it has no column {wanted[0]}. Name one with --column {role}=NAME. "
+                f"It has: {listing(table.columns, 30)}."
+            )
+        return found
+
+    if is_table:
+        if reading.crs is None:
+            raise InputError(f"{path}: a table has no CRS. Give that of its x and y with --crs, such as EPSG:4326.")
+        xy = np.column_stack([cells.number(columns(axis)[0], _COORDINATE) for axis in "xy"])
+    else:
+        xy = shapely.bounds(shapely.centroid(table.geometry.to_numpy()))[:, :2]
+    xy = ground.reproject(xy, crs_of(str(path), None if is_table else table.crs, reading.crs, "--crs"), crs)
+    kinds, volumes = columns("kind", needed=False), columns("volume", needed=False)
+    incidents = {
+        "row": table.index + 1,
+        "date": _dates(cells, columns("date"), reading.day_first),
+        "word": as_text(table[kinds[0]]).to_numpy() if kinds else None,
+        "volume_m3": _volumes_m3(cells, volumes[0], reading.volumes) if volumes else np.nan,
+    }
+    is_placed = np.isfinite(xy).all(axis=1)
+    points = np.full(len(xy), None, object)
+    points[is_placed] = shapely.points(xy[is_placed])
+    return gpd.GeoDataFrame(incidents, geometry=gpd.array.from_shapely(points), crs=crs)
+
+
+def _point_layer(path: Path, reading: Reading, options: Input, warnings: list[str]) -> gpd.GeoDataFrame:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file of incidents. Check the path.")
+    entries = gdal.list_layers(path)
+    points = [name for name, entry in entries.items() if re.search("Point|Unknown", entry.geometry_type or "")]
+    chosen = [name for name in points if reading.layer in (None, name)]
+    if len(chosen) != 1:
+        raise InputError(f"{path}: name one layer of points with --layer. Its layers of points: {listing(points)}.")
+    return gdal.read_features(path, entries[chosen[0]], options.encoding, warnings).reset_index(drop=True)
+
+
+def _dates(cells: Cells, columns: Sequence[str], day_first: bool | None) -> np.ndarray:
+    """The first date that a row has, so that the day of the report stands in for an unknown day of failure."""
+    dates = np.full(len(cells.table), np.datetime64("NaT", "s"))
+    for column in columns:
+        words = as_text(cells.table[column])
+        is_year = words.map(lambda word: bool(re.fullmatch(r"[12]\d{3}", str(word)))).to_numpy(bool)
+        is_day = (words.notna() & (words != "-")).to_numpy() & ~is_year
+        own = np.where(is_year, words, "NaT").astype("datetime64[s]")
+        if is_day.any():
+            own[is_day] = read_dates(replace(cells, table=cells.table[is_day]), column, day_first).to_numpy()
+        dates = np.where(np.isnat(dates), own, dates)
+    return dates
+
+
+def _volumes_m3(cells: Cells, column: str, meanings: Mapping[str, str]) -> np.ndarray:
+    """`<1` counts as half its bound, and `>500` or `~500` as 500. A word is unknown unless it is given a meaning."""
+    meanings = {word.casefold(): volume for word, volume in meanings.items()}
+    words = as_text(cells.table[column]).map(lambda word: meanings.get(word.casefold(), word), na_action="ignore")
+    is_bound = words.map(lambda word: str(word).startswith(("<", "≤"))).to_numpy(bool)
+    bare = words.map(lambda word: word.lstrip("<>≤≥=~ ") if word != "-" else None, na_action="ignore")
+    # A spreadsheet's numbers stay numbers, so that no decimal mark has to be guessed.
+    own = (
+        cells.table[column].astype(object).where(cells.table[column].map(lambda cell: not isinstance(cell, str)), bare)
+    )
+    cleaned = Cells(own.to_frame(column), cells.source, Section(), cells.warnings, cells.decimal_mark)
+    return cleaned.number(column, _VOLUME) * np.where(is_bound, 0.5, 1)
+
+
+def check_slopes_target(path: Path, overwrite: bool, inputs: Sequence[Path]) -> None:
+    """The whole file is replaced, so it must hold nothing else, and no program may have it open."""
+    if path.suffix.lower() != ".gpkg":
+        raise InputError(f"{path}: the slopes are written to a GeoPackage. Give a name that ends in .gpkg.")
+    check_writable(path, overwrite, inputs)
+    if Path(f"{path}-wal").exists():
+        raise InputError(f"{path}: another program has it open. Close it there, or give another name.")
+    if path.exists() and set(gdal.list_layers(path)) - {"slopes"}:
+        raise InputError(f"{path}: it has other layers, which would be lost. Give a new name.")
+
+
+def write_slopes(path: Path, slopes: gpd.GeoDataFrame, overwrite: bool) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        staging = Path(folder) / "slopes.gpkg"
+        pyogrio.write_dataframe(slopes, for_pyogrio(staging), layer="slopes", dataset_options={"VERSION": "1.3"})
+        write_file(path, staging.read_bytes(), overwrite)

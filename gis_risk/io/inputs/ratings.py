@@ -1,0 +1,34 @@
+"""A table of inspection ratings, with the columns `column`, `value` and `factor`, as settings."""
+
+from pathlib import Path
+
+import numpy as np
+
+from gis_risk.errors import InputError
+from gis_risk.io.cells.numbers import Quantity
+from gis_risk.io.cells.tables import read_table
+from gis_risk.io.cells.values import Cells
+from gis_risk.settings.base import Section
+from gis_risk.settings.model import Settings, given
+
+_NAMES = ("column", "value", "factor")
+
+
+def with_ratings(settings: Settings, path: Path) -> Settings:
+    """The table's columns take the place of any that the settings rate."""
+    cells = Cells(read_table(path, _NAMES, settings.input, []), str(path), Section(), [], settings.input.decimal_mark)
+    if missing := [name for name in _NAMES if not cells.find(name)]:
+        raise InputError(f"{path}: it has no column {missing[0]}. A table of ratings has column, value and factor.")
+    # In a spreadsheet, a column's name is often written only on the first of its rows.
+    columns, values, factors = (
+        cells.text("column").ffill(),
+        cells.text("value"),
+        cells.number("factor", Quantity(0, 1e6)),
+    )
+    ratings: dict[str, dict[str, float]] = {}
+    for row, column, value, factor in zip(cells.table.index + 1, columns, values, factors, strict=True):
+        if not isinstance(column, str) or not isinstance(value, str) or np.isnan(factor):
+            raise InputError(f"{path}: row {row} needs a column, a value, and a factor that is a number of 0 or more.")
+        if ratings.setdefault(column, {}).setdefault(value.casefold(), float(factor)) != factor:
+            raise InputError(f"{path}: row {row} gives {column} = {value} a second factor. Keep one.")
+    return Settings(**given(settings) | {"ratings": settings.ratings | ratings})

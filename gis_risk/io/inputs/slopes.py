@@ -1,0 +1,92 @@
+"""The slope layer as a clean table. No row is ever dropped."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from gis_risk.errors import count, listing
+from gis_risk.io.catalogue import LAYERS
+from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
+from gis_risk.io.cells.values import SHAPEFILE_LETTERS, Cells
+from gis_risk.io.vector.layers import Layer, in_crs, parts_of
+from gis_risk.network.routes import made_unique
+from gis_risk.notes import add_note
+from gis_risk.settings import Settings
+
+_OUTLINES = ("found", "inferred", "register")
+_READ_BACK = {"slope_id", "kind", "outline", "inferred_height_m", "f_failure", "failure_factor", "reach_factor"}
+_SURVEYED = {
+    "height_m": Quantity(0.1, 9000, LENGTH_UNITS),
+    "l_ch_m": Quantity(0, 100_000, LENGTH_UNITS),
+    "scar_m2": Quantity(0.01, 1e9, {"m2": 1.0}),
+    "volume_m3": Quantity(1e-4, 1e12, {"m3": 1.0}),
+    "slide_width_m": Quantity(0.1, 10_000, LENGTH_UNITS),
+}
+
+
+def clean_slopes(
+    layer: Layer, crs: CRS, settings: Settings, warnings: list[str]
+) -> tuple[pd.DataFrame, gpd.GeoDataFrame]:
+    """The values that we use, and the user's columns with repaired shapes in `crs`. A hopeless shape is None."""
+    columns = _without_earlier_results(layer, settings, warnings)
+    cells = Cells(columns, layer.name, settings.columns, warnings, settings.input.decimal_mark)
+    origin = cells.text("outline")
+    slopes = pd.DataFrame(
+        {
+            "kind": cells.text("kind"),
+            "outline": origin.where(origin.isin(_OUTLINES), "given"),
+            "inferred_height_m": cells.number("inferred_height_m", Quantity(0.1, 500, LENGTH_UNITS)),
+            "f_failure": cells.number("f_failure", Quantity(0, 1000)),
+            "catchment_km2": cells.number("catchment_km2", Quantity(1e-9, 10_000, {"km2": 1.0, "ha": 0.01})),
+            "failure_factor": cells.number("failure_factor", Quantity(0, 1e6)),
+            "reach_factor": cells.number("reach_factor", Quantity(0, 1, {"%": 0.01})),
+            **{name: cells.number(name, quantity, only_if_mapped=True) for name, quantity in _SURVEYED.items()},
+            "notes": "" if layer.notes is None else layer.notes,
+        }
+    )
+    given_id = cells.text("slope_id")
+    slopes["slope_id"] = _unique_ids(given_id)
+    renamed = (given_id.notna() & (slopes.slope_id != given_id)).to_numpy()
+    add_note(slopes, renamed, "its id was already taken by another slope")
+    if renamed.any():
+        warnings.append(
+            f"{layer.name}: {count(renamed.sum(), 'repeated id')}, now {listing(slopes.slope_id[renamed])}."
+        )
+
+    shapes = parts_of(in_crs(layer, crs), dimension=2)
+    invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    repaired = parts_of(shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False), 2)
+    # An outline with no area stays as it is, since it still says which road has a slope that is not assessed.
+    mended = np.flatnonzero(invalid)[~shapely.is_missing(repaired)]
+    shapes[mended] = repaired[~shapely.is_missing(repaired)]
+    add_note(slopes, mended, "its outline crossed itself and was repaired")
+    return slopes, gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=crs)
+
+
+def _without_earlier_results(layer: Layer, settings: Settings, warnings: list[str]) -> pd.DataFrame:
+    """What an earlier run worked out is worked out again, and is not kept as if it were the user's."""
+    columns = pd.DataFrame(layer.features.drop(columns="geometry"))
+    ours = {name[:letters]: name for name in LAYERS["slopes"] for letters in (SHAPEFILE_LETTERS, None)}
+    if "failure_source" not in [ours.get(name.lower()) for name in columns]:
+        return columns
+    columns = columns.rename(columns=lambda name: ours.get(name.lower(), name))
+    if "f_failure" in columns and (from_settings := columns.failure_source.isin(["settings"])).any():
+        columns["f_failure"] = columns.f_failure.mask(from_settings)
+        warnings.append(
+            f"{layer.name}: f_failure is worked out again for {count(from_settings.sum(), 'slope')} whose "
+            "failure_source is settings. To keep one that you typed, change that to column."
+        )
+    mapped = {name.lower() for name in settings.columns.model_dump().values() if name}
+    # A survey under one of our names was renamed to make room for the measure, and the settings still mean the survey.
+    surveys = {f"{name}_input": name for name in mapped & set(_SURVEYED) if f"{name}_input" in columns}
+    kept = (mapped | _READ_BACK) - set(surveys.values())
+    return columns[[name for name in columns if name not in LAYERS["slopes"] or name in kept]].rename(columns=surveys)
+
+
+def _unique_ids(given: pd.Series) -> pd.Series:
+    """The user's ids, else row numbers. An id that the user gave is never taken by a made-up one."""
+    ids = given.where(given.notna(), (given.index + 1).astype(str))
+    order = np.argsort(given.isna().to_numpy(), kind="stable")
+    return made_unique(ids.iloc[order]).set_axis(order).sort_index()

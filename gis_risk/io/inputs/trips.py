@@ -1,0 +1,135 @@
+"""An origin-destination table, with each end placed on the roads."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from gis_risk import ground
+from gis_risk.errors import InputError, count, listing
+from gis_risk.io import fingerprint
+from gis_risk.io.cells.headers import read_cells
+from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
+from gis_risk.io.cells.values import Cells
+from gis_risk.io.crs import crs_of
+from gis_risk.io.inputs import places
+from gis_risk.io.inputs.chainage import CHAINAGE_M
+from gis_risk.limits import MAX_PLACES
+from gis_risk.network.junctions import piece_lines
+from gis_risk.network.routes import Routes
+from gis_risk.settings import Settings
+
+_TRIPS_NAMES = ("trips", "trips_per_day", "vehicles_per_day", "demand")
+_TRIPS = Quantity(0, 1e7, is_count=True)
+_ENDS = {"origin": ("origin", "from", "o"), "destination": ("destination", "dest", "to", "d")}
+_PARTS = {
+    "x": ("x", "easting"),
+    "y": ("y", "northing"),
+    "lon": ("lon", "longitude", "lng"),
+    "lat": ("lat", "latitude"),
+    "route": ("route",),
+    "chainage": ("chainage", "m", "km", "mi", "ft"),
+}
+_RANGES = {"x": Quantity(-1e8, 1e8), "y": Quantity(-1e8, 1e8), "lon": Quantity(-180, 180), "lat": Quantity(-90, 90)}
+
+
+@dataclass(frozen=True)
+class Trips:
+    name: str
+    fingerprint: str
+    rows: pd.DataFrame  # origin_m and destination_m on the axis, and trips a day in that direction.
+    warnings: list[str]
+
+
+def read_trips(path: Path, routes: Routes, crs: CRS, settings: Settings) -> Trips:
+    warnings: list[str] = []
+    usual = ["trips", *(f"{end}_{part}" for part in ("x", "y") for end in _ENDS)]
+    others = [name for end in _ENDS for part in _PARTS for name in _names(end, part)]
+    cells = read_cells(path, list(dict.fromkeys([*usual, *_TRIPS_NAMES, *others])), settings.input, warnings)
+    _check_columns(cells)
+    trips = cells.number(_TRIPS_NAMES[0], _TRIPS, *_TRIPS_NAMES[1:])
+    if not (trips > 0).any():
+        raise InputError(f"{path}: no row has any trips. Give vehicles a day in the column trips.")
+    cells.table = cells.table[trips > 0]
+    rows = pd.DataFrame({f"{end}_m": _placed_m(cells, end, routes, crs, settings) for end in _ENDS})
+    if (n_places := len(np.unique(rows))) > MAX_PLACES:
+        raise InputError(
+            f"{path}: it has {n_places:,} places, and the limit is {MAX_PLACES:,}. Merge nearby ones into zones."
+        )
+    return Trips(str(path), fingerprint.of_files([path]), rows.assign(trips=trips[trips > 0]), warnings)
+
+
+def _names(end: str, part: str) -> list[str]:
+    return [f"{prefix}_{suffix}" for prefix in _ENDS[end] for suffix in _PARTS[part]]
+
+
+def _check_columns(cells: Cells) -> None:
+    has = f"It has: {listing(cells.table.columns, 30)}."
+    if not cells.find(*_TRIPS_NAMES):
+        raise InputError(f"{cells.source}: it has no column trips. Give that name to the vehicles a day. {has}")
+    pairs = (("x", "y"), ("lon", "lat"), ("route", "chainage"))
+    for end in _ENDS:
+        if not any(all(cells.find(*_names(end, part)) for part in pair) for pair in pairs):
+            choices = ", or ".join(f"{end}_{one} and {end}_{other}" for one, other in pairs)
+            raise InputError(f"{cells.source}: no columns place the {end}. Add {choices}. {has}")
+
+
+def _placed_m(cells: Cells, end: str, routes: Routes, crs: CRS, settings: Settings) -> np.ndarray:
+    """Each row's place on the axis. Leaving a row out would understate the traffic, so all must have one."""
+    at_m = _by_chainage_m(cells, end, routes, settings)
+    own_crs = crs_of(cells.source, crs, settings.congestion.crs, "congestion.crs")
+    for parts, source_crs in ((("x", "y"), own_crs), (("lon", "lat"), CRS.from_epsg(4326))):
+        columns = [(_names(end, part), _RANGES[part]) for part in parts]
+        xy = np.column_stack([cells.number(names[0], quantity, *names[1:]) for names, quantity in columns])
+        wanted = np.isnan(at_m) & np.isfinite(xy).all(axis=1)
+        if wanted.any():
+            at_m[wanted] = _nearest_m(xy[wanted], source_crs, routes, crs, settings.congestion.snap_m)
+    if (lost := np.isnan(at_m)).any():
+        raise InputError(
+            f"{cells.source}: the {end} of {count(lost.sum(), 'row')} is empty, on an unknown route, or more than "
+            f"{settings.congestion.snap_m:g} m from the roads: row {listing(cells.table.index[lost] + 1)}. Correct "
+            "them, or set congestion.crs or congestion.snap_m."
+        )
+    return at_m
+
+
+def _nearest_m(xy: np.ndarray, source_crs: CRS, routes: Routes, crs: CRS, within_m: float) -> np.ndarray:
+    vertices = routes.vertices[["x", "y"]].to_numpy()
+    plane = ground.metric_plane(vertices, crs)
+    lines = piece_lines(routes, ground.reproject(vertices, crs, plane))
+    distinct, which = np.unique(xy, axis=0, return_inverse=True)
+    # A point that can't be projected is simply far away.
+    points = shapely.points(np.nan_to_num(ground.reproject(distinct, source_crs, plane), True, 1e12, 1e12, 1e12))
+    near, piece = shapely.STRtree(lines).query_nearest(points, max_distance=within_m, all_matches=False)
+    share = shapely.line_locate_point(lines[piece], points[near], normalized=True)
+    at_m = np.full(len(points), np.nan)
+    at_m[near] = routes.pieces.at_m.to_numpy()[piece] + share * routes.pieces.length_m.to_numpy()[piece]
+    return at_m[which.ravel()]
+
+
+def _by_chainage_m(cells: Cells, end: str, routes: Routes, settings: Settings) -> np.ndarray:
+    names, unit = _names(end, "chainage"), settings.input.chainage_unit
+    rows = pd.DataFrame({"route": places.matched(cells.text(*_names(end, "route")), routes.pieces.route)})
+    rows["from_m"] = cells.number(names[0], CHAINAGE_M, *names[1:], unit=LENGTH_UNITS.get(unit or ""))
+    distinct = rows.dropna().drop_duplicates()
+    if distinct.empty:
+        return np.full(len(rows), np.nan)
+    is_bare = not unit and all("chainage" in column.casefold() for column in cells.find(*names))
+    has_own_unit = cells.text(*names).astype("string").str.contains(r"[^\d\s.,-]", na=False).astype(bool)
+    places.check_unit(cells.source, distinct.assign(to_m=np.nan, is_bare=~has_own_unit & is_bare), routes)
+
+    # Every piece of the route offers its nearest chainage, and the closest wins.
+    pieces = pd.DataFrame({"route": routes.pieces.route.to_numpy(object), "piece": np.arange(len(routes.pieces))})
+    offers = distinct.merge(pieces, on="route")
+    piece, chainage_m = offers.piece.to_numpy(), offers.from_m.to_numpy()
+    offers["at_m"] = routes.between(piece, chainage_m, chainage_m)[0]
+    of_piece = routes.vertices.groupby("piece").chainage_m
+    offers["miss_m"] = np.abs(
+        chainage_m - np.clip(chainage_m, of_piece.min().to_numpy()[piece], of_piece.max().to_numpy()[piece])
+    )
+    offers = offers[offers.miss_m <= settings.congestion.snap_m].sort_values("miss_m", kind="stable")
+    best = offers.drop_duplicates(["route", "from_m"])
+    return rows.merge(best, how="left", on=["route", "from_m"]).at_m.to_numpy(float, copy=True)

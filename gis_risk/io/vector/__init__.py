@@ -1,0 +1,1 @@
+"""Layers of lines and polygons, from any format that GDAL reads."""

@@ -1,0 +1,94 @@
+"""The `segments` layer, and the `shares` that link it to slopes and impacts."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from gis_risk import ground
+from gis_risk.io.catalogue import as_layer, with_users_columns
+from gis_risk.layers.totals import Totals, any_assumed, blank_risks, ranks
+from gis_risk.layers.windows import layer_order, segment_at, segment_curves, segment_places, segment_spans
+from gis_risk.model.expand import Model
+from gis_risk.network.routes import made_unique
+from gis_risk.survey.tables import UNKNOWN, Survey
+
+UNASSESSED_WITHIN_M = 500
+
+
+def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
+    routes, hits, by_feature = survey.routes, model.hits, totals.settings.segments.by == "feature"
+    spans = segment_spans(survey, totals.settings)
+    if by_feature:
+        shapes = survey.road_layer.geometry.to_numpy()
+    else:
+        rises = spans.last_m > spans.first_m
+        shapes = routes.lines(np.where(rises, spans.start_m, spans.end_m), np.where(rises, spans.end_m, spans.start_m))
+
+    table, segment, count = segment_places(survey, spans, len(shapes)), segment_at(spans, hits.at_m), len(shapes)
+    road = np.arange(count) if by_feature else table.road.to_numpy(int)
+    threatened = np.bincount(segment, minlength=count) > 0
+    curves = segment_curves(survey, model, totals, spans[threatened[spans.segment]], segment, count)
+    table = table.join([totals.sums(segment, count), curves])
+    table = totals.classed(table).join(_slopes_on(model, totals, segment, count))
+
+    probed = segment_at(spans, survey.coverage.at_m)
+    probes, on_dem = np.bincount(probed, minlength=count), np.bincount(probed, survey.coverage.on_dem, count)
+    # A segment too short to have a probe takes the nearest one.
+    beside = np.interp(table.middle_m.fillna(0), survey.coverage.at_m, survey.coverage.on_dem) >= 0.5
+    wanted = survey.roads.assess.to_numpy()[road] & table.length_m.notna().to_numpy()
+    table["assessed"] = wanted & (threatened | np.where(probes > 0, 2 * on_dem > probes, beside))
+    table["n_unassessed"] = _unassessed_near(survey, pd.Series(shapes).where(wanted, None).to_numpy())
+    blank_risks(table, ~table.assessed)
+    # With no known risk and a slope that couldn't be judged, a segment has not been shown to be acceptable.
+    table.loc[~threatened & (table.n_unassessed > 0), "risk_class"] = None
+
+    per_km = 1000 / table.length_m
+    flags = model.slopes.assumed.to_numpy()[hits.slope] | model.stretches.assumed.to_numpy()[hits.stretch]
+    middle = survey.stretch_at(table.middle_m.to_numpy())
+    own_flags = model.stretches.assumed.to_numpy()[middle] | np.bitwise_and.reduce(model.slopes.assumed.to_numpy())
+    table = table.assign(
+        road_id=survey.roads.road_id.to_numpy()[road],
+        pll_per_km=table.pll * per_km,
+        assumed=any_assumed(flags, segment, np.where(threatened, 0, own_flags)),
+    )
+    start = table.from_m.round().astype("Int64").astype(str)
+    table["segment_id"] = made_unique((table.route + "@" + start).fillna(table.road_id))
+    table["rank"] = ranks(table[totals.settings.ranking.by] * per_km)
+    layer = as_layer("segments", table, gpd.GeoSeries(gpd.array.from_shapely(shapes), crs=survey.crs))
+    if by_feature:
+        layer = with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))
+    layer = layer.iloc[layer_order(table, totals.settings)].reset_index(drop=True)
+    return {"segments": layer, "shares": _shares(model, totals, segment, table.segment_id.to_numpy())}
+
+
+def _shares(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:
+    impact = model.hits.impact.to_numpy()
+    _, hit, of_pair = np.unique(segment * len(impact) + impact, return_index=True, return_inverse=True)
+    table = {
+        "segment_id": segment_id[segment[hit]],
+        "slope_id": model.slopes.slope_id.to_numpy()[model.hits.slope.to_numpy()[hit]],
+        "impact_id": impact[hit] + 1,
+        "pll": np.bincount(of_pair, totals.evaluation.expected["pll"]),
+    }
+    return as_layer("shares", pd.DataFrame(table))
+
+
+def _slopes_on(model: Model, totals: Totals, segment: np.ndarray, count: int) -> pd.DataFrame:
+    pair, of_pair = np.unique(segment * len(model.slopes) + model.hits.slope.to_numpy(), return_inverse=True)
+    pair_segment, pair_slope = np.divmod(pair, len(model.slopes))
+    top = ground.best_of(pair_segment, np.bincount(of_pair, totals.evaluation.expected["pll"]))
+    table = pd.DataFrame({"n_slopes": np.bincount(pair_segment, minlength=count)})
+    return table.assign(top_slope_id=pd.Series(model.slopes.slope_id.to_numpy()[pair_slope[top]], pair_segment[top]))
+
+
+def _unassessed_near(survey: Survey, shapes: np.ndarray) -> np.ndarray:
+    """How many slopes of unknown risk, or under a road, have each segment as the nearest to their centroid."""
+    doubtful = (survey.slopes.status.isin(UNKNOWN) | (survey.slopes.road_above >= 0)).to_numpy()
+    if not doubtful.any():
+        return np.zeros(len(shapes), int)
+    plane = ground.metric_plane(survey.routes.vertices[["x", "y"]].to_numpy(), survey.crs)
+    centroids = shapely.centroid(survey.slope_layer.geometry.to_numpy()[doubtful])
+    centroids, shapes = (ground.reproject_shapes(values, survey.crs, plane) for values in (centroids, shapes))
+    nearest = shapely.STRtree(shapes).query_nearest(centroids, UNASSESSED_WITHIN_M, all_matches=False)[1]
+    return np.bincount(nearest, minlength=len(shapes))

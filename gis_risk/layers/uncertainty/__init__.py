@@ -1,0 +1,1 @@
+"""How firm the results are, given the stated errors of the inputs."""

@@ -1,0 +1,188 @@
+"""With an [uncertainty]: the run worked out again for each draw of its errors, and the ranges that come of it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.errors import InputError
+from gis_risk.executors import threads
+from gis_risk.io.catalogue import as_layer, with_ranges
+from gis_risk.layers.slopes import toe_lengths_m
+from gis_risk.layers.totals import Totals, as_table, ranks
+from gis_risk.layers.uncertainty.drivers import largest, spreads, swings_of, whole_spreads
+from gis_risk.layers.uncertainty.errors import Doubted, doubted
+from gis_risk.layers.windows import layer_order, segment_at, segment_places, segment_spans, worst_windows
+from gis_risk.limits import MAX_KEPT
+from gis_risk.model.evaluate import evaluate
+from gis_risk.model.expand import Model
+from gis_risk.settings import Settings
+from gis_risk.settings.uncertainty import Uncertainty
+from gis_risk.survey.tables import Progress, Survey
+
+_BOUNDS = (0.05, 0.95)
+_DRAWS_A_BATCH = 20
+
+
+class Outcome(NamedTuple):
+    """One draw, for the rows of one layer that debris can reach."""
+
+    pll: np.ndarray
+    rank: np.ndarray  # NaN for no risk.
+    is_unacceptable: np.ndarray
+
+
+class Tally:
+    """The draws so far, for the rows of one layer that debris can reach."""
+
+    def __init__(self, rows: np.ndarray, draws: int) -> None:
+        self.rows = rows
+        self.pll, self.rank = np.zeros((2, len(rows), draws), np.float32)
+        self.n_unacceptable = np.zeros(len(rows))
+        self.is_ever_ranked = np.zeros(len(rows), bool)
+
+    def add(self, draw: int, outcome: Outcome) -> None:
+        self.pll[:, draw] = outcome.pll
+        self.rank[:, draw] = np.nan_to_num(outcome.rank, nan=len(self.rows))  # With no risk in this draw, it is last.
+        self.n_unacceptable += outcome.is_unacceptable
+        self.is_ever_ranked |= ~np.isnan(outcome.rank)
+
+    def ranges(self, count: int) -> pd.DataFrame:
+        """For all `count` rows. The draws are sorted in place, to save a copy."""
+        table = pd.DataFrame({"p_unacceptable": self.n_unacceptable / self.pll.shape[1]}, self.rows)
+        if len(self.rows):
+            table[["pll_p05", "pll_p95"]] = np.quantile(self.pll, _BOUNDS, axis=1, overwrite_input=True).T
+            ends = np.quantile(self.rank, _BOUNDS, axis=1, overwrite_input=True, method="inverted_cdf").T
+            table[["rank_p05", "rank_p95"]] = np.where(self.is_ever_ranked[:, None], ends, np.nan)
+        table = table.reindex(
+            index=range(count), columns=["pll_p05", "pll_p95", "rank_p05", "rank_p95", "p_unacceptable"]
+        )
+        return table.fillna({"pll_p05": 0.0, "pll_p95": 0.0, "p_unacceptable": 0.0})
+
+
+@dataclass(frozen=True)
+class Places:
+    """What no error changes: which slope and segment each hit belongs to, and their lengths."""
+
+    survey: Survey
+    slope: np.ndarray  # [hit]
+    segment: np.ndarray  # [hit]
+    slopes: np.ndarray  # Those that have hits and a known risk...
+    segments: np.ndarray  # ...and likewise.
+    spans: pd.DataFrame  # Of those segments.
+    toe_m: np.ndarray  # [slope]
+    length_m: np.ndarray  # [segment]
+    layer_order: np.ndarray  # The segment in each row of the output layer.
+
+
+def check_size(n_rows: int, stated: Uncertainty | None) -> None:
+    if stated and n_rows * stated.draws > MAX_KEPT:
+        raise InputError(
+            f"uncertainty.draws = {stated.draws:,} for {n_rows:,} slopes or segments passes the limit of "
+            f"{MAX_KEPT:,} values in memory. Use {MAX_KEPT // n_rows:,} draws or fewer, or assess less at a time."
+        )
+
+
+def with_uncertainty(
+    layers: dict[str, pd.DataFrame], survey: Survey, model: Model, settings: Settings, jobs: int, progress: Progress
+) -> dict[str, pd.DataFrame]:
+    """The layers with their ranges and drivers. `progress` is given the share of the draws that is done."""
+    if (stated := settings.uncertainty) is None:
+        return layers
+    places = _places_of(layers, survey, model, settings)
+    check_size(len(places.slopes) + len(places.segments), stated)
+    by_slope, by_segment = Tally(places.slopes, stated.draws), Tally(places.segments, stated.draws)
+    doubt, total_pll = doubted(model, len(survey.roads), stated, settings), np.zeros(stated.draws)
+    if len(model.hits):
+        for draw, (of_slopes, of_segments) in enumerate(_outcomes(doubt, places, stated, settings, jobs)):
+            by_slope.add(draw, of_slopes)
+            by_segment.add(draw, of_segments)
+            total_pll[draw] = of_slopes.pll.sum()
+            if draw % _DRAWS_A_BATCH == 0:
+                progress("Drawing errors", draw / stated.draws)
+
+    swings, n_slopes, n_segments = swings_of(doubt, settings), len(places.toe_m), len(places.length_m)
+    slopes = by_slope.ranges(n_slopes).assign(
+        driver=largest(whole_spreads(swings, places.slope, n_slopes)),
+        rank_driver=largest(spreads(swings.own, places.slope, n_slopes)),
+    )
+    segments = by_segment.ranges(n_segments).assign(driver=largest(whole_spreads(swings, places.segment, n_segments)))
+    whole_run = whole_spreads(swings, np.zeros_like(places.slope), 1).iloc[0]
+    return layers | {
+        "slopes": _joined(layers["slopes"], "slopes", slopes),
+        "segments": _joined(layers["segments"], "segments", segments.iloc[places.layer_order]),
+        "run": pd.concat([layers["run"], _run_rows(total_pll, whole_run, stated)], ignore_index=True),
+    }
+
+
+def _places_of(layers: dict[str, pd.DataFrame], survey: Survey, model: Model, settings: Settings) -> Places:
+    spans, count = segment_spans(survey, settings), len(layers["segments"])
+    table, slope = segment_places(survey, spans, count), model.hits.slope.to_numpy()
+    segment, order = segment_at(spans, model.hits.at_m), layer_order(table, settings)
+    segments = np.intersect1d(segment, order[layers["segments"].assessed.to_numpy()])
+    return Places(
+        survey=survey,
+        slope=slope,
+        segment=segment,
+        slopes=np.intersect1d(slope, np.flatnonzero(layers["slopes"].pll.notna())),
+        segments=segments,
+        spans=spans[spans.segment.isin(segments)],
+        toe_m=toe_lengths_m(model),
+        length_m=table.length_m.to_numpy(),
+        layer_order=order,
+    )
+
+
+def _outcomes(
+    doubt: Doubted, places: Places, stated: Uncertainty, settings: Settings, jobs: int
+) -> Iterator[tuple[Outcome, Outcome]]:
+    """Each draw's slopes and segments, in the order of the draws."""
+
+    def one(draw: int) -> tuple[Outcome, Outcome]:
+        model = doubt.with_errors(doubt.drawn_errors(stated.seed, draw))
+        try:
+            totals = Totals(evaluate(model, settings), settings, jobs=1)
+        except InputError as error:
+            raise InputError(f"In a draw of [uncertainty], {error} Or narrow its ranges.") from None
+        return _of_slopes(totals, places), _of_segments(totals, model, places)
+
+    with threads(1 if doubt.model.closing else jobs) as pool:  # Detours are remembered, and not under a lock.
+        for first in range(0, stated.draws, _DRAWS_A_BATCH):
+            yield from pool.map(one, range(first, min(first + _DRAWS_A_BATCH, stated.draws)))
+
+
+def _of_slopes(totals: Totals, places: Places) -> Outcome:
+    sums = totals.sums(places.slope, len(places.toe_m)).iloc[places.slopes].reset_index(drop=True)
+    curves = as_table(totals.curves_of(places.slope, places.slopes))
+    risk_class = totals.classed(curves, places.toe_m[places.slopes]).risk_class
+    return _outcome(sums.pll, ranks(sums[totals.settings.ranking.by], risk_class), risk_class)
+
+
+def _of_segments(totals: Totals, model: Model, places: Places) -> Outcome:
+    count = len(places.length_m)
+    sums = totals.sums(places.segment, count).iloc[places.segments]
+    worst = worst_windows(places.survey, model, totals, places.spans, count)[places.segments]
+    risk_class = totals.classed(pd.DataFrame(worst, columns=["worst_nf", "most_deaths"])).risk_class
+    per_km = 1000 / places.length_m[places.segments]
+    return _outcome(sums.pll, ranks(sums[totals.settings.ranking.by] * per_km), risk_class)
+
+
+def _outcome(pll: pd.Series, rank: pd.Series, risk_class: pd.Series) -> Outcome:
+    return Outcome(pll.to_numpy(), rank.to_numpy(float), (risk_class == "unacceptable").to_numpy(bool))
+
+
+def _joined(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.DataFrame:
+    """Unknown is never zero."""
+    ranges = ranges.set_axis(layer.index).where(layer.pll.notna(), axis=0)
+    return with_ranges(layer, name, ranges.assign(p_unacceptable=ranges.p_unacceptable.where(layer.risk_class.notna())))
+
+
+def _run_rows(total_pll: np.ndarray, spread: pd.Series, stated: Uncertainty) -> pd.DataFrame:
+    facts = dict(zip(("pll_p05", "pll_p95"), np.quantile(total_pll, _BOUNDS), strict=True))
+    facts |= {f"share.{name}": value / (spread.sum() or 1) for name, value in spread.items()}
+    rows = [(f"uncertainty.{name}", str(float(value))) for name, value in facts.items()]
+    if unset := [f"{key} = {getattr(stated, key):g}" for key in stated.left_built_in]:
+        rows.append(("warning", f"Ranges rest on illustrative values under [uncertainty]: {', '.join(unset)}."))
+    return as_layer("run", pd.DataFrame(rows, columns=["name", "value"]).assign(source=None))

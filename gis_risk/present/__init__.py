@@ -1,0 +1,1 @@
+"""Text, figures and spreadsheets that several commands share."""

@@ -1,0 +1,107 @@
+"""The totals that open the report, for the whole run and for each route."""
+
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.core.criteria import CLASSES
+from gis_risk.layers.closures import about_losses
+from gis_risk.present.summary import summary
+from gis_risk.present.text import figure
+from gis_risk.result import Result
+from gis_risk.survey.tables import UNKNOWN
+
+_MOST_OF_THE_RISK = 0.8
+
+
+def recorded(result: Result, prefix: str) -> dict[str, str]:
+    """The rows of `risk_run` whose names start so."""
+    rows = result.run[result.run.name.str.startswith(prefix)]
+    return dict(zip(rows.name.str.removeprefix(prefix), rows.value, strict=True))
+
+
+def without_folders(text: str, result: Result) -> str:
+    """The author's folders mean nothing to a client. A Windows path splits at either kind of slash."""
+    for key, path in recorded(result, "input.").items():
+        if key.endswith(".name"):
+            text = text.replace(path, PureWindowsPath(path).name)
+    return text
+
+
+def shown_class(layer: pd.DataFrame) -> pd.Series:
+    """`risk_class`, with "none" where no debris arrives and "unknown" where the risk is."""
+    return layer.risk_class.mask(layer.f_reach == 0, "none").where(layer.risk_class.notna(), "unknown")
+
+
+def _risk_adds_along_a_route(result: Result) -> bool:
+    """Under Cheng's encounter model, `individual_risk` is that of whoever is caught, and not of one traveller."""
+    settings = recorded(result, "setting.")
+    return not any(name.endswith("encounter.model") and value == '"cheng"' for name, value in settings.items())
+
+
+def routes(result: Result) -> pd.DataFrame:
+    """A row for each route, the greatest loss of life first. A route that is wholly unknown has no sums."""
+    segments, order = result.segments, [*CLASSES, "unknown", "none"]
+    km = (segments.to_m - segments.from_m).abs() / 1000
+    shown = shown_class(segments)
+    parts = segments[["route", "pll", "individual_risk", "n_unassessed"]].assign(
+        km=km, unknown_km=km.where(shown == "unknown", 0)
+    )
+    table = parts.groupby("route").sum(min_count=1)
+    worst = shown.map(order.index).astype(int).groupby(segments.route).min()
+    table["risk_class"] = np.array(order)[worst]
+    if not _risk_adds_along_a_route(result):
+        table["individual_risk"] = np.nan
+    table["is_partial"] = (table.unknown_km > 0) | (table.n_unassessed > 0)
+    return table.sort_values("pll", ascending=False, kind="stable").reset_index()
+
+
+def findings(result: Result, by_route: pd.DataFrame) -> dict[str, Any]:
+    slopes, segments = result.slopes, result.segments
+    worst_first = np.sort(slopes.pll.dropna().to_numpy(float))[::-1]
+    ranked = segments.dropna(subset="rank")
+    return summary(result) | {
+        "warnings": [without_folders(warning, result) for warning in result.warnings],
+        "loss_warnings": [without_folders(warning, result) for warning in about_losses(result.warnings)],
+        "n_found": int(slopes.outline.isin(["found", "inferred"]).sum()),
+        "worst_slope": slopes.loc[slopes["rank"].idxmin()] if slopes["rank"].count() else None,
+        "uncertainty": recorded(result, "uncertainty."),
+        "has_trips": bool(recorded(result, "input.trips.")),
+        "n_slopes": len(slopes),
+        "n_threatening": int((slopes.f_reach > 0).sum()),
+        "n_unknown": int(slopes.status.isin(UNKNOWN).sum()),
+        "n_under_road": int(slopes.road_above.notna().sum()),
+        "n_most_of_risk": int(np.searchsorted(worst_first.cumsum(), _MOST_OF_THE_RISK * worst_first.sum()) + 1),
+        "most_of_risk": _MOST_OF_THE_RISK,
+        "km": by_route.km.sum(),
+        "unknown_km": by_route.unknown_km.sum(),
+        "n_routes": len(by_route),
+        "worst_segment": ranked.loc[ranked["rank"].idxmin()] if len(ranked) else None,
+        "risk_adds": _risk_adds_along_a_route(result),
+        "total": recorded(result, "total."),
+        "made_on": recorded(result, "made_at")[""][:10],
+        "version": recorded(result, "program_version")[""],
+    }
+
+
+def _two_digits(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,.0f}" if value >= 10 else f"{value:.2g}"
+
+
+def one_in(chance: float) -> str:
+    if 0 < chance < 1e-9:
+        return "under 1 in a billion"
+    return f"1 in {_two_digits(1 / chance)}" if 0 < chance < 1 else figure(chance)
+
+
+def how_often(per_year: float) -> str:
+    """In the terms that a maintenance crew would use."""
+    if per_year < 1e-6:
+        return "less than one in a million years"
+    if per_year < 0.95:
+        return f"about one in {_two_digits(1 / per_year)} years"
+    if per_year < 300:
+        return f"about one in {_two_digits(365 / per_year)} days"
+    return f"about {_two_digits(per_year / 365)} a day"

@@ -1,0 +1,233 @@
+"""The report's fixed tables, as text. Those that sort and filter are in `data.py`."""
+
+import json
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from gis_risk.colours import CLASS_LABELS
+from gis_risk.core.criteria import CLASSES
+from gis_risk.errors import listing
+from gis_risk.io.catalogue import COLUMNS, MONEY
+from gis_risk.present.text import chainage, figure
+from gis_risk.report.findings import one_in, recorded, shown_class, without_folders
+from gis_risk.result import Result
+from gis_risk.settings.model import for_road_class
+from gis_risk.settings.traffic import Vehicle
+from gis_risk.survey.tables import UNKNOWN
+
+LABELS = CLASS_LABELS | {"none": "No debris arrives", "unknown": "Unknown"}
+REASONS = {
+    "below_road": "Lies below a road",
+    "no_slope": "The terrain model is level here",
+    "no_dem": "Beyond the terrain model's data",
+    "bad_geometry": "Its outline is unusable",
+}
+_MOST_ROWS = 25
+
+
+class Field(NamedTuple):
+    column: str
+    heading: str
+    written: Callable[[Any], str] = str  # Anything else is for a number.
+
+
+class Table(NamedTuple):
+    fields: list[Field]
+    rows: list[list[str]]
+    n_more: int
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [field.written not in (str, _label) for field in self.fields]
+
+
+def _label(name: str) -> str:
+    return LABELS[name]
+
+
+def _whole(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+def _km(value: float) -> str:
+    return f"{value:,.1f}" if value >= 1 or value == 0 else f"{value:.2f}"
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}"
+
+
+def _table(frame: pd.DataFrame, fields: list[Field], most: int = _MOST_ROWS) -> Table:
+    fields = [field for field in fields if field.column in frame]
+    rows = [
+        ["–" if pd.isna(row[field.column]) else field.written(row[field.column]) for field in fields]
+        for row in frame.head(most).to_dict("records")
+    ]
+    return Table(fields, rows, len(frame) - len(rows))
+
+
+def tables(result: Result, routes: pd.DataFrame) -> dict[str, Table | None]:
+    return {
+        "classes": _classes(result),
+        "commutes": _commutes(routes),
+        "fleet": _fleet(result),
+        "uncertainty": _uncertainty(result),
+        "spread": _spread(result),
+        "vehicles": _vehicles(result),
+        "losses": _losses(result),
+        "plan": _plan(result),
+        "unknown_slopes": _unknown_slopes(result),
+        "under_road": _under_road(result),
+        "unknown_roads": _unknown_roads(routes),
+        "inputs": _inputs(result),
+        "given": _given(result),
+    }
+
+
+def _classes(result: Result) -> Table:
+    segments, slopes = result.segments, result.slopes
+    counts = {
+        "slopes": shown_class(slopes).value_counts(),
+        "segments": shown_class(segments).value_counts(),
+        "km": (segments.to_m - segments.from_m).abs().groupby(shown_class(segments)).sum() / 1000,
+    }
+    frame = pd.DataFrame(counts).reindex([*CLASSES, "none", "unknown"]).fillna(0).reset_index(names="class")
+    fields = [Field("slopes", "Slopes", _whole), Field("segments", "Segments", _whole), Field("km", "Road, km", _km)]
+    return _table(frame, [Field("class", "Class", _label), *fields])
+
+
+def _commutes(routes: pd.DataFrame) -> Table:
+    # A route with slopes of unknown risk beside it has not been shown to be safe.
+    risk = routes.individual_risk.mask(routes.is_partial & (routes.individual_risk == 0))
+    words = risk.map(one_in, na_action="ignore").astype("string")
+    words = words.mask(routes.is_partial, "at least " + words).mask(routes.is_partial & (risk < 1e-9), words)
+    fields = [
+        Field("route", "Route"),
+        Field("km", "Length, km", _km),
+        Field("pll", "Deaths a year", figure),
+        Field("words", "Commuter's risk a year", format),
+        Field("unknown_km", "Unknown, km", _km),
+        Field("n_unassessed", "Slopes not assessed", _whole),
+    ]
+    frame = routes.assign(words=words.fillna("unknown"))
+    frame = frame.sort_values("individual_risk", ascending=False, kind="stable")
+    return _table(frame if routes.individual_risk.notna().any() else frame.drop(columns="words"), fields, 10)
+
+
+def _fleet(result: Result) -> Table:
+    """Each fleet that an assessed road has. With several, each is headed by its classes of road."""
+    roads = result._survey().roads
+    classes: dict[tuple[Vehicle, ...], list[str]] = {}
+    for name in sorted(roads.road_class[roads.assess].fillna("").unique()):
+        classes.setdefault(for_road_class(result.settings, name).traffic.fleet, []).append(name or "no class")
+    fleets = [pd.DataFrame(map(dict, fleet)).assign(roads=listing(names)) for fleet, names in classes.items()]
+    frame = pd.concat(fleet.assign(share=fleet.share / fleet.share.sum()) for fleet in fleets)
+    fields = [Field("roads", "Roads")] if len(fleets) > 1 else []
+    fields += [Field("name", "Vehicle"), Field("share", "Share of traffic", lambda share: f"{share:.1%}")]
+    fields += [Field("length_m", "Length, m", figure), Field("occupants", "Occupants", figure)]
+    return _table(frame, fields, len(frame))
+
+
+def _uncertainty(result: Result) -> Table | None:
+    if "pll_p05" not in result.slopes or result.slopes.pll_p05.isna().all():
+        return None
+    fields = [
+        Field("rank", "Rank", _whole),
+        Field("slope_id", "Slope"),
+        Field("pll", "Deaths a year", figure),
+        Field("pll_p05", "5%", figure),
+        Field("pll_p95", "95%", figure),
+        Field("rank_p05", "Rank, 5%", _whole),
+        Field("rank_p95", "Rank, 95%", _whole),
+        Field("p_unacceptable", "Chance of unacceptable", _percent),
+        Field("driver", "Spread most by"),
+        Field("rank_driver", "To survey"),
+    ]
+    return _table(result.slopes.dropna(subset="rank").sort_values("rank"), fields, 15)
+
+
+def _spread(result: Result) -> Table:
+    shares = pd.Series(recorded(result, "uncertainty.share."), dtype=float).sort_values(ascending=False)
+    frame = pd.DataFrame({"input": shares.index, "share": shares})
+    return _table(frame, [Field("input", "Input"), Field("share", "Share of the spread", _percent)])
+
+
+def _vehicles(result: Result) -> Table:
+    vehicles = result.vehicles[result.vehicles.vehicles_hit + result.vehicles.vehicles_collide > 0]
+    total = vehicles.pll.sum()
+    frame = vehicles.assign(share=vehicles.pll / total if total else None).sort_values("pll", ascending=False)
+    counts = ("vehicles_hit", "persons_hit", "vehicles_collide", "persons_collide")
+    fields = [Field("vehicle", "Vehicle"), *(Field(name, COLUMNS[name].label, figure) for name in counts)]
+    return _table(frame, [*fields, Field("pll", "Deaths", figure), Field("share", "Share of deaths", _percent)])
+
+
+def _losses(result: Result) -> Table | None:
+    if "loss_total" not in result.slopes or not (total := result.slopes.loss_total.sum()):
+        return None
+    sums = result.slopes[MONEY.split()].sum()
+    frame = pd.DataFrame({"loss": [COLUMNS[name].label for name in sums.index], "sum": sums, "share": sums / total})
+    return _table(frame, [Field("loss", "Loss"), Field("sum", "A year", _whole), Field("share", "Share", _percent)])
+
+
+def _plan(result: Result) -> Table | None:
+    if result.plan is None:
+        return None
+    fields = [
+        Field("slope_id", "Slope"),
+        Field("measure", "Measure"),
+        Field("decision", "Decision"),
+        Field("cost", "Cost", _whole),
+        Field("class_before", "Before", _label),
+        Field("class_after", "After", _label),
+        Field("benefit_cost", "Benefit / cost", figure),
+        Field("cost_per_life", "Cost per life", _whole),
+    ]
+    return _table(result.plan.dropna(subset="measure").sort_values("benefit", ascending=False), fields, 100)
+
+
+def _unknown_slopes(result: Result) -> Table:
+    slopes = result.slopes[result.slopes.status.isin(UNKNOWN)].sort_values("area_m2", ascending=False)
+    fields = [Field("slope_id", "Slope"), Field("why", "Why"), Field("area_m2", "Area, m²", _whole)]
+    return _table(slopes.assign(why=slopes.status.map(REASONS)), [*fields, Field("notes", "Notes")])
+
+
+def _under_road(result: Result) -> Table:
+    slopes = result.slopes.dropna(subset="road_above").sort_values("area_m2", ascending=False)
+    fields = [Field("slope_id", "Slope"), Field("road_above", "Road above it"), Field("area_m2", "Area, m²", _whole)]
+    threat = [Field("route", "Its debris reaches"), Field("chainage_m", "At", chainage)]
+    return _table(slopes, fields + threat if slopes.route.notna().any() else fields)
+
+
+def _unknown_roads(routes: pd.DataFrame) -> Table:
+    fields = [Field("route", "Route"), Field("km", "Length, km", _km), Field("unknown_km", "Unknown, km", _km)]
+    return _table(routes[routes.unknown_km > 0].sort_values("unknown_km", ascending=False), fields)
+
+
+def _inputs(result: Result) -> Table:
+    records = recorded(result, "input.")
+    roles = [name.removesuffix(".name") for name in records if name.endswith(".name")]
+    rows = [
+        (role, without_folders(records[f"{role}.name"], result), records.get(f"{role}.fingerprint")) for role in roles
+    ]
+    fields = [Field("role", "Input"), Field("file", "File"), Field("fingerprint", "Fingerprint")]
+    return _table(pd.DataFrame(rows, columns=[field.column for field in fields]), fields)
+
+
+def _given(result: Result) -> Table:
+    rows = result.run[result.run.source.isin(["given"])]
+    frame = rows.assign(
+        name=rows.name.str.removeprefix("setting."), value=[_in_words(json.loads(v)) for v in rows.value]
+    )
+    return _table(frame, [Field("name", "Setting"), Field("value", "Value")], len(frame))
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(
+            f"{key} {_in_words(one)}" for key, one in value.items() if one is not None and one is not False
+        )
+    if isinstance(value, list):
+        return "; ".join(map(_in_words, value))
+    return f"{value:,.7g}" if isinstance(value, float) else str(value)

@@ -1,1 +1,0 @@
-"""The stages of a run, each a function from tables to tables: read, measure, expand and allocate."""

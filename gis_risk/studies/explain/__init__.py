@@ -1,0 +1,1 @@
+"""`gis-risk explain` and `site`: the calculation sheet."""

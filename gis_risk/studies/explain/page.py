@@ -1,0 +1,74 @@
+"""A calculation sheet as HTML, with its cross-section and F-N curve. The markup is plain enough for Qt to show."""
+
+import base64
+from collections.abc import Sequence
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from matplotlib.axes import Axes
+
+from gis_risk.core import runout, tree
+from gis_risk.present.figures import new_figure, rendered
+from gis_risk.present.fn_plot import draw_fn
+from gis_risk.studies.explain.case import Case
+from gis_risk.studies.explain.sheet import Sheet
+
+_TEMPLATES = Environment(loader=PackageLoader("gis_risk.studies.explain"), autoescape=True, undefined=StrictUndefined)
+_GROUND, _DEBRIS = "#a08a6b", "#b2182b"
+
+
+def sheet_html(sheet: Sheet) -> Markup:
+    """One sheet, for a page whose style includes templates/sheet.css."""
+    return Markup(_TEMPLATES.get_template("sheet.html").render(sheet=sheet, figures=_figures(sheet)))
+
+
+def sheet_page(sheets: Sequence[Sheet]) -> str:
+    return _TEMPLATES.get_template("sheet_page.html").render(title=sheets[0].title, sheets=map(sheet_html, sheets))
+
+
+def _figures(sheet: Sheet) -> dict[str, str]:
+    """PNG images in base 64, by their description."""
+    images = {}
+    if sheet.section:
+        with new_figure(4.4, 3.3) as figure:
+            _draw_section(figure.subplots(2, sharex=True, height_ratios=(2, 1)), *sheet.section)
+            images["Cross-section and runout"] = rendered(figure, "png")
+    if sheet.curves:
+        with new_figure(4.4, 3.3) as figure:
+            draw_fn(figure.subplots(), sheet.curves, sheet.settings.criteria, sheet.toe_m, bold="both")
+            images["F-N curve"] = rendered(figure, "png")
+    return {name: base64.b64encode(image).decode() for name, image in images.items()}
+
+
+def _draw_section(both: Sequence[Axes], case: Case, hit: int) -> None:
+    section, chances = both
+    height_m, l_ch_m, width_m = case.hits.height_m[hit], case.hits.l_ch_m[hit], case.hits.road_width_m[hit]
+    along_m, z = case.profiles.get(hit, np.array([[0, height_m], [l_ch_m, 0]])).T
+    z, floor = z - z[0] + height_m, -0.3 * height_m
+    section.fill_between([*along_m, l_ch_m + width_m], [*z, 0], floor, color=_GROUND, alpha=0.35, linewidth=0)
+    section.plot(along_m, z, color=_GROUND, linestyle="-" if hit in case.profiles else "--")
+    section.plot([l_ch_m, l_ch_m + width_m], [0, 0], color="black", linewidth=4, solid_capstyle="butt")
+    arrow = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8}
+    section.annotate("", (0, height_m), (l_ch_m, height_m), arrowprops=arrow)
+    section.annotate("", (l_ch_m, 0), (l_ch_m, height_m), arrowprops=arrow)
+    section.annotate(f"l_ch = {l_ch_m:.1f} m", (0, height_m), (0, 6), textcoords="offset points")
+    section.annotate(f"H = {height_m:.1f} m", (l_ch_m, height_m / 2), (4, 0), textcoords="offset points")
+    section.annotate(f"road, {width_m:.1f} m", (l_ch_m, 0), (0, -12), textcoords="offset points")
+    section.set(ylim=(floor, 1.25 * height_m), ylabel="Above the road, m")
+
+    # Slides at tabled angles are separate events, so the chance is the mean over those of this size and place.
+    event, events = case.hits.event[hit], case.events
+    same = (
+        np.isclose(case.slides["volume_m3"], case.slides["volume_m3"][event])
+        if case.settings.runout.model == "cheng"
+        else [event]
+    )
+    median, sigma, share = events.median_mobility[same], events.sigma[same], case.slides["share"][same]
+    distance_m = np.linspace(0, max(1.5 * (l_ch_m + width_m), 1.8 * median.max() * height_m), 300)
+    chance = runout.chance_of_passing(distance_m[:, None] / height_m, median, sigma) @ share / share.sum()
+    arrives_m = tree.mobilities(events, case.hits)[0][hit] * height_m
+    chances.plot(distance_m, chance, color=_DEBRIS)
+    chances.fill_between(distance_m, chance, where=distance_m >= arrives_m, color=_DEBRIS, alpha=0.15, linewidth=0)
+    chances.axvspan(l_ch_m, l_ch_m + width_m, color="black", alpha=0.15, linewidth=0)
+    chances.set(ylim=(0, 1.05), xlabel="Runout from the crest, m", ylabel="Chance of\npassing")

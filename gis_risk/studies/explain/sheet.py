@@ -1,0 +1,161 @@
+"""The calculation sheet of a site, slope or segment. The terminal, the report and QGIS all show this one."""
+
+import textwrap
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gis_risk.core import criteria, societal, tree
+from gis_risk.present.text import assumptions, chainage, figure, plain, table
+from gis_risk.settings import Settings
+from gis_risk.studies.explain.case import Case
+from gis_risk.studies.explain.losses import segment_losses, slope_losses
+from gis_risk.studies.explain.working import Block, Line, digits, steps, worked_hit, working
+
+if TYPE_CHECKING:
+    from gis_risk.studies.explain.from_result import SegmentCase
+
+_BY_VEHICLE = ("vehicles_hit", "persons_hit", "vehicles_collide", "persons_collide", "pll")
+_FN_POINTS = (1, 2, 5, 10, 20, 50, 100)
+_MOST_NOTES = 10
+_FINDINGS = {
+    "rank": "Rank",
+    "status": "Status",
+    "pll": "Potential loss of life, a year",
+    "pll_per_km": "The same, per km",
+    "individual_risk": "Individual risk, a year",
+    "f_reach": "Debris arrives, a year",
+    "n_unassessed": "Slopes nearby that were not assessed",
+    "pll_p05": "Loss of life, 5% bound",
+    "pll_p95": "Loss of life, 95% bound",
+    "rank_p05": "Rank, 5% bound",
+    "rank_p95": "Rank, 95% bound",
+    "p_unacceptable": "Chance of being unacceptable",
+    "driver": "The input that spreads it most",
+    "rank_driver": "The input that a survey should look at",
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str
+    verdict: str
+    blocks: list[Block]
+    closing: list[str]  # Notes and assumptions.
+    settings: Settings
+    curves: dict[str, np.ndarray] = field(default_factory=dict)
+    toe_m: float = 0.0
+    section: tuple[Case, int] | None = None  # The hit whose cross-section is drawn.
+
+
+def slope_sheet(case: Case) -> Sheet:
+    sheet = _opening(case.title, case.facts, case.settings)
+    if not len(case.hits.event):
+        return sheet
+    case = replace(case, events=replace(case.events, encounter=0 * case.events.encounter))
+    evaluation = tree.evaluate(case.events, case.hits, case.traffic, [case.settings.encounter], case.settings)
+    every, first, limits = np.arange(len(case.hits.event)), np.zeros(1, int), case.settings.criteria
+    curves = {
+        way: societal.curves(exposure, every, first, first + len(every), limits.f_negligible).total
+        for way, exposure in evaluation.exposure.items()
+    }
+    blocks = [*working(case, evaluation), _by_vehicle(case, evaluation), *_classing(curves, case.toe_m, case.settings)]
+    blocks = [*sheet.blocks, *blocks, *slope_losses(case, evaluation)]
+    return replace(sheet, blocks=blocks, curves=curves, toe_m=case.toe_m, section=(case, worked_hit(case, evaluation)))
+
+
+def segment_sheets(case: "SegmentCase") -> list[Sheet]:
+    """The segment's own sheet, and then that of its worst slope."""
+    facts, settings = case.facts, case.settings
+    place = f", {chainage(facts['from_m'])} to {chainage(facts['to_m'])}" if facts["from_m"] is not None else ""
+    sheet = _opening(f"Segment {facts['segment_id']}{place}", facts, settings)
+    if case.worst is None:
+        return [sheet]
+    rows = [
+        (name, digits(whole), digits(here / whole) if whole else "", digits(here))
+        for name, here, whole in case.shares[["slope_id", "pll", "slope_pll"]].itertuples(index=False)
+    ]
+    header, total = (
+        ("Slope", "Its loss of life", "Share on this segment", "Loss of life here"),
+        digits(case.shares.pll.sum()),
+    )
+    shares = Block(
+        "Its slopes",
+        [header, *rows, ("Potential loss of life, a year", "", "", total)],
+        "<>>>",
+        "A slope is shared by where its paths cross.",
+    )
+    table_of_f, verdict = _classing(case.curves, 0.0, settings)
+    table_of_f = table_of_f._replace(
+        text=f"For the {settings.criteria.length_m:g} m of route around it. {table_of_f.text}"
+    )
+    blocks = [*sheet.blocks, shares, table_of_f, verdict, *segment_losses(facts, settings)]
+    noted = case.shares[case.shares.notes.fillna("") != ""].head(_MOST_NOTES)
+    closing = [*(f"Note on slope {row.slope_id}: {row.notes}." for row in noted.itertuples()), *sheet.closing]
+    return [replace(sheet, blocks=blocks, closing=closing, curves=case.curves), slope_sheet(case.worst)]
+
+
+def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
+    assumed = facts["assumed"].split(", ") if facts["assumed"] else []
+    verdict = (
+        f"Risk class: {facts['risk_class'] or 'unknown'}{' (provisional)' * bool(assumed and facts['risk_class'])}"
+    )
+    shown = facts | {"pll": "unknown" if facts["pll"] is None else facts["pll"]}
+    rows = [
+        (label, figure(value) if isinstance(value, float) else str(value))
+        for key, label in _FINDINGS.items()
+        if (value := shown.get(key)) not in ("", None)
+    ]
+    notes = [f"Note: {note}." for note in (facts.get("notes") or "").split("; ") if note]
+    return Sheet(
+        title,
+        verdict,
+        [Block("Findings", [("Finding", "Value"), *rows], "<>")],
+        [*notes, *assumptions(assumed)],
+        settings,
+    )
+
+
+def _by_vehicle(case: Case, evaluation: tree.Evaluation) -> Block:
+    columns = np.array([evaluation.by_vehicle[key] for key in _BY_VEHICLE]).T
+    rows = [(name, *map(figure, row)) for name, row in zip(case.traffic.names, columns, strict=True) if row.any()]
+    header = ("Vehicle", "Vehicles hit", "Persons hit", "Vehicles colliding", "Persons colliding", "Deaths")
+    return Block("By vehicle type, a year", [header, *rows, ("All", *map(figure, columns.sum(axis=0)))], "<>>>>>")
+
+
+def _classing(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -> list[Block]:
+    limits, both = settings.criteria, curves["both"]
+    rows = [(way, *(figure(f[n - 1]) if n <= len(f) else "-" for n in _FN_POINTS)) for way, f in curves.items()]
+    people = "by the vehicle" if settings.consequence.persons == "by_vehicle" else "one by one"
+    text = f"Over all runouts and periods, with people coming {people}. All F(N) add up to the loss of life."
+    worst, factor = int(np.argmax(both * np.arange(1, len(both) + 1))), float(criteria.allowance(toe_m, limits))
+    worst_nf, most_deaths = criteria.extremes(both, limits)
+    fn_ratio, _ = criteria.classify(worst_nf, most_deaths, toe_m, limits)
+    lines: list[Line] = [
+        ("Worst N", "where N × F(N) is greatest", worst + 1, ""),
+        ("F at that N", "a year", both[worst], ""),
+        *[("Allowance", f"toe of {toe_m:.0f} m / {limits.length_m:g} m", factor, "")] * (factor > 1),
+        ("F-N ratio", f"N × F / {limits.f_unacceptable * factor:.4g}", fn_ratio.item(), ""),
+        ("Most deaths", f"with F of {limits.f_negligible:g} or more", most_deaths.item(), ""),
+    ]
+    rule = (
+        f"Unacceptable if the ratio is over 1 or deaths pass {limits.n_unacceptable:,}; else intense scrutiny if they "
+        f"reach {limits.n_scrutiny:,}; else ALARP if it is over {limits.f_acceptable / limits.f_unacceptable:g}."
+    )
+    return [
+        Block("How often N or more die, a year", [("N", *map(str, _FN_POINTS)), *rows], "<" + ">" * 7, text),
+        steps("The class", lines, rule),
+    ]
+
+
+def as_text(sheet: Sheet) -> str:
+    lines = [plain(sheet.title), sheet.verdict]
+    for block in sheet.blocks:
+        lines += [
+            "",
+            plain(block.heading),
+            *textwrap.wrap(plain(block.text), 110, initial_indent="  ", subsequent_indent="  "),
+        ]
+        lines += table(block.rows, block.align)
+    return "\n".join([*lines, "", *map(plain, sheet.closing)])

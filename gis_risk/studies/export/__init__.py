@@ -1,0 +1,1 @@
+"""`gis-risk export`: the ranking as a spreadsheet."""

@@ -1,0 +1,145 @@
+"""The ranking as a workbook or a CSV file."""
+
+import io
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+import xlsxwriter
+from rich.cells import cell_len
+
+from gis_risk.errors import InputError
+from gis_risk.io.catalogue import COLUMNS, LAYERS
+from gis_risk.model.expand import ASSUMPTIONS
+from gis_risk.present.spreadsheet import csv_text
+from gis_risk.present.text import assumptions, chainage
+from gis_risk.result import Result
+
+MAX_SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
+_CHAINAGES = ("from_m", "to_m", "chainage_m")
+_NARROWEST, _WIDEST = 11, 50  # In characters.
+_ROWS_MEASURED = 1000
+_SMALL_NUMBER = "[=0]0;[<0.01]0.00E+00;#,##0.000"  # A yearly risk may be 1e-9, and must not show as 0.000.
+
+
+class Field(NamedTuple):
+    heading: str
+    cells: list[Any]  # None where it is empty.
+    number_format: str = "General"
+
+
+def ranking_csv(result: Result, layer: str) -> str:
+    fields = _fields(result, layer)
+    return csv_text([[field.heading for field in fields], *_rows(fields)])
+
+
+def workbook(result: Result, first: str = "segments") -> bytes:
+    """Every table, opening at the `first`."""
+    layers = ["segments", "slopes"] + ["plan"] * (result.plan is not None)
+    for layer in layers:
+        if (n_rows := len(getattr(result, layer))) > MAX_SHEET_ROWS:
+            raise InputError(f"its {n_rows:,} {layer} are more than a sheet can hold. Export to a .csv file instead.")
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        for layer in layers:
+            _add_sheet(book, layer.capitalize(), _fields(result, layer))
+        _add_sheet(book, "Assumptions", _assumptions(result), widest=120)
+        book.get_worksheet_by_name(first.capitalize()).activate()
+    return content.getvalue()
+
+
+def _fields(result: Result, layer: str) -> list[Field]:
+    table = _in_rank_order(result, layer)
+    currency = result.settings.economy.currency if result.settings.economy else "money"
+    ours = sorted((name for name in LAYERS[layer] if name in table), key=lambda name: name != "rank")
+    theirs = [name for name in table if name not in ours and name != "geometry"]
+    return [_our_field(name, table[name], currency) for name in ours] + [
+        Field(name, _users_cells(table[name])) for name in theirs
+    ]
+
+
+def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
+    """The ranked rows, then those of unknown risk, which may matter, then those of none. A plan follows its slopes."""
+    ranked = result.segments if layer == "segments" else result.slopes
+    keys = pd.DataFrame({"rank": ranked["rank"], "is_known": ranked.pll.notna()})
+    order = keys.sort_values(["rank", "is_known"], kind="stable").index
+    table = pd.DataFrame(getattr(result, layer))
+    if layer != "plan":
+        return table.loc[order]
+    return table.iloc[pd.Index(ranked.slope_id[order]).get_indexer(table.slope_id).argsort()]
+
+
+def _our_field(name: str, values: pd.Series, currency: str) -> Field:
+    column = COLUMNS[name]
+    if name in _CHAINAGES:
+        return Field(f"{column.label} (km+m)", _cells(values.map(chainage, na_action="ignore")), "@")
+    heading = column._replace(unit=column.unit.replace("money", currency)).heading
+    return Field(heading, _cells(values), _number_format(name))
+
+
+def _number_format(name: str) -> str:
+    kind, unit = COLUMNS[name].kind, COLUMNS[name].unit
+    if kind != "real":
+        return {"text": "@", "integer": "0"}.get(kind, "General")
+    if unit.startswith("money"):
+        return "#,##0"
+    return "#,##0.0" if unit in ("m", "m²", "m³", "min", "years") else _SMALL_NUMBER
+
+
+def _cells(values: pd.Series) -> list[Any]:
+    return values.astype(object).where(values.notna(), None).tolist()
+
+
+def _users_cells(values: pd.Series) -> list[Any]:
+    """Numbers stay numbers, unless they are long ids: a spreadsheet keeps only 15 digits."""
+    is_long_id = pd.api.types.is_integer_dtype(values) and (values.abs() >= 10**15).any()
+    is_number = pd.api.types.is_numeric_dtype(values) and not is_long_id
+    return _cells(values if is_number else values.astype("string"))
+
+
+def _assumptions(result: Result) -> list[Field]:
+    segments, run = result.segments, result.run
+    threatened = segments[segments.n_slopes > 0]
+    assumed = ", ".join((threatened if len(threatened) else segments).assumed.dropna().unique())
+    lines = assumptions([name for name in ASSUMPTIONS if name in assumed])
+    rows = [("assumed", line.strip(), None) for line in lines]
+    rows += [("empty cells", "An empty risk is unknown. It is not zero.", None)]
+    warnings_first = run.iloc[(run.name != "warning").to_numpy(bool).argsort(kind="stable")]
+    table = pd.concat([pd.DataFrame(rows, columns=run.columns, dtype="string"), warnings_first])
+    return [Field(COLUMNS[name].heading, _cells(table[name]), "@") for name in LAYERS["run"]]
+
+
+def _rows(fields: list[Field]) -> Iterator[tuple[Any, ...]]:
+    return zip(*(field.cells for field in fields), strict=True)
+
+
+def _add_sheet(book: xlsxwriter.Workbook, title: str, fields: list[Field], widest: int = _WIDEST) -> None:
+    sheet = book.add_worksheet(title)
+    header = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8ECF0", "bottom": 1})
+    for column, field in enumerate(fields):
+        sheet.set_column(column, column, _width(field, widest), book.add_format({"num_format": field.number_format}))
+        _write_text(sheet, 0, column, field.heading, header)
+        for row, cell in enumerate(field.cells, start=1):
+            if isinstance(cell, str):
+                _write_text(sheet, row, column, cell)
+            elif cell is not None:
+                sheet.write(row, column, cell)
+    sheet.set_row(0, 48)
+    sheet.freeze_panes(1, 2)
+    sheet.autofilter(0, 0, len(fields[0].cells), len(fields) - 1)
+    sheet.repeat_rows(0)
+    sheet.set_landscape()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    """`write` would make formulas and links of some text, and even `write_string` takes <r>…</r> as raw markup."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
+    elif text:
+        sheet.write_string(row, column, text, style)
+
+
+def _width(field: Field, widest: int) -> int:
+    """Wide enough for the cells, and for the heading on three lines beside its filter's button."""
+    shown = (f"{cell:,.1f}" if isinstance(cell, float) else str(cell or "") for cell in field.cells[:_ROWS_MEASURED])
+    return min(max(_NARROWEST, cell_len(field.heading) // 3 + 4, *(cell_len(text) + 2 for text in shown)), widest)

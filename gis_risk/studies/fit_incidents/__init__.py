@@ -1,0 +1,1 @@
+"""`gis-risk fit incidents`: rates and sizes from recorded landslides."""

@@ -1,0 +1,229 @@
+"""Fit each kind's rate and sizes to recorded landslides, then update each slope from its own record."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+from scipy.special import gammaincinv, gammaln
+
+from gis_risk.core import hazard
+from gis_risk.errors import InputError, count, listing
+from gis_risk.pipeline import assess_survey
+from gis_risk.result import Result
+from gis_risk.settings.hazard import Hazard
+from gis_risk.settings.model import Settings, for_kind, given, left_at_default, name_of
+from gis_risk.settings.precedence import layered
+from gis_risk.studies.fit_incidents.tying import (
+    Records,
+    could_be_recorded,
+    f_with_factors,
+    is_all_recorded,
+    kinds_of,
+    tie,
+)
+
+_SIZE_LIMITS_M3 = (5, 20, 100, 1000)
+_MIN_VOLUMES = 10
+_FEW_INCIDENTS = 10
+_TRIAL_RATE = 1e-3  # Any would do, since arrivals are proportional to it. A low one keeps F-N curves short.
+_MAX_RATE = 1000  # The most that a setting or a column may be.
+_SPREAD_RANGE = (0.03, 10.0)
+Hazards = dict[str, dict[str, Any]]  # A [hazard] table for each kind; "" is slopes with no kind.
+
+
+@dataclass(frozen=True)
+class IncidentFit:
+    records: Records
+    incidents: pd.DataFrame  # As `tie` gives them.
+    hazards: Hazards  # Of the kinds that could be fitted.
+    settings: dict[str, Any]  # The same, as tables of a settings file.
+    kinds: list[dict[str, Any]]  # Recorded and predicted events a year.
+    spread: float
+    slopes: gpd.GeoDataFrame  # The result's, with the new `f_failure`, `n_incidents`, `n_expected` and `f_prior`.
+    warnings: list[str]
+
+
+def fit_incidents(
+    incidents: gpd.GeoDataFrame, result: Result, records: Records, spread: float | None, warnings: list[str]
+) -> IncidentFit:
+    if any(for_kind(result.settings, kind).hazard.rainfall_scaling != 1 for kind in set(kinds_of(result.slopes))):
+        raise InputError("the result is a climate scenario, and records are not. Run it without rainfall_scaling.")
+    tied = tie(incidents, result, records, warnings)
+    used, slopes, kind = tied[tied.slope >= 0], result.slopes, kinds_of(result.slopes)
+    if used.empty:
+        reasons = listing(f"{n} {reason}" for reason, n in tied.left_out.value_counts().items())
+        raise InputError(f"no incident fits a slope ({reasons}). Check --crs, --years and --within.")
+    n = np.bincount(used.slope, minlength=len(slopes))
+    is_seen, has_own = could_be_recorded(slopes, records), (slopes.failure_source == "column").to_numpy(bool)
+    # A slope with a frequency of its own doesn't use its kind's rate, so it tells nothing about that rate.
+    members = {name: (kind == name) & is_seen & ~has_own for name in sorted(set(kind))}
+    members = {name: mask for name, mask in members.items() if n[mask].any()}
+    volumes_m3 = {name: used.volume_m3[mask[used.slope]].dropna().to_numpy() for name, mask in members.items()}
+    hazards = _fit_hazards(result, records, members, volumes_m3, n)
+    fitted = _assessed_with(result, hazards) if hazards else slopes
+
+    expected = records.years * _f_recorded(fitted, records) * is_seen
+    is_updated = (expected > 0) & (np.isin(kind, list(hazards)) | has_own)
+    if spread is None:
+        spread = estimate_spread(n[is_updated], expected[is_updated])
+    factor = np.where(is_updated, posterior_factor(n, expected, spread), 1)
+    before = _f_recorded(slopes, records) * is_seen
+    kinds = [
+        {
+            "kind": name,
+            "slopes": int(is_seen[kind == name].sum()),
+            "incidents": int(n[kind == name].sum()),
+            "volumes": len(volumes_m3.get(name, ())),
+            "recorded": n[kind == name].sum() / records.years,
+            "recorded_90": [f / records.years for f in poisson_interval(n[kind == name].sum())],
+            "predicted_before": before[kind == name].sum(),
+            "predicted_fitted": expected[kind == name].sum() / records.years,
+            "predicted_updated": (expected * factor)[kind == name].sum() / records.years,
+        }
+        for name in sorted(set(kind[is_seen]))
+    ]
+    updated = slopes.assign(
+        f_failure=np.minimum(fitted.f_failure * factor, _MAX_RATE),
+        failure_source=slopes.failure_source.where(~is_updated, "column"),
+        n_incidents=n,
+        n_expected=expected,
+        f_prior=fitted.f_failure,
+    )
+    warnings = [*warnings, *_cautions(used, kinds, hazards, int((has_own & is_updated).sum()))]
+    return IncidentFit(records, tied, hazards, _as_tables(result, hazards), kinds, spread, updated, warnings)
+
+
+def posterior_factor(n: np.ndarray, expected: np.ndarray, spread: float) -> np.ndarray:
+    """Gamma-Poisson: the mean of a factor whose prior has mean 1 and standard deviation `spread`, after `n` events."""
+    return (1 + n * spread**2) / (1 + expected * spread**2)
+
+
+def estimate_spread(n: np.ndarray, expected: np.ndarray) -> float:
+    """By maximum likelihood of the negative binomial counts. 0 if the slopes differ no more than by chance."""
+
+    def misfit(log_spread: float) -> float:
+        """Relative to Poisson counts, so that it is negative where the spread explains them better."""
+        shape = np.exp(-2 * log_spread)
+        gain = gammaln(n + shape) - gammaln(shape) - n * np.log(shape + expected) - shape * np.log1p(expected / shape)
+        return -float((gain + expected).sum())
+
+    best = minimize_scalar(misfit, bounds=np.log(_SPREAD_RANGE), method="bounded")
+    return float(np.exp(best.x)) if best.fun < 0 else 0.0
+
+
+def poisson_interval(n: int) -> tuple[float, float]:
+    """The exact 90% interval for the mean of a count."""
+    return float(gammaincinv(n, 0.05)) if n else 0.0, float(gammaincinv(n + 1, 0.95))
+
+
+def size_classes(volumes_m3: np.ndarray) -> list[tuple[float, float]]:
+    """Each class's median volume, and its share of the records. None if there are too few to tell."""
+    if len(volumes_m3) < _MIN_VOLUMES:
+        return []
+    size = np.searchsorted(_SIZE_LIMITS_M3, volumes_m3)
+    return [(float(np.median(volumes_m3[size == one])), float(np.mean(size == one))) for one in np.unique(size)]
+
+
+def _fit_hazards(
+    result: Result,
+    records: Records,
+    members: Mapping[str, np.ndarray],
+    volumes_m3: Mapping[str, np.ndarray],
+    n: np.ndarray,
+) -> Hazards:
+    """Small slides reach a road less often, so each size has its own rate, from a trial run with that size alone."""
+    classes = {name: size_classes(volumes_m3[name]) for name in members}
+    rates: dict[str, list[float]] = {name: [] for name in members}
+    for size in range(max((len(own) or 1 for own in classes.values()), default=0)):
+        trial = {
+            name: _hazard(result, name, _TRIAL_RATE, [(volume_m3, 1.0) for volume_m3, _ in own[size : size + 1]])
+            for name, own in classes.items()
+            if size < (len(own) or 1)
+        }
+        per_unit_rate = records.years * _f_recorded(_assessed_with(result, trial), records) / _TRIAL_RATE
+        for name in trial:
+            recorded = n[members[name]].sum() * (classes[name][size][1] if classes[name] else 1)
+            rates[name].append(recorded / max(per_unit_rate[members[name]].sum(), 1e-300))
+    hazards = {}
+    for name, own in rates.items():
+        if sum(own) > _MAX_RATE:
+            raise InputError(
+                f"slopes of {name or 'no'} kind reach a road too seldom to explain these records. If they include "
+                "failures that reached no road, add --all-recorded."
+            )
+        sizes = [(volume_m3, rate / sum(own)) for (volume_m3, _), rate in zip(classes[name], own, strict=False)]
+        hazards[name] = _hazard(result, name, sum(own), sizes)
+    return hazards
+
+
+def _hazard(result: Result, kind: str, rate: float, sizes: list[tuple[float, float]]) -> dict[str, Any]:
+    """The rate goes under whichever name the kind uses. With no `sizes` it keeps those that it has."""
+    old = for_kind(result.settings, kind).hazard
+    sizes = sizes or [(size.volume_m3, size.share) for size in old.sizes]
+    return {
+        "f_failure" if old.f_per_face_ha is None else "f_per_face_ha": float(f"{rate:.4g}"),
+        "sizes": [{"volume_m3": volume_m3, "share": float(f"{share:.4g}")} for volume_m3, share in sizes],
+    }
+
+
+def _as_it_was(result: Result, kind: str) -> dict[str, Any]:
+    """A rate that was built in is marked as Hong Kong's, so that it still follows the rain and is still `assumed`."""
+    old = for_kind(result.settings, kind).hazard
+    if not left_at_default(for_kind(result.settings, kind, built_in=False))["frequency"]:
+        return _hazard(result, kind, hazard.rate(old), [])
+    rate = hazard.f_from_rain(Hazard()) if old.is_from_rain else hazard.rate(old)
+    return _hazard(result, kind, rate, []) | {"rate_climate": "hong_kong"}
+
+
+def _as_tables(result: Result, hazards: Hazards) -> dict[str, Any]:
+    hazards = dict(hazards)
+    if "" in hazards:  # [hazard] would also win over the kinds that weren't fitted, so theirs are spelt out.
+        hazards |= {kind: _as_it_was(result, kind) for kind in set(kinds_of(result.slopes)) - set(hazards)}
+    spelling = {name_of(name): name for name in result.settings.kinds}
+    kinds = {spelling.get(kind, kind): {"hazard": hazards[kind]} for kind in sorted(hazards) if kind}
+    return ({"hazard": hazards[""]} if "" in hazards else {}) | ({"kinds": kinds} if kinds else {})
+
+
+def _assessed_with(result: Result, hazards: Hazards) -> gpd.GeoDataFrame:
+    old, new = given(result.settings), _as_tables(result, hazards)
+    kinds = {name: layered(old.get("kinds", {}).get(name, {}), own) for name, own in new.pop("kinds", {}).items()}
+    tables = layered(old, new, {"kinds": kinds})
+    tables.pop("uncertainty", None)  # Only the expected values are needed.
+    return assess_survey(result._survey(), Settings(**tables)).slopes
+
+
+def _f_recorded(slopes: pd.DataFrame, records: Records) -> np.ndarray:
+    """How often each slope should appear in the records."""
+    return np.nan_to_num(
+        np.where(is_all_recorded(slopes, records), f_with_factors(slopes), slopes.f_reach).astype(float)
+    )
+
+
+def _cautions(used: pd.DataFrame, kinds: list[dict[str, Any]], hazards: Hazards, n_own: int) -> list[str]:
+    cautions = []
+    if undated := int(used.date.isna().sum()):
+        cautions.append(f"{count(undated, 'incident')} had no date, and counted as within the years.")
+    by_year = used.date.dt.year.value_counts()
+    if len(by_year) > 2 and len(used) >= _FEW_INCIDENTS and by_year.iloc[0] > len(used) / 2:
+        cautions.append(
+            f"{by_year.iloc[0] / len(used):.0%} of the incidents are from {by_year.index[0]:.0f}. Storms bring many "
+            "at once, so the rates are less sure than the intervals say."
+        )
+    for row in kinds:
+        name = row["kind"] or "no kind"
+        if row["kind"] not in hazards:
+            cautions.append(f"{name}: no incident is on a slope that uses this rate, so it is left as it was.")
+        elif row["incidents"] < _FEW_INCIDENTS:
+            cautions.append(f"{name}: its rate rests on only {count(row['incidents'], 'incident')}.")
+        if row["kind"] in hazards and row["volumes"] < _MIN_VOLUMES:
+            cautions.append(f"{name}: its sizes are left as they were, since a fit needs {_MIN_VOLUMES} volumes.")
+    if n_own:
+        cautions.append(
+            f"{count(n_own, 'slope')} started from an f_failure column. If that came from these same records, they "
+            "now count twice; fit on the earlier result instead."
+        )
+    return cautions

@@ -1,0 +1,1 @@
+"""`gis-risk fit rainfall`: the rain climate from a gauge's record."""

@@ -1,0 +1,200 @@
+"""A rain gauge's record, daily or one row a year, as the wettest day of each complete year."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.errors import InputError, count
+from gis_risk.io.cells.dates import FIRST_YEAR, LAST_YEAR, day_of, month_named, read_dates
+from gis_risk.io.cells.headers import missing, pick, read_cells, words_of
+from gis_risk.io.cells.numbers import Quantity
+from gis_risk.io.cells.values import Cells, as_text
+from gis_risk.settings.inputs import Input
+
+UNITS_MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "0.1mm": 0.1}
+_RAIN_MM = Quantity(0, 2000, UNITS_MM | {'"': 25.4})
+_UNIT_IN_HEADER = {  # The first that matches, so that "rain in mm" is not in inches.
+    "0.1mm": r"\b(tenths? (of )?(a )?|0 1 ?|1 10 ?)(mm|millimet)",
+    "mm": r"\b(mm|millimet(re|er)s?|毫米)\b",
+    "cm": r"\bcm\b",
+    "in": r"\b(inch|inches|in$)\b",
+}
+_DATE = ("date", "date/time", "datetime", "time", "timestamp", "yyyymmdd", "datum", "mess_datum", "fecha", "日期")
+_YEAR = ("year", "yr", "yyyy", "water year", "年/Year", "年", "jahr", "año", "année")
+_MONTH = ("month", "mo", "mon", "月/Month", "月", "monat", "mes", "mois")
+_DAY = ("day", "dy", "dd", "日/Day", "日", "tag", "día", "jour")
+_RAIN_WORD = re.compile(r"rain(fall)?|pr[eé]cip.*|prcp|ppt|rr|rsk|niederschlag|lluvia|pluie|.*雨量|降水量")
+_VAGUE_WORD = re.compile(r"value|max|maximum|maxima|amount|mm|inches|i24|rx1day")
+_NOT_RAIN_WORD = re.compile(r"flag|quality|attributes|period|days|date|time|year|temp.*|wind")
+_TRACE = ("trace", "t", "tr", "微量", "<0.05", "<0.1")
+_NO_READING = ("***", "-", "--", "---", "m", "na", "n/a", "nan", "null", "999.9", "999,9")
+# A usual year's wettest day, in mm, outside which a column with no stated unit is likelier in another one.
+_USUAL_LOW_MM, _USUAL_HIGH_MM, _USUAL_HIGH_IF_WHOLE_MM = 15, 500, 250
+
+
+@dataclass(frozen=True)
+class RainOptions:
+    years: tuple[int, int] | None = None  # The first and the last.
+    date_column: str | None = None
+    rain_column: str | None = None
+    unit: str | None = None  # A key of UNITS_MM.
+    day_first: bool | None = None
+    max_missing_days: int = 18  # 5% of a year.
+    first_month: int = 1
+
+
+@dataclass(frozen=True)
+class AnnualMaxima:
+    source: str
+    column: str
+    unit: str
+    rain_mm: pd.Series  # By year.
+    left_out: dict[int, str]  # Why, by year.
+    warnings: list[str]
+
+
+def read_maxima(path: Path, options: RainOptions, input_options: Input) -> AnnualMaxima:
+    names = ("date", "year", "rain", options.date_column, options.rain_column, *_DATE, *_YEAR, *_MONTH, *_DAY)
+    cells = _without_footnotes(read_cells(path, names, input_options, []))
+    column = _rain_column(cells, options.rain_column)
+    unit = options.unit or _unit_in(column)
+    rain_mm = _rain_mm(cells, column, UNITS_MM[unit or "mm"])
+    years, dates = _when(cells, options, rain_mm.notna())
+    first, last = options.years or (FIRST_YEAR, LAST_YEAR)
+    rows = pd.DataFrame({"year": years, "date": dates, "rain_mm": rain_mm})[years.between(first, last)]
+    if rows.empty:
+        span = f"it covers {years.min():.0f}-{years.max():.0f}. Change --years."
+        cause = span if years.notna().any() else f"no date or year in it can be read. {' '.join(cells.warnings)}"
+        raise InputError(f"{path}: {cause}")
+
+    rows = rows.astype({"year": int})
+    every_year = range(rows.year.min(), rows.year.max() + 1) if options.years is None else range(first, last + 1)
+    if dates is None or not years.dropna().duplicated().any():
+        maxima = _once_each(cells, rows, "year").set_index("year").rain_mm.sort_index()
+        left_out = {year: "no reading" for year in every_year if year not in maxima.index}
+    else:
+        maxima, left_out = _complete_years(cells, _once_each(cells, rows, "date"), every_year, options)
+    if unit is None:
+        _check_is_mm(cells, column, maxima, rain_mm)
+    return AnnualMaxima(str(path), column, unit or "mm", maxima, left_out, cells.warnings)
+
+
+def _without_footnotes(cells: Cells) -> Cells:
+    """A footnote is a row with words in its first cell and nothing else."""
+    is_alone = (cells.table.iloc[:, 1:] == "").all(axis=1)
+    is_words = ~cells.table.iloc[:, 0].astype(str).str.match(r"\s*\d")
+    return replace(cells, table=cells.table[~(is_alone & is_words)])
+
+
+def _rain_column(cells: Cells, given: str | None) -> str:
+    def with_word(word: re.Pattern[str]) -> list[str]:
+        return [column for column in cells.table.columns if any(map(word.fullmatch, words_of(column)))]
+
+    others = with_word(_NOT_RAIN_WORD)
+    clear, vague = ([name for name in with_word(word) if name not in others] for word in (_RAIN_WORD, _VAGUE_WORD))
+    if column := pick(cells, "--rain-column", given, clear or vague):
+        return column
+    raise missing(cells, "rain", "--rain-column")
+
+
+def _unit_in(column: str) -> str | None:
+    header = " ".join(words_of(column))
+    return next((unit for unit, pattern in _UNIT_IN_HEADER.items() if re.search(pattern, header)), None)
+
+
+def _rain_mm(cells: Cells, column: str, unit_mm: float) -> pd.Series:
+    words = as_text(cells.table[column]).map(str.lower, na_action="ignore")
+    values = cells.table[column].mask(words.isin(_TRACE), "0").mask(words.isin(_NO_READING), "")
+    # The Hong Kong Observatory marks a day that was only partly measured with #.
+    for flag in cells.find("數據完整性/data Completeness", "data completeness"):
+        values = values.mask(as_text(cells.table[flag]) == "#", "")
+    return pd.Series(replace(cells, table=values.to_frame()).number(column, _RAIN_MM, unit=unit_mm), values.index)
+
+
+def _when(cells: Cells, options: RainOptions, has_rain: pd.Series) -> tuple[pd.Series, pd.Series | None]:
+    """Each row's year, and its date if the table has dates."""
+    year, month, day = (next(iter(cells.find(*names)), None) for names in (_YEAR, _MONTH, _DAY))
+    named_date = cells.find(*_DATE) or [column for column in cells.table.columns if "date" in words_of(column)]
+    column = pick(cells, "--date-column", options.date_column, named_date[:1]) or (None if month else day)
+    if year and options.date_column is None:
+        years = _whole(cells, year, FIRST_YEAR, LAST_YEAR)
+        if month and day and years.dropna().duplicated().any():
+            dates = _from_parts(cells, years, month, day, has_rain)
+            return _rain_years(dates, options.first_month), dates
+        if not column or not years.dropna().duplicated().any():
+            return years, None
+    if column is None:
+        raise missing(cells, "dates or years", "--date-column")
+    if as_text(cells.table[column]).dropna().str.fullmatch(r"\d{4}").mean() > 0.5:
+        return _whole(cells, column, FIRST_YEAR, LAST_YEAR), None
+    dates = read_dates(cells, column, options.day_first)
+    return _rain_years(dates, options.first_month), dates
+
+
+def _rain_years(dates: pd.Series, first_month: int) -> pd.Series:
+    """A year of rain has the number of the calendar year that it starts in."""
+    return dates.dt.year - (dates.dt.month < first_month)
+
+
+def _whole(cells: Cells, column: str, low: int, high: int) -> pd.Series:
+    return pd.Series(cells.number(column, Quantity(low, high, is_count=True)), cells.table.index).round()
+
+
+def _from_parts(cells: Cells, years: pd.Series, month: str, day: str, has_rain: pd.Series) -> pd.Series:
+    numbers = {word: month_named(str(word).strip()) or word for word in cells.table[month].unique()}
+    months = _whole(replace(cells, table=cells.table[month].map(numbers).to_frame()), month, 1, 12)
+    parts = pd.concat([years, months, _whole(cells, day, 1, 31)], axis=1)
+    days = [day_of(*row) for row in parts.fillna(0).astype(int).to_numpy().tolist()]
+    dates = pd.Series(np.array(days, "datetime64[s]"), years.index)
+    # Some services fill out every month with days that never were. Those only matter if they have rain.
+    cells.report(day, (dates.isna() & has_rain & parts.notna().all(axis=1)).to_numpy())
+    return dates
+
+
+def _once_each(cells: Cells, rows: pd.DataFrame, key: str) -> pd.DataFrame:
+    """The rows with a reading. One that is merely repeated counts once."""
+    rows = rows.dropna(subset="rain_mm").drop_duplicates([key, "rain_mm"])
+    if (repeated := rows[key].duplicated()).any():
+        value = rows[key][repeated].iloc[0]
+        first, second = rows.index[rows[key] == value][:2] + 1
+        raise InputError(
+            f"{cells.source}: rows {first} and {second} give different rain for {str(value)[:10]}. "
+            "Give one gauge's record, with one row a day, or one row a year for its wettest day."
+        )
+    return rows
+
+
+def _complete_years(
+    cells: Cells, days: pd.DataFrame, years: range, options: RainOptions
+) -> tuple[pd.Series, dict[int, str]]:
+    """A year with a gap may have lost its wettest day, which would make storms seem rarer."""
+    by_year = days.groupby("year").rain_mm
+    n_read, left_out, with_gaps = by_year.size(), {}, 0
+    for year in years:
+        n_days = (date(year + 1, options.first_month, 1) - date(year, options.first_month, 1)).days
+        n_missing = n_days - n_read.get(year, 0)
+        if n_missing == n_days:
+            left_out[year] = "no reading"
+        elif n_missing > options.max_missing_days:
+            left_out[year] = f"incomplete, {count(n_missing, 'day')} missing"
+        elif n_missing:
+            with_gaps += 1
+    if with_gaps:
+        cells.warnings.append(
+            f"{cells.source}: the fit uses {count(with_gaps, 'year')} with up to {options.max_missing_days} days "
+            "missing. --max-missing-days 0 leaves those out."
+        )
+    return by_year.max().drop(list(left_out), errors="ignore"), left_out
+
+
+def _check_is_mm(cells: Cells, column: str, maxima: pd.Series, rain: pd.Series) -> None:
+    high_mm = _USUAL_HIGH_IF_WHOLE_MM if (rain.dropna() % 1 == 0).all() else _USUAL_HIGH_MM
+    if len(maxima) and not _USUAL_LOW_MM <= maxima.median() <= high_mm:
+        raise InputError(
+            f"{cells.source}: column {column} states no unit, and a usual year's wettest day in it is "
+            f"{maxima.median():g}, which may not be mm. Add --rain-unit with one of: {', '.join(UNITS_MM)}."
+        )

@@ -1,0 +1,1 @@
+"""`gis-risk fit runout`: the runout law from an inventory of slides."""

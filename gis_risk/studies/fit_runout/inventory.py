@@ -1,0 +1,142 @@
+"""An inventory of past slides: how far each fell and travelled, and how large it was."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.errors import InputError, count, listing
+from gis_risk.io.cells.headers import missing, pick, read_cells, words_of
+from gis_risk.io.cells.numbers import FOOT_M, LENGTH_UNITS, Quantity
+from gis_risk.io.cells.values import Cells, with_units
+from gis_risk.settings.inputs import Input
+
+VOLUME_UNITS = {
+    "m3": 1.0,
+    "thousand-m3": 1e3,
+    "million-m3": 1e6,
+    "km3": 1e9,
+    "ft3": FOOT_M**3,
+    "yd3": (3 * FOOT_M) ** 3,
+}
+AREA_UNITS = {"m2": 1.0, "ha": 1e4, "km2": 1e6, "ft2": FOOT_M**2}
+_QUANTITIES = {
+    "height": Quantity(0.1, 9000, LENGTH_UNITS),
+    "length": Quantity(0.1, 200_000, LENGTH_UNITS),
+    # As with counts, 2,137 is taken for thousands, and 2.137 needs the rest of its column to prove it.
+    "volume": Quantity(1e-4, 1e12, VOLUME_UNITS, is_count=True),
+    "area": Quantity(0.01, 1e10, AREA_UNITS, is_count=True),
+}
+_NAMES = {  # The first choice first.
+    "height": ("h", "fall height", "drop", "vertical drop", "height"),
+    "length": ("l", "runout", "runout distance", "runout length", "travel distance", "length"),
+    "volume": ("volume", "vol", "v"),
+    "area": ("scar", "scar area", "source area", "area", "a"),
+}
+_MEANINGS = {"height": "fall heights (H)", "length": "travel distances (L)", "volume": "volumes"}
+# As `words_of` leaves them: 10^6 is "10 6", 10⁶ is "106", and the M of Mm³ has lost its capital.
+_MULTIPLES = {
+    r"millions?(?: of)?|mio|x? ?10 ?6|1e6|m(?= ?m ?[23]$)": 1e6,
+    r"thousands?(?: of)?|x? ?10 ?3|x? ?1 ?000|1e3": 1e3,
+}
+_SPELLINGS = {"cubicmetres": "m3", "cubicmeters": "m3", "cubicyards": "yd3", "hectares": "ha", "sqm": "m2"}
+# A 500 m³ slide that runs 50 m has V / L³ = 4e-3. Read as m³, volumes in millions are a million times under that.
+_LEAST_VOLUME_BY_LENGTH_CUBED = 1e-7
+_USUAL_DEPTH_M = (0.01, 1000)
+
+
+@dataclass(frozen=True)
+class InventoryOptions:
+    height_column: str | None = None
+    length_column: str | None = None
+    volume_column: str | None = None
+    area_column: str | None = None
+    volume_unit: str | None = None  # A key of VOLUME_UNITS.
+    area_unit: str | None = None  # A key of AREA_UNITS.
+
+
+@dataclass(frozen=True)
+class Inventory:
+    source: str
+    columns: dict[str, str]  # The user's column for height, length, volume and, if there is one, area.
+    slides: pd.DataFrame  # height_m, length_m, volume_m3 and area_m2, each NaN where unknown.
+    warnings: list[str]
+
+
+def read_inventory(path: Path, options: InventoryOptions, input_options: Input) -> Inventory:
+    given = {name: getattr(options, f"{name}_column") for name in _NAMES}
+    plain = [alias for aliases in _NAMES.values() for alias in aliases]
+    suffixed = [alias for name, aliases in _NAMES.items() for alias in with_units(aliases, _QUANTITIES[name])]
+    cells = read_cells(path, ["H", "L", "volume", *given.values(), *plain, *suffixed], input_options, [])
+    columns = {name: column for name in _NAMES if (column := _column(cells, name, given[name]))}
+    units = {name: _unit_in(column, name) for name, column in columns.items()}
+    if options.volume_unit:
+        units["volume"] = VOLUME_UNITS[options.volume_unit]
+    if options.area_unit:
+        units["area"] = AREA_UNITS[options.area_unit]
+
+    slides = pd.DataFrame(np.nan, cells.table.index, ["height_m", "length_m", "volume_m3", "area_m2"])
+    for ours, (name, column) in zip(slides.columns, columns.items(), strict=False):
+        slides[ours] = cells.number(column, _QUANTITIES[name], unit=units[name] or 1.0)
+    if units["volume"] is None:
+        _check_is_m3(cells, columns["volume"], slides)
+    if "area" in columns and not options.area_unit:
+        _check_depth(cells, columns["area"], slides)
+    if len(unusable := slides.index[slides.drop(columns="area_m2").isna().any(axis=1)]):
+        cells.warnings.append(
+            f"{path}: the runout fit leaves out {count(len(unusable), 'row')} with no height, distance or volume: "
+            f"{listing(unusable + 1)}."
+        )
+    return Inventory(str(path), columns, slides, cells.warnings)
+
+
+def _column(cells: Cells, name: str, given: str | None) -> str | None:
+    """A header is one of our names, and then nothing but a unit: `H (m)` is the height and `H_max` is not."""
+
+    def is_called(column: str, alias: str) -> bool:
+        header = " ".join(words_of(column))
+        return header == alias or (header.startswith(f"{alias} ") and bool(_worth(header[len(alias) + 1 :], name)))
+
+    by_alias = ([column for column in cells.table.columns if is_called(column, alias)] for alias in _NAMES[name])
+    column = pick(cells, f"--{name}-column", given, next(filter(None, by_alias), []))
+    if column is None and name in _MEANINGS:
+        raise missing(cells, _MEANINGS[name], f"--{name}-column")
+    return column
+
+
+def _unit_in(column: str, name: str) -> float | None:
+    """The worth of the longest unit that the header ends with."""
+    words = words_of(column)
+    return next(filter(None, (_worth(" ".join(words[start:]), name) for start in range(1, len(words)))), None)
+
+
+def _worth(words: str, name: str) -> float | None:
+    """What `million m3` or `ft` is worth in our units. None if it is no unit of this quantity."""
+    units, words, multiple = _QUANTITIES[name].units, words.removeprefix("in "), 1.0
+    for pattern, worth in _MULTIPLES.items():
+        if match := re.match(pattern, words):
+            words, multiple = words[match.end() :], worth
+    unit = _SPELLINGS.get(words.replace(" ", ""), words.replace(" ", ""))
+    return multiple * units[unit] if unit in units else None
+
+
+def _check_is_m3(cells: Cells, column: str, slides: pd.DataFrame) -> None:
+    ratios = (slides.volume_m3 / slides.length_m**3).dropna()
+    if len(ratios) and ratios.median() < _LEAST_VOLUME_BY_LENGTH_CUBED:
+        raise InputError(
+            f"{cells.source}: column {column} states no unit, and {slides.volume_m3.median():g} m³ is very little for "
+            f"slides that travel {slides.length_m.median():,.0f} m. Add --volume-unit million-m3, or the right one of: "
+            f"{', '.join(VOLUME_UNITS)}."
+        )
+    cells.warnings.append(f"{cells.source}: column {column} states no unit, and is read as m³. See --volume-unit.")
+
+
+def _check_depth(cells: Cells, column: str, slides: pd.DataFrame) -> None:
+    depths_m = (slides.volume_m3 / slides.area_m2).dropna()
+    if len(depths_m) and not _USUAL_DEPTH_M[0] <= depths_m.median() <= _USUAL_DEPTH_M[1]:
+        raise InputError(
+            f"{cells.source}: volume ÷ column {column} makes the usual slide {depths_m.median():.3g} m deep, so a unit "
+            f"seems wrong. Check --volume-unit, and add --area-unit with one of: {', '.join(AREA_UNITS)}."
+        )

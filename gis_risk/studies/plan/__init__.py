@@ -1,0 +1,1 @@
+"""`gis-risk plan`: what to build with the money there is."""

@@ -1,0 +1,137 @@
+"""What each measure would cost and do on each slope. An *option* is one measure on one slope."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.errors import InputError, listing, suggestion
+from gis_risk.io.cells.values import as_text, name_key
+from gis_risk.layers.slopes import toe_lengths_m
+from gis_risk.layers.totals import Totals, as_table
+from gis_risk.model.evaluate import evaluate
+from gis_risk.model.expand import Model
+from gis_risk.settings.model import Settings, name_of
+from gis_risk.studies.plan.measures import EXCLUDE, NO_EFFECT, Measures
+
+DECIDED_COLUMN = "plan_measure"
+
+
+def decisions(slopes: pd.DataFrame, given: Mapping[str, str]) -> pd.Series:
+    """For each slope, the name of the measure that it must have, or EXCLUDE, or "". `given` wins over the column."""
+    columns = [column for column in slopes if name_key(column) == DECIDED_COLUMN]
+    decided = as_text(slopes[columns[0]]) if columns else pd.Series("", slopes.index)
+    ids = set(slopes.slope_id)
+    for slope_id in given:
+        if slope_id not in ids:
+            raise InputError(f"the result has no slope {slope_id} to commit or exclude. {suggestion(slope_id, ids)}")
+    named = zip(slopes.slope_id, decided, strict=True)
+    return pd.Series([name_of(given.get(slope_id, name)) for slope_id, name in named], slopes.index, object)
+
+
+def applicable(slopes: pd.DataFrame, measures: Measures) -> tuple[pd.DataFrame, list[str]]:
+    """The measures' columns with `slope` and `key`, for every option; and any warnings."""
+    table = measures.table.assign(key=measures.table.measure.map(name_of), kind=measures.table.kind.map(name_of))
+    places = pd.DataFrame({"slope": slopes.index, "slope_id": slopes.slope_id.astype(object)})
+    places["kind"] = [name_of(kind) for kind in slopes.kind]
+    of_one, of_kind = table.slope_id.notna(), table.kind != ""
+    if len(strays := table.slope_id[of_one & ~table.slope_id.isin(places.slope_id)]):
+        raise InputError(
+            f"{measures.path}: row {strays.index[0]} is for slope {strays.iloc[0]}, which the result doesn't have. "
+            + suggestion(strays.iloc[0], places.slope_id)
+        )
+    absent = table.kind[of_kind & ~table.kind.isin(places.kind)].unique()
+    warnings = [f"{measures.path}: no slope is of the kind {listing(absent)}."] if len(absent) else []
+    table = table.astype({"slope_id": object})
+    # Of the rows that share a name, the one for a slope wins over that for its kind, and that over the one for all.
+    parts = [
+        table[of_one].merge(places[["slope", "slope_id"]]),
+        table[of_kind].merge(places[["slope", "kind"]]),
+        table[~of_one & ~of_kind].merge(places[["slope"]], how="cross"),
+    ]
+    options = pd.concat([part.drop(columns=["kind", "slope_id"]) for part in parts])
+    return options.drop_duplicates(["slope", "key"]).sort_values("slope", kind="stable"), warnings
+
+
+def allowed(options: pd.DataFrame, slopes: pd.DataFrame, decided: pd.Series, measures: Measures) -> pd.DataFrame:
+    """A committed slope's one option, and every option of an undecided slope that is known to cause a loss."""
+    wanted = decided.to_numpy()[options.slope]
+    is_wanted, is_committed = options.key.to_numpy() == wanted, ~decided.isin(["", EXCLUDE])
+    if len(unknown := slopes.slope_id[is_committed & slopes.pll.isna()]):
+        raise InputError(
+            f"slope {unknown.iloc[0]} is committed, but its risk is unknown, so no measure can be judged on it. "
+            "Drop the commitment, and take its cost off the budget."
+        )
+    if len(lacking := slopes.index[is_committed].difference(options.slope[is_wanted])):
+        name, its_own = decided[lacking[0]], options.measure[options.slope == lacking[0]]
+        raise InputError(
+            f"{measures.path}: slope {slopes.slope_id[lacking[0]]} is committed to {name}, which is not one of its "
+            f"measures. {suggestion(name, its_own)}"
+        )
+    is_open = (wanted == "") & (slopes.f_reach > 0).to_numpy()[options.slope]
+    options = options[is_wanted | is_open].reset_index(drop=True)
+    return options.assign(number=options.groupby("slope").cumcount() + 1)  # 0 is for doing nothing.
+
+
+def outcomes(options: pd.DataFrame, model: Model, settings: Settings, number: int, jobs: int) -> pd.DataFrame:
+    """The risk after each slope's option of this `number`. Slopes don't affect each other, so one evaluation does."""
+    own = options[options.number == number]
+    slope, hit_slope = own.slope.to_numpy(), model.hits.slope.to_numpy()
+    effects = own.set_index("slope")[[*NO_EFFECT]].reindex(model.slopes.index).fillna(NO_EFFECT)
+    evaluation = evaluate(_with_works(model, effects), settings)
+
+    # A slide that finds the road already shut kills nobody, but blocks it and must be cleared all the same.
+    p_open, exposure = effects.exposure_factor.to_numpy(), evaluation.exposure["both"]
+    exposure = exposure._replace(f_event=exposure.f_event * p_open[model.events.slope])
+    totals = Totals(replace(evaluation, exposure={"both": exposure}), settings, jobs)
+    sums = totals.sums(hit_slope, len(model.slopes)).iloc[slope].set_axis(own.index)
+    classed = totals.classed(as_table(totals.curves_of(hit_slope, slope)), toe_lengths_m(model)[slope])
+    return pd.DataFrame(
+        {
+            "pll_after": sums.pll * p_open[slope],
+            "loss_after": sums.loss_total - sums.loss_life * (1 - p_open[slope]),
+            "class_after": classed.risk_class.to_numpy(),
+        }
+    )
+
+
+def _with_works(model: Model, effects: pd.DataFrame) -> Model:
+    events, closing = model.events, model.closing
+    factor = (effects.failure_factor * effects.reach_factor).to_numpy()[events.slope]
+    return replace(
+        model,
+        events=events.assign(f_event=events.f_event * factor),
+        hits=_set_back(model.hits, effects),
+        closing=closing and closing._replace(buried=_set_back(closing.buried, effects)),
+    )
+
+
+def _set_back(crossings: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
+    setback_m, needed = effects.setback_m.to_numpy()[crossings.slope], crossings.min_mobility
+    l_ch_m = crossings.l_ch_m + setback_m
+    # The ground gained is level with the road, and whatever shielded the road before still does.
+    needed = np.where(setback_m > 0, np.maximum(needed, l_ch_m / crossings.height_m), needed)
+    return crossings.assign(l_ch_m=l_ch_m, min_mobility=needed)
+
+
+def priced(options: pd.DataFrame, slopes: pd.DataFrame, model: Model, discount_rate: float) -> pd.DataFrame:
+    """Adds each option's money, given its outcome. A year's losses and upkeep fall at the year's end."""
+    before, toe_m = slopes.iloc[options.slope].set_axis(options.index), toe_lengths_m(model)[options.slope]
+    # To the cent, or a measured length's last digit would put a round sum just beyond a round budget.
+    cost, upkeep = (
+        (options[name] + options[f"{name}_per_m"] * toe_m + options[f"{name}_per_m2"] * before.area_m2).round(2)
+        for name in ("cost", "upkeep")
+    )
+    life = options.life_years
+    years = -np.expm1(-life * np.log1p(discount_rate)) / discount_rate if discount_rate else life
+    benefit = (before.loss_total - options.loss_after).clip(lower=0) * years
+    return options.assign(
+        cost=cost,
+        upkeep=upkeep,
+        benefit=benefit,
+        whole_life_cost=cost + upkeep * years,
+        net_benefit=benefit - upkeep * years,
+        lives_saved=(before.pll - options.pll_after).clip(lower=0) * years,
+        clears=before.risk_class.isin(["unacceptable"]) & (options.class_after != "unacceptable"),
+    )

@@ -1,0 +1,143 @@
+"""A plan in words, and its curve of risk against budget."""
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from gis_risk.colours import CLASS_COLOURS
+from gis_risk.errors import count, listing
+from gis_risk.layers.closures import about_losses
+from gis_risk.present.text import figure, plain, table
+from gis_risk.result import Result
+from gis_risk.studies.plan.planning import plan_facts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_ROWS = 15
+
+
+def plan_text(result: Result) -> str:
+    facts, plan = plan_facts(result), result.plan
+    assert plan is not None
+    lines = [
+        f"A plan for {facts['budget']:,.0f} {plain(facts['currency'])}: {count(facts['n_measures'], 'measure')}, "
+        f"costing {facts['cost']:,.0f} to build and {facts['upkeep']:,.0f} a year to keep",
+        *_measure_lines(plan[plan.measure.notna()]),
+        "",
+    ]
+    totals = {"Deaths a year": "pll", "Loss a year": "loss", "Unacceptable slopes": "n_unacceptable"}
+    rows = [(label, figure(facts[f"{key}_before"]), figure(facts[f"{key}_after"])) for label, key in totals.items()]
+    lines += [*table([("", "Before", "After"), *rows], "<>>"), ""]
+    for note in plan_notes(result):
+        lines += textwrap.wrap(plain(note), 110, break_on_hyphens=False, break_long_words=False)
+    return "\n".join(lines)
+
+
+def plan_notes(result: Result) -> list[str]:
+    """What to know before acting on the plan, a paragraph each."""
+    facts, plan = plan_facts(result), result.plan
+    assert plan is not None
+    notes = _clearing_notes(facts, plan)
+    if facts["n_measures"]:
+        notes.append(
+            f"The benefit-cost ratio is {_or_dash(facts['benefit_cost'])}, and the cost per life saved "
+            f"{_or_dash(facts['cost_per_life'])} {facts['currency']}."
+        )
+    if len(poor := plan.slope_id[plan.benefit_cost < 1]):
+        notes.append(f"The measure costs more than the loss that it removes on {listing(poor, 10)}.")
+    if unknown := facts["unknown"]:
+        notes.append(
+            f"Left out of the plan and its totals, since the risk is unknown: {count(len(unknown), 'slope')} "
+            f"({listing(unknown, 10)})."
+        )
+    if facts["unproven_gain"]:
+        notes.append(
+            "The search stopped before this plan was proven best. None clears more slopes, but one might remove up to "
+            f"{figure(facts['unproven_gain'])} {facts['currency']} more loss. "
+            "A longer --time-limit may narrow that, unless thousands of slopes are alike."
+        )
+    if assumed := sorted(
+        {name for names in result.slopes.assumed.dropna().unique() for name in names.split(", ")} - {""}
+    ):
+        notes.append(f"The plan is provisional, because built-in values stood in for {listing(assumed)}.")
+    notes.append(
+        "The budget pays for building only. Each measure is judged by the loss that it removes, less its upkeep, over "
+        f"its own life with no renewal, discounted at {100 * facts['discount_rate']:g}% a year."
+    )
+    if result.plan_curve is not None and (result.plan_curve.loss_after.diff() > 0).any():
+        notes.append(
+            "Where a larger budget leaves more loss a year, it clears one more slope or buys a longer-lived measure."
+        )
+    return notes + [f"Warning: {warning}" for warning in (*about_losses(result.warnings), *facts["warnings"])]
+
+
+def _clearing_notes(facts: dict[str, Any], plan: pd.DataFrame) -> list[str]:
+    left = plan[plan.class_after.isin(["unacceptable"])]
+    is_stuck, is_decided = left.slope_id.isin(facts["cannot_clear"]), left.decision.isin(["committed", "excluded"])
+    notes = []
+    if len(unfunded := left.slope_id[~is_stuck]):
+        notes.append(
+            f"The budget can't clear the unacceptable slopes: it leaves {listing(unfunded, 10)}. A budget of "
+            f"{facts['budget_to_clear']:,} {facts['currency']} would clear all{' that can be' * bool(is_stuck.any())}."
+        )
+    if len(beyond := left.slope_id[is_stuck & ~is_decided]):
+        notes.append(f"No listed measure can clear {listing(beyond, 10)}, at any budget. Add a stronger one.")
+    if len(decided := left.slope_id[is_decided]):
+        notes.append(f"Still unacceptable, being excluded or committed to too weak a measure: {listing(decided, 10)}.")
+    return notes
+
+
+def _measure_lines(treated: pd.DataFrame) -> list[str]:
+    treated = treated.assign(is_urgent=treated.class_before == "unacceptable")
+    first = treated.sort_values(["is_urgent", "benefit"], ascending=False).head(_MOST_ROWS)
+    rows = [
+        (
+            row.slope_id,
+            row.measure + " (committed)" * (row.decision == "committed"),
+            f"{row.cost:,.0f}",
+            row.class_before,
+            row.class_after,
+            _or_dash(row.benefit_cost),
+            _or_dash(row.cost_per_life),
+        )
+        for row in first.itertuples()
+    ]
+    heading = ("Slope", "Measure", "Cost", "Before", "After", "Benefit/cost", "Cost per life")
+    more = [f"  and {len(treated) - len(first):,} more, in risk_plan"] if len(treated) > len(first) else []
+    return [*table([heading, *rows], "<<><<>>"), *more] if rows else []
+
+
+def _or_dash(value: float | None) -> str:
+    return "-" if value is None or pd.isna(value) else figure(value)
+
+
+def draw_plan_curve(axes: "Axes", result: Result) -> None:
+    """The loss that the best plan leaves at each budget. Only the dots were worked out."""
+    facts, curve = plan_facts(result), result.plan_curve
+    assert curve is not None
+    axes.plot(curve.budget, curve.loss_after, color="0.75", linewidth=1)
+    is_cleared = (curve.n_unacceptable_after == 0).to_numpy(bool)
+    for points, label, colour, marker in (
+        (curve[~is_cleared], "Some slopes stay unacceptable", CLASS_COLOURS["unacceptable"], "s"),
+        (curve[is_cleared], "No assessed slope is unacceptable", CLASS_COLOURS["acceptable"], "o"),
+    ):
+        if len(points):
+            axes.plot(points.budget, points.loss_after, marker, color=colour, markersize=4, label=label, clip_on=False)
+    ring = {"markersize": 11, "fillstyle": "none", "color": "black", "clip_on": False}
+    axes.plot(facts["budget"], facts["loss_after"], "o", label="This plan", **ring)  # type: ignore[arg-type]
+    axes.set(xlabel=f"Budget ({facts['currency']})", ylabel=f"Loss a year ({facts['currency']})")
+    axes.set(xlim=(0, None), ylim=(0, None))
+    axes.locator_params(axis="x", nbins=6)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(lambda value, _: figure(value))
+    axes.legend(frameon=False)
+
+
+def plan_plot(result: Result, kind: str) -> bytes:
+    from gis_risk.present.figures import new_figure, rendered
+
+    with new_figure() as page:
+        draw_plan_curve(page.subplots(), result)
+        return rendered(page, kind)

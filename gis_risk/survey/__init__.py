@@ -1,0 +1,1 @@
+"""All that needs the input files, and is kept in a result."""

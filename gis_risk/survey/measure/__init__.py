@@ -1,0 +1,1 @@
+"""What the terrain says of each slope."""

@@ -1,0 +1,1 @@
+"""A polygon for every slope."""

@@ -1,0 +1,132 @@
+"""Outline slopes from the DEM, for a user who has none. Which of them reach a road is left to the measuring."""
+
+import warnings
+from concurrent.futures import Executor
+from functools import partial
+from itertools import chain
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import scipy  # It loads ndimage only once that is used.
+import shapely
+from rasterio import features
+from rasterio.errors import NotGeoreferencedWarning
+
+from gis_risk import ground
+from gis_risk.errors import InputError
+from gis_risk.io.dem.reading import Dem
+from gis_risk.io.vector.layers import Layer
+from gis_risk.settings import Settings
+from gis_risk.settings.terrain import Finding
+from gis_risk.survey import placing
+from gis_risk.survey.measure.inferred import infer_cuts
+from gis_risk.survey.roads.roadside import Roadside
+from gis_risk.survey.tables import Survey, only_slopes
+from gis_risk.terrain.units import find_units
+
+# A finer DEM is averaged and a coarser one interpolated, so that the same ground gives much the same outlines.
+_FINEST_M, _COARSEST_M = 4.0, 15.0
+_TILE, _HALO = 1000, 12  # In working cells.
+_MIN_CELLS = 5
+
+
+def find_slopes(roadside: Roadside, settings: Settings, executor: Executor) -> Layer:
+    dem, network, rules = roadside.dem, roadside.network, settings.finding
+    cell_m = placing.cell_size_m(placing.middle_frame(dem))
+    shrink, grow = max(1, int(_FINEST_M * 1.02 / cell_m)), int(np.ceil(cell_m / _COARSEST_M))
+    spacing_m = cell_m * shrink / grow / 2
+    _, at_m = network.routes.stations(
+        np.ceil(network.routes.pieces.length_m / spacing_m).to_numpy(int) * roadside.is_exposed
+    )
+    cells = dem.to_cells(network.routes.xy_at(at_m), network.crs)
+    if not (placing.beyond_dem_cells(cells, dem) == 0).any():
+        raise InputError(
+            f"{dem.name}: the DEM doesn't cover the roads in {network.records['roads.name']}, outside tunnels and "
+            "bridges. Check that it is of the same place, and each CRS."
+        )
+
+    size, margin = _TILE * shrink // grow, 1.3 * rules.max_distance_m / cell_m + _HALO * shrink
+    roads = np.column_stack([cells[:, ::-1], roadside.half_width_m(at_m)])[np.isfinite(cells).all(axis=1)]
+    tiles = _tiles_near(roads, size, margin, dem.shape)
+    outline = partial(_outline_tile, dem, rules, size, shrink, grow)
+    # rasterio hides this warning of its own scratch rasters in a way that fails among threads.
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        units = pd.concat(executor.map(outline, tiles.keys(), tiles.values()), ignore_index=True)
+    units["geometry"] = shapely.transform(units.geometry.to_numpy(), lambda xy: dem.from_cells(xy, network.crs))
+    cuts = infer_cuts(roadside, settings).assign(kind="cut", outline="inferred")
+    table = pd.concat([units.assign(outline="found"), cuts], ignore_index=True)
+    shapes = gpd.array.from_shapely(table.pop("geometry").to_numpy())
+    return Layer(f"found in {dem.name}", dem.fingerprint, gpd.GeoDataFrame(table, geometry=shapes, crs=network.crs), [])
+
+
+def those_that_threaten(survey: Survey) -> Survey:
+    """Only the found slopes whose debris reaches a road, or might beyond the DEM's data, numbered from 1."""
+    slopes = survey.slopes
+    survey = only_slopes(survey, ((slopes.status == "ok") | slopes.notes.str.contains("a road ahead")).to_numpy())
+    survey.slopes["slope_id"] = [f"F{number + 1}" for number in range(len(survey.slopes))]
+    if survey.slopes.empty:
+        survey.warnings.append(
+            "No slope was found whose debris can reach a road. A DEM can miss small or new slopes; see [finding]."
+        )
+    return survey
+
+
+def _tiles_near(
+    roads: np.ndarray, size: int, margin: float, shape: tuple[int, int]
+) -> dict[tuple[int, int], np.ndarray]:
+    """For each tile's first row and column, the road points within `margin` cells of it."""
+    low = np.maximum((roads[:, :2] - margin) // size, 0).astype(int)
+    high = np.minimum((roads[:, :2] + margin) // size, (np.array(shape) - 1) // size).astype(int)
+    spans = np.maximum(high - low + 1, 0)
+    point, place = ground.runs(spans[:, 0] * spans[:, 1])
+    corner = (low[point] + np.column_stack(np.divmod(place, spans[point, 1]))) * size
+    return {key: roads[point[rows]] for key, rows in pd.DataFrame(corner).groupby([0, 1]).indices.items()}
+
+
+def _outline_tile(
+    dem: Dem, rules: Finding, size: int, shrink: int, grow: int, corner: tuple[int, int], roads: np.ndarray
+) -> pd.DataFrame:
+    """The `kind` and `geometry` of one tile's units, in the DEM's columns and rows."""
+    halo = -(-_HALO // grow) * shrink
+    first = np.maximum(np.array(corner) - halo, 0)
+    rows, cols = (np.minimum(np.array(corner) + size + halo, dem.shape) - first) // shrink
+    if min(rows, cols) * grow < 3:
+        return pd.DataFrame({"kind": [], "geometry": []}, dtype=object)
+    with dem.opened() as read:
+        z = read(int(first[0]), int(first[1]), int(rows * shrink), int(cols * shrink))
+    z = np.mean([z[i::shrink, j::shrink] for i in range(shrink) for j in range(shrink)], axis=0)
+    z = scipy.ndimage.zoom(z, grow, order=1, mode="nearest", grid_mode=True) if grow > 1 else z
+
+    scale, frame = grow / shrink, dem.frames((first + np.array([rows, cols]) * shrink / 2)[None, ::-1])
+    cell_m = np.linalg.norm(np.linalg.inv(frame[0, 2:].reshape(2, 2)), axis=0)[::-1] / scale
+    shows_cuts = dem.resolution_m(frame)[0] <= rules.fine_cell_m * 1.01
+    labels = find_units(z, cell_m, np.column_stack([(roads[:, :2] - first) * scale, roads[:, 2]]), shows_cuts, rules)
+    if labels.any():
+        labels = features.sieve(labels, min(_MIN_CELLS, labels.size - 1), connectivity=8)
+    top, left = ((corner - first) * scale).round().astype(int)
+    labels = np.ascontiguousarray(labels[top : top + round(size * scale), left : left + round(size * scale)])
+    found = list(features.shapes(labels, labels > 0, connectivity=8)) if labels.any() else []
+    shapes = _smoothed([shape["coordinates"] for shape, _ in found])
+    shapes = shapely.transform(shapes, lambda xy: xy / scale + corner[::-1])
+    return pd.DataFrame(
+        {"kind": ["cut" if label % 2 else "natural" for _, label in found], "geometry": shapes}, dtype=object
+    )
+
+
+def _smoothed(outlines: list[list[list[tuple[float, float]]]]) -> np.ndarray:
+    """Polygons through the middles of the cells' sides, which keeps their area and loses the staircase."""
+    if not outlines:
+        return np.zeros(0, object)
+    rings = [ring for outline in outlines for ring in outline]
+    xy = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
+    ring = np.repeat(np.arange(len(rings)), [len(one) for one in rings])
+    side = np.flatnonzero(ring[1:] == ring[:-1])
+    half_step = np.sign(xy[side + 1] - xy[side]) / 2
+    middles = np.stack([xy[side] + half_step, xy[side + 1] - half_step], axis=1).reshape(-1, 2)
+    owner = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
+    polygons = shapely.polygons(shapely.linearrings(middles, indices=ring[side].repeat(2)), indices=owner)
+    polygons = shapely.simplify(polygons, 0.4, preserve_topology=False)
+    invalid = ~shapely.is_valid(polygons)
+    polygons[invalid] = shapely.make_valid(polygons[invalid], method="structure", keep_collapsed=False)
+    return polygons

@@ -1,0 +1,69 @@
+"""Cross-sections of roads on a fine DEM, and what they say of whether a centreline lies on its road."""
+
+import numpy as np
+import pandas as pd
+
+from gis_risk import ground
+from gis_risk.errors import count, listing
+from gis_risk.io.dem.reading import Dem
+from gis_risk.survey import placing
+from gis_risk.survey.tables import Network
+from gis_risk.terrain.bench import MAX_CELL_M
+from gis_risk.terrain.centrelines import Sections
+
+_CHORD_M = 6.0  # A section's direction and bend come from the line this far each way.
+_STRETCH_M = 500.0  # A long feature may leave its road for only part of the way.
+MIN_SECTIONS = 3
+_MIN_ASTRAY_SHARE = 1 / 3
+
+
+def place_sections(network: Network, dem: Dem, counts: np.ndarray) -> tuple[pd.DataFrame, Sections]:
+    """So many sections on each piece, less those not on a fine DEM. The table has `road`, `run` and `stretch`."""
+    routes, pieces = network.routes, network.routes.pieces
+    is_fine = placing.cell_size_m(placing.middle_frame(dem)) <= MAX_CELL_M
+    piece, at_m = routes.stations(counts * is_fine)
+    cells = dem.to_cells(routes.xy_at(at_m), network.crs)
+    on_dem = np.flatnonzero(placing.beyond_dem_cells(cells, dem) == 0)
+    frames = dem.frames(cells[on_dem])
+    on_fine = dem.resolution_m(frames) <= MAX_CELL_M
+    piece, at_m, frames = piece[on_dem][on_fine], at_m[on_dem][on_fine], frames[on_fine]
+
+    length_m, along_m = pieces.length_m.to_numpy()[piece], at_m - pieces.at_m.to_numpy()[piece]
+    chord_m = np.minimum(np.minimum(along_m, length_m - along_m), _CHORD_M)
+    here = routes.xy_at(at_m)
+    behind, ahead = (ground.offsets_m(here, routes.xy_at(at_m + way * chord_m), network.crs) for way in (-1, 1))
+    east, north = (ahead - behind).T
+    across = np.column_stack([-north, east]) / np.maximum(np.hypot(east, north), 1e-9)[:, None]
+    bend = ((ahead + behind) * across).sum(axis=1) / np.maximum(chord_m, 1) ** 2
+    part = along_m / length_m * np.ceil(length_m / _STRETCH_M) // 1
+    table = pieces[["road", "run"]].iloc[piece].reset_index(drop=True)
+    return table.assign(stretch=np.cumsum(ground.changes(piece, part))), Sections(frames, across, bend)
+
+
+def on_the_ground(roads: pd.DataFrame) -> np.ndarray:
+    """The assessed roads that a DEM of bare earth can show."""
+    return (roads.assess & ~roads.tunnel & ~roads.bridge).to_numpy()
+
+
+def roads_astray(sections: pd.DataFrame, road_count: int) -> np.ndarray:
+    """Which roads lie off their carriageway, from each section's `offset_m`. A short one is judged with its run."""
+    sections = sections.dropna(subset="offset_m")
+    is_astray = sections.offset_m > 0
+
+    def is_common_in(key: str) -> pd.Series:
+        group = is_astray.groupby(sections[key])
+        return (group.transform("mean") >= _MIN_ASTRAY_SHARE) & (group.transform("sum") >= MIN_SECTIONS)
+
+    is_short = is_astray.groupby(sections.stretch).transform("size") < MIN_SECTIONS
+    is_off = is_astray & is_common_in("stretch").where(~is_short, is_common_in("run"))
+    return np.isin(np.arange(road_count), sections.road[is_off])
+
+
+def astray_warnings(network: Network, is_astray: np.ndarray) -> list[str]:
+    if not is_astray.any():
+        return []
+    return [
+        f"{network.records['roads.name']}: the centreline seems to lie off the road that the DEM shows, for "
+        f"{count(int(is_astray.sum()), 'road')}: {listing(network.roads.road_id[is_astray], limit=20)}. Heights and "
+        "distances to them may be wrong. Check the lines against a hillshade, and each CRS."
+    ]

@@ -1,0 +1,80 @@
+"""Cut the roads into stretches that each carry one traffic, from their own columns and a table of counts."""
+
+import numpy as np
+import pandas as pd
+
+from gis_risk import ground
+from gis_risk.errors import InputError, count, listing
+from gis_risk.io.inputs.counts import Counts
+from gis_risk.io.inputs.places import check_unit, matched
+from gis_risk.network.routes import Routes
+
+_SLIVER_M = 1.0  # Ranges may overlap by this much through rounding.
+
+
+def traffic_stretches(roads: pd.DataFrame, routes: Routes, counts: Counts | None, warnings: list[str]) -> pd.DataFrame:
+    """`at_m` where each stretch begins, its `road`, `aadt` and `speed_kmh` (NaN if unknown), and its `flow_share`.
+
+    The share is a half on one carriageway of a divided road, unless the count is of that very feature.
+    """
+    spans = None if counts is None else _spans(counts, roads, routes, warnings)
+    at_m = routes.pieces.at_m.to_numpy()
+    if spans is not None:
+        at_m = np.unique(np.concatenate([at_m, spans.start_m, spans.end_m]))
+    piece = routes.pieces.iloc[routes.piece_at(at_m)]
+    table = roads[["aadt", "speed_kmh"]].iloc[piece.road].reset_index(drop=True)
+    is_own = table.aadt.notna().to_numpy(copy=True)
+    if counts is not None and spans is not None:
+        first = np.searchsorted(at_m, spans.start_m)
+        span, place = ground.runs(np.searchsorted(at_m, spans.end_m) - first)
+        covers = spans.iloc[span].assign(stretch=first[span] + place)
+        for name in ("aadt", "speed_kmh"):
+            given = covers.dropna(subset=name)
+            _check_agree(given[np.append(np.diff(at_m), np.inf)[given.stretch] > _SLIVER_M], name, counts.name)
+            table.loc[given.stretch, name] = given[name].to_numpy()
+        is_own[covers.stretch[covers.aadt.notna()]] = covers.by_id[covers.aadt.notna()]
+    return table.assign(at_m=at_m, road=piece.road.to_numpy(), flow_share=np.where(piece.divided & ~is_own, 0.5, 1.0))
+
+
+def _spans(counts: Counts, roads: pd.DataFrame, routes: Routes, warnings: list[str]) -> pd.DataFrame:
+    """The intervals of the axis that each row of the table covers."""
+    pieces = routes.pieces.assign(piece=routes.pieces.index, road_id=roads.road_id.to_numpy()[routes.pieces.road])
+    rows = counts.rows.assign(row=counts.rows.index, by_id=counts.rows.road_id.notna())
+    # One row for a feature is for all of it, whatever chainage stands beside its id.
+    whole = rows.by_id & ~rows.road_id.duplicated(keep=False)
+    rows.loc[whole, ["from_m", "to_m"]] = np.nan
+    rows = rows[rows.is_readable | whole]
+    check_unit(counts.name, rows[~rows.by_id].assign(route=matched(rows.route, pieces.route)[~rows.by_id]), routes)
+    pairs = pd.concat(
+        part.assign(key=matched(part[key], pieces[key]).astype(object))
+        .dropna(subset="key")
+        .merge(pd.DataFrame({"key": pieces[key].astype(object), "piece": pieces.piece}), on="key")
+        for key, part in (("road_id", rows[rows.by_id]), ("route", rows[~rows.by_id]))
+    )
+    start_m, end_m = routes.between(pairs.piece.to_numpy(), pairs.from_m.to_numpy(), pairs.to_m.to_numpy())
+    spans = pairs.assign(start_m=start_m, end_m=end_m)[end_m - start_m > 1e-3]
+
+    unmatched = counts.rows[~counts.rows.index.isin(spans.row)]
+    names = unmatched.road_id.where(unmatched.road_id.notna(), unmatched.route).fillna("no name")
+    examples = listing(f"{name} in row {row + 1}" for row, name in names.head(1000).items())
+    if spans.empty:
+        raise InputError(
+            f"{counts.name}: none of its rows matches a road. It has {examples}; the roads have the ids "
+            f"{listing(roads.road_id, 3)} and the routes {listing(pieces.route.unique(), 3)}. Check the chainage too."
+        )
+    if len(unmatched):
+        warnings.append(f"{counts.name}: {count(len(unmatched), 'row')} matched no road: {examples}.")
+    if (spans.aadt == 0).any():
+        rows_of_zero = listing(np.unique(spans.row[spans.aadt == 0]) + 1)
+        warnings.append(f"{counts.name}: 0 means no traffic, in rows {rows_of_zero}. Leave an unknown count empty.")
+    return spans
+
+
+def _check_agree(given: pd.DataFrame, name: str, source: str) -> None:
+    differing = given[given.groupby("stretch")[name].transform("nunique") > 1]
+    if len(differing):
+        rows = differing[differing.stretch == differing.stretch.iloc[0]]
+        raise InputError(
+            f"{source}: rows {listing(rows.row + 1)} give the same piece of {rows.key.iloc[0]} different values of "
+            f"{name}. Keep one row, for one year and both directions."
+        )
