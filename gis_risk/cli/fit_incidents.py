@@ -49,12 +49,13 @@ def incidents(
 
     if not math.isfinite(within + (road_within or 0) + (spread or 0)):
         raise InputError("--within, --road-within and --spread must be finite numbers.")
-    records = Records(*options.year_span(years), within, road_within, _pairs("--kind", kind), tuple(all_recorded or ()))
+    first_year, last_year = options.year_span(years)
+    records = Records(first_year, last_year, within, road_within, _pairs("--kind", kind), tuple(all_recorded or ()))
     reading = Reading(_pairs("--column", column), _pairs("--volume", volume), crs, layer, day_first)
     if output:
         if output.suffix.lower() != ".toml":
             raise InputError(f"{output}: the settings are written as TOML. Give a name that ends in .toml.")
-        check_writable(output, overwrite, [file, result, *([config] if config else [])])
+        check_writable(output, overwrite, [file, result, config])
     if slopes_out:
         check_slopes_target(slopes_out, overwrite, [file, result])
 

@@ -27,9 +27,12 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output if it
 
 def year_span(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"([12]\d{3})(?:\s*[-–:]\s*([12]\d{3}))?", text.strip())
-    if not match or match[1] > (match[2] or match[1]):
-        raise InputError(f"--years {text}: give the first year and then the last, as in 1984-1999.")
-    return int(match[1]), int(match[2] or match[1])
+    if match:
+        first = int(match[1])
+        last = int(match[2]) if match[2] else first
+        if first <= last:
+            return first, last
+    raise InputError(f"--years {text}: give the first year and then the last, as in 1984-1999.")
 
 
 def check_page(path: Path, overwrite: bool) -> None:

@@ -56,7 +56,8 @@ def plan(
     if progress == "json":
         emit("result", output=str(output), summary=plan_facts(planned), text=plan_text(planned))
     else:
-        print(f"{plan_text(planned)}\n\nWrote {output}" + (f" and {plot}" if plot else ""))
+        written = f"{output} and {plot}" if plot else output
+        print(f"{plan_text(planned)}\n\nWrote {written}")
 
 
 def _check_plot(plot: Path, overwrite: bool) -> str:

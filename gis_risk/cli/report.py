@@ -24,5 +24,7 @@ def report(
     from gis_risk.report.page import TitleBlock, report_page
     from gis_risk.result import read_result
 
-    write_file(output, report_page(read_result(result), TitleBlock(title, author, checker, revision)), overwrite)
+    title_block = TitleBlock(title, author, checker, revision)
+    page = report_page(read_result(result), title_block)
+    write_file(output, page, overwrite)
     print(f"Wrote {output}")

@@ -45,7 +45,9 @@ def run(
             raise InputError(f"{corridor}: --roads and --slopes leave nothing to read from it. Drop one of the three.")
         if find_slopes and (slopes or slopes_layer):
             raise InputError("--find-slopes is for when there are no slopes. Drop it, or drop --slopes.")
-        roads, slopes = roads or corridor, None if find_slopes else slopes or corridor
+        roads = roads or corridor
+        if not find_slopes:
+            slopes = slopes or corridor
         if roads is None:
             raise InputError("no roads were given. Name a corridor file that has them, or add --roads FILE.")
         if slopes is None and not find_slopes:
@@ -56,11 +58,11 @@ def run(
         from gis_risk.pipeline import assess
         from gis_risk.present.summary import summary, summary_text
 
-        settings = with_ratings(settings, ratings) if ratings else settings
+        if ratings:
+            settings = with_ratings(settings, ratings)
         check_target(output, overwrite)
         if page:
             options.check_page(page, overwrite)
-        layers = {"roads_layer": roads_layer, "slopes_layer": slopes_layer}
         result = assess(
             roads,
             slopes,
@@ -71,7 +73,8 @@ def run(
             jobs=jobs,
             scheduler=scheduler,
             progress=report,
-            **layers,
+            roads_layer=roads_layer,
+            slopes_layer=slopes_layer,
         )
         report("Writing", 0.85)
         result.write(output, overwrite=overwrite)
@@ -86,4 +89,5 @@ def run(
     if progress == "json":
         emit("result", output=str(output), summary=facts, text=summary_text(facts))
     else:
-        print(f"{summary_text(facts)}\n\nWrote {output}" + (f" and {page}" if page else ""))
+        written = f"{output} and {page}" if page else output
+        print(f"{summary_text(facts)}\n\nWrote {written}")

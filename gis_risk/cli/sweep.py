@@ -58,7 +58,8 @@ def sweep(
     from gis_risk.studies.sweep import show as report
     from gis_risk.studies.sweep import varying as study
 
-    if not vary and (not solve or values or output or plot or start is not None or stop is not None):
+    needs_vary = values or output or plot or start is not None or stop is not None
+    if not vary and (needs_vary or not solve):
         raise InputError("Give --vary KEY and its values for a table or plot, or --solve alone for one value.")
     wanted = _values(values, start, stop, steps, log) if vary else []
     plot_format = _check_outputs(file, output, plot, overwrite)
@@ -81,12 +82,15 @@ def sweep(
     lines = [f"Deaths and classes are for {report.CURVES[curve]}.", ""]
     if vary:
         lines += [*report.sweep_lines(vary, rows), ""]
-        if len(rows) > 1 and len({tuple(row[name] for name in report.COLUMNS) for row in rows}) == 1:
+        outcomes = {tuple(row[name] for name in report.COLUMNS) for row in rows}
+        if len(rows) > 1 and len(outcomes) == 1:
             lines += ["These values all give the same result. Another setting may override this one.", ""]
     if solution:
         lines += [report.solution_line(solution), ""]
-    lines += assumptions([name for name in (rows[0] if rows else site)["assumed"].split(", ") if name])
-    print("\n".join([*lines, *(f"Wrote {path}." for path in (output, plot) if path)]))
+    described = rows[0] if rows else site
+    lines += assumptions([name for name in described["assumed"].split(", ") if name])
+    lines += [f"Wrote {path}." for path in (output, plot) if path]
+    print("\n".join(lines))
 
 
 def _check_outputs(file: Path, output: Path | None, plot: Path | None, overwrite: bool) -> str:
@@ -120,11 +124,13 @@ def _values(
         raise InputError("--log needs values above 0. Change them, or leave it out.")
     if start is None or stop is None:
         return values
-    return [float(f"{value:.12g}") for value in (np.geomspace if log else np.linspace)(start, stop, steps)]
+    spaced = np.geomspace(start, stop, steps) if log else np.linspace(start, stop, steps)
+    return [float(f"{value:.12g}") for value in spaced]  # So that 0.3 isn't 0.30000000000000004.
 
 
 def _value(word: str) -> float | str | bool:
     try:
-        return float(word) if math.isfinite(float(word)) else word
+        number = float(word)
     except ValueError:
         return {"true": True, "false": False}.get(word, word)
+    return number if math.isfinite(number) else word

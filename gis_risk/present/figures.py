@@ -24,16 +24,21 @@ def new_figure(width_in: float = 7.0, height_in: float = 4.5) -> Iterator[Figure
 
 
 def plain_log(axis: matplotlib.axis.Axis) -> None:
-    axis.set_major_formatter(
-        lambda value, _: f"{value:,g}" if 0.01 <= value < 1e6 else f"{value:.0e}".replace("e-0", "e-")
-    )
+    axis.set_major_formatter(lambda value, _: _tick_label(value))
     axis.set_minor_formatter("")
 
 
+def _tick_label(value: float) -> str:
+    if 0.01 <= value < 1e6:
+        return f"{value:,g}"
+    return f"{value:.0e}".replace("e-0", "e-")
+
+
 def format_of(path: Path) -> str:
-    if path.suffix.lower()[1:] not in _FORMATS:
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in _FORMATS:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf.")
-    return path.suffix.lower()[1:]
+    return kind
 
 
 def rendered(figure: Figure, kind: str) -> bytes:

@@ -8,7 +8,9 @@ import tomlkit
 def settings_text(tables: dict[str, dict[str, Any]], command: str) -> str:
     lines = [f"# From `gis-risk {command}`. Use it with --config, or paste it into your own settings."]
     for name, table in tables.items():
-        lines += [f"[{name}]", *(f"{key} = {_value(value)}" for key, value in table.items()), ""]
+        lines.append(f"[{name}]")
+        lines += [f"{key} = {_value(value)}" for key, value in table.items()]
+        lines.append("")
     return "\n".join(lines)
 
 

@@ -27,7 +27,8 @@ def draw_fn(
 ) -> None:
     """Draw each named curve, whose item 0 is F(1). A long `toe_m` raises the limits. The curve `bold` is in black."""
     factor = float(allowance(toe_m, criteria))
-    highest = max([criteria.f_unacceptable * factor, *(curve[0] for curve in curves.values() if len(curve))])
+    f1_of_curves = [curve[0] for curve in curves.values() if len(curve)]
+    highest = max([criteria.f_unacceptable * factor, *f1_of_curves])
     top = 10 ** np.ceil(np.log10(highest) + 0.5)
     axes.set(xscale="log", yscale="log", xlim=(1, 2 * criteria.n_unacceptable), ylim=(criteria.f_negligible, top))
     _draw_zones(axes, criteria, factor)
@@ -35,7 +36,8 @@ def draw_fn(
     for number, (name, curve) in enumerate(curves.items()):
         f = np.asarray(curve, float)
         style = _BOLD if name == bold else _style(number)
-        lines += axes.plot(np.arange(1, len(f) + 1), np.where(f > 0, f, np.nan), label=name, **style)
+        deaths = np.arange(1, len(f) + 1)
+        lines += axes.plot(deaths, np.where(f > 0, f, np.nan), label=name, **style)
     axes.set(xlabel="Deaths, N", ylabel="Events a year with N or more deaths, F")
     plain_log(axes.xaxis)
     plain_log(axes.yaxis)
@@ -50,9 +52,13 @@ def _style(number: int) -> dict[str, Any]:
 
 def _draw_zones(axes: Axes, criteria: Criteria, factor: float) -> None:
     bottom, top = axes.get_ylim()
-    upper, lower = criteria.f_unacceptable * factor, criteria.f_acceptable * factor
-    few, many = np.array([1, criteria.n_scrutiny]), np.array([criteria.n_scrutiny, criteria.n_unacceptable])
-    tolerated, beyond = np.array([1, many[1]]), np.array([many[1], axes.get_xlim()[1]])
+    upper = criteria.f_unacceptable * factor
+    lower = criteria.f_acceptable * factor
+    # Each of these is a range of N, as its two ends.
+    few = np.array([1, criteria.n_scrutiny])
+    many = np.array([criteria.n_scrutiny, criteria.n_unacceptable])
+    tolerated = np.array([1, criteria.n_unacceptable])
+    beyond = np.array([criteria.n_unacceptable, axes.get_xlim()[1]])
     zones: list[tuple[str, np.ndarray, Any, Any]] = [
         ("unacceptable", tolerated, upper / tolerated, top),
         ("unacceptable", beyond, bottom, top),

@@ -7,9 +7,14 @@ from collections.abc import Iterable
 
 def csv_text(lines: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows(map(_no_formula, line) for line in lines)
+    writer = csv.writer(text)
+    for line in lines:
+        writer.writerow([_no_formula(cell) for cell in line])
     return "\ufeff" + text.getvalue()  # The mark tells Excel that it is UTF-8.
 
 
 def _no_formula(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+    """A spreadsheet would run text that starts like a formula. An apostrophe keeps it as text."""
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return cell

@@ -13,13 +13,16 @@ from gis_risk.survey.tables import STATUSES, UNKNOWN
 def summary(result: Result) -> dict[str, Any]:
     slopes, segments = result.slopes, result.segments
     threatened = segments[segments.n_slopes > 0]
-    assumed = ", ".join((threatened if len(threatened) else segments).assumed.unique())
+    described = segments if threatened.empty else threatened
+    assumed = ", ".join(described.assumed.unique())
+    assessed = slopes[slopes.status == "ok"]
     top = segments.dropna(subset="rank").nsmallest(10, "rank")
     columns = ["rank", "segment_id", "route", "from_m", "to_m", "risk_class", "pll_per_km", "top_slope_id"]
-    columns += ["loss_total"] if "loss_total" in top else []
+    if "loss_total" in top:
+        columns.append("loss_total")
     return {
         "statuses": {status: int((slopes.status == status).sum()) for status in STATUSES},
-        "slope_classes": {name: int(((slopes.status == "ok") & (slopes.risk_class == name)).sum()) for name in CLASSES},
+        "slope_classes": {name: int((assessed.risk_class == name).sum()) for name in CLASSES},
         "segment_classes": {name: int((threatened.risk_class == name).sum()) for name in CLASSES},
         "segments": len(segments),
         "segments_unknown": int(segments.risk_class.isna().sum()),
@@ -34,42 +37,66 @@ def summary(result: Result) -> dict[str, Any]:
 
 
 def summary_text(facts: dict[str, Any]) -> str:
-    statuses = [
-        (n, status, "risk unknown" if status in UNKNOWN else "") for status, n in facts["statuses"].items() if n
-    ]
-    classes = [(name, f"{facts['slope_classes'][name]:,}", f"{facts['segment_classes'][name]:,}") for name in CLASSES]
-    top = [
-        (
-            s["rank"],
-            s["route"],
-            chainage(s["from_m"]),
-            chainage(s["to_m"]),
-            s["risk_class"],
-            figure(s["pll_per_km"]),
-            s["top_slope_id"],
-            *([figure(s["loss_total"])] if facts["losses"] else []),
-        )
-        for s in facts["top_segments"]
-    ]
-    lines = [
+    lines = _count_lines(facts)
+    if facts["statuses"]["ok"]:
+        lines += _class_lines(facts)
+    if facts["losses"]:
+        lines += _loss_lines(facts)
+    if facts["top_segments"]:
+        lines += _urgent_lines(facts)
+    lines += assumptions(facts["assumed"])
+    lines += [f"Warning: {plain(warning)}" for warning in facts["warnings"]]
+    return "\n".join(lines)
+
+
+def _count_lines(facts: dict[str, Any]) -> list[str]:
+    rows = []
+    for status, n_slopes in facts["statuses"].items():
+        if n_slopes:
+            remark = "risk unknown" if status in UNKNOWN else ""
+            rows.append((f"{n_slopes:,}", status, remark))
+    return [
         f"Slopes: {sum(facts['statuses'].values()):,}",
-        *table([(f"{n:,}", *rest) for n, *rest in statuses], "><<"),
+        *table(rows, "><<"),
         f"Segments: {facts['segments']:,}, of which {facts['segments_unknown']:,} of unknown risk",
         "",
     ]
-    if facts["statuses"]["ok"]:
-        lines += [
-            "Where debris can reach a road",
-            *table([("Class", "Slopes", "Segments"), *classes], "<>>"),
-            f"A year, from the slopes that could be assessed: {figure(facts['f_reach'])} arrivals of debris and "
-            f"{figure(facts['pll'])} deaths.",
-            "",
-        ]
+
+
+def _class_lines(facts: dict[str, Any]) -> list[str]:
+    rows = [("Class", "Slopes", "Segments")]
+    for name in CLASSES:
+        rows.append((name, f"{facts['slope_classes'][name]:,}", f"{facts['segment_classes'][name]:,}"))
+    return [
+        "Where debris can reach a road",
+        *table(rows, "<>>"),
+        f"A year, from the slopes that could be assessed: {figure(facts['f_reach'])} arrivals of debris and "
+        f"{figure(facts['pll'])} deaths.",
+        "",
+    ]
+
+
+def _loss_lines(facts: dict[str, Any]) -> list[str]:
+    rows = [(COLUMNS[name].label, f"{value:,.0f}") for name, value in facts["losses"].items()]
+    return [f"Losses a year, in {plain(facts['currency'])}", *table(rows, "<>"), ""]
+
+
+def _urgent_lines(facts: dict[str, Any]) -> list[str]:
+    heading = ["Rank", "Route", "From", "To", "Class", "Deaths/year/km", "Worst slope"]
     if facts["losses"]:
-        rows = [(COLUMNS[name].label, f"{value:,.0f}") for name, value in facts["losses"].items()]
-        lines += [f"Losses a year, in {plain(facts['currency'])}", *table(rows, "<>"), ""]
-    if top:
-        heading = ("Rank", "Route", "From", "To", "Class", "Deaths/year/km", "Worst slope", "Loss/year")[: len(top[0])]
-        lines += ["The most urgent segments", *table([heading, *top], "><>><><>"), ""]
-    lines += [*assumptions(facts["assumed"]), *(f"Warning: {plain(warning)}" for warning in facts["warnings"])]
-    return "\n".join(lines)
+        heading.append("Loss/year")
+    rows = [heading]
+    for segment in facts["top_segments"]:
+        row = [
+            segment["rank"],
+            segment["route"],
+            chainage(segment["from_m"]),
+            chainage(segment["to_m"]),
+            segment["risk_class"],
+            figure(segment["pll_per_km"]),
+            segment["top_slope_id"],
+        ]
+        if facts["losses"]:
+            row.append(figure(segment["loss_total"]))
+        rows.append(row)
+    return ["The most urgent segments", *table(rows, "><>><><>"), ""]

@@ -15,13 +15,17 @@ def figure(value: float) -> str:
     """Three significant digits, with an exponent only for small values."""
     if value == 0 or abs(value) >= 999.5:
         return f"{value:,.0f}"
-    return f"{value:.2e}" if abs(value) < 0.01 else f"{value:.3g}"
+    if abs(value) < 0.01:
+        return f"{value:.2e}"
+    return f"{value:.3g}"
 
 
 def chainage(metres: float) -> str:
     """As engineers write it: 12+350."""
-    km, rest = divmod(abs(round(metres)), 1000)
-    return f"{'-' if round(metres) < 0 else ''}{km}+{rest:03d}"
+    whole_m = round(metres)
+    sign = "-" if whole_m < 0 else ""
+    km, rest_m = divmod(abs(whole_m), 1000)
+    return f"{sign}{km}+{rest_m:03d}"
 
 
 def table(rows: Sequence[Sequence[object]], align: str) -> list[str]:

@@ -16,7 +16,8 @@ from gis_risk.report.findings import recorded
 from gis_risk.result import Result
 from gis_risk.studies.plan.show import draw_plan_curve
 
-_MOST_ROUTES, _DECADES = 4, 5
+_MOST_ROUTES = 4
+_DECADES = 5  # Powers of ten on the scale of risk along a route.
 
 
 def plots(result: Result, routes: pd.DataFrame) -> dict[str, Any]:
@@ -30,14 +31,16 @@ def plots(result: Result, routes: pd.DataFrame) -> dict[str, Any]:
 
 
 def _as_url(figure: Figure) -> str:
-    return f"data:image/svg+xml;base64,{base64.b64encode(rendered(figure, 'svg')).decode()}"
+    encoded = base64.b64encode(rendered(figure, "svg")).decode()
+    return f"data:image/svg+xml;base64,{encoded}"
 
 
 def _along(segments: pd.DataFrame, route: str) -> str:
     # Every route has the same scale, so that they can be compared.
     top = 10 ** np.ceil(np.log10(segments.pll_per_km.max()))
+    bottom = top / 10**_DECADES
     with new_figure(8, 1.9) as figure:
-        _draw_along(figure.subplots(), segments[segments.route == route], top / 10**_DECADES, top)
+        _draw_along(figure.subplots(), segments[segments.route == route], bottom, top)
         return _as_url(figure)
 
 
@@ -50,7 +53,8 @@ def _draw_along(axes: Axes, segments: pd.DataFrame, bottom: float, top: float) -
     unknown = segments[segments.risk_class.isna()]
     _draw_bars(axes, unknown, bottom, top, facecolor="none", edgecolor=UNKNOWN_COLOUR, hatch="///", linewidth=0)
     near = segments[segments.n_unassessed > 0]
-    axes.plot((near.from_m + near.to_m) / 2, [top] * len(near), "v", color=UNKNOWN_COLOUR, markersize=4, clip_on=False)
+    middle_m = (near.from_m + near.to_m) / 2
+    axes.plot(middle_m, [top] * len(near), "v", color=UNKNOWN_COLOUR, markersize=4, clip_on=False)
     axes.set_xlim(segments.from_m.min(), segments.to_m.max())
     axes.xaxis.set_major_formatter(lambda metres, _: chainage(metres))
     plain_log(axes.yaxis)

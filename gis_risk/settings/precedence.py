@@ -11,7 +11,8 @@ _REPLACES = {
     "site.volume_m3": ["scar_m2"],
     "site.catchment_km2": ["volume_m3"],
 }
-# These work together in one table. But a kind or class that has its own is not bent by the general one's partner.
+# These work together when one table gives both. But when a kind or a road class gives the key on the left, the general
+# settings on the right no longer apply to it.
 _SHEDS = {
     "hazard.f_failure": ["rate_climate"],
     "hazard.f_per_face_ha": ["rate_climate"],
@@ -33,6 +34,16 @@ def layered(*layers: dict[str, Any]) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for layer in layers:
         for name, table in layer.items():
-            stale = {other for key in table for rule in (_REPLACES, _SHEDS) for other in rule.get(f"{name}.{key}", [])}
-            result[name] = {key: value for key, value in result.get(name, {}).items() if key not in stale} | table
+            displaced = _displaced_by(name, table)
+            kept = {key: value for key, value in result.get(name, {}).items() if key not in displaced}
+            result[name] = kept | table
     return result
+
+
+def _displaced_by(name: str, table: dict[str, Any]) -> set[str]:
+    """The keys of earlier layers that give way to this table."""
+    displaced: set[str] = set()
+    for key in table:
+        displaced.update(_REPLACES.get(f"{name}.{key}", []))
+        displaced.update(_SHEDS.get(f"{name}.{key}", []))
+    return displaced

@@ -34,6 +34,7 @@ _OTHER_CHOICES = {
     ],
     "vulnerability_hit": ["Nicolet et al. (2015):", "vulnerability_hit = 0.5"],
 }
+_SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
 def tables() -> dict[str, type[BaseModel]]:
@@ -55,32 +56,47 @@ def as_toml(value: Any) -> str:
 
 def choices(field: FieldInfo) -> str:
     """The words or the range that a setting allows."""
-    kinds = (field.annotation, *get_args(field.annotation))
-    if words := [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]:
-        return ", ".join(map(str, words))
-    signs = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
-    limits = ((sign, getattr(limit, name, None)) for limit in field.metadata for name, sign in signs.items())
-    return ", ".join(f"{sign} {value:g}" for sign, value in limits if value is not None)
+    words = []
+    for kind in (field.annotation, *get_args(field.annotation)):
+        if get_origin(kind) is Literal:
+            words += [str(word) for word in get_args(kind)]
+    if words:
+        return ", ".join(words)
+    limits = []
+    for constraint in field.metadata:
+        for name, sign in _SIGNS.items():
+            value = getattr(constraint, name, None)
+            if value is not None:
+                limits.append(f"{sign} {value:g}")
+    return ", ".join(limits)
 
 
 def template() -> str:
     lines = [_INTRODUCTION]
     for name, table in tables().items():
         # A table that is off unless given is switched on by its very heading.
-        lines += [
-            f"{'# ' * (Settings.model_fields[name].default is None)}[{name}]",
-            *_comment(inspect.getdoc(table) or ""),
-        ]
+        is_off = Settings.model_fields[name].default is None
+        lines.append(f"# [{name}]" if is_off else f"[{name}]")
+        lines += _comment(inspect.getdoc(table) or "")
         for key, field in table.model_fields.items():
-            has_default = name != "site" and not field.is_required() and field.default is not None
-            shown = f"{key} = {as_toml(field.default) if has_default else '...'}"
-            lines += ["", *_comment(field.description or ""), *(f"# {line}" for line in shown.splitlines())]
-            if key in _OTHER_CHOICES:
-                lines += [*_comment(_OTHER_CHOICES[key][0]), f"# {_OTHER_CHOICES[key][1]}"]
+            lines += _setting_lines(name, key, field)
         lines.append("\n")
     for about, example in NAMED.values():
-        lines += [*_comment(about), *(f"## {line}" for line in example.splitlines()), ""]
+        lines += _comment(about)
+        lines += [f"## {line}" for line in example.splitlines()]
+        lines.append("")
     return "\n".join(lines).rstrip() + "\n"
+
+
+def _setting_lines(table_name: str, key: str, field: FieldInfo) -> list[str]:
+    has_default = table_name != "site" and not field.is_required() and field.default is not None
+    value = as_toml(field.default) if has_default else "..."
+    lines = ["", *_comment(field.description or "")]
+    lines += [f"# {line}" for line in f"{key} = {value}".splitlines()]
+    if key in _OTHER_CHOICES:
+        about, example = _OTHER_CHOICES[key]
+        lines += [*_comment(about), f"# {example}"]
+    return lines
 
 
 def _comment(text: str) -> list[str]:

@@ -35,9 +35,12 @@ def ranking_csv(result: Result, layer: str) -> str:
 
 def workbook(result: Result, first: str = "segments") -> bytes:
     """Every table, opening at the `first`."""
-    layers = ["segments", "slopes"] + ["plan"] * (result.plan is not None)
+    layers = ["segments", "slopes"]
+    if result.plan is not None:
+        layers.append("plan")
     for layer in layers:
-        if (n_rows := len(getattr(result, layer))) > MAX_SHEET_ROWS:
+        n_rows = len(getattr(result, layer))
+        if n_rows > MAX_SHEET_ROWS:
             raise InputError(f"its {n_rows:,} {layer} are more than a sheet can hold. Export to a .csv file instead.")
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
@@ -51,11 +54,12 @@ def workbook(result: Result, first: str = "segments") -> bytes:
 def _fields(result: Result, layer: str) -> list[Field]:
     table = _in_rank_order(result, layer)
     currency = result.settings.economy.currency if result.settings.economy else "money"
-    ours = sorted((name for name in LAYERS[layer] if name in table), key=lambda name: name != "rank")
-    theirs = [name for name in table if name not in ours and name != "geometry"]
-    return [_our_field(name, table[name], currency) for name in ours] + [
-        Field(name, _users_cells(table[name])) for name in theirs
-    ]
+    ours = [name for name in LAYERS[layer] if name in table]
+    ours.sort(key=lambda name: name != "rank")  # The rank first.
+    users = [name for name in table if name not in ours and name != "geometry"]
+    fields = [_our_field(name, table[name], currency) for name in ours]
+    fields += [Field(name, _users_cells(table[name])) for name in users]
+    return fields
 
 
 def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
@@ -66,7 +70,9 @@ def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
     table = pd.DataFrame(getattr(result, layer))
     if layer != "plan":
         return table.loc[order]
-    return table.iloc[pd.Index(ranked.slope_id[order]).get_indexer(table.slope_id).argsort()]
+    ids_in_order = pd.Index(ranked.slope_id[order])
+    places = ids_in_order.get_indexer(table.slope_id)
+    return table.iloc[places.argsort()]
 
 
 def _our_field(name: str, values: pd.Series, currency: str) -> Field:
@@ -100,12 +106,14 @@ def _users_cells(values: pd.Series) -> list[Any]:
 def _assumptions(result: Result) -> list[Field]:
     segments, run = result.segments, result.run
     threatened = segments[segments.n_slopes > 0]
-    assumed = ", ".join((threatened if len(threatened) else segments).assumed.dropna().unique())
+    described = segments if threatened.empty else threatened
+    assumed = ", ".join(described.assumed.dropna().unique())
     lines = assumptions([name for name in ASSUMPTIONS if name in assumed])
     rows = [("assumed", line.strip(), None) for line in lines]
-    rows += [("empty cells", "An empty risk is unknown. It is not zero.", None)]
-    warnings_first = run.iloc[(run.name != "warning").to_numpy(bool).argsort(kind="stable")]
-    table = pd.concat([pd.DataFrame(rows, columns=run.columns, dtype="string"), warnings_first])
+    rows.append(("empty cells", "An empty risk is unknown. It is not zero.", None))
+    notes = pd.DataFrame(rows, columns=run.columns, dtype="string")
+    is_warning = run.name == "warning"
+    table = pd.concat([notes, run[is_warning], run[~is_warning]])
     return [Field(COLUMNS[name].heading, _cells(table[name]), "@") for name in LAYERS["run"]]
 
 
@@ -134,12 +142,18 @@ def _add_sheet(book: xlsxwriter.Workbook, title: str, fields: list[Field], wides
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     """`write` would make formulas and links of some text, and even `write_string` takes <r>…</r> as raw markup."""
     if text.startswith("<r>") and text.endswith("</r>"):
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
+        parts = [text[0], text[1], text[2:]]  # Rich text is escaped, and needs three parts.
+        if style:
+            parts.append(style)
+        sheet.write_rich_string(row, column, *parts)
     elif text:
         sheet.write_string(row, column, text, style)
 
 
 def _width(field: Field, widest: int) -> int:
     """Wide enough for the cells, and for the heading on three lines beside its filter's button."""
-    shown = (f"{cell:,.1f}" if isinstance(cell, float) else str(cell or "") for cell in field.cells[:_ROWS_MEASURED])
-    return min(max(_NARROWEST, cell_len(field.heading) // 3 + 4, *(cell_len(text) + 2 for text in shown)), widest)
+    width = max(_NARROWEST, cell_len(field.heading) // 3 + 4)
+    for cell in field.cells[:_ROWS_MEASURED]:
+        text = f"{cell:,.1f}" if isinstance(cell, float) else str(cell or "")
+        width = max(width, cell_len(text) + 2)
+    return min(width, widest)

@@ -15,12 +15,14 @@ _SLOPES_SHOWN = 5
 
 
 def as_json(fit: IncidentFit) -> dict[str, Any]:
-    tied, left_out = fit.incidents[fit.incidents.slope >= 0], fit.incidents[fit.incidents.slope < 0]
+    tied = fit.incidents[fit.incidents.slope >= 0]
+    tied = tied.assign(slope_id=fit.slopes.slope_id.to_numpy()[tied.slope])
+    left_out = fit.incidents[fit.incidents.slope < 0]
     failed = fit.slopes[fit.slopes.n_incidents > 0].sort_values("n_incidents", ascending=False, kind="stable")
     return {
         "years": [fit.records.first_year, fit.records.last_year],
         "incidents": len(fit.incidents),
-        "tied": tied[["row", "tied_by"]].assign(slope_id=fit.slopes.slope_id.to_numpy()[tied.slope]).to_dict("records"),
+        "tied": tied[["row", "tied_by", "slope_id"]].to_dict("records"),
         "left_out": {reason: rows.tolist() for reason, rows in left_out.groupby("left_out").row},
         "kinds": fit.kinds,
         "settings": fit.settings,
@@ -31,35 +33,71 @@ def as_json(fit: IncidentFit) -> dict[str, Any]:
 
 
 def as_toml(fit: IncidentFit) -> str:
-    used, years = (fit.incidents.slope >= 0).sum(), f"{fit.records.first_year}-{fit.records.last_year}"
-    tables = {f"kinds.{tomlkit.key(name).as_string()}.": own for name, own in fit.settings.get("kinds", {}).items()}
-    lines = [f"# Fitted by gis-risk fit incidents to {count(used, 'landslide')} of {years}."]
-    for prefix, own in (({"": fit.settings} if "hazard" in fit.settings else {}) | tables).items():
-        lines += ["", f"[{prefix}hazard]", *(f"{key} = {own['hazard'][key]}" for key in _RATES if key in own["hazard"])]
-        sizes = [
-            f"  {{ volume_m3 = {size['volume_m3']}, share = {size['share']} }}," for size in own["hazard"]["sizes"]
-        ]
-        lines += ["sizes = [", *sizes, "]"] if sizes else ["sizes = []"]
-    return "\n".join([*lines, ""])
+    n_used = (fit.incidents.slope >= 0).sum()
+    years = f"{fit.records.first_year}-{fit.records.last_year}"
+    lines = [f"# Fitted by gis-risk fit incidents to {count(n_used, 'landslide')} of {years}."]
+    if "hazard" in fit.settings:
+        lines += _toml_table("hazard", fit.settings["hazard"])
+    for kind, tables in fit.settings.get("kinds", {}).items():
+        key = tomlkit.key(kind).as_string()  # In quotes, if it needs them.
+        lines += _toml_table(f"kinds.{key}.hazard", tables["hazard"])
+    return "\n".join(lines) + "\n"
+
+
+def _toml_table(name: str, hazard: dict[str, Any]) -> list[str]:
+    lines = ["", f"[{name}]"]
+    lines += [f"{key} = {hazard[key]}" for key in _RATES if key in hazard]
+    if not hazard["sizes"]:
+        return [*lines, "sizes = []"]
+    sizes = [f"  {{ volume_m3 = {size['volume_m3']}, share = {size['share']} }}," for size in hazard["sizes"]]
+    return [*lines, "sizes = [", *sizes, "]"]
 
 
 def as_text(fit: IncidentFit) -> str:
-    facts, ties = as_json(fit), fit.incidents.tied_by.value_counts()
-    fates = [[f"{ties[way]:,}", f"tied to a slope {words}"] for way, words in _TIES.items() if way in ties]
-    fates += [[f"{len(rows):,}", f"left out, {why}: rows {listing(rows)}"] for why, rows in facts["left_out"].items()]
-    lines = [f"{count(len(fit.incidents), 'incident')}, over {count(fit.records.years, 'year')}:", *table(fates, "><")]
-    lines += ["", "Events a year, recorded and predicted:", *_kind_lines(fit), ""]
-    for kind, hazard in fit.hazards.items():
-        rate = next(f"{figure(hazard[key])} failures {unit}" for key, unit in _RATES.items() if key in hazard)
-        sizes = ", ".join(f"{size['volume_m3']:g} m³ {size['share']:.0%}" for size in hazard["sizes"])
-        lines.append(plain(f"{kind or 'no kind'}: {rate}. Sizes: {sizes or 'the whole scar'}."))
-    if fit.spread:
-        rows = [[row["slope_id"], *(figure(row[name]) for name in _SLOPE_COLUMNS[1:])] for row in facts["slopes"]]
-        lines += ["", f"Slopes differ from their kind with a spread of {fit.spread:.2f}. Those with most incidents:"]
-        lines += table([_SLOPE_COLUMNS, *rows[:_SLOPES_SHOWN]], "<>>>>")
-    else:
-        lines += ["", "The spread is 0, so no slope's own record moves it. Give --spread to let it."]
-    return "\n".join([*lines, "", *(f"Warning: {plain(warning)}" for warning in fit.warnings)])
+    facts = as_json(fit)
+    lines = [
+        f"{count(len(fit.incidents), 'incident')}, over {count(fit.records.years, 'year')}:",
+        *_tie_lines(fit, facts["left_out"]),
+        "",
+        "Events a year, recorded and predicted:",
+        *_kind_lines(fit),
+        "",
+        *(_rate_line(kind, hazard) for kind, hazard in fit.hazards.items()),
+        "",
+        *_spread_lines(fit.spread, facts["slopes"]),
+        "",
+        *(f"Warning: {plain(warning)}" for warning in fit.warnings),
+    ]
+    return "\n".join(lines)
+
+
+def _tie_lines(fit: IncidentFit, left_out: dict[str, list[int]]) -> list[str]:
+    n_tied = fit.incidents.tied_by.value_counts()
+    rows = []
+    for way, words in _TIES.items():
+        if way in n_tied:
+            rows.append([f"{n_tied[way]:,}", f"tied to a slope {words}"])
+    for why, row_numbers in left_out.items():
+        rows.append([f"{len(row_numbers):,}", f"left out, {why}: rows {listing(row_numbers)}"])
+    return table(rows, "><")
+
+
+def _rate_line(kind: str, hazard: dict[str, Any]) -> str:
+    key = next(key for key in _RATES if key in hazard)
+    rate = f"{figure(hazard[key])} failures {_RATES[key]}"
+    sizes = ", ".join(f"{size['volume_m3']:g} m³ {size['share']:.0%}" for size in hazard["sizes"])
+    return plain(f"{kind or 'no kind'}: {rate}. Sizes: {sizes or 'the whole scar'}.")
+
+
+def _spread_lines(spread: float, slopes: list[dict[str, Any]]) -> list[str]:
+    if not spread:
+        return ["The spread is 0, so no slope's own record moves it. Give --spread to let it."]
+    rows = [_SLOPE_COLUMNS]
+    for slope in slopes[:_SLOPES_SHOWN]:
+        numbers = [figure(slope[name]) for name in _SLOPE_COLUMNS[1:]]
+        rows.append([slope["slope_id"], *numbers])
+    heading = f"Slopes differ from their kind with a spread of {spread:.2f}. Those with most incidents:"
+    return [heading, *table(rows, "<>>>>")]
 
 
 def _kind_lines(fit: IncidentFit) -> list[str]:

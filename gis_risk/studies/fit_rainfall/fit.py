@@ -34,8 +34,10 @@ def fit_rainfall(path: Path, options: RainOptions | None = None, settings: Setti
         "rain_shape": round(gev.shape, 4),
     }
     # The user's own classes go along, so that the written file gives the frequency that is printed.
-    own = settings.hazard.model_dump(mode="json", include={"rain_classes_mm", "p_failure_by_class"}, exclude_unset=True)
-    model = Settings(hazard=fitted | own).hazard
+    class_keys = {"rain_classes_mm", "p_failure_by_class"}
+    given_classes = settings.hazard.model_dump(mode="json", include=class_keys, exclude_unset=True)
+    hazard_table = fitted | given_classes
+    model = Settings(hazard=hazard_table).hazard
     return {
         "source": record.source,
         "column": record.column,
@@ -47,11 +49,11 @@ def fit_rainfall(path: Path, options: RainOptions | None = None, settings: Setti
         "class_probabilities": hazard.class_probabilities(model).tolist(),
         "p_failure_by_class": list(model.p_failure_by_class),
         "f_failure": hazard.f_from_rain(model),
-        "assumed": "" if "p_failure_by_class" in own else "frequency",
+        "assumed": "" if "p_failure_by_class" in given_classes else "frequency",
         "years_used": record.rain_mm.index.tolist(),
         "maxima_mm": maxima_mm.tolist(),
         "years_left_out": [{"year": year, "why": why} for year, why in record.left_out.items()],
-        "settings": {"hazard": fitted | own},
+        "settings": {"hazard": hazard_table},
         "warnings": record.warnings + _cautions(len(maxima_mm), gev),
     }
 
@@ -62,9 +64,15 @@ def fit_gev(maxima_mm: np.ndarray) -> Gev:
     location = maxima_mm.mean() - np.euler_gamma * scale
 
     def gev_at(x: np.ndarray) -> Gev:
-        return Gev(float(location + scale * x[0]), float(scale * np.exp(x[1])), float(MAX_SHAPE * np.sin(x[2])))
+        # The exponential keeps the scale above 0, and the sine keeps the shape within its limit.
+        return Gev(
+            location=float(location + scale * x[0]),
+            scale=float(scale * np.exp(x[1])),
+            shape=float(MAX_SHAPE * np.sin(x[2])),
+        )
 
-    return gev_at(_search(lambda x: misfit(maxima_mm, gev_at(x)), 3, tolerance=1e-6).x)
+    best = _search(lambda x: misfit(maxima_mm, gev_at(x)), n_unknowns=3, tolerance=1e-6)
+    return gev_at(best.x)
 
 
 def misfit(maxima_mm: np.ndarray, gev: Gev) -> float:
@@ -72,7 +80,8 @@ def misfit(maxima_mm: np.ndarray, gev: Gev) -> float:
     score = gev.gumbel_score(maxima_mm)
     if not np.abs(score).max() < 500:
         return _IMPOSSIBLE
-    return min(float(np.sum(np.log(gev.scale) + (1 + gev.shape) * score + np.exp(-score))), _IMPOSSIBLE)
+    by_year = np.log(gev.scale) + (1 + gev.shape) * score + np.exp(-score)
+    return min(float(np.sum(by_year)), _IMPOSSIBLE)
 
 
 def level_interval_mm(maxima_mm: np.ndarray, gev: Gev, period_years: float) -> tuple[float, float]:
@@ -89,15 +98,18 @@ def level_interval_mm(maxima_mm: np.ndarray, gev: Gev, period_years: float) -> t
             location = level_mm - float(about_zero.return_level_mm(period_years))
             return misfit(maxima_mm, about_zero._replace(location=location))
 
-        return _search(misfit_at, 2, tolerance=3e-3).fun - allowed
+        return _search(misfit_at, n_unknowns=2, tolerance=3e-3).fun - allowed
 
     def end(step_mm: float) -> float:
         near_mm = best_mm
         while excess(near_mm + step_mm) < 0:
-            near_mm, step_mm = near_mm + step_mm, 1.5 * step_mm
+            near_mm += step_mm
+            step_mm *= 1.5
         return brentq(excess, near_mm, near_mm + step_mm, xtol=gev.scale / 1000)
 
-    return max(end(-gev.scale / 3), 0), end(gev.scale / 2)
+    low_mm = max(end(-gev.scale / 3), 0)
+    high_mm = end(gev.scale / 2)
+    return low_mm, high_mm
 
 
 def _search(function: Callable[[np.ndarray], float], n_unknowns: int, tolerance: float) -> OptimizeResult:

@@ -33,7 +33,9 @@ _NOT_RAIN_WORD = re.compile(r"flag|quality|attributes|period|days|date|time|year
 _TRACE = ("trace", "t", "tr", "微量", "<0.05", "<0.1")
 _NO_READING = ("***", "-", "--", "---", "m", "na", "n/a", "nan", "null", "999.9", "999,9")
 # A usual year's wettest day, in mm, outside which a column with no stated unit is likelier in another one.
-_USUAL_LOW_MM, _USUAL_HIGH_MM, _USUAL_HIGH_IF_WHOLE_MM = 15, 500, 250
+_USUAL_LOW_MM = 15
+_USUAL_HIGH_MM = 500
+_USUAL_HIGH_IF_WHOLE_MM = 250  # Whole numbers may be tenths of a mm.
 
 
 @dataclass(frozen=True)
@@ -67,13 +69,15 @@ def read_maxima(path: Path, options: RainOptions, input_options: Input) -> Annua
     first, last = options.years or (FIRST_YEAR, LAST_YEAR)
     rows = pd.DataFrame({"year": years, "date": dates, "rain_mm": rain_mm})[years.between(first, last)]
     if rows.empty:
-        span = f"it covers {years.min():.0f}-{years.max():.0f}. Change --years."
-        cause = span if years.notna().any() else f"no date or year in it can be read. {' '.join(cells.warnings)}"
-        raise InputError(f"{path}: {cause}")
+        if years.notna().any():
+            raise InputError(f"{path}: it covers {years.min():.0f}-{years.max():.0f}. Change --years.")
+        raise InputError(f"{path}: no date or year in it can be read. {' '.join(cells.warnings)}")
 
     rows = rows.astype({"year": int})
-    every_year = range(rows.year.min(), rows.year.max() + 1) if options.years is None else range(first, last + 1)
-    if dates is None or not years.dropna().duplicated().any():
+    if options.years is None:
+        first, last = rows.year.min(), rows.year.max()
+    every_year = range(first, last + 1)
+    if dates is None or not _repeats_a_year(years):
         maxima = _once_each(cells, rows, "year").set_index("year").rain_mm.sort_index()
         left_out = {year: "no reading" for year in every_year if year not in maxima.index}
     else:
@@ -81,6 +85,11 @@ def read_maxima(path: Path, options: RainOptions, input_options: Input) -> Annua
     if unit is None:
         _check_is_mm(cells, column, maxima, rain_mm)
     return AnnualMaxima(str(path), column, unit or "mm", maxima, left_out, cells.warnings)
+
+
+def _repeats_a_year(years: pd.Series) -> bool:
+    """True of a daily record, and false of one with a row a year."""
+    return bool(years.dropna().duplicated().any())
 
 
 def _without_footnotes(cells: Cells) -> Cells:
@@ -95,7 +104,8 @@ def _rain_column(cells: Cells, given: str | None) -> str:
         return [column for column in cells.table.columns if any(map(word.fullmatch, words_of(column)))]
 
     others = with_word(_NOT_RAIN_WORD)
-    clear, vague = ([name for name in with_word(word) if name not in others] for word in (_RAIN_WORD, _VAGUE_WORD))
+    clear = [name for name in with_word(_RAIN_WORD) if name not in others]
+    vague = [name for name in with_word(_VAGUE_WORD) if name not in others]
     if column := pick(cells, "--rain-column", given, clear or vague):
         return column
     raise missing(cells, "rain", "--rain-column")
@@ -103,41 +113,57 @@ def _rain_column(cells: Cells, given: str | None) -> str:
 
 def _unit_in(column: str) -> str | None:
     header = " ".join(words_of(column))
-    return next((unit for unit, pattern in _UNIT_IN_HEADER.items() if re.search(pattern, header)), None)
+    for unit, pattern in _UNIT_IN_HEADER.items():
+        if re.search(pattern, header):
+            return unit
+    return None
 
 
 def _rain_mm(cells: Cells, column: str, unit_mm: float) -> pd.Series:
     words = as_text(cells.table[column]).map(str.lower, na_action="ignore")
-    values = cells.table[column].mask(words.isin(_TRACE), "0").mask(words.isin(_NO_READING), "")
+    values = cells.table[column].mask(words.isin(_TRACE), "0")
+    values = values.mask(words.isin(_NO_READING), "")
     # The Hong Kong Observatory marks a day that was only partly measured with #.
     for flag in cells.find("數據完整性/data Completeness", "data completeness"):
         values = values.mask(as_text(cells.table[flag]) == "#", "")
-    return pd.Series(replace(cells, table=values.to_frame()).number(column, _RAIN_MM, unit=unit_mm), values.index)
+    cleaned = replace(cells, table=values.to_frame())
+    return pd.Series(cleaned.number(column, _RAIN_MM, unit=unit_mm), values.index)
 
 
 def _when(cells: Cells, options: RainOptions, has_rain: pd.Series) -> tuple[pd.Series, pd.Series | None]:
     """Each row's year, and its date if the table has dates."""
-    year, month, day = (next(iter(cells.find(*names)), None) for names in (_YEAR, _MONTH, _DAY))
+    year = _first_column(cells, _YEAR)
+    month = _first_column(cells, _MONTH)
+    day = _first_column(cells, _DAY)
     named_date = cells.find(*_DATE) or [column for column in cells.table.columns if "date" in words_of(column)]
-    column = pick(cells, "--date-column", options.date_column, named_date[:1]) or (None if month else day)
+    column = pick(cells, "--date-column", options.date_column, named_date[:1])
+    if not column and not month:
+        column = day  # With no column of months, one called Day holds whole dates.
     if year and options.date_column is None:
         years = _whole(cells, year, FIRST_YEAR, LAST_YEAR)
-        if month and day and years.dropna().duplicated().any():
+        if month and day and _repeats_a_year(years):
             dates = _from_parts(cells, years, month, day, has_rain)
             return _rain_years(dates, options.first_month), dates
-        if not column or not years.dropna().duplicated().any():
+        if not column or not _repeats_a_year(years):
             return years, None
     if column is None:
         raise missing(cells, "dates or years", "--date-column")
-    if as_text(cells.table[column]).dropna().str.fullmatch(r"\d{4}").mean() > 0.5:
+    is_bare_year = as_text(cells.table[column]).dropna().str.fullmatch(r"\d{4}")
+    if is_bare_year.mean() > 0.5:
         return _whole(cells, column, FIRST_YEAR, LAST_YEAR), None
     dates = read_dates(cells, column, options.day_first)
     return _rain_years(dates, options.first_month), dates
 
 
+def _first_column(cells: Cells, names: tuple[str, ...]) -> str | None:
+    found = cells.find(*names)
+    return found[0] if found else None
+
+
 def _rain_years(dates: pd.Series, first_month: int) -> pd.Series:
     """A year of rain has the number of the calendar year that it starts in."""
-    return dates.dt.year - (dates.dt.month < first_month)
+    calendar_years = dates.dt.year
+    return calendar_years.mask(dates.dt.month < first_month, calendar_years - 1)
 
 
 def _whole(cells: Cells, column: str, low: int, high: int) -> pd.Series:
@@ -146,7 +172,8 @@ def _whole(cells: Cells, column: str, low: int, high: int) -> pd.Series:
 
 def _from_parts(cells: Cells, years: pd.Series, month: str, day: str, has_rain: pd.Series) -> pd.Series:
     numbers = {word: month_named(str(word).strip()) or word for word in cells.table[month].unique()}
-    months = _whole(replace(cells, table=cells.table[month].map(numbers).to_frame()), month, 1, 12)
+    numbered = replace(cells, table=cells.table[month].map(numbers).to_frame())
+    months = _whole(numbered, month, 1, 12)
     parts = pd.concat([years, months, _whole(cells, day, 1, 31)], axis=1)
     days = [day_of(*row) for row in parts.fillna(0).astype(int).to_numpy().tolist()]
     dates = pd.Series(np.array(days, "datetime64[s]"), years.index)
@@ -158,7 +185,8 @@ def _from_parts(cells: Cells, years: pd.Series, month: str, day: str, has_rain: 
 def _once_each(cells: Cells, rows: pd.DataFrame, key: str) -> pd.DataFrame:
     """The rows with a reading. One that is merely repeated counts once."""
     rows = rows.dropna(subset="rain_mm").drop_duplicates([key, "rain_mm"])
-    if (repeated := rows[key].duplicated()).any():
+    repeated = rows[key].duplicated()
+    if repeated.any():
         value = rows[key][repeated].iloc[0]
         first, second = rows.index[rows[key] == value][:2] + 1
         raise InputError(
@@ -173,7 +201,9 @@ def _complete_years(
 ) -> tuple[pd.Series, dict[int, str]]:
     """A year with a gap may have lost its wettest day, which would make storms seem rarer."""
     by_year = days.groupby("year").rain_mm
-    n_read, left_out, with_gaps = by_year.size(), {}, 0
+    n_read = by_year.size()
+    left_out = {}
+    with_gaps = 0
     for year in years:
         n_days = (date(year + 1, options.first_month, 1) - date(year, options.first_month, 1)).days
         n_missing = n_days - n_read.get(year, 0)
@@ -192,7 +222,8 @@ def _complete_years(
 
 
 def _check_is_mm(cells: Cells, column: str, maxima: pd.Series, rain: pd.Series) -> None:
-    high_mm = _USUAL_HIGH_IF_WHOLE_MM if (rain.dropna() % 1 == 0).all() else _USUAL_HIGH_MM
+    is_all_whole = (rain.dropna() % 1 == 0).all()
+    high_mm = _USUAL_HIGH_IF_WHOLE_MM if is_all_whole else _USUAL_HIGH_MM
     if len(maxima) and not _USUAL_LOW_MM <= maxima.median() <= high_mm:
         raise InputError(
             f"{cells.source}: column {column} states no unit, and a usual year's wettest day in it is "

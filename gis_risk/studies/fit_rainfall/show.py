@@ -1,6 +1,6 @@
 """A rainfall fit as text and as a plot."""
 
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from gis_risk.core.hazard import Gev
 from gis_risk.present.text import figure, plain, table
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -42,36 +43,62 @@ def rainfall_sheet(fit: dict[str, Any]) -> str:
 
 def _runs_left_out(left_out: list[dict[str, Any]]) -> list[tuple[str, str]]:
     """Years in a row that have one reason share a line."""
+    runs: list[dict[str, Any]] = []
+    for entry in left_out:
+        year, why = entry["year"], entry["why"]
+        if runs and runs[-1]["last"] == year - 1 and runs[-1]["why"] == why:
+            runs[-1]["last"] = year
+        else:
+            runs.append({"first": year, "last": year, "why": why})
     rows = []
-    for (_, why), run in groupby(enumerate(left_out), lambda item: (item[1]["year"] - item[0], item[1]["why"])):
-        first, *rest = (one["year"] for _, one in run)
-        rows.append((f"{first}-{rest[-1]}" if rest else str(first), why))
+    for run in runs:
+        span = str(run["first"])
+        if run["last"] != run["first"]:
+            span += f"-{run['last']}"
+        rows.append((span, run["why"]))
     return rows
 
 
 def rainfall_figure(fit: dict[str, Any]) -> "Figure":
-    from gis_risk.present.figures import new_figure, plain_log  # Slow to load, and most fits draw nothing.
+    from gis_risk.present.figures import new_figure  # Slow to load, and most fits draw nothing.
 
-    gev, n_years = Gev(fit["location"], fit["scale"], fit["shape"]), len(fit["years_used"])
-    levels = {name: [level[name] for level in fit["return_levels"]] for name in fit["return_levels"][0]}
-    observed_years = (n_years + 1) / np.arange(n_years, 0, -1)
-    periods_years = np.geomspace(observed_years[0], max(n_years + 1, *levels["period_years"]), 200)
     with new_figure(9, 4) as drawing:
         record, curve = drawing.subplots(1, 2, sharey=True)
-        record.bar(fit["years_used"], fit["maxima_mm"], color="C0")
-        if left_out := [one["year"] for one in fit["years_left_out"]]:
-            record.plot(left_out, np.zeros(len(left_out)), "x", color="C3", ms=4, clip_on=False, label="Left out")
-        record.set(xlabel="Year", ylabel="Wettest day, mm", title="The record")
-        record.locator_params(axis="x", integer=True)
-        band = f"{fit['confidence']:.0%} interval"
-        curve.fill_between(levels["period_years"], levels["low_mm"], levels["high_mm"], color="0.87", label=band)
-        curve.plot(periods_years, gev.return_level_mm(periods_years), color="black", label="GEV")
-        curve.plot(observed_years, sorted(fit["maxima_mm"]), "o", color="C0", ms=3, label="Recorded")
-        title = f"Location {gev.location:.0f} mm, scale {gev.scale:.0f} mm, shape {gev.shape:.2f}"
-        curve.set(xscale="log", xlabel="Return period, years", title=title)
-        plain_log(curve.xaxis)
+        _draw_record(record, fit)
+        _draw_return_levels(curve, fit)
         for number, limit_mm in enumerate(fit["rain_classes_mm"]):
+            label = "Class limits" if number == 0 else None  # Once in the legend is enough.
             record.axhline(limit_mm, color="0.4", lw=0.7, ls="--")
-            curve.axhline(limit_mm, color="0.4", lw=0.7, ls="--", label=None if number else "Class limits")
+            curve.axhline(limit_mm, color="0.4", lw=0.7, ls="--", label=label)
         drawing.legend(loc="outside lower center", ncols=5, frameon=False)
     return drawing
+
+
+def _draw_record(axes: "Axes", fit: dict[str, Any]) -> None:
+    axes.bar(fit["years_used"], fit["maxima_mm"], color="C0")
+    left_out = [entry["year"] for entry in fit["years_left_out"]]
+    if left_out:
+        axes.plot(left_out, np.zeros(len(left_out)), "x", color="C3", ms=4, clip_on=False, label="Left out")
+    axes.set(xlabel="Year", ylabel="Wettest day, mm", title="The record")
+    axes.locator_params(axis="x", integer=True)
+
+
+def _draw_return_levels(axes: "Axes", fit: dict[str, Any]) -> None:
+    from gis_risk.present.figures import plain_log
+
+    listed_years = [level["period_years"] for level in fit["return_levels"]]
+    low_mm = [level["low_mm"] for level in fit["return_levels"]]
+    high_mm = [level["high_mm"] for level in fit["return_levels"]]
+    axes.fill_between(listed_years, low_mm, high_mm, color="0.87", label=f"{fit['confidence']:.0%} interval")
+
+    gev = Gev(fit["location"], fit["scale"], fit["shape"])
+    n_years = len(fit["years_used"])
+    ranks = np.arange(n_years, 0, -1)  # The wettest year has rank 1.
+    observed_years = (n_years + 1) / ranks
+    periods_years = np.geomspace(observed_years[0], max(n_years + 1, *listed_years), 200)
+    axes.plot(periods_years, gev.return_level_mm(periods_years), color="black", label="GEV")
+    axes.plot(observed_years, sorted(fit["maxima_mm"]), "o", color="C0", ms=3, label="Recorded")
+
+    title = f"Location {gev.location:.0f} mm, scale {gev.scale:.0f} mm, shape {gev.shape:.2f}"
+    axes.set(xscale="log", xlabel="Return period, years", title=title)
+    plain_log(axes.xaxis)

@@ -105,17 +105,22 @@ def fit_line(x: np.ndarray, y: np.ndarray) -> Line:
     """Least squares. Slides that are all of one size give a level line."""
     slope = float(np.cov(x, y)[0, 1] / x.var(ddof=1)) if np.ptp(x) else 0.0
     intercept = float(np.mean(y - slope * x))
-    return Line(slope, intercept, max(float(np.std(y - slope * x, ddof=2)), _LEAST_SIGMA))
+    sigma = float(np.std(y - slope * x, ddof=2))
+    return Line(slope, intercept, max(sigma, _LEAST_SIGMA))
 
 
 def cross_validate(x: np.ndarray, y: np.ndarray, default: Line) -> dict[str, Any]:
     """Each row is predicted by a line that was fitted without it. The default has seen none of them."""
     # Dealt out by size, so that every fold spans the range and the order of the rows doesn't matter.
-    fold = np.argsort(np.lexsort((y, x))) % FOLDS
-    errors, half_interval = np.empty((2, len(x)))
-    for left_out in (fold == number for number in range(FOLDS)):
+    ranks = np.argsort(np.lexsort((y, x)))
+    fold = ranks % FOLDS
+    errors = np.empty(len(x))
+    half_interval = np.empty(len(x))
+    for number in range(FOLDS):
+        left_out = fold == number
         line = fit_line(x[~left_out], y[~left_out])
-        errors[left_out], half_interval[left_out] = line.at(x[left_out]) - y[left_out], line.half_interval
+        errors[left_out] = line.at(x[left_out]) - y[left_out]
+        half_interval[left_out] = line.half_interval
     return {
         "n_slides": len(x),
         "default": _scores(default.at(x) - y, default.half_interval),
@@ -124,16 +129,20 @@ def cross_validate(x: np.ndarray, y: np.ndarray, default: Line) -> dict[str, Any
 
 
 def _scores(errors: np.ndarray, half_interval: np.ndarray | float) -> dict[str, float | None]:
+    coverage = None
+    if not np.isnan(half_interval).any():
+        coverage = float(np.mean(np.abs(errors) <= half_interval))
     return {
         "bias": float(errors.mean()),
         "rmse": float(np.sqrt(np.mean(errors**2))),
-        "coverage": None if np.isnan(half_interval).any() else float(np.mean(np.abs(errors) <= half_interval)),
+        "coverage": coverage,
     }
 
 
 def travel_angles(mobility: np.ndarray) -> list[dict[str, float]]:
     """The share of slides in each bin of atan(H / L), at the bin's middle."""
-    bins, counts = np.unique(np.degrees(np.arctan2(1, mobility)) // ANGLE_BIN_DEG, return_counts=True)
+    angles_deg = np.degrees(np.arctan2(1, mobility))
+    bins, counts = np.unique(angles_deg // ANGLE_BIN_DEG, return_counts=True)
     return [
         {"angle_deg": float((number + 0.5) * ANGLE_BIN_DEG), "share": _rounded(n / len(mobility))}
         for number, n in zip(bins, counts, strict=True)

@@ -35,6 +35,7 @@ _NAMES = {  # The first choice first.
     "volume": ("volume", "vol", "v"),
     "area": ("scar", "scar area", "source area", "area", "a"),
 }
+_SLIDE_COLUMNS = {"height": "height_m", "length": "length_m", "volume": "volume_m3", "area": "area_m2"}
 _MEANINGS = {"height": "fall heights (H)", "length": "travel distances (L)", "volume": "volumes"}
 # As `words_of` leaves them: 10^6 is "10 6", 10⁶ is "106", and the M of Mm³ has lost its capital.
 _MULTIPLES = {
@@ -70,21 +71,26 @@ def read_inventory(path: Path, options: InventoryOptions, input_options: Input) 
     plain = [alias for aliases in _NAMES.values() for alias in aliases]
     suffixed = [alias for name, aliases in _NAMES.items() for alias in with_units(aliases, _QUANTITIES[name])]
     cells = read_cells(path, ["H", "L", "volume", *given.values(), *plain, *suffixed], input_options, [])
-    columns = {name: column for name in _NAMES if (column := _column(cells, name, given[name]))}
+    columns = {}
+    for name in _NAMES:
+        if column := _column(cells, name, given[name]):
+            columns[name] = column
     units = {name: _unit_in(column, name) for name, column in columns.items()}
     if options.volume_unit:
         units["volume"] = VOLUME_UNITS[options.volume_unit]
     if options.area_unit:
         units["area"] = AREA_UNITS[options.area_unit]
 
-    slides = pd.DataFrame(np.nan, cells.table.index, ["height_m", "length_m", "volume_m3", "area_m2"])
-    for ours, (name, column) in zip(slides.columns, columns.items(), strict=False):
-        slides[ours] = cells.number(column, _QUANTITIES[name], unit=units[name] or 1.0)
+    slides = pd.DataFrame(np.nan, cells.table.index, list(_SLIDE_COLUMNS.values()))
+    for name, column in columns.items():
+        slides[_SLIDE_COLUMNS[name]] = cells.number(column, _QUANTITIES[name], unit=units[name] or 1.0)
     if units["volume"] is None:
         _check_is_m3(cells, columns["volume"], slides)
     if "area" in columns and not options.area_unit:
         _check_depth(cells, columns["area"], slides)
-    if len(unusable := slides.index[slides.drop(columns="area_m2").isna().any(axis=1)]):
+    lacks_a_value = slides.drop(columns="area_m2").isna().any(axis=1)
+    unusable = slides.index[lacks_a_value]
+    if len(unusable):
         cells.warnings.append(
             f"{path}: the runout fit leaves out {count(len(unusable), 'row')} with no height, distance or volume: "
             f"{listing(unusable + 1)}."
@@ -97,10 +103,16 @@ def _column(cells: Cells, name: str, given: str | None) -> str | None:
 
     def is_called(column: str, alias: str) -> bool:
         header = " ".join(words_of(column))
-        return header == alias or (header.startswith(f"{alias} ") and bool(_worth(header[len(alias) + 1 :], name)))
+        if header.startswith(f"{alias} "):
+            return _worth(header.removeprefix(f"{alias} "), name) is not None
+        return header == alias
 
-    by_alias = ([column for column in cells.table.columns if is_called(column, alias)] for alias in _NAMES[name])
-    column = pick(cells, f"--{name}-column", given, next(filter(None, by_alias), []))
+    candidates = []
+    for alias in _NAMES[name]:
+        candidates = [column for column in cells.table.columns if is_called(column, alias)]
+        if candidates:
+            break
+    column = pick(cells, f"--{name}-column", given, candidates)
     if column is None and name in _MEANINGS:
         raise missing(cells, _MEANINGS[name], f"--{name}-column")
     return column
@@ -109,16 +121,23 @@ def _column(cells: Cells, name: str, given: str | None) -> str | None:
 def _unit_in(column: str, name: str) -> float | None:
     """The worth of the longest unit that the header ends with."""
     words = words_of(column)
-    return next(filter(None, (_worth(" ".join(words[start:]), name) for start in range(1, len(words)))), None)
+    for start in range(1, len(words)):
+        if worth := _worth(" ".join(words[start:]), name):
+            return worth
+    return None
 
 
 def _worth(words: str, name: str) -> float | None:
     """What `million m3` or `ft` is worth in our units. None if it is no unit of this quantity."""
-    units, words, multiple = _QUANTITIES[name].units, words.removeprefix("in "), 1.0
+    units = _QUANTITIES[name].units
+    words = words.removeprefix("in ")
+    multiple = 1.0
     for pattern, worth in _MULTIPLES.items():
         if match := re.match(pattern, words):
-            words, multiple = words[match.end() :], worth
-    unit = _SPELLINGS.get(words.replace(" ", ""), words.replace(" ", ""))
+            words = words[match.end() :]
+            multiple = worth
+    spelling = words.replace(" ", "")
+    unit = _SPELLINGS.get(spelling, spelling)
     return multiple * units[unit] if unit in units else None
 
 

@@ -16,21 +16,21 @@ if TYPE_CHECKING:
 
 
 def runout_sheet(fit: dict[str, Any]) -> str:
-    both = {"default": Settings(), "refit": Settings(**fit["settings"])}
     columns = ", ".join(f"{name} from {column}" for name, column in fit["columns"].items())
-    laws = {
-        name: f"{one.runout.volume_exponent:.3f} log10 V {one.runout.intercept:+.3f}, sigma {one.runout.sigma:.3f}"
-        for name, one in both.items()
-    }
+    runout_laws = {}
+    volume_laws = {}
+    for name, settings in {"default": Settings(), "refit": Settings(**fit["settings"])}.items():
+        law = settings.runout
+        runout_laws[name] = f"{law.volume_exponent:.3f} log10 V {law.intercept:+.3f}, sigma {law.sigma:.3f}"
+        volume_laws[name] = f"{settings.volume.coefficient:.3g} A^{settings.volume.exponent:.3f}"
     lines = [
         plain(f"{fit['source']}: {columns}."),
         f"{fit['n_slides']:,} slides of {figure(fit['min_volume_m3'])} to {figure(fit['max_volume_m3'])} m³.",
         "",
-        *_comparison("log10 (L / H)", laws, fit["cross_validation"]["runout"]),
+        *_comparison("log10 (L / H)", runout_laws, fit["cross_validation"]["runout"]),
     ]
     if fit["volume"]:
-        laws = {name: f"{one.volume.coefficient:.3g} A^{one.volume.exponent:.3f}" for name, one in both.items()}
-        lines += ["", *_comparison("V", laws, fit["cross_validation"]["volume"])]
+        lines += ["", *_comparison("V", volume_laws, fit["cross_validation"]["volume"])]
     lines += [
         "",
         f"Scores are on rows left out of the fit ({FOLDS} folds), in log10. A bias of +0.3 predicts twice too much.",
@@ -51,17 +51,22 @@ def _comparison(title: str, laws: dict[str, str], validation: dict[str, Any]) ->
 def runout_figure(fit: dict[str, Any], slides: pd.DataFrame) -> "Figure":
     from gis_risk.present.figures import new_figure  # Slow to load, and most fits draw nothing.
 
-    both, n_panels = (Settings(), Settings(**fit["settings"])), 3 if fit["volume"] else 2
+    default = Settings()
+    refit = Settings(**fit["settings"])
+    n_panels = 3 if fit["volume"] else 2
     with new_figure(3.7 * n_panels, 4) as drawing:
         panels = drawing.subplots(1, n_panels)
-        _draw_law(panels[0], *runout.runout_points(slides), *(runout.runout_line(one.runout) for one in both))
+        volume_m3, mobility = runout.runout_points(slides)
+        _draw_law(panels[0], volume_m3, mobility, runout.runout_line(default.runout), runout.runout_line(refit.runout))
         panels[0].set(xlabel="Volume, m³", ylabel="L / H", title="Runout")
         drawing.legend(loc="outside lower center", ncols=4, frameon=False)
         angles = pd.DataFrame(fit["travel_angles"])
         panels[1].bar(angles.angle_deg, 100 * angles.share, 0.9 * ANGLE_BIN_DEG)
         panels[1].set(xlabel="atan(H / L), degrees", ylabel="Slides, %", title="Travel angles")
         if fit["volume"]:
-            _draw_law(panels[2], *runout.volume_points(slides), *(runout.volume_line(one.volume) for one in both))
+            area_m2, volume_m3 = runout.volume_points(slides)
+            default_line = runout.volume_line(default.volume)
+            _draw_law(panels[2], area_m2, volume_m3, default_line, runout.volume_line(refit.volume))
             panels[2].set(xlabel="Area, m²", ylabel="Volume, m³", title="Area and volume")
     return drawing
 
@@ -72,7 +77,8 @@ def _draw_law(axes: "Axes", x: np.ndarray, y: np.ndarray, default: Line, refit: 
     from gis_risk.present.figures import plain_log
 
     ends = np.array([x.min(), x.max()])
-    middle, spread = 10 ** refit.at(np.log10(ends)), 10**refit.half_interval
+    middle = 10 ** refit.at(np.log10(ends))
+    spread = 10**refit.half_interval
     axes.loglog(x, y, "o", ms=3, label="Slides")
     axes.plot(ends, 10 ** default.at(np.log10(ends)), "--", color="C1", label="Default")
     axes.plot(ends, middle, color="black", label="Refit")

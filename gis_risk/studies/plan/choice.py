@@ -35,9 +35,11 @@ def without_dominated(menu: Menu) -> Menu:
     """Drop each option that another of its slope's matches in every way. Of equals, the first stays."""
     benefit = menu.benefit.copy()
     for option in reversed(range(benefit.shape[1])):
-        own = np.s_[:, [option]]
-        as_good = (menu.cost <= menu.cost[own]) & (benefit >= benefit[own]) & (menu.clears >= menu.clears[own])
-        as_good[own] = False
+        costs_no_more = menu.cost <= menu.cost[:, [option]]
+        gains_no_less = benefit >= benefit[:, [option]]
+        clears_no_less = menu.clears >= menu.clears[:, [option]]
+        as_good = costs_no_more & gains_no_less & clears_no_less
+        as_good[:, option] = False
         benefit[as_good.any(axis=1), option] = -np.inf
     return menu._replace(benefit=benefit)
 
@@ -48,7 +50,9 @@ def total(values: np.ndarray, option: np.ndarray) -> float:
 
 def clearing_budgets(menu: Menu) -> np.ndarray:
     """Item n is the least budget that clears n slopes."""
-    return np.cumsum(np.append(total(menu.cost, _cheapest(menu, 0)), np.sort(_extra_to_clear(menu)[0])))
+    least_cost = total(menu.cost, _cheapest(menu, 0))
+    extra_costs = np.sort(_extra_to_clear(menu))
+    return np.cumsum(np.append(least_cost, extra_costs))
 
 
 def fits(cost: float | np.ndarray, budget: float) -> np.ndarray:
@@ -58,7 +62,7 @@ def fits(cost: float | np.ndarray, budget: float) -> np.ndarray:
 def choose(menu: Menu, budget: float, time_limit_s: float) -> Choice:
     """The budget must cover every slope's cheapest option. The number cleared is the greatest, whatever the limit."""
     deadline = time.monotonic() + time_limit_s
-    richest = np.where(_of_clearing(menu).any(axis=1, keepdims=True) & ~menu.clears, -np.inf, menu.benefit).argmax(1)
+    richest = _with_no_budget(menu)
     if fits(total(menu.cost, richest), budget):
         return Choice(richest, 0.0)
     n_cleared = int(fits(clearing_budgets(menu), budget).sum()) - 1
@@ -68,7 +72,8 @@ def choose(menu: Menu, budget: float, time_limit_s: float) -> Choice:
     for size in (_FIRST_OPTIONS, _MOST_OPTIONS):
         in_doubt = shortfall <= bound - total(menu.benefit, best) + slack
         # Every slope has one option that falls short by nothing, and those don't count.
-        cut = ascending[len(best) + size] if len(best) + size < len(ascending) else np.inf
+        n_options = len(best) + size
+        cut = ascending[n_options] if n_options < len(ascending) else np.inf
         searched = in_doubt & (shortfall < cut)  # Not those at the cut, since there may be any number of them.
         searched[np.arange(len(best)), best] = True
         found, unsearched_gain = _search(menu, searched, best, budget, n_cleared, deadline)
@@ -81,19 +86,29 @@ def choose(menu: Menu, budget: float, time_limit_s: float) -> Choice:
     return Choice(best, gap)
 
 
-def _of_clearing(menu: Menu) -> np.ndarray:
-    return menu.clears & np.isfinite(menu.benefit)
+def _can_be_cleared(menu: Menu) -> np.ndarray:
+    """[slope]"""
+    return (menu.clears & np.isfinite(menu.benefit)).any(axis=1)
 
 
-def _extra_to_clear(menu: Menu) -> tuple[np.ndarray, np.ndarray]:
-    """What it costs to clear each slope that can be, over its cheapest option; and those slopes."""
-    slopes = np.flatnonzero(_of_clearing(menu).any(axis=1))
+def _with_no_budget(menu: Menu) -> np.ndarray:
+    """The plan that clears every slope that can be, and then gains the most."""
+    misses_clearing = _can_be_cleared(menu)[:, None] & ~menu.clears
+    return np.where(misses_clearing, -np.inf, menu.benefit).argmax(axis=1)
+
+
+def _extra_to_clear(menu: Menu) -> np.ndarray:
+    """What it costs to clear each slope that can be, over its cheapest option."""
+    slopes = np.flatnonzero(_can_be_cleared(menu))
     cost = np.where(np.isfinite(menu.benefit), menu.cost, np.inf)[slopes]
-    return np.where(menu.clears[slopes], cost, np.inf).min(axis=1) - cost.min(axis=1), slopes
+    clearing_cost = np.where(menu.clears[slopes], cost, np.inf)
+    return clearing_cost.min(axis=1) - cost.min(axis=1)
 
 
 def _cheapest(menu: Menu, n_cleared: int) -> np.ndarray:
-    return _best_scoring(np.where(np.isfinite(menu.benefit), -menu.cost, -np.inf), menu.clears, n_cleared)[0]
+    saving = np.where(np.isfinite(menu.benefit), -menu.cost, -np.inf)
+    plan, _ = _best_scoring(saving, menu.clears, n_cleared)
+    return plan
 
 
 def _best_scoring(score: np.ndarray, clears: np.ndarray, n_cleared: int) -> tuple[np.ndarray, float]:
@@ -111,8 +126,9 @@ def _best_scoring(score: np.ndarray, clears: np.ndarray, n_cleared: int) -> tupl
 
 def _relaxed(menu: Menu, budget: float, n_cleared: int) -> tuple[np.ndarray, float, np.ndarray]:
     """A plan that fits, a bound on the benefit of any, and how far each option falls short of its slope's best."""
-    plan, low, high = _cheapest(menu, n_cleared), -30.0, 30.0  # Logarithms of the price of money.
+    plan = _cheapest(menu, n_cleared)
     too_dear = plan
+    low, high = -30.0, 30.0  # Logarithms of the price of money.
     for _ in range(40):
         middle = (low + high) / 2
         option, _ = _best_scoring(menu.benefit - np.exp(middle) * menu.cost, menu.clears, n_cleared)
@@ -123,21 +139,31 @@ def _relaxed(menu: Menu, budget: float, n_cleared: int) -> tuple[np.ndarray, flo
     plan = _topped_up(menu, plan, too_dear, budget)
     price = np.exp(high)
     score = menu.benefit - price * menu.cost
-    bonus = _best_scoring(score, menu.clears, n_cleared)[1]
-    score += bonus * menu.clears
+    _, bonus = _best_scoring(score, menu.clears, n_cleared)
+    score += np.where(menu.clears, bonus, 0.0)
     bound = score.max(axis=1).sum() + price * budget - bonus * n_cleared
-    return plan, float(bound), score.max(axis=1, keepdims=True) - score
+    shortfall = score.max(axis=1, keepdims=True) - score
+    return plan, float(bound), shortfall
+
+
+def _change(values: np.ndarray, plan: np.ndarray, slopes: np.ndarray, options: np.ndarray) -> np.ndarray:
+    """What each of these slopes adds by taking its one of `options` in place of the plan's."""
+    return values[slopes, options].astype(float) - values[slopes, plan[slopes]]
 
 
 def _topped_up(menu: Menu, plan: np.ndarray, too_dear: np.ndarray, budget: float) -> np.ndarray:
     """Slopes that are alike all change their option at one price. Change as many of them as the budget allows."""
     slopes = np.flatnonzero(plan != too_dear)
-    cost, benefit, cleared = (
-        np.cumsum(np.append(0, values[slopes, too_dear[slopes]].astype(float) - values[slopes, plan[slopes]]))
-        for values in menu
-    )
-    is_allowed = fits(total(menu.cost, plan) + cost, budget) & (cleared >= 0)
-    changed, topped_up = slopes[: np.where(is_allowed, benefit, -np.inf).argmax()], plan.copy()
+
+    def running_total(values: np.ndarray) -> np.ndarray:
+        """Item n is what the first n slopes add by changing."""
+        return np.cumsum(np.append(0, _change(values, plan, slopes, too_dear[slopes])))
+
+    cost = total(menu.cost, plan) + running_total(menu.cost)
+    is_allowed = fits(cost, budget) & (running_total(menu.clears) >= 0)
+    n_changed = np.where(is_allowed, running_total(menu.benefit), -np.inf).argmax()
+    changed = slopes[:n_changed]
+    topped_up = plan.copy()
     topped_up[changed] = too_dear[changed]
     return topped_up
 
@@ -146,16 +172,22 @@ def _search(
     menu: Menu, searched: np.ndarray, plan: np.ndarray, budget: float, n_cleared: int, deadline: float
 ) -> tuple[np.ndarray, float]:
     """The best changes to `plan` among the `searched` options, and what more they might gain, given time."""
-    slope, option = np.nonzero(searched & (np.arange(searched.shape[1]) != plan[:, None]))
+    is_planned = np.arange(searched.shape[1]) == plan[:, None]
+    slope, option = np.nonzero(searched & ~is_planned)
     if not len(slope):
         return plan, 0.0
-    cost, benefit, clears = (values[slope, option].astype(float) - values[slope, plan[slope]] for values in menu)
-    # The solver's tolerances are absolute, so the currency must not matter.
-    cost_unit, benefit_unit = (max(np.abs(values).max(), 1e-30) / 1e4 for values in (cost, benefit))
-    of_slope = csr_array((np.ones(len(slope)), (np.unique(slope, return_inverse=True)[1], np.arange(len(slope)))))
+    cost = _change(menu.cost, plan, slope, option)
+    benefit = _change(menu.benefit, plan, slope, option)
+    clears = _change(menu.clears, plan, slope, option)
+    cost_unit = _solver_unit(cost)
+    benefit_unit = _solver_unit(benefit)
+    # A row for each slope and a column for each change, so that a slope takes at most one.
+    _, slope_row = np.unique(slope, return_inverse=True)
+    of_slope = csr_array((np.ones(len(slope)), (slope_row, np.arange(len(slope)))))
+    unspent = max(budget - total(menu.cost, plan), 0)
     limits = [
         LinearConstraint(of_slope, ub=1),
-        LinearConstraint(cost / cost_unit, ub=max(budget - total(menu.cost, plan), 0) / cost_unit),
+        LinearConstraint(cost / cost_unit, ub=unspent / cost_unit),
         LinearConstraint(clears, lb=n_cleared - total(menu.clears, plan)),
     ]
     while (left_s := deadline - time.monotonic()) > 0:
@@ -164,10 +196,19 @@ def _search(
         found = milp(-benefit / benefit_unit, integrality=1, bounds=Bounds(0, 1), constraints=limits, options=options)
         if found.x is None:
             break
-        taken, changed = found.x > 0.5, plan.copy()
+        taken = found.x > 0.5
+        changed = plan.copy()
         changed[slope[taken]] = option[taken]
         if fits(total(menu.cost, changed), budget):
-            return changed, 0.0 if found.success else -found.mip_dual_bound * benefit_unit - max(benefit @ taken, 0)
+            if found.success:
+                return changed, 0.0
+            most_gain = -found.mip_dual_bound * benefit_unit
+            return changed, most_gain - max(benefit @ taken, 0)
         # It overspent by less than its tolerance. Forbid that very plan.
         limits.append(LinearConstraint(np.where(taken, 1, -1), ub=taken.sum() - 1))
     return plan, np.inf
+
+
+def _solver_unit(values: np.ndarray) -> float:
+    """The solver's tolerances are absolute, so the currency must not matter."""
+    return max(np.abs(values).max(), 1e-30) / 1e4

@@ -19,7 +19,8 @@ from gis_risk.site import assess_site
 
 Value = float | str | bool
 _LEFT_OUT_OF = {"hit": "vulnerability_collide", "collide": "vulnerability_hit"}
-_MAX_DENSITY, _MAX_SETBACK_M = 1000.0, 10_000.0
+_MAX_DENSITY = 1000.0  # Vehicles a km.
+_MAX_SETBACK_M = 10_000.0
 _HALVINGS = 30  # Leaves a billionth of the range searched.
 
 
@@ -55,11 +56,13 @@ def varied(settings: Settings, key: str, value: Value) -> Settings:
         if len(path) < 2:
             raise InputError(f"that is not a setting. {_nearest_key(settings, key)}")
         table, field, *inside = path
-        tables = given(settings) if table == "kinds" or name == "site.kind" else _with_its_kind(settings)
+        changes_a_kind = table == "kinds" or name == "site.kind"
+        tables = given(settings) if changes_a_kind else _with_its_kind(settings)
         # A list that was left at its default is needed whole, to change one item of it.
         source = tables if table == "kinds" else _of_site(settings).model_dump(mode="json")
-        whole = (source.get(table) or {}).get(field)
-        put(tables.setdefault(table, {}), table, field, _replaced(whole, inside, setting))
+        old_value = (source.get(table) or {}).get(field)
+        new_value = _replaced(old_value, inside, setting)
+        put(tables.setdefault(table, {}), table, field, new_value)
         if key == "f_failure":
             tables["hazard"].pop("rate_climate", None)
         return Settings(**tables)
@@ -68,19 +71,23 @@ def varied(settings: Settings, key: str, value: Value) -> Settings:
 
 
 def _of_site(settings: Settings, built_in: bool = True) -> Settings:
-    return for_kind(settings, settings.site.kind if settings.site else None, built_in)
+    kind = settings.site.kind if settings.site else None
+    return for_kind(settings, kind, built_in)
 
 
 def _with_its_kind(settings: Settings) -> dict[str, Any]:
     """What was given for the site's kind is moved to the general tables, since it would win over a change to them."""
     left_out = ["kinds"] if settings.economy else ["kinds", "economy"]
-    return {name: table for name, table in given(_of_site(settings, built_in=False)).items() if name not in left_out}
+    tables = given(_of_site(settings, built_in=False))
+    return {name: table for name, table in tables.items() if name not in left_out}
 
 
 def _nearest_key(settings: Settings, key: str) -> str:
     names = [f"{name}.{field}" for name, table in settings.model_dump().items() for field in table or ()]
     exact = [name for name in names if name.endswith(f".{key}")]
-    return f"Did you mean {' or '.join(exact)}?" if exact else suggestion(key, ["density", "setback_m", *names])
+    if exact:
+        return f"Did you mean {' or '.join(exact)}?"
+    return suggestion(key, ["density", "setback_m", *names])
 
 
 def _as_setting(settings: Settings, key: str, value: Value) -> tuple[str, Value]:
@@ -107,11 +114,17 @@ def _replaced(node: Any, path: list[str], value: Value) -> Any:
         return node | {step: _replaced(node.get(step), rest, value)}
     if not isinstance(node, list) or not node:
         raise InputError(f"there is no list or table that holds {step}. Check the name in docs/settings.md.")
-    names = [str(item.get("name", n) if isinstance(item, dict) else n) for n, item in enumerate(node, 1)]
-    picked = [step in ("*", str(n), name) for n, name in enumerate(names, 1)]
+    names = [_item_name(item, number) for number, item in enumerate(node, 1)]
+    picked = [step in ("*", str(number), name) for number, name in enumerate(names, 1)]
     if not any(picked):
         raise InputError(f"the list has no item {step}. {suggestion(step, [*names, '*'])}")
     return [_replaced(item, rest, value) if is_picked else item for item, is_picked in zip(node, picked, strict=True)]
+
+
+def _item_name(item: Any, number: int) -> str:
+    if isinstance(item, dict) and "name" in item:
+        return str(item["name"])
+    return str(number)
 
 
 def _l_ch_m(settings: Settings) -> float:
@@ -122,7 +135,8 @@ def _l_ch_m(settings: Settings) -> float:
 def _aadt_and_density(settings: Settings) -> tuple[float, float]:
     """Vehicles a day, and moving vehicles on a kilometre as a mean over the day."""
     traffic = scaled_traffic(settings.traffic, np.array([np.nan]), np.array([np.nan]))
-    return float(traffic.aadt[0]), float((traffic.flow_vph / traffic.speed_kmh)[0] @ traffic.p_period)
+    density_by_period = (traffic.flow_vph / traffic.speed_kmh)[0]
+    return float(traffic.aadt[0]), float(density_by_period @ traffic.p_period)
 
 
 def solve(settings: Settings, key: str, target: str = "alarp", curve: str = "both") -> Solution:
@@ -132,28 +146,41 @@ def solve(settings: Settings, key: str, target: str = "alarp", curve: str = "bot
         return CLASSES.index(risk_class) >= CLASSES.index(target)
 
     def meets(value: float) -> bool:
-        return is_safe_enough(assess_curve(varied(settings, key, value), curve)["risk_class"])
+        changed_site = assess_curve(varied(settings, key, value), curve)
+        return is_safe_enough(changed_site["risk_class"])
 
     site = assess_curve(settings, curve)
-    aadt, density = _aadt_and_density(settings)
-    now, safest, worst = {
-        "f_failure": (site["f_failure"] / climate_factor(_of_site(settings).hazard), 1e-15, 1000.0),
-        "density": (density, 1e-9, min(_MAX_DENSITY, 0.999 * density * MAX_AADT / aadt)),
-        "setback_m": (0.0, _MAX_SETBACK_M, -_l_ch_m(settings)),
-    }[key]
+    now, safest, worst = _search_range(settings, key, site)
     met_now = is_safe_enough(site["risk_class"])
     end = worst if met_now else safest
     value = None
     if meets(end) != met_now:
         good, bad = (now, end) if met_now else (end, now)
         is_log = key != "setback_m"
-        value = _last_good(meets, max(good, safest) if is_log else good, bad, is_log)
+        if is_log:
+            good = max(good, safest)  # A search by factors can't start from 0.
+        value = _last_good(meets, good, bad, is_log)
     return Solution(key, target, now, site["risk_class"], met_now, value, end)
+
+
+def _search_range(settings: Settings, key: str, site: dict[str, Any]) -> tuple[float, float, float]:
+    """The value now, the safest that is tried, and the worst."""
+    if key == "f_failure":
+        before_climate = site["f_failure"] / climate_factor(_of_site(settings).hazard)
+        return before_climate, 1e-15, 1000.0
+    if key == "density":
+        aadt, density = _aadt_and_density(settings)
+        just_under_max_aadt = 0.999 * density * MAX_AADT / aadt
+        return density, 1e-9, min(_MAX_DENSITY, just_under_max_aadt)
+    return 0.0, _MAX_SETBACK_M, -_l_ch_m(settings)
 
 
 def _last_good(meets: Callable[[float], bool], good: float, bad: float, is_log: bool) -> float:
     """Bisection on the class itself, since the limits on N make it jump where no ratio passes 1."""
     for _ in range(_HALVINGS):
         middle = math.sqrt(good * bad) if is_log else (good + bad) / 2
-        good, bad = (middle, bad) if meets(middle) else (good, middle)
+        if meets(middle):
+            good = middle
+        else:
+            bad = middle
     return good
