@@ -72,12 +72,23 @@ def test_code_pages(run, tmp_path):
     assert run(slopes=path, settings={"input": {"encoding": "gbk"}}).slopes.slope_id[0] == "青山公路"
     (tmp_path / "a.cpg").unlink()
     assert run(slopes=path, settings={"input": {"encoding": "big5"}}).slopes.slope_id[0] == "青山公路"
-    assert "input.encoding. Others that fit: big5 gives '青山公路'" in run(slopes=path).warnings[0]
+    garbled = "青山公路".encode("big5").decode("cp1252")
+    assert f"which gives {garbled!r}. If that is garbled, set input.encoding." in run(slopes=path).warnings[0]
     (tmp_path / "a.cpg").write_text("UTF-8")  # Wrongly.
     assert run(slopes=path, settings={"input": {"encoding": "big5"}}).slopes.slope_id[0] == "青山公路"
     layer([slope(slope_id="青山公路")], UTM).to_file(path, encoding="utf-8")
     (tmp_path / "a.cpg").unlink()
     assert run(slopes=path).slopes.slope_id[0] == "青山公路"
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "setting"),
+    [("45°", "utf-8", None), ("45°", "utf-8", "big5"), ("Süd", "cp1252", None), ("国道、東", "cp932", "cp932")],
+)
+def test_one_short_name_in_a_shapefile_with_no_code_page(run, tmp_path, name, encoding, setting):
+    layer([slope(slope_id=name)], UTM).to_file(tmp_path / "a.shp", encoding=encoding)
+    (tmp_path / "a.cpg").unlink()
+    assert run(slopes=tmp_path / "a.shp", settings={"input": {"encoding": setting}}).slopes.slope_id[0] == name
 
 
 @pytest.mark.filterwarnings("ignore:Registering non-standard")

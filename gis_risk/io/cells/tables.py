@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from gis_risk.errors import InputError, listing, suggestion
-from gis_risk.io.cells.encodings import encoding_of
+from gis_risk.io.cells.encodings import read_text
 from gis_risk.io.cells.values import name_key
 from gis_risk.limits import MAX_TABLE_ROWS
 from gis_risk.settings.inputs import Input
@@ -74,7 +74,8 @@ def _text_rows(path: Path, keys: set[str], options: Input, warnings: list[str]) 
         raise InputError(
             f"{path}: it is a spreadsheet or an archive, and not text. Give it its right ending, such as .xlsx."
         )
-    text = raw.decode(encoding_of(str(path), raw, options.encoding, warnings), "replace").strip("\ufeff\x1a")
+    text = read_text(str(path), raw, options.encoding, warnings).text
+    text = text.strip("\ufeff\x1a")  # A second byte-order mark, and the end-of-file mark of DOS.
 
     def split(separator: str) -> Iterator[list[str]]:
         lines = io.StringIO(text, newline=None)

@@ -16,7 +16,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_risk.errors import InputError
-from gis_risk.io.cells.encodings import encoding_of
+from gis_risk.io.cells.encodings import read_text
 from gis_risk.io.paths import for_pyogrio
 from gis_risk.io.vector import curves
 
@@ -122,7 +122,7 @@ def _read_with_encoding(path: Path, entry: Entry, setting: str | None, notices: 
         raise InputError(f"{path}: its text is not UTF-8, as its format needs. Save it again as UTF-8.") from None
     texts = [column.unique().drop_null().to_pylist() for column in table.columns if pa.types.is_string(column.type)]
     raw = "\n".join([*(word for words in texts for word in words), *table.column_names]).encode(_BYTES_AS_THEY_ARE)
-    encoding = encoding_of(str(path), raw, setting, notices)
+    encoding = read_text(str(path), raw, setting, notices).encoding
     return pyogrio.read_arrow(entry.source, entry.layer, encoding=encoding, return_fids=True)
 
 
