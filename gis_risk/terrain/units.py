@@ -1,5 +1,7 @@
 """Divide the steep ground of a window into units. Their sides follow the fall line, so each keeps its full height."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -9,7 +11,27 @@ _NEIGHBOURS = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if
 _MIN_ALIGNMENT = 0.8
 _TOE_AT_ROAD_M = 10.0  # From the carriageway's edge.
 # How far from the road's edge a face counts as cut, by its gradient. The steeper, the less likely it is natural.
-_CUT_GRADIENTS, _CUT_REACH_M = (0.5, 1.5), (15.0, 50.0)
+_CUT_GRADIENTS = (0.5, 1.5)
+_SHORTEST_CUT_M, _LONGEST_CUT_M = 15.0, 50.0
+_MAX_HALVINGS = 3
+
+
+class _Steep(NamedTuple):
+    """One item for each steep cell."""
+
+    place_m: np.ndarray  # [cell, 2]: down and across the window.
+    down: np.ndarray  # The gradient.
+    across: np.ndarray
+    toe: np.ndarray  # The last steep cell on its way down, as an index of these arrays.
+    rise_m: np.ndarray  # Above the ground below its toe.
+    run_m: np.ndarray  # From that ground, on the map.
+
+
+class _Roads(NamedTuple):
+    """Points along the centrelines."""
+
+    tree: KDTree
+    half_width_m: np.ndarray
 
 
 def find_units(z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts: bool, rules: Finding) -> np.ndarray:
@@ -17,78 +39,134 @@ def find_units(z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts:
 
     `cell_m` is a cell's size down and across. `roads` has rows of (row, col, half width in m), under a cell apart.
     """
+    road_cells, half_width_m = roads[:, :2], roads[:, 2]
     down, across = np.gradient(z, *cell_m.astype(z.dtype))
-    is_steep = np.hypot(down, across) >= np.tan(np.radians(rules.min_angle_deg))
-    is_steep[[0, -1], :] = is_steep[:, [0, -1]] = False
-    on_road = roads[((roads[:, :2] >= 0) & (roads[:, :2] < z.shape)).all(axis=1), :2].astype(int)
-    is_steep[on_road[:, 0], on_road[:, 1]] = False  # The cut above a road and the fill below it are two slopes.
-    cells, labels = np.flatnonzero(is_steep), np.zeros(z.shape, np.int32)
+    cells = _steep_cells(down, across, road_cells, rules.min_angle_deg)
+    labels = np.zeros(z.shape, np.int32)
     if not len(cells):
         return labels
+    steep = _describe(cells, z, down, across, cell_m)
 
-    toe, foot_z = _toes(z, cells, cell_m)
-    place_m = (np.column_stack(np.divmod(cells, z.shape[1])) + 0.5) * cell_m
-    rise_m, run_m = z.flat[cells] - foot_z, np.hypot(*(place_m - place_m[toe]).T) + cell_m.mean()
-    square = (place_m[toe] / rules.unit_m).astype(np.int64)
-    strip = _facing_one_way(_numbered(square[:, 0], square[:, 1]), down.flat[cells], across.flat[cells])
-    height_m = np.zeros(strip.max() + 1, z.dtype)
-    np.maximum.at(height_m, strip, rise_m)
+    # A strip is the ground that drains to the toes in one square of the map, and that faces one way.
+    square_row, square_col = (steep.place_m[steep.toe] / rules.unit_m).astype(np.int64).T
+    strip = _facing_one_way(_numbered(square_row, square_col), steep.down, steep.across)
+    strip_height_m = np.zeros(strip.max() + 1, z.dtype)
+    np.maximum.at(strip_height_m, strip, steep.rise_m)
 
-    tree, is_cut = KDTree(roads[:, :2] * cell_m, leafsize=32, balanced_tree=False), np.zeros(len(cells), bool)
+    road_tree = KDTree(road_cells * cell_m, leafsize=32, balanced_tree=False)
+    is_cut = np.zeros(len(cells), bool)
     if shows_cuts:
-        from_edge_m, toes = np.full(len(cells), np.inf), np.flatnonzero(toe == np.arange(len(cells)))
-        from_edge_m[toes] = _from_edge_m(tree, roads, place_m[toes])
-        at_road = from_edge_m[toe] <= _TOE_AT_ROAD_M
-        low = np.flatnonzero(at_road & (run_m <= _CUT_REACH_M[1] + cell_m.max()))
-        from_edge_m[low] = _from_edge_m(tree, roads, place_m[low])
-        # Weighted by itself, so that the half-steep cells along a face's rim count for little.
-        gradient = np.hypot(down.flat[cells], across.flat[cells]) * (at_road & (from_edge_m <= 2 * _CUT_REACH_M[0]))
-        mean_gradient = np.bincount(strip, gradient**2) / np.maximum(np.bincount(strip, gradient), 1e-9)
-        is_cut = at_road & (from_edge_m <= np.interp(mean_gradient, _CUT_GRADIENTS, _CUT_REACH_M)[strip])
-    unit = _numbered(strip, 2 * (run_m / (2 * rules.unit_m)).astype(np.int64) + is_cut)
-    middle_m = np.column_stack([np.bincount(unit, axis) / np.bincount(unit) for axis in place_m.T])
-    is_near = np.isfinite(tree.query(middle_m, distance_upper_bound=rules.max_distance_m)[0])
-    labels.flat[cells] = (2 * unit + 2 + is_cut) * (is_near[unit] & (height_m[strip] >= rules.min_height_m))
+        is_cut = _is_cut(steep, strip, _Roads(road_tree, half_width_m), cell_m)
+
+    # A long strip is divided into tiers, and a cut is parted from the natural ground above it.
+    tier = (steep.run_m / (2 * rules.unit_m)).astype(np.int64)
+    unit = _numbered(strip, 2 * tier + is_cut)
+
+    middle_m = np.column_stack([np.bincount(unit, axis) / np.bincount(unit) for axis in steep.place_m.T])
+    to_road_m, _ = road_tree.query(middle_m, distance_upper_bound=rules.max_distance_m)
+    is_kept = np.isfinite(to_road_m)[unit] & (strip_height_m[strip] >= rules.min_height_m)
+    labels.flat[cells] = np.where(is_kept, 2 * unit + 2 + is_cut, 0)
     return labels
 
 
-def _from_edge_m(tree: KDTree, roads: np.ndarray, place_m: np.ndarray) -> np.ndarray:
+def _steep_cells(down: np.ndarray, across: np.ndarray, road_cells: np.ndarray, min_angle_deg: float) -> np.ndarray:
+    """As indices of the flattened window."""
+    is_steep = np.hypot(down, across) >= np.tan(np.radians(min_angle_deg))
+    # The window's rim is left out, so that every steep cell has eight neighbours.
+    is_steep[[0, -1], :] = False
+    is_steep[:, [0, -1]] = False
+    # The cut above a road and the fill below it are two slopes.
+    is_in_window = ((road_cells >= 0) & (road_cells < is_steep.shape)).all(axis=1)
+    road_row, road_col = road_cells[is_in_window].astype(int).T
+    is_steep[road_row, road_col] = False
+    return np.flatnonzero(is_steep)
+
+
+def _describe(cells: np.ndarray, z: np.ndarray, down: np.ndarray, across: np.ndarray, cell_m: np.ndarray) -> _Steep:
+    toe, foot_z = _toes(z, cells, cell_m)
+    row, col = np.divmod(cells, z.shape[1])
+    place_m = (np.column_stack([row, col]) + 0.5) * cell_m
+    from_toe_m = np.hypot(*(place_m - place_m[toe]).T)
+    return _Steep(
+        place_m=place_m,
+        down=down.flat[cells],
+        across=across.flat[cells],
+        toe=toe,
+        rise_m=z.flat[cells] - foot_z,
+        run_m=from_toe_m + cell_m.mean(),
+    )
+
+
+def _is_cut(steep: _Steep, strip: np.ndarray, roads: _Roads, cell_m: np.ndarray) -> np.ndarray:
+    """Which cells have their toe at a road, and are themselves near enough to it."""
+    # Distances are slow to find. So find those of the toes, and then those of the cells that could be cut.
+    from_edge_m = np.full(len(strip), np.inf)
+    toes = np.flatnonzero(steep.toe == np.arange(len(strip)))
+    from_edge_m[toes] = _from_edge_m(roads, steep.place_m[toes])
+    toe_is_at_road = from_edge_m[steep.toe] <= _TOE_AT_ROAD_M
+    low = np.flatnonzero(toe_is_at_road & (steep.run_m <= _LONGEST_CUT_M + cell_m.max()))
+    from_edge_m[low] = _from_edge_m(roads, steep.place_m[low])
+
+    is_roadside = toe_is_at_road & (from_edge_m <= 2 * _SHORTEST_CUT_M)
+    gradient = np.where(is_roadside, np.hypot(steep.down, steep.across), 0)
+    # Weighted by itself, so that the half-steep cells along a face's rim count for little.
+    mean_gradient = np.bincount(strip, gradient**2) / np.maximum(np.bincount(strip, gradient), 1e-9)
+    reach_m = np.interp(mean_gradient, _CUT_GRADIENTS, (_SHORTEST_CUT_M, _LONGEST_CUT_M))
+    return toe_is_at_road & (from_edge_m <= reach_m[strip])
+
+
+def _from_edge_m(roads: _Roads, place_m: np.ndarray) -> np.ndarray:
     """The exact nearest of many points in a row takes far longer than one that is within 1% of it."""
-    distance_m, road = tree.query(place_m, eps=0.01, distance_upper_bound=1.5 * _CUT_REACH_M[1])
-    return distance_m - np.append(roads[:, 2], 0)[road]
+    distance_m, point = roads.tree.query(place_m, eps=0.01, distance_upper_bound=1.5 * _LONGEST_CUT_M)
+    half_width_m = np.append(roads.half_width_m, 0)  # Where no road is near, the tree gives the point after the last.
+    return distance_m - half_width_m[point]
 
 
 def _toes(z: np.ndarray, cells: np.ndarray, cell_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each steep cell, the last steep one on its way down (an index of `cells`), and the height below that."""
-    flat, steepest, lower = z.ravel(), np.zeros(len(cells), z.dtype), cells
-    here = flat[cells]
+    flat_z = z.ravel()
+    here_z = flat_z[cells]
+
+    # Each cell drains to the neighbour with the steepest fall. A pit drains to itself.
+    lower = cells
+    steepest = np.zeros(len(cells), z.dtype)
     for down, across in _NEIGHBOURS:
         neighbour = cells + (down * z.shape[1] + across)
-        fall = (here - flat[neighbour]) / z.dtype.type(np.hypot(*(cell_m * (down, across))))
-        lower, steepest = np.where(fall > steepest, neighbour, lower), np.fmax(fall, steepest)
+        distance_m = z.dtype.type(np.hypot(*(cell_m * (down, across))))
+        fall = (here_z - flat_z[neighbour]) / distance_m
+        lower = np.where(fall > steepest, neighbour, lower)
+        steepest = np.fmax(fall, steepest)
+
+    # Point each cell at the steep one below it, or at itself if there is none.
     index = np.full(z.size, -1, np.int32)
     index[cells] = np.arange(len(cells))
     toe = np.where(index[lower] >= 0, index[lower], index[cells])
     while not np.array_equal(further := toe[toe], toe):  # Each round doubles the distance that has been followed.
         toe = further
-    return toe, flat[lower[toe]]
+    return toe, flat_z[lower[toe]]
 
 
 def _facing_one_way(group: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
     """Halve each group whose gradients disagree, across the axis along which they differ most."""
     steepness = np.hypot(down, across)
-    for _ in range(3):
-        count, sum_down, sum_across = (np.bincount(group, values) for values in (None, down, across))
+    for _ in range(_MAX_HALVINGS):
+        sum_down = np.bincount(group, down)
+        sum_across = np.bincount(group, across)
         is_mixed = np.hypot(sum_down, sum_across) < _MIN_ALIGNMENT * np.bincount(group, steepness)
         if not is_mixed.any():
             break
-        spread = (down + 1j * across - ((sum_down + 1j * sum_across) / count)[group]) ** 2
+        # Squaring a complex number doubles its angle, so deviations in opposite directions add up along their axis.
+        mean = (sum_down + 1j * sum_across) / np.bincount(group)
+        spread = (down + 1j * across - mean[group]) ** 2
         angle = np.arctan2(np.bincount(group, spread.imag), np.bincount(group, spread.real)) / 2
-        group = _numbered(group, is_mixed[group] & (down * np.cos(angle)[group] + across * np.sin(angle)[group] > 0))
+        along_axis = down * np.cos(angle)[group] + across * np.sin(angle)[group]
+        group = _numbered(group, is_mixed[group] & (along_axis > 0))
     return group
 
 
 def _numbered(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """0, 1, 2 and so on for each distinct pair of small whole numbers."""
     key = first * (int(second.max()) + 1) + second
-    return (np.cumsum(np.bincount(key) > 0) - 1)[key]
+    is_used = np.bincount(key) > 0
+    number_of_key = np.cumsum(is_used) - 1
+    return number_of_key[key]
