@@ -24,6 +24,16 @@ _REMEMBERED_EVENTS = 4096
 _MAX_SCORE = 8.0  # Standard deviations of mobility; the chance beyond is 6e-16.
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
+# Kernels pass plain arrays, which cost less than a tuple of arrays does. These name their columns and rows.
+_ARRIVES, _NEAR, _FAR, _PATH_WEIGHT = range(4)  # Columns of `Exposure.ramp`.
+_N_POINTS = 6
+_F_REACH, _F1, _F10, _F50, _WORST_NF, _MOST_DEATHS = range(_N_POINTS)  # Columns of `points`: see `Curves`.
+_N_SCRATCH_ROWS = 4
+# Rows of `scratch`: the chance of each number of deaths, that of each number of incidents, and two for compounding.
+_P_DEATHS, _P_INCIDENTS, _OLD, _NEW = range(_N_SCRATCH_ROWS)
+_N_NODE_ROWS = 3
+_MOBILITY, _CHANCE, _MEAN_INCIDENTS = range(_N_NODE_ROWS)  # Rows of `nodes`: the quadrature over one panel.
+
 
 class Exposure(NamedTuple):
     f_event: np.ndarray  # [event]
@@ -63,59 +73,83 @@ def curves(
         return summarise(exposure, order, start[owners], stop[owners], float(f_negligible))
 
     order, start, stop = (np.array(values, np.int64) for values in (order, start, stop))
+    firsts = range(0, max(len(start), 1), _OWNERS_A_CHUNK)
     with threads(jobs) as pool:
-        points, totals = zip(*pool.map(chunk, range(0, max(len(start), 1), _OWNERS_A_CHUNK)), strict=True)
-    total = np.sum(totals, axis=0)[1:]
-    f_reach, f1, f10, f50, worst_nf, most_deaths = np.concatenate(points).T
+        points_by_chunk, total_by_chunk = zip(*pool.map(chunk, firsts), strict=True)
+    points = np.concatenate(points_by_chunk)
+    total = np.sum(total_by_chunk, axis=0)[1:]
+    n_kept = max(1, np.count_nonzero(total >= f_negligible))
     return Curves(
-        f_reach, f1, f10, f50, worst_nf, most_deaths, total[: max(1, np.count_nonzero(total >= f_negligible))]
+        f_reach=points[:, _F_REACH],
+        f1=points[:, _F1],
+        f10=points[:, _F10],
+        f50=points[:, _F50],
+        worst_nf=points[:, _WORST_NF],
+        most_deaths=points[:, _MOST_DEATHS],
+        total=total[:n_kept],
     )
 
 
 def _summarise(
     exposure: Exposure, order: np.ndarray, start: np.ndarray, stop: np.ndarray, f_negligible: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    points = np.zeros((len(start), 6))
-    total, f_deaths = np.zeros(MAX_DEATHS + 1), np.zeros(MAX_DEATHS + 1)
-    scratch = np.zeros((7, MAX_DEATHS + 1))  # Deaths, incidents, two rows for compounding and three for nodes.
+    """The points that are kept of each owner's curve, and the sum of the curves."""
+    points = np.zeros((len(start), _N_POINTS))
+    total = np.zeros(MAX_DEATHS + 1)
+    f_deaths = np.zeros(MAX_DEATHS + 1)  # Of one owner. Only its first `length` items are in use.
+    scratch = np.zeros((_N_SCRATCH_ROWS, MAX_DEATHS + 1))
+    nodes = np.zeros((_N_NODE_ROWS, MAX_DEATHS + 1))
     # Neighbouring owners share most of their events, so whole events are remembered for a while.
     remembered = [np.zeros(0)] * _REMEMBERED_EVENTS
     remembered_event = np.full(_REMEMBERED_EVENTS, -1)
     for owner in range(len(start)):
         hits = np.sort(order[start[owner] : stop[owner]])
-        first, length = 0, 0
+        length = 0
+        first = 0
         while first < len(hits):
-            event, last, p_reach = exposure.event[hits[first]], first, 0.0
+            # The owner's hits of one event are `hits[first:last]`.
+            event = exposure.event[hits[first]]
+            last = first
+            p_reach = 0.0
             while last < len(hits) and exposure.event[hits[last]] == event:
                 p_reach = max(p_reach, exposure.p_reach[hits[last]])
                 last += 1
-            slot, whole = event % _REMEMBERED_EVENTS, last - first == exposure.n_hits[event]
-            if whole and remembered_event[slot] == event:
+
+            slot = event % _REMEMBERED_EVENTS
+            is_whole = last - first == exposure.n_hits[event]
+            if is_whole and remembered_event[slot] == event:
                 p_deaths = remembered[slot]
             else:
-                p_deaths = _p_deaths(exposure, hits[first:last], scratch)
-                if whole:
-                    remembered[slot], remembered_event[slot] = p_deaths, event
+                p_deaths = _p_deaths(exposure, hits[first:last], scratch, nodes)
+                if is_whole:
+                    remembered[slot] = p_deaths
+                    remembered_event[slot] = event
             _add_scaled(f_deaths, p_deaths, exposure.f_event[event])
-            points[owner, 0] += exposure.f_event[event] * p_reach
-            first, length = last, max(length, len(p_deaths))
+            points[owner, _F_REACH] += exposure.f_event[event] * p_reach
+            length = max(length, len(p_deaths))
+            first = last
+
+        # Summing from the top turns "exactly N deaths" into "N or more".
         f_or_more = 0.0
         for n in range(length - 1, 0, -1):
             f_or_more += f_deaths[n]
             f_deaths[n] = f_or_more
             total[n] += f_or_more
             if f_or_more >= f_negligible:
-                points[owner, 4] = max(points[owner, 4], n * f_or_more)
-                points[owner, 5] = max(points[owner, 5], n)
-        points[owner, 1], points[owner, 2], points[owner, 3] = f_deaths[1], f_deaths[10], f_deaths[50]
+                points[owner, _WORST_NF] = max(points[owner, _WORST_NF], n * f_or_more)
+                points[owner, _MOST_DEATHS] = max(points[owner, _MOST_DEATHS], n)
+        points[owner, _F1] = f_deaths[1]
+        points[owner, _F10] = f_deaths[10]
+        points[owner, _F50] = f_deaths[50]
         f_deaths[:length] = 0
     return points, total
 
 
-def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray) -> np.ndarray:
+def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """The chance of each number of deaths on these hits of one event. Item 0 is not meaningful."""
     event = exposure.event[hits[0]]
-    log_median, sigma = exposure.log_median[event], exposure.sigma[event]
+    log_median = exposure.log_median[event]
+    sigma = exposure.sigma[event]
     dropped = F_DROPPED / max(exposure.f_event[event], 1e-6)
     edges = _panel_edges(exposure, hits, log_median, sigma)
     one_stream = True
@@ -124,17 +158,22 @@ def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray) -> np.n
     # Incidents with one mix of tolls are compounded together. Where streams differ, the mix shifts with the mobility.
     one_mix = one_stream or len(exposure.deaths) == 1
 
-    p_deaths, p_incidents, nodes, length = scratch[0], scratch[1], scratch[4:], 0
-    mix, full_mean = np.ones(len(exposure.deaths)), np.zeros(len(hits))
+    p_deaths = scratch[_P_DEATHS]
+    p_incidents = scratch[_P_INCIDENTS]
+    length = 0  # Of the part of `p_deaths` that is in use.
+    mix = np.ones(len(exposure.deaths))
+    full_mean = np.zeros(len(hits))
     for period in range(len(exposure.p_period)):
         for i in range(len(hits)):
             full_mean[i] = exposure.rate[exposure.meeting[hits[i]], period].sum()
-        most = 0
+        most = 0  # The greatest count in `p_incidents` that is still to be turned into deaths.
         for panel in range(len(edges) - 1):
-            args = (edges[panel], edges[panel + 1], log_median, sigma)
-            for node in range(_fill_nodes(nodes, exposure.ramp, hits, full_mean, args)):
-                mobility, chance, mean = nodes[0, node], nodes[1, node], nodes[2, node]
-                weight = exposure.p_period[period] * chance
+            low, high = edges[panel], edges[panel + 1]
+            n_nodes = _fill_nodes(nodes, exposure.ramp, hits, full_mean, low, high, log_median, sigma)
+            for node in range(n_nodes):
+                mobility = nodes[_MOBILITY, node]
+                mean = nodes[_MEAN_INCIDENTS, node]
+                weight = exposure.p_period[period] * nodes[_CHANCE, node]
                 if exposure.is_single[event]:
                     most = max(most, _add_nearest(p_incidents, mean, weight))
                 else:
@@ -142,9 +181,11 @@ def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray) -> np.n
                 if most and not one_mix:
                     mix[:] = 0
                     for hit in hits:
-                        a, b = _cover_line(exposure.ramp, hit, mobility)
-                        _add_scaled(mix, exposure.rate[exposure.meeting[hit], period], max(a + b * mobility, 0.0))
-                    length, most = max(length, _add_compound(scratch, most, exposure.deaths, mix, dropped)), 0
+                        constant, gradient = _cover_line(exposure.ramp, hit, mobility)
+                        cover = max(constant + gradient * mobility, 0.0)
+                        _add_scaled(mix, exposure.rate[exposure.meeting[hit], period], cover)
+                    length = max(length, _add_compound(scratch, most, exposure.deaths, mix, dropped))
+                    most = 0
         if most:
             tolls = exposure.rate[exposure.meeting[hits[0]], period] if one_stream else mix
             length = max(length, _add_compound(scratch, most, exposure.deaths, tolls, dropped))
@@ -157,11 +198,14 @@ def _panel_edges(exposure: Exposure, hits: np.ndarray, log_median: float, sigma:
     """The normal scores of mobility between which the cover of every road is linear."""
     edges = np.full(2 * len(hits) + 1, _MAX_SCORE)
     for i in range(len(hits)):
-        arrives, far = exposure.ramp[hits[i], 0], exposure.ramp[hits[i], 2]
-        for j, mobility in enumerate((arrives, max(arrives, far))):
+        arrives = exposure.ramp[hits[i], _ARRIVES]
+        covers = max(arrives, exposure.ramp[hits[i], _FAR])
+        for j, mobility in enumerate((arrives, covers)):
             score = (math.log10(max(mobility, 1e-30)) - log_median) / sigma
-            score, place = min(max(score, -_MAX_SCORE), _MAX_SCORE), 2 * i + j
-            while place and edges[place - 1] > score:  # For a handful, this is several times quicker than `sort`.
+            score = min(max(score, -_MAX_SCORE), _MAX_SCORE)
+            # Insert it in order. For a handful, this is several times quicker than `sort`.
+            place = 2 * i + j
+            while place and edges[place - 1] > score:
                 edges[place] = edges[place - 1]
                 place -= 1
             edges[place] = score
@@ -173,20 +217,24 @@ def _fill_nodes(
     ramp: np.ndarray,
     hits: np.ndarray,
     full_mean: np.ndarray,
-    args: tuple[float, float, float, float],
+    low: float,
+    high: float,
+    log_median: float,
+    sigma: float,
 ) -> int:
-    """Write one panel's quadrature as three rows: mobility, chance, and mean of fatal incidents. Returns the count."""
-    low, high, log_median, sigma = args
+    """Write the quadrature of the panel between the scores `low` and `high`. Returns the number of nodes."""
     if high <= low:
         return 0
     middle = _mobility((low + high) / 2, log_median, sigma)
-    constant, gradient = 0.0, 0.0  # The Poisson mean is constant + gradient × mobility.
+    constant = gradient = 0.0  # The Poisson mean is constant + gradient × mobility.
     for i in range(len(hits)):
-        a, b = _cover_line(ramp, hits[i], middle)
-        constant, gradient = constant + a * full_mean[i], gradient + b * full_mean[i]
-    if gradient == 0:
-        chance = (math.erfc(low / math.sqrt(2)) - math.erfc(high / math.sqrt(2))) / 2
-        nodes[0, 0], nodes[1, 0], nodes[2, 0] = middle, chance, constant
+        cover_constant, cover_gradient = _cover_line(ramp, hits[i], middle)
+        constant += cover_constant * full_mean[i]
+        gradient += cover_gradient * full_mean[i]
+    if gradient == 0:  # Nothing changes across the panel, so one node is exact.
+        nodes[_MOBILITY, 0] = middle
+        nodes[_CHANCE, 0] = (math.erfc(low / math.sqrt(2)) - math.erfc(high / math.sqrt(2))) / 2
+        nodes[_MEAN_INCIDENTS, 0] = constant
         return 1
 
     # Steps are short against the spread of the mobility, and against that of the Poisson count.
@@ -194,13 +242,16 @@ def _fill_nodes(
     mean_high = max(constant + gradient * _mobility(high, log_median, sigma), mean_low)
     steps = 1 + int(max(1.5 * (high - low), 2.5 * (math.sqrt(mean_high) - math.sqrt(mean_low))))
     steps = min(steps, nodes.shape[1] // len(_NODES))
-    half_step, count = (high - low) / steps / 2, 0
+    half_step = (high - low) / steps / 2
+    count = 0
     for step in range(steps):
         for node in range(len(_NODES)):
             score = low + half_step * (2 * step + 1 + _NODES[node])
             mobility = _mobility(score, log_median, sigma)
             chance = half_step * _NODE_WEIGHTS[node] * math.exp(-score * score / 2) / math.sqrt(math.tau)
-            nodes[0, count], nodes[1, count], nodes[2, count] = mobility, chance, constant + gradient * mobility
+            nodes[_MOBILITY, count] = mobility
+            nodes[_CHANCE, count] = chance
+            nodes[_MEAN_INCIDENTS, count] = constant + gradient * mobility
             count += 1
     return count
 
@@ -210,9 +261,10 @@ def _mobility(score: float, log_median: float, sigma: float) -> float:
 
 
 def _cover_line(ramp: np.ndarray, hit: int, mobility: float) -> tuple[float, float]:
-    """(a, b) such that weight × α is a + b × mobility, around this mobility."""
-    arrives, near, far, weight = ramp[hit, 0], ramp[hit, 1], ramp[hit, 2], ramp[hit, 3]
-    if mobility < arrives:
+    """The constant and the gradient of weight × α as a straight line in the mobility, around this mobility."""
+    near, far = ramp[hit, _NEAR], ramp[hit, _FAR]
+    weight = ramp[hit, _PATH_WEIGHT]
+    if mobility < ramp[hit, _ARRIVES]:
         return 0.0, 0.0
     if mobility >= far:
         return weight, 0.0
@@ -252,28 +304,32 @@ def _add_poisson(p_incidents: np.ndarray, mean: float, weight: float, dropped: f
 
 
 def _add_compound(scratch: np.ndarray, most: int, deaths: np.ndarray, mix: np.ndarray, dropped: float) -> int:
-    """Move the incidents in row 1 to row 0 as deaths, each with a toll drawn from `mix`. Returns the length.
+    """Move the incidents in `scratch` to its deaths, each with a toll drawn from `mix`. Returns the length.
 
     This is Horner's rule: add the chance of k incidents, then give every case so far one more incident.
     """
-    old, new, length, mix_sum = scratch[2], scratch[3], 1, mix.sum()
+    mix_sum = mix.sum()
     if mix_sum <= 0:
-        scratch[1, : most + 1] = 0
+        scratch[_P_INCIDENTS, : most + 1] = 0
         return 0
+    old, new = scratch[_OLD], scratch[_NEW]
+    length = 1
     old[0] = 0
     for incidents in range(most, 0, -1):
-        old[0], scratch[1, incidents] = scratch[1, incidents], 0.0
+        old[0] = scratch[_P_INCIDENTS, incidents]
+        scratch[_P_INCIDENTS, incidents] = 0.0
         longer = min(length + deaths[-1], MAX_DEATHS + 1)
         new[:longer] = 0
         for i in range(len(deaths)):
             fits = min(length, longer - deaths[i])
             _add_scaled(new[deaths[i] :], old[:fits], mix[i] / mix_sum)
-            if fits < length:
+            if fits < length:  # Cases with more deaths than the curve has room for count as its last.
                 new[MAX_DEATHS] += old[fits:length].sum() * mix[i] / mix_sum
         while longer > 2 and new[longer - 1] < dropped:
             longer -= 1
-        old, new, length = new, old, longer
-    _add_scaled(scratch[0], old[:length], 1.0)
+        old, new = new, old
+        length = longer
+    _add_scaled(scratch[_P_DEATHS], old[:length], 1.0)
     return length
 
 
