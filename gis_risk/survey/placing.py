@@ -41,31 +41,51 @@ def to_cells(frames: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 def place_polygons(shapes: np.ndarray, crs: CRS, dem: Dem, whole: np.ndarray) -> tuple[Polygons, np.ndarray]:
     """Each polygon's edges in ground metres about its middle, and how many cells outside the DEM it lies."""
-    is_plain = (shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON) & (
-        shapely.get_num_interior_rings(shapes) == 0
-    )
-    parts, owner = shapely.get_parts(shapes[~is_plain], return_index=True)
-    rings, part = shapely.get_rings(parts, return_index=True)
-    owner = np.concatenate([np.flatnonzero(is_plain), np.flatnonzero(~is_plain)[owner[part]]])
-    order = np.argsort(owner, kind="stable")
-    xy, ring = shapely.get_coordinates(np.concatenate([shapes[is_plain], rings])[order], return_index=True)
-    polygon = owner[order][ring]
-
+    xy, ring, polygon = _ring_vertices(shapes)
     cells = dem.to_cells(xy, crs)
     beyond = np.full(len(shapes), np.inf)
     np.minimum.at(beyond, polygon, beyond_dem_cells(cells, dem))
+
+    # A polygon that can't be projected is infinitely far beyond the DEM, so any finite place will do for it here.
     cells[~np.isfinite(cells)] = 0
     bounds = shapely.bounds(shapes)
     middle = np.nan_to_num((bounds[:, :2] + bounds[:, 2:]) / 2)
-    frames = np.nan_to_num(dem.frames(np.nan_to_num(dem.to_cells(middle, crs), posinf=0, neginf=0)))
-    col, row, a, b, c, d = frames[polygon].T
+    middle_cells = np.nan_to_num(dem.to_cells(middle, crs), posinf=0, neginf=0)
+    frames = np.nan_to_num(dem.frames(middle_cells))
+    metres = _to_ground(frames[polygon], cells)
+
+    edge_start = np.flatnonzero(ring[1:] == ring[:-1])
+    edges = np.column_stack([metres[edge_start], metres[edge_start + 1]])
+    first_edge = np.searchsorted(polygon[edge_start], np.arange(len(shapes) + 1))
+    area_m2 = shapely.area(shapes) * _unit_area_m2(middle, crs)
+    return Polygons(edges, first_edge, frames, area_m2, whole), beyond
+
+
+def _ring_vertices(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The vertices of all the rings, in the order of the shapes, with the ring and the shape of each."""
+    # A polygon with one part and no hole can stand for its own ring, which saves taking it apart.
+    is_polygon = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
+    is_plain = is_polygon & (shapely.get_num_interior_rings(shapes) == 0)
+    others = np.flatnonzero(~is_plain)
+    parts, other_of_part = shapely.get_parts(shapes[others], return_index=True)
+    other_rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+    rings = np.concatenate([shapes[is_plain], other_rings])
+    shape_of_ring = np.concatenate([np.flatnonzero(is_plain), others[other_of_part[part_of_ring]]])
+    order = np.argsort(shape_of_ring, kind="stable")
+    xy, ring = shapely.get_coordinates(rings[order], return_index=True)
+    return xy, ring, shape_of_ring[order][ring]
+
+
+def _to_ground(frames: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """The inverse of `to_cells`."""
+    origin_col, origin_row, col_east, col_north, row_east, row_north = frames.T
     with np.errstate(divide="ignore", invalid="ignore"):
-        col, row, scale = cells[:, 0] - col, cells[:, 1] - row, 1 / (a * d - b * c)
-        metres = np.column_stack([(d * col - b * row) * scale, (a * row - c * col) * scale])
-    is_edge = np.flatnonzero(ring[1:] == ring[:-1])
-    first_edge = np.searchsorted(polygon[is_edge], np.arange(len(shapes) + 1))
-    edges = np.column_stack([metres[is_edge], metres[is_edge + 1]])
-    return Polygons(edges, first_edge, frames, shapely.area(shapes) * _unit_area_m2(middle, crs), whole), beyond
+        cols = cells[:, 0] - origin_col
+        rows = cells[:, 1] - origin_row
+        scale = 1 / (col_east * row_north - col_north * row_east)
+        x = (row_north * cols - col_north * rows) * scale
+        y = (col_east * rows - row_east * cols) * scale
+    return np.column_stack([x, y])
 
 
 def _unit_area_m2(xy: np.ndarray, crs: CRS) -> np.ndarray:
@@ -79,26 +99,32 @@ def some_polygons(polygons: Polygons, rows: np.ndarray) -> Polygons:
     counts = np.diff(polygons.first_edge)[rows]
     owner, place = ground.runs(counts)
     edges = polygons.edges[polygons.first_edge[rows][owner] + place]
-    return Polygons(edges, np.append(0, np.cumsum(counts)), *(values[rows] for values in polygons[2:]))
+    first_edge = np.append(0, np.cumsum(counts))
+    return Polygons(edges, first_edge, polygons.frames[rows], polygons.area_m2[rows], polygons.whole[rows])
 
 
 def road_edges(inputs: Network, dem: Dem) -> pd.DataFrame:
     """Short straight edges of every road: `piece`, `start_m`, `end_m`, and both ends in cells."""
-    at_m, piece = inputs.routes.vertices.at_m.to_numpy(), inputs.routes.vertices.piece.to_numpy()
+    at_m = inputs.routes.vertices.at_m.to_numpy()
+    piece = inputs.routes.vertices.piece.to_numpy()
     length_m = np.diff(at_m)
-    counts = np.where((piece[1:] == piece[:-1]) & (length_m > 1e-3), np.ceil(length_m / _LONGEST_EDGE_M), 0).astype(int)
+    is_road = (piece[1:] == piece[:-1]) & (length_m > 1e-3)  # From each vertex to the next.
+    counts = np.where(is_road, np.ceil(length_m / _LONGEST_EDGE_M), 0).astype(int)
     vertex, place = ground.runs(counts)
-    start_m, end_m = (at_m[vertex] + length_m[vertex] * (place + end) / counts[vertex] for end in (0, 1))
-    cells = np.column_stack([dem.to_cells(inputs.routes.xy_at(along_m), inputs.crs) for along_m in (start_m, end_m)])
-    edges = pd.DataFrame(cells, columns=["col0", "row0", "col1", "row1"])
-    return edges.assign(piece=piece[vertex], start_m=start_m, end_m=end_m, beyond=beyond_dem_cells(cells[:, :2], dem))
+    start_m = at_m[vertex] + length_m[vertex] * place / counts[vertex]
+    end_m = at_m[vertex] + length_m[vertex] * (place + 1) / counts[vertex]
+    start_cells = dem.to_cells(inputs.routes.xy_at(start_m), inputs.crs)
+    end_cells = dem.to_cells(inputs.routes.xy_at(end_m), inputs.crs)
+    edges = pd.DataFrame(np.column_stack([start_cells, end_cells]), columns=["col0", "row0", "col1", "row1"])
+    return edges.assign(piece=piece[vertex], start_m=start_m, end_m=end_m, beyond=beyond_dem_cells(start_cells, dem))
 
 
 def check_same_place(inputs: Inputs, dem: Dem, slopes_beyond: np.ndarray, roads_beyond: np.ndarray) -> None:
     has_shape = inputs.slope_layer.geometry.notna().any()
     nearest = {"roads": roads_beyond.min(initial=np.inf), "slopes": slopes_beyond.min() if has_shape else 0}
     far = [role for role, cells in nearest.items() if cells * cell_size_m(middle_frame(dem)) > _ANOTHER_PLACE_M]
-    far = list(nearest) if min(nearest.values()) > 0 else far
+    if min(nearest.values()) > 0:  # Neither touches the DEM, however near they come.
+        far = list(nearest)
     if far:
         names = " or ".join(f"the {role} in {inputs.records[f'{role}.name']}" for role in far)
         raise InputError(
@@ -111,7 +137,8 @@ def index_roads(edges: pd.DataFrame, inputs: Inputs, roads: pd.DataFrame, dem: D
     road = roads.iloc[inputs.routes.pieces.road.to_numpy()[edges.piece]]
     is_target = (road.assess & ~road.bridge).to_numpy()
     line = inputs.routes.pieces.line.to_numpy()[edges.piece]
-    frames = np.vstack([frames, middle_frame(dem)])
+    _, _, col_east, col_north, row_east, row_north = np.vstack([frames, middle_frame(dem)]).T
+    most_cells_per_m = np.array([np.hypot(col_east, col_north).max(), np.hypot(row_east, row_north).max()])
     return build_index(
         edges[["col0", "row0", "col1", "row1"]].to_numpy(),
         edges[["start_m", "end_m"]].to_numpy(),
@@ -119,16 +146,21 @@ def index_roads(edges: pd.DataFrame, inputs: Inputs, roads: pd.DataFrame, dem: D
         np.where(is_target, line, -1 - line),  # Passing under a bridge is no meeting with the rest of its road.
         is_target,
         dem.shape,
-        np.array([np.hypot(frames[:, 2], frames[:, 3]).max(), np.hypot(frames[:, 4], frames[:, 5]).max()]),
+        most_cells_per_m,
     )
 
 
 def by_tile(cells: np.ndarray, most: int = _ITEMS_A_TASK) -> list[np.ndarray]:
     """The rows of these (col, row) points, shared out so that each group lies in one tile and is not too large."""
-    tile = (cells // TILE_CELLS).astype(np.int64)
-    order = np.lexsort((cells[:, 1], tile[:, 0], tile[:, 1]))
-    groups = np.split(order, np.flatnonzero(ground.changes(*tile[order].T))[1:])
-    return [np.sort(part) for group in groups for part in np.array_split(group, 1 + len(group) // most)]
+    tile_col, tile_row = (cells // TILE_CELLS).astype(np.int64).T
+    # Within a tile the points go by row, so that each part of a crowded one needs only a band of the DEM.
+    order = np.lexsort((cells[:, 1], tile_col, tile_row))
+    begins_tile = ground.changes(tile_col[order], tile_row[order])
+    groups = []
+    for rows in np.split(order, np.flatnonzero(begins_tile)[1:]):
+        parts = np.array_split(rows, 1 + len(rows) // most)
+        groups += [np.sort(part) for part in parts]
+    return groups
 
 
 def share_tiles(*kinds: np.ndarray) -> list[list[np.ndarray]]:

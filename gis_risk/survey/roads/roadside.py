@@ -15,6 +15,7 @@ from gis_risk.survey.tables import Network
 from gis_risk.terrain.tasks import heights_at
 
 _CHORD_M = 5.0  # A road's direction is taken over this distance each way.
+_POINTS_A_TASK = 1_000_000
 
 
 class Roadside:
@@ -25,17 +26,18 @@ class Roadside:
         pieces, vertices = network.routes.pieces, network.routes.vertices
         xy = vertices[["x", "y"]].to_numpy()
         self.plane = ground.metric_plane(xy, network.crs)
-        self._xy, self._at_m = ground.reproject(xy, network.crs, self.plane), vertices.at_m.to_numpy()
+        self._xy = ground.reproject(xy, network.crs, self.plane)
+        self._at_m = vertices.at_m.to_numpy()
         self.is_exposed = on_the_ground(network.roads)[pieces.road]  # For each piece.
         self._half_width_m = network.roads.width_m.to_numpy()[pieces.road] / 2
         self._line_start_m = pieces.groupby("line").at_m.transform("min").to_numpy()
         self._line_end_m = (pieces.at_m + pieces.length_m).groupby(pieces.line).transform("max").to_numpy()
 
         piece = vertices.piece.to_numpy()
-        self._edge = np.flatnonzero(
-            (piece[1:] == piece[:-1]) & self.is_exposed[piece[1:]] & (np.diff(self._at_m) > 1e-3)
-        )
-        self.edges = shapely.STRtree(shapely.linestrings(np.stack([self._xy[self._edge], self._xy[self._edge + 1]], 1)))
+        is_edge = (piece[1:] == piece[:-1]) & (np.diff(self._at_m) > 1e-3)
+        self._edge = np.flatnonzero(is_edge & self.is_exposed[piece[1:]])  # The first vertex of each.
+        ends = np.stack([self._xy[self._edge], self._xy[self._edge + 1]], axis=1)
+        self.edges = shapely.STRtree(shapely.linestrings(ends))
 
     def half_width_m(self, at_m: np.ndarray) -> np.ndarray:
         return self._half_width_m[self.network.routes.piece_at(at_m)]
@@ -49,8 +51,12 @@ class Roadside:
         return np.stack([np.interp(at_m, self._at_m, axis) for axis in self._xy.T], axis=-1)
 
     def leftward(self, at_m: np.ndarray) -> np.ndarray:
-        step = self.centre(self.along(at_m, _CHORD_M)) - self.centre(self.along(at_m, -_CHORD_M))
-        return step[..., ::-1] * (-1, 1) / np.maximum(np.linalg.norm(step, axis=-1, keepdims=True), 1e-9)
+        ahead = self.centre(self.along(at_m, _CHORD_M))
+        behind = self.centre(self.along(at_m, -_CHORD_M))
+        chord = ahead - behind
+        length_m = np.maximum(np.linalg.norm(chord, axis=-1, keepdims=True), 1e-9)
+        turned_left = np.stack([-chord[..., 1], chord[..., 0]], axis=-1)
+        return turned_left / length_m
 
     def point(self, at_m: np.ndarray, left_m: np.ndarray) -> np.ndarray:
         return self.centre(at_m) + self.leftward(at_m) * left_m[..., None]
@@ -60,19 +66,27 @@ class Roadside:
         points = shapely.points(xy)
         (point, edge), distance_m = self.edges.query_nearest(points, within_m, return_distance=True, all_matches=False)
         share = shapely.line_locate_point(self.edges.geometries[edge], points[point], normalized=True)
-        at_m = self._at_m[self._edge[edge]] + np.clip(share, 1e-5, 1 - 1e-5) * np.diff(self._at_m)[self._edge[edge]]
-        side = np.where(((xy[point] - self.centre(at_m)) * self.leftward(at_m)).sum(axis=1) < 0, -1, 1)
-        line = self.network.routes.pieces.line.to_numpy()[self.network.routes.piece_at(at_m)]
-        return pd.DataFrame({"at_m": at_m, "left_m": side * distance_m, "line": line}, point).reindex(range(len(xy)))
+        share = np.clip(share, 1e-5, 1 - 1e-5)  # The very end of an edge may count as the next piece.
+        vertex = self._edge[edge]
+        at_m = self._at_m[vertex] + share * np.diff(self._at_m)[vertex]
+        from_centre = xy[point] - self.centre(at_m)
+        is_right = (from_centre * self.leftward(at_m)).sum(axis=1) < 0
+        left_m = np.where(is_right, -distance_m, distance_m)
+        routes = self.network.routes
+        line = routes.pieces.line.to_numpy()[routes.piece_at(at_m)]
+        found = pd.DataFrame({"at_m": at_m, "left_m": left_m, "line": line}, index=point)
+        return found.reindex(range(len(xy)))
 
     def heights(self, xy: np.ndarray) -> np.ndarray:
         """For points in an array of any shape. NaN where the DEM has none."""
         cells = self.dem.to_cells(xy.reshape(-1, 2), self.plane)
-        z, inside = np.full(len(cells), np.nan), np.flatnonzero(placing.beyond_dem_cells(cells, self.dem) == 0)
-        groups = [inside[rows] for rows in placing.by_tile(cells[inside], 1_000_000)] if len(inside) else []
-        for rows, found in zip(
-            groups, self._executor.map(partial(heights_at, self.dem), (cells[g] for g in groups)), strict=True
-        ):
+        inside = np.flatnonzero(placing.beyond_dem_cells(cells, self.dem) == 0)
+        groups = []
+        if len(inside):
+            groups = [inside[rows] for rows in placing.by_tile(cells[inside], _POINTS_A_TASK)]
+        found_by_group = self._executor.map(partial(heights_at, self.dem), (cells[rows] for rows in groups))
+        z = np.full(len(cells), np.nan)
+        for rows, found in zip(groups, found_by_group, strict=True):
             z[rows] = found
         return z.reshape(xy.shape[:-1])
 

@@ -21,23 +21,37 @@ def place_sections(network: Network, dem: Dem, counts: np.ndarray) -> tuple[pd.D
     """So many sections on each piece, less those not on a fine DEM. The table has `road`, `run` and `stretch`."""
     routes, pieces = network.routes, network.routes.pieces
     is_fine = placing.cell_size_m(placing.middle_frame(dem)) <= MAX_CELL_M
-    piece, at_m = routes.stations(counts * is_fine)
+    piece, at_m = routes.stations(counts if is_fine else np.zeros_like(counts))
     cells = dem.to_cells(routes.xy_at(at_m), network.crs)
     on_dem = np.flatnonzero(placing.beyond_dem_cells(cells, dem) == 0)
     frames = dem.frames(cells[on_dem])
     on_fine = dem.resolution_m(frames) <= MAX_CELL_M
-    piece, at_m, frames = piece[on_dem][on_fine], at_m[on_dem][on_fine], frames[on_fine]
+    kept = on_dem[on_fine]
+    piece, at_m, frames = piece[kept], at_m[kept], frames[on_fine]
 
-    length_m, along_m = pieces.length_m.to_numpy()[piece], at_m - pieces.at_m.to_numpy()[piece]
-    chord_m = np.minimum(np.minimum(along_m, length_m - along_m), _CHORD_M)
-    here = routes.xy_at(at_m)
-    behind, ahead = (ground.offsets_m(here, routes.xy_at(at_m + way * chord_m), network.crs) for way in (-1, 1))
-    east, north = (ahead - behind).T
-    across = np.column_stack([-north, east]) / np.maximum(np.hypot(east, north), 1e-9)[:, None]
-    bend = ((ahead + behind) * across).sum(axis=1) / np.maximum(chord_m, 1) ** 2
-    part = along_m / length_m * np.ceil(length_m / _STRETCH_M) // 1
+    length_m = pieces.length_m.to_numpy()[piece]
+    along_m = at_m - pieces.at_m.to_numpy()[piece]
+    to_nearer_end_m = np.minimum(along_m, length_m - along_m)
+    across, bend = _across_and_bend(network, at_m, np.minimum(to_nearer_end_m, _CHORD_M))
+
+    n_stretches = np.ceil(length_m / _STRETCH_M)
+    stretch_of_piece = np.floor(along_m / length_m * n_stretches)
     table = pieces[["road", "run"]].iloc[piece].reset_index(drop=True)
-    return table.assign(stretch=np.cumsum(ground.changes(piece, part))), Sections(frames, across, bend)
+    table["stretch"] = np.cumsum(ground.changes(piece, stretch_of_piece))
+    return table, Sections(frames, across, bend)
+
+
+def _across_and_bend(network: Network, at_m: np.ndarray, chord_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A unit vector to the road's left, and the curvature towards it, from the points `chord_m` away on each side."""
+    routes = network.routes
+    here = routes.xy_at(at_m)
+    behind = ground.offsets_m(here, routes.xy_at(at_m - chord_m), network.crs)
+    ahead = ground.offsets_m(here, routes.xy_at(at_m + chord_m), network.crs)
+    east, north = (ahead - behind).T
+    length_m = np.maximum(np.hypot(east, north), 1e-9)
+    across = np.column_stack([-north, east]) / length_m[:, None]
+    bend = ((ahead + behind) * across).sum(axis=1) / np.maximum(chord_m, 1) ** 2
+    return across, bend
 
 
 def on_the_ground(roads: pd.DataFrame) -> np.ndarray:
