@@ -5,14 +5,14 @@ The result is of nine slopes of the sample, on its DEM at a third of the detail,
 
 import json
 import shutil
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
+import pandas as pd
 import pyogrio
 import pytest
 from pandas.testing import assert_frame_equal
+from printed import beside, headlines, html_rows, number, rounded, section
 
 import gis_risk
 from gis_risk.pipeline import assess_survey
@@ -61,17 +61,92 @@ def test_it_evaluates_again_to_the_numbers_that_it_holds(old):
         assert_frame_equal(getattr(again, name)[stored.columns].astype(float), stored, rtol=1e-6, atol=1e-15, obj=name)
 
 
+def held(file, layer, key="slope_id"):
+    """A layer as GDAL reads it, with no code of ours between."""
+    return pyogrio.read_dataframe(file, f"risk_{layer}", read_geometry=False).set_index(key)
+
+
+def test_its_sheet_works_out_the_numbers_that_it_holds(command, old, tmp_path):
+    slope = held(old, "slopes").loc["S05"]
+    done = command("explain", old, "S05", "-o", "sheet.html")
+    assert done.code == 0, done.err
+    page = (tmp_path / "sheet.html").read_text(encoding="utf-8")
+    assert "Slope S05" in page and f"Risk class: {slope.risk_class}" in page
+    sheet = html_rows(page)
+    columns = {
+        "Rank": "rank",
+        "Potential loss of life, a year": "pll",
+        "Individual risk, a year": "individual_risk",
+        "Loss of life, 5% bound": "pll_p05",
+        "Loss of life, 95% bound": "pll_p95",
+        "Rating factor": "rating_factor",
+        "F-N ratio": "fn_ratio",
+        "Road closed": "f_closed",
+        "Arrivals": "f_reach",
+        "Life": "loss_life",
+        "Travel": "loss_travel",
+        "Operating": "loss_operating",
+        "Repair": "loss_repair",
+        "Total": "loss_total",
+    }
+    for label, column in columns.items():
+        assert beside(sheet, label) == rounded(slope[column]), label
+    slides = [number(row[-1]) for row in sheet if row[0].startswith("R7 ")]
+    assert sum(slides) == rounded(slope.pll)
+
+
+def test_its_report_shows_the_numbers_that_it_holds(command, old, tmp_path):
+    slopes, plan = held(old, "slopes"), held(old, "plan")
+    done = command("report", old, "-o", "report.html")
+    assert done.code == 0, done.err
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+
+    n_unacceptable = (slopes.risk_class == "unacceptable").sum()
+    assert headlines(page) == rounded([n_unacceptable, slopes.f_reach.sum(), slopes.pll.sum()])
+
+    ranked = slopes.dropna(subset="rank").sort_values("rank")
+    ranges = html_rows(page.partition("How firm is the rank?")[2].partition("</table>")[0])
+    assert [row[1] for row in ranges] == ranked.index.tolist()
+    for row, expected in zip(ranges, ranked[["pll", "pll_p05", "pll_p95"]].to_numpy(), strict=True):
+        assert [number(cell) for cell in row[2:5]] == rounded(expected)
+
+    chosen = plan[plan.decision == "chosen"]
+    shown = {row[0]: (row[1], number(row[3])) for row in html_rows(section(page, "plan"))}
+    assert shown == {name: (row.measure, round(row.cost)) for name, row in chosen.iterrows()}
+
+
 @pytest.mark.parametrize(
-    ("arguments", "output"),
-    [
-        (["explain", "S05"], "sheet.html"),
-        (["report"], "report.html"),
-        (["export"], "ranking.csv"),
-        (["plan", "--measures", MEASURES, "--budget", "100000"], "plan.gpkg"),
-    ],
+    ("layer", "key", "header"), [("segments", "segment_id", "Segment"), ("slopes", "slope_id", "Slope")]
 )
-def test_the_commands_take_it(old, tmp_path, arguments, output):
-    command = [sys.executable, "-m", "gis_risk", arguments[0], old, *arguments[1:], "-o", tmp_path / output]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert b"S05" in (tmp_path / output).read_bytes()
+def test_its_export_has_the_numbers_that_it_holds(command, old, tmp_path, layer, key, header):
+    stored = held(old, layer, key)
+    done = command("export", old, "--layer", layer, "-o", "ranking.csv")
+    assert done.code == 0, done.err
+    table = pd.read_csv(tmp_path / "ranking.csv", index_col=header)
+    assert sorted(table.index) == sorted(stored.index)
+    columns = {
+        "Rank": "rank",
+        "Potential loss of life (per year)": "pll",
+        "Loss of life, 95% bound (per year)": "pll_p95",
+        "F-N ratio": "fn_ratio",
+        "Total loss (EUR per year)": "loss_total",
+    }
+    for label, column in columns.items():
+        assert table[label].to_dict() == pytest.approx(stored[column].to_dict(), rel=1e-9, nan_ok=True), label
+
+
+def test_planning_again_gives_the_plan_that_it_holds(command, old, tmp_path):
+    budget = held(old, "run", "name").value["plan.budget"]
+    done = command("plan", old, "--measures", MEASURES, "--budget", budget, "-o", "plan.gpkg")
+    assert done.code == 0, done.err
+    for layer, key in (("plan", "slope_id"), ("plan_curve", "budget")):
+        stored, again = held(old, layer, key), held(tmp_path / "plan.gpkg", layer, key)
+        assert_frame_equal(again[stored.columns], stored, rtol=1e-6, obj=layer)
+
+
+def test_another_budget_gives_the_point_on_its_curve(command, old, tmp_path):
+    point = held(old, "plan_curve", "budget").loc[90_000]
+    done = command("plan", old, "--measures", MEASURES, "--budget", 90_000, "-o", "plan.gpkg")
+    assert done.code == 0, done.err
+    totals = ["cost", "upkeep", "pll_after", "loss_after", "benefit"]
+    assert held(tmp_path / "plan.gpkg", "plan")[totals].sum().tolist() == pytest.approx(point[totals].tolist())

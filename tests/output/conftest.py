@@ -1,11 +1,7 @@
-import sys
-from types import SimpleNamespace
-
 import hillside
 import pytest
 
 import gis_risk
-from gis_risk.cli import main
 
 
 @pytest.fixture(scope="session")
@@ -50,19 +46,3 @@ def corridor(tmp_path):
     hillside.layer([hillside.road(route="A1")], "EPSG:32632").to_file(path, layer="roads")
     hillside.layer([hillside.slope(50, slope_id="cut 7")], "EPSG:32632").to_file(path, layer="slopes")
     return path
-
-
-@pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    """Call `gis-risk` in this process, from the test's own folder."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["gis-risk", *map(str, arguments)])
-        monkeypatch.setattr(sys, "excepthook", sys.excepthook)  # Typer replaces it.
-        with pytest.raises(SystemExit) as stop:
-            main()
-        out, err = capsys.readouterr()
-        return SimpleNamespace(code=stop.value.code, out=out, err=err)
-
-    return run

@@ -7,6 +7,7 @@ from copy import copy
 import hillside
 import numpy as np
 import pytest
+from printed import html_rows, number, rounded, section
 
 from gis_risk.report import data as page_data
 from gis_risk.report import findings as page_findings
@@ -32,6 +33,7 @@ def test_the_parts_come_in_order_and_name_what_is_unknown(mixed):
     unassessed = page.partition('<section id="unassessed">')[2].partition("</section>")[0]
     assert all(f"<td>{name}</td>" in unassessed for name in ("fill", "off", "shapeless"))
     assert "The classes are provisional" in page and "at least 1 in" in page
+    assert "How firm is the rank?" not in page
 
 
 def test_a_commuters_risk_is_the_sum_over_the_route(mixed):
@@ -51,10 +53,34 @@ def test_slopes_that_reach_no_road(assess):
     assert "No slope that could be assessed sends debris to a road" in page
 
 
-def test_uncertainty_shows_if_the_result_has_it(mixed):
-    result, ranges = copy(mixed), {"pll_p05": 1e-5, "pll_p95": 1e-3, "rank_p05": 1, "rank_p95": 3}
-    result.slopes = mixed.slopes.assign(**ranges, p_unacceptable=0.37, driver="volume")
-    assert re.search("How firm is the rank.*37%</td><td>volume", report_page(result, TitleBlock()), re.DOTALL)
+def test_the_ranges_of_a_run_with_uncertainty_are_shown(assess):
+    """Only the shared frequency is in doubt, by a factor of 3. So is every loss of life, and no rank moves."""
+    certain = {
+        f"{name}_{whose}": 1
+        for name in ("frequency", "volume", "traffic", "vulnerability")
+        for whose in ("shared", "own")
+    }
+    errors = certain | {"dem_shared_m": 0, "dem_own_m": 0, "frequency_shared": 3, "draws": 1000}
+    # The first slope fails at the rate that puts it on the line of the unacceptable, so half of the draws are over it.
+    fn_ratio = assess(slopes=[hillside.slope(f_failure=1e-3)]).slopes.fn_ratio[0]
+    slopes = [
+        hillside.slope(0, slope_id="on the line", f_failure=1e-3 / fn_ratio),
+        hillside.slope(100, slope_id="far under it", f_failure=1e-6 / fn_ratio),
+    ]
+    result = assess(slopes=slopes, uncertainty=errors)
+    page = report_page(result, TitleBlock())
+    first, second, *spread = html_rows(section(page, "ranking").partition("How firm is the rank?")[2])
+
+    for row, slope in zip((first, second), result.slopes.itertuples(), strict=True):
+        rank, name, pll, low, high, best_rank, worst_rank, _, driver, _ = row
+        assert (name, driver) == (slope.slope_id, "frequency")
+        assert rank == best_rank == worst_rank == str(slope.Index + 1)
+        assert [number(pll), number(low), number(high)] == rounded([slope.pll, slope.pll_p05, slope.pll_p95])
+        # With 1,000 draws, these quantiles have a standard error of 4.5%.
+        assert [number(low), number(high)] == pytest.approx([slope.pll / 3, slope.pll * 3], rel=0.15)
+    assert number(first[7].removesuffix("%")) == pytest.approx(50, abs=5)
+    assert second[7] == "0%"
+    assert spread[0] == ["frequency", "100%"]
 
 
 def test_what_does_not_fit_is_left_out_and_counted(mixed, monkeypatch):

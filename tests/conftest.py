@@ -1,0 +1,42 @@
+import gc
+import os
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
+from types import SimpleNamespace
+
+import pytest
+
+from gis_risk.cli import main
+
+# As the command does: OpenBLAS's threads would spin on the cores that the test processes share.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The libraries' objects are no garbage, so no collection need look through them again.
+
+
+@pytest.fixture(scope="session")
+def command_in():
+    """Call `gis-risk` in this process, from a folder. Starting a process costs more than most commands do."""
+
+    def run(folder, *arguments):
+        out, err = StringIO(), StringIO()
+        with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
+            patch.chdir(folder)
+            patch.setattr(sys, "argv", ["gis-risk", *map(str, arguments)])
+            patch.setattr(sys, "excepthook", sys.excepthook)  # Typer replaces it.
+            patch.setattr(gc, "freeze", lambda: None)  # The command expects its process to end, and this one goes on.
+            with pytest.raises(SystemExit) as stop:
+                main()
+        return SimpleNamespace(code=stop.value.code, out=out.getvalue(), err=err.getvalue())
+
+    return run
+
+
+@pytest.fixture
+def command(command_in, monkeypatch, tmp_path):
+    """The same, from the test's own folder, which the test then works in too."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: command_in(tmp_path, *arguments)
