@@ -1,4 +1,4 @@
-"""Set up a checkout and use it: `python dev.py demo`, `test` or `lint`. It needs only Python 3.11 or later.
+"""Set up a checkout and use it: `python dev.py demo`, `test`, `lint` or just `install`. It needs Python 3.11 or later.
 
 Everything is installed into `.venv` beside this file. Further arguments of `test` go to pytest.
 """
@@ -12,8 +12,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 PROGRAMS = ROOT / ".venv" / ("Scripts" if os.name == "nt" else "bin")
 TASKS = {
+    "install": [],
     "demo": [["gis-risk", "demo", "demo"]],
-    "test": [["pytest", "-q", "-n", "auto", *sys.argv[2:]]],
+    # With worksteal, a file's tests mostly stay in one process, so the scenes that they share are built once.
+    "test": [["pytest", "-q", "-n", "auto", "--dist", "worksteal", *sys.argv[2:]]],
     "lint": [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],
