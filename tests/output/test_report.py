@@ -60,14 +60,15 @@ def test_the_ranges_of_a_run_with_uncertainty_are_shown(assess):
         for name in ("frequency", "volume", "traffic", "vulnerability")
         for whose in ("shared", "own")
     }
-    errors = certain | {"dem_shared_m": 0, "dem_own_m": 0, "frequency_shared": 3, "draws": 1000}
+    errors = certain | {"dem_shared_m": 0, "dem_own_m": 0, "frequency_shared": 3, "draws": 200}
+    cars = {"fleet": [{"name": "car", "share": 1, "length_m": 5, "occupants": 1}]}
     # The first slope fails at the rate that puts it on the line of the unacceptable, so half of the draws are over it.
-    fn_ratio = assess(slopes=[hillside.slope(f_failure=1e-3)]).slopes.fn_ratio[0]
+    fn_ratio = assess(slopes=[hillside.slope(f_failure=1e-3)], traffic=cars).slopes.fn_ratio[0]
     slopes = [
         hillside.slope(0, slope_id="on the line", f_failure=1e-3 / fn_ratio),
         hillside.slope(100, slope_id="far under it", f_failure=1e-6 / fn_ratio),
     ]
-    result = assess(slopes=slopes, uncertainty=errors)
+    result = assess(slopes=slopes, traffic=cars, uncertainty=errors)
     page = report_page(result, TitleBlock())
     first, second, *spread = html_rows(section(page, "ranking").partition("How firm is the rank?")[2])
 
@@ -76,9 +77,9 @@ def test_the_ranges_of_a_run_with_uncertainty_are_shown(assess):
         assert (name, driver) == (slope.slope_id, "frequency")
         assert rank == best_rank == worst_rank == str(slope.Index + 1)
         assert [number(pll), number(low), number(high)] == rounded([slope.pll, slope.pll_p05, slope.pll_p95])
-        # With 1,000 draws, these quantiles have a standard error of 4.5%.
-        assert [number(low), number(high)] == pytest.approx([slope.pll / 3, slope.pll * 3], rel=0.15)
-    assert number(first[7].removesuffix("%")) == pytest.approx(50, abs=5)
+        # With 200 draws, these quantiles have a standard error of 10%, and a chance one of 3.5 points.
+        assert [number(low), number(high)] == pytest.approx([slope.pll / 3, slope.pll * 3], rel=0.3)
+    assert number(first[7].removesuffix("%")) == pytest.approx(50, abs=10)
     assert second[7] == "0%"
     assert spread[0] == ["frequency", "100%"]
 

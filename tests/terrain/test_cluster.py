@@ -28,6 +28,8 @@ def test_a_cluster_gives_the_same_result_even_if_a_worker_is_killed(monkeypatch)
     drawn, found = assess(SAMPLE / "corridor.gpkg", jobs=1), assess(None, jobs=1)
     monkeypatch.setattr(placing, "TILE_CELLS", 64)  # 128 m, so that most paths cross tiles.
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    # Even with no dashboard, the scheduler listens on port 8787, which another cluster on this computer may hold.
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options) as cluster:
         victims = [cluster.workers[0].pid]
 
