@@ -3,7 +3,7 @@
 import inspect
 from pathlib import Path
 
-from gis_risk.io.catalogue import COLUMNS, LAYER_ROWS, LAYERS, MONEY, RISK
+from gis_risk.io.catalogue import COLUMNS, LAYERS, MONEY, RISK
 from gis_risk.settings.kinds import BUILT_IN_KINDS
 from gis_risk.settings.model import Settings, for_kind
 from gis_risk.settings.template import NAMED, as_toml, choices, tables
@@ -77,9 +77,10 @@ def columns_page() -> str:
         "",
         *listed(risk),
     ]
-    for layer, names in LAYERS.items():
+    for layer, entry in LAYERS.items():
+        names = entry.columns
         own = [name for name in names if name not in risk or not set(risk) <= set(names)]
-        lines += [f"## risk_{layer}", "", LAYER_ROWS[layer], "", *listed(own)]
+        lines += [f"## risk_{layer}", "", entry.about, "", *listed(own)]
     return "\n".join(lines)
 
 

@@ -1,4 +1,4 @@
-"""Every output column, once. The writer, the QGIS aliases and the reference page are made from this."""
+"""Every output layer and column, once. The writer, the QGIS aliases and the reference page are made from this."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,6 +20,20 @@ class Column(NamedTuple):
     @property
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+class Layer(NamedTuple):
+    """One output table. A file has it as `risk_<name>`, and a `Result` as the attribute `<name>`."""
+
+    about: str
+    names: str  # Its columns in order, with spaces between them.
+    geometry: str | None = None
+    map_tip: tuple[str, ...] = ()  # The columns that QGIS shows on hover. A layer with these is also styled.
+    is_optional: bool = False
+
+    @property
+    def columns(self) -> list[str]:
+        return self.names.split()
 
 
 _YEARLY, _MONEY = "per year", "money per year"
@@ -148,43 +162,73 @@ MONEY = "loss_life loss_travel loss_operating loss_repair loss_total"
 WITH_ECONOMY = (*MONEY.split(), "f_closed", "detour_min", "isolates")
 RANGES = "pll_p05 pll_p95 rank_p05 rank_p95 p_unacceptable driver"
 WITH_UNCERTAINTY = (*RANGES.split(), "rank_driver")
-OPTIONAL_LAYERS = ("delays", "network", "plan", "plan_curve")
 LAYERS = {
-    name: tuple(columns.split())
-    for name, columns in {
-        "segments": "segment_id rank risk_class route from_m to_m road_id pll_per_km n_slopes n_unassessed "
-        f"top_slope_id assessed assumed {RISK} {RANGES} {MONEY}",
-        "slopes": "slope_id rank risk_class status notes assumed kind outline inferred_height_m area_m2 face_m2 "
-        "f_failure failure_source failure_factor rating_factor reach_factor "
-        "road_above scar_m2 volume_m3 slide_width_m route road_id chainage_m side height_m l_ch_m "
-        f"road_width_m width_source p_reach {RISK} {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
-        "impacts": "impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "
+    "segments": Layer(
+        about="A row is a stretch of one route between round chainages. Every road is covered. `f1`, `f10` and "
+        "`f50` are its own, while `fn_ratio` and `risk_class` are those of the `criteria.length_m` of route "
+        "around it.",
+        names="segment_id rank risk_class route from_m to_m road_id pll_per_km n_slopes n_unassessed top_slope_id "
+        f"assessed assumed {RISK} {RANGES} {MONEY}",
+        geometry="LineString",
+        map_tip=("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
+    ),
+    "slopes": Layer(
+        about="A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. The "
+        "measures are those of its worst impact.",
+        names="slope_id rank risk_class status notes assumed kind outline inferred_height_m area_m2 face_m2 "
+        "f_failure failure_source failure_factor rating_factor reach_factor road_above scar_m2 volume_m3 "
+        f"slide_width_m route road_id chainage_m side height_m l_ch_m road_width_m width_source p_reach {RISK}"
+        f" {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
+        geometry="Polygon",
+        map_tip=("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
+    ),
+    "impacts": Layer(
+        about="A row is one slope's debris meeting one leg of road, drawn as its main path with the ground as Z.",
+        names="impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "
         f"road_width_m p_reach {RISK} {MONEY}",
-        "shares": "segment_id slope_id impact_id pll",
-        "fn": "n f_hit f_collide f_both f_unacceptable f_acceptable",
-        "vehicles": "vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
-        "run": "name value source",
-        "delays": "slope_id route state f_state delay_min closure_days vehicles_per_day occupants vehicle_minutes",
-        "network": "problem road_id gap_m length_m",
-        "plan": "slope_id decision measure cost upkeep life_years class_before class_after pll_before pll_after "
+        geometry="LineString Z",
+        map_tip=("slope_id", "route", "chainage_m", "height_m", "l_ch_m", "p_reach", "pll"),
+    ),
+    "shares": Layer(
+        about="A row is the part of one impact that falls on one segment. It says which slopes make a segment's risk.",
+        names="segment_id slope_id impact_id pll",
+    ),
+    "fn": Layer(
+        about="The F-N curves of the whole run.",
+        names="n f_hit f_collide f_both f_unacceptable f_acceptable",
+    ),
+    "vehicles": Layer(
+        about="The run's totals by type of vehicle.",
+        names="vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
+    ),
+    "run": Layer(
+        about="What made the file: versions, inputs and their fingerprints, every setting, and warnings.",
+        names="name value source",
+    ),
+    "delays": Layer(
+        about="With `[economy]`: a row is one way in which a slope holds up a route's traffic.",
+        names="slope_id route state f_state delay_min closure_days vehicles_per_day occupants vehicle_minutes",
+        is_optional=True,
+    ),
+    "network": Layer(
+        about="With `[economy]`: a row is a place where the road layer may have a gap.",
+        names="problem road_id gap_m length_m",
+        geometry="Point",
+        is_optional=True,
+    ),
+    "plan": Layer(
+        about="From `gis-risk plan`: a row is a slope, with its measure if it gets one.",
+        names="slope_id decision measure cost upkeep life_years class_before class_after pll_before pll_after "
         "loss_before loss_after benefit whole_life_cost benefit_cost cost_per_life",
-        "plan_curve": "budget cost upkeep n_measures n_unacceptable_after pll_after loss_after benefit unproven_gain",
-    }.items()
-}
-LAYER_ROWS = {
-    "segments": "A row is a stretch of one route between round chainages. Every road is covered. `f1`, `f10` and "
-    "`f50` are its own, while `fn_ratio` and `risk_class` are those of the `criteria.length_m` of route around it.",
-    "slopes": "A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. "
-    "The measures are those of its worst impact.",
-    "impacts": "A row is one slope's debris meeting one leg of road, drawn as its main path with the ground as Z.",
-    "shares": "A row is the part of one impact that falls on one segment. It says which slopes make a segment's risk.",
-    "fn": "The F-N curves of the whole run.",
-    "vehicles": "The run's totals by type of vehicle.",
-    "delays": "With `[economy]`: a row is one way in which a slope holds up a route's traffic.",
-    "network": "With `[economy]`: a row is a place where the road layer may have a gap.",
-    "plan": "From `gis-risk plan`: a row is a slope, with its measure if it gets one.",
-    "plan_curve": "From `gis-risk plan`: a row is the best plan at one budget, summed over slopes of known risk.",
-    "run": "What made the file: versions, inputs and their fingerprints, every setting, and warnings.",
+        geometry="Polygon",
+        map_tip=("slope_id", "decision", "measure", "cost", "class_before", "class_after", "benefit_cost"),
+        is_optional=True,
+    ),
+    "plan_curve": Layer(
+        about="From `gis-risk plan`: a row is the best plan at one budget, summed over slopes of known risk.",
+        names="budget cost upkeep n_measures n_unacceptable_after pll_after loss_after benefit unproven_gain",
+        is_optional=True,
+    ),
 }
 _DTYPES = {"text": "string", "real": "float64", "integer": "Int64", "boolean": "bool", "flag": "boolean"}
 _RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
@@ -193,21 +237,21 @@ _RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
 def as_layer(name: str, values: pd.DataFrame, shapes: gpd.GeoSeries | None = None) -> pd.DataFrame:
     """The layer's columns, in order and of their types."""
     optional = (*WITH_ECONOMY, *WITH_UNCERTAINTY)
-    columns = [column for column in LAYERS[name] if column in values or column not in optional]
+    columns = [column for column in LAYERS[name].columns if column in values or column not in optional]
     table = pd.DataFrame({column: values[column].astype(_DTYPES[COLUMNS[column].kind]) for column in columns})
     return table if shapes is None else gpd.GeoDataFrame(table, geometry=shapes)
 
 
 def with_ranges(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.DataFrame:
     """A finished layer with the columns of an [uncertainty], after its risk columns."""
-    added = [column for column in LAYERS[name] if column in ranges]
+    added = [column for column in LAYERS[name].columns if column in ranges]
     place = layer.columns.get_loc(RISK.split()[-1]) + 1
     return layer.join(with_our_types(name, ranges))[[*layer.columns[:place], *added, *layer.columns[place:]]]
 
 
 def with_our_types(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A layer that was read from a file, where whole numbers with gaps became floats, as `as_layer` made it."""
-    return table.astype({column: _DTYPES[COLUMNS[column].kind] for column in LAYERS[name] if column in table})
+    return table.astype({column: _DTYPES[COLUMNS[column].kind] for column in LAYERS[name].columns if column in table})
 
 
 def with_users_columns(layer: gpd.GeoDataFrame, theirs: pd.DataFrame, repeated: Sequence[str]) -> gpd.GeoDataFrame:

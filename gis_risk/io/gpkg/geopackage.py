@@ -22,7 +22,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_risk.errors import InputError
 from gis_risk.executors import threads
-from gis_risk.io.catalogue import LAYERS, OPTIONAL_LAYERS, with_our_types
+from gis_risk.io.catalogue import LAYERS, with_our_types
 from gis_risk.io.cells.values import as_text
 from gis_risk.io.gpkg import merge, styles
 from gis_risk.io.gpkg.staging import staging_file
@@ -81,7 +81,7 @@ def read_layers(path: Path) -> dict[str, pd.DataFrame]:
         with warnings.catch_warnings(action="ignore"):
             source = for_pyogrio(path)
             present = set(pyogrio.list_layers(source)[:, 0])
-            names = [name for name in LAYERS if name not in OPTIONAL_LAYERS or f"risk_{name}" in present]
+            names = [name for name, layer in LAYERS.items() if not layer.is_optional or f"risk_{name}" in present]
             if missing := [f"risk_{name}" for name in names if f"risk_{name}" not in present]:
                 raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
             return {name: with_our_types(name, pyogrio.read_dataframe(source, layer=f"risk_{name}")) for name in names}
@@ -162,12 +162,7 @@ def _geometry_type(name: str, table: pd.DataFrame) -> str | None:
     if not isinstance(table, gpd.GeoDataFrame):
         return None
     is_multi = (shapely.get_type_id(table.geometry.to_numpy()) >= shapely.GeometryType.MULTIPOINT).any()
-    return "Multi" * int(is_multi) + {
-        "slopes": "Polygon",
-        "plan": "Polygon",
-        "impacts": "LineString Z",
-        "network": "Point",
-    }.get(name, "LineString")
+    return f"Multi{LAYERS[name].geometry}" if is_multi else LAYERS[name].geometry
 
 
 def _as_arrow_stream(table: pd.DataFrame) -> pa.Buffer:

@@ -10,12 +10,6 @@ from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, NO_THREAT_COLOUR, UNKN
 from gis_risk.io.catalogue import COLUMNS, LAYERS
 
 _CLASS_WIDTHS_MM = {"unacceptable": 2.0, "intense_scrutiny": 1.7, "alarp": 1.4, "acceptable": 1.0}
-_TIPS = {
-    "segments": ("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
-    "slopes": ("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
-    "impacts": ("slope_id", "route", "chainage_m", "height_m", "l_ch_m", "p_reach", "pll"),
-    "plan": ("slope_id", "decision", "measure", "cost", "class_before", "class_after", "benefit_cost"),
-}
 
 
 class _Rule(NamedTuple):
@@ -64,16 +58,16 @@ def _rules(layer: str) -> list[_Rule]:
 def qml(layer: str) -> str:
     root = Xml.Element("qgis", version="3.22.0", styleCategories="Symbology|Fields|MapTips")
     aliases = Xml.SubElement(root, "aliases")
-    for index, name in enumerate(LAYERS[layer], start=1):
+    for index, name in enumerate(LAYERS[layer].columns, start=1):
         Xml.SubElement(aliases, "alias", field=name, name=COLUMNS[name].heading, index=str(index))
-    if layer in _TIPS:
+    if map_tip := LAYERS[layer].map_tip:
         renderer = Xml.SubElement(root, "renderer-v2", type="RuleRenderer", symbollevels="1")
         rules, symbols = Xml.SubElement(renderer, "rules", key="all"), Xml.SubElement(renderer, "symbols")
         for index, rule in enumerate(_rules(layer)):
             Xml.SubElement(rules, "rule", key=f"rule{index}", symbol=str(index), label=rule.label, filter=rule.test)
-            symbols.append(_symbol(index, rule, is_area=layer in ("slopes", "plan")))
-        Xml.SubElement(root, "previewExpression").text = f'"{_TIPS[layer][0]}"'
-        Xml.SubElement(root, "mapTip", enabled="1").text = "<br>".join(map(_tip_line, _TIPS[layer]))
+            symbols.append(_symbol(index, rule, is_area=LAYERS[layer].geometry == "Polygon"))
+        Xml.SubElement(root, "previewExpression").text = f'"{map_tip[0]}"'
+        Xml.SubElement(root, "mapTip", enabled="1").text = "<br>".join(map(_tip_line, map_tip))
     return Xml.tostring(root, encoding="unicode")
 
 

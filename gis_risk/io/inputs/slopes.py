@@ -68,7 +68,7 @@ def clean_slopes(
 def _without_earlier_results(layer: Layer, settings: Settings, warnings: list[str]) -> pd.DataFrame:
     """What an earlier run worked out is worked out again, and is not kept as if it were the user's."""
     columns = pd.DataFrame(layer.features.drop(columns="geometry"))
-    ours = {name[:letters]: name for name in LAYERS["slopes"] for letters in (SHAPEFILE_LETTERS, None)}
+    ours = {name[:letters]: name for name in LAYERS["slopes"].columns for letters in (SHAPEFILE_LETTERS, None)}
     if "failure_source" not in [ours.get(name.lower()) for name in columns]:
         return columns
     columns = columns.rename(columns=lambda name: ours.get(name.lower(), name))
@@ -82,7 +82,9 @@ def _without_earlier_results(layer: Layer, settings: Settings, warnings: list[st
     # A survey under one of our names was renamed to make room for the measure, and the settings still mean the survey.
     surveys = {f"{name}_input": name for name in mapped & set(_SURVEYED) if f"{name}_input" in columns}
     kept = (mapped | _READ_BACK) - set(surveys.values())
-    return columns[[name for name in columns if name not in LAYERS["slopes"] or name in kept]].rename(columns=surveys)
+    return columns[[name for name in columns if name not in LAYERS["slopes"].columns or name in kept]].rename(
+        columns=surveys
+    )
 
 
 def _unique_ids(given: pd.Series) -> pd.Series:

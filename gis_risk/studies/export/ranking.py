@@ -54,7 +54,7 @@ def workbook(result: Result, first: str = "segments") -> bytes:
 def _fields(result: Result, layer: str) -> list[Field]:
     table = _in_rank_order(result, layer)
     currency = result.settings.economy.currency if result.settings.economy else "money"
-    ours = [name for name in LAYERS[layer] if name in table]
+    ours = [name for name in LAYERS[layer].columns if name in table]
     ours.sort(key=lambda name: name != "rank")  # The rank first.
     users = [name for name in table if name not in ours and name != "geometry"]
     fields = [_our_field(name, table[name], currency) for name in ours]
@@ -114,7 +114,7 @@ def _assumptions(result: Result) -> list[Field]:
     notes = pd.DataFrame(rows, columns=run.columns, dtype="string")
     is_warning = run.name == "warning"
     table = pd.concat([notes, run[is_warning], run[~is_warning]])
-    return [Field(COLUMNS[name].heading, _cells(table[name]), "@") for name in LAYERS["run"]]
+    return [Field(COLUMNS[name].heading, _cells(table[name]), "@") for name in LAYERS["run"].columns]
 
 
 def _rows(fields: list[Field]) -> Iterator[tuple[Any, ...]]:
