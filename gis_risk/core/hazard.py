@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gis_risk.settings.hazard import Hazard
+from gis_risk.settings.hazard import HONG_KONG_RAIN, Hazard
 
 M2_A_HECTARE = 1e4
 
@@ -48,7 +48,7 @@ def rate(model: Hazard) -> float:
 def rain_factor(model: Hazard) -> float:
     """What takes that rate to the local rain, if it is Hong Kong's, and to the climate scenario."""
     is_foreign = model.rate_climate == "hong_kong" and not model.is_from_rain
-    return climate_factor(model) * (f_from_rain(model) / f_from_rain(Hazard()) if is_foreign else 1)
+    return climate_factor(model) * (f_from_rain(model) / f_from_rain(HONG_KONG_RAIN) if is_foreign else 1)
 
 
 def climate_factor(model: Hazard) -> float:

@@ -17,3 +17,9 @@ Whole = Annotated[int, BeforeValidator(_not_a_switch)]
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    def model_post_init(self, context: Any) -> None:
+        """`context` has an earlier edition's defaults, by table. They are put in without counting as given."""
+        for key, value in (context or {}).get(type(self), {}).items():
+            if key not in self.model_fields_set:
+                self.__dict__[key] = value

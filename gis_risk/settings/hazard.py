@@ -53,3 +53,13 @@ class Hazard(Section):
         if len(self.p_failure_by_class) != (classes := len(self.rain_classes_mm) + 1):
             raise ValueError(f"rain_classes_mm makes {classes} classes, so give p_failure_by_class {classes} chances")
         return self
+
+
+# Hong Kong's rates are scaled from this rain (Lu et al. 2020, eq. 5 and 6). It is a fact, and stays if defaults change.
+HONG_KONG_RAIN = Hazard(
+    rain_location_mm=188,
+    rain_scale_mm=66,
+    rain_shape=-0.17,
+    rain_classes_mm=(200, 400),
+    p_failure_by_class=(1.09e-4, 2.61e-3, 8.94e-3),
+)

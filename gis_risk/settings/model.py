@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Self, get_args
@@ -14,15 +15,18 @@ from gis_risk.errors import InputError, suggestion
 from gis_risk.settings.base import Number, Section
 from gis_risk.settings.congestion import Congestion
 from gis_risk.settings.economy import Economy
+from gis_risk.settings.editions import EDITION, earlier_tables, kinds_of_edition
 from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
-from gis_risk.settings.kinds import BUILT_IN_KINDS, Kind, RoadClass
+from gis_risk.settings.kinds import Kind, RoadClass
 from gis_risk.settings.outputs import Ranking, Segments
 from gis_risk.settings.precedence import layered, put
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
 from gis_risk.settings.terrain import Finding, Paths, Register, Scar
 from gis_risk.settings.traffic import Traffic
 from gis_risk.settings.uncertainty import Uncertainty
+
+Defaults = dict[type[BaseModel], dict[str, Any]]  # For each table, the values that stand for those not given.
 
 
 class Settings(Section):
@@ -55,6 +59,8 @@ class Settings(Section):
     uncertainty: Uncertainty | None = None
     site: Site | None = None
 
+    _edition: int = EDITION  # Whose defaults stand for what wasn't given.
+
     @model_validator(mode="after")
     def _has_prices(self) -> Self:
         if self.ranking.by == "loss_total" and self.economy is None:
@@ -62,10 +68,7 @@ class Settings(Section):
         return self
 
     def __init__(self, /, **tables: Any) -> None:
-        try:
-            super().__init__(**tables)
-        except ValidationError as error:
-            raise InputError(" ".join(_explain(problem) for problem in error.errors()[:3])) from None
+        _fill(self, tables, {})
 
     @classmethod
     def load(cls, path: str | PathLike[str] | None = None, changes: Iterable[str] = ()) -> Self:
@@ -78,6 +81,47 @@ class Settings(Section):
             blamed = [f"--set {change}" for change in changes if re.split(r"[.= ]", change.strip())[0] in str(error)]
             sources = ", ".join([str(path)] * (path is not None) + blamed)
             raise InputError(f"{sources}: {error}" if sources else str(error)) from None
+
+
+def in_edition(tables: Mapping[str, Any], edition: int) -> Settings:
+    """These tables, with that edition's defaults for all that they leave out."""
+    settings = Settings.__new__(Settings)
+    _fill(settings, tables, _earlier_defaults(edition))
+    settings._edition = edition
+    return settings
+
+
+def rebuilt(settings: Settings, tables: Mapping[str, Any]) -> Settings:
+    """Other tables, in the edition of these settings. `Settings(**tables)` would move them to today's."""
+    return in_edition(tables, edition_of(settings))
+
+
+def edition_of(settings: Settings) -> int:
+    return settings._edition
+
+
+def built_in_kinds(settings: Settings) -> dict[str, dict[str, Any]]:
+    return kinds_of_edition(edition_of(settings))
+
+
+def _fill(settings: Settings, tables: Mapping[str, Any], defaults: Defaults) -> None:
+    try:
+        Settings.__pydantic_validator__.validate_python(dict(tables), self_instance=settings, context=defaults)
+    except ValidationError as error:
+        raise InputError(" ".join(_explain(problem) for problem in error.errors()[:3])) from None
+
+
+@cache
+def _earlier_defaults(edition: int) -> Defaults:
+    defaults: Defaults = {Settings: {}}
+    for name, values in earlier_tables(edition).items():
+        field = Settings.model_fields[name]
+        table = table_inside(field.annotation)
+        assert table is not None
+        defaults[table] = dict(table.model_validate(values))
+        if field.default is not None:  # A table that is off unless it is given stays off.
+            defaults[Settings][name] = table.model_validate({}, context=defaults)
+    return defaults
 
 
 def as_settings(settings: Settings | Mapping[str, Any] | str | PathLike[str] | None) -> Settings:
@@ -95,7 +139,7 @@ def given(settings: Section) -> dict[str, Any]:
 def for_kind(settings: Settings, kind: str | None, built_in: bool = True) -> Settings:
     """The settings for one kind of slope. What the user gave, for the kind or for all, wins over what is built in."""
     key = name_of(kind)
-    return _specialised(settings, BUILT_IN_KINDS.get(key, {}) if built_in else {}, settings.kinds, key)
+    return _specialised(settings, built_in_kinds(settings).get(key, {}) if built_in else {}, settings.kinds, key)
 
 
 def for_road_class(settings: Settings, road_class: str | None) -> Settings:
@@ -111,8 +155,10 @@ def name_of(name: object) -> str:
 
 
 def _specialised(settings: Settings, built_in: dict[str, Any], named: Mapping[str, Section], key: str) -> Settings:
-    own = [given(tables) for name, tables in named.items() if key and name_of(name) == key]
-    return Settings(**layered(built_in, given(settings), *own)) if own or built_in else settings
+    specific = [given(tables) for name, tables in named.items() if key and name_of(name) == key]
+    if not specific and not built_in:
+        return settings
+    return rebuilt(settings, layered(built_in, given(settings), *specific))
 
 
 def left_at_default(settings: Settings) -> dict[str, bool]:
