@@ -16,6 +16,7 @@ from PIL import Image
 
 from gis_risk import Settings, assess_site
 from gis_risk.core import hazard, runout
+from gis_risk.core.reach import Lognormal
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.io.files import write_file
 from gis_risk.present.figures import new_figure, plain_log, rendered
@@ -113,7 +114,7 @@ def runouts(page: Figure) -> None:
     edges_m = np.linspace(0, 140, 281)
     for axes, name, source in zip(page.subplots(1, 2), ROADS, ("Lu fig. 7", "Zhang fig. 5"), strict=True):
         result, law = assess_site(site(name)), site(name).runout
-        median = runout.median_mobility(result["volume_m3"], law)
+        median = Lognormal(law).median_mobility(result["volume_m3"])
         p_further = runout.chance_of_passing(edges_m / result["height_m"], median, law.sigma)
         axes.plot((edges_m[1:] + edges_m[:-1]) / 2, -np.diff(p_further) / np.diff(edges_m), color="black")
         axes.axvspan(result["l_ch_m"], result["l_ch_m"] + result["road_width_m"], color="0.85", label="the road")

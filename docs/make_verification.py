@@ -18,7 +18,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gis_risk import Settings, assess_site
-from gis_risk.core import encounter, hazard, runout
+from gis_risk.core import hazard, runout
+from gis_risk.core.encounter import encounter_law
+from gis_risk.core.reach import Lognormal
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.studies.fit_rainfall.fit import fit_rainfall
 from gis_risk.studies.fit_rainfall.record import RainOptions
@@ -103,7 +105,7 @@ def car_occupants(way: str, count: int, period: int | None = None) -> float:
 def runout_mean_and_deviation_m() -> tuple[float, float]:
     kennedy, law = site(KENNEDY), Settings().runout
     distance_m = np.linspace(0, 1000, 10_001)
-    median = runout.median_mobility(kennedy["volume_m3"], law)
+    median = Lognormal(law).median_mobility(kennedy["volume_m3"])
     p_further = runout.chance_of_passing(distance_m / kennedy["height_m"], median, law.sigma)
     mean_m = np.trapezoid(p_further, distance_m)
     return mean_m, np.sqrt(np.trapezoid(2 * distance_m * p_further, distance_m) - mean_m**2)
@@ -118,7 +120,7 @@ def unacceptable_alone() -> str:
 
 
 def stopping_m(speed_kmh: float) -> float:
-    return encounter.stopping_distance_m(speed_kmh, Settings().encounter)
+    return encounter_law(Settings().encounter).stopping_distance_m(speed_kmh)
 
 
 def mean_length_m() -> float:

@@ -1,4 +1,4 @@
-"""True ground metres in any coordinate system, and the array idioms that the geometry code shares."""
+"""True ground metres in any coordinate system."""
 
 from functools import lru_cache
 
@@ -7,6 +7,8 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
+
+from gis_risk.arrays import best_of, changes, runs  # noqa: F401
 
 _WGS84 = CRS.from_epsg(4326)
 
@@ -67,22 +69,3 @@ def metric_plane(xy: np.ndarray, crs: CRS) -> CRS:
     longitude, latitude = np.degrees(_radians(middle, crs)[0])
     conversion = TransverseMercatorConversion(latitude_natural_origin=latitude, longitude_natural_origin=longitude)
     return ProjectedCRS(conversion, geodetic_crs=_WGS84)
-
-
-def runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For runs of these lengths laid end to end: each item's run, and its place in the run."""
-    run = np.repeat(np.arange(len(lengths)), lengths)
-    return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
-
-
-def changes(*keys: np.ndarray) -> np.ndarray:
-    """True for the first row, and wherever any key differs from the row before."""
-    changed = np.ones(len(keys[0]), bool)
-    changed[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
-    return changed
-
-
-def best_of(group: np.ndarray, score: np.ndarray) -> np.ndarray:
-    """The row with the highest score in each group, in the order of the groups. Ties go to the earlier row."""
-    order = np.lexsort((-score, group))
-    return order[changes(group[order])]

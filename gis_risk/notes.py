@@ -1,16 +1,112 @@
-"""Notes on slopes: short clauses, joined by semicolons, that say what a reader of the numbers should know."""
+"""Notes on slopes: short clauses that say what a reader of the numbers should know.
+
+Logic reads a note's code, and never its words. A code is stored in result files, so it is never renamed.
+"""
 
 from collections.abc import Iterable
+from enum import Enum
 
 import numpy as np
-import pandas as pd
+
+from gis_risk.arrays import Table, stacked
+
+SEPARATOR = "; "
 
 
-def add_note(slopes: pd.DataFrame, rows: np.ndarray, text: str | Iterable[str]) -> None:
-    """Append one text, or one for each of the rows, to the `notes` of the rows that a mask or index picks."""
-    notes = np.array(slopes.notes, dtype=object)
-    before = notes[rows]
-    if len(before):
-        added = text if isinstance(text, str) else np.array(list(text), dtype=object)
-        notes[rows] = np.where(before == "", before, before + "; ") + added
-        slopes["notes"] = pd.Series(notes, slopes.index, dtype=object)
+class Note(Enum):
+    """Each code and its words, in the order in which a slope lists them. `{}` stands for the note's detail."""
+
+    EARLIER = "{}"  # From a file of format 1, in words that no code has.
+
+    # From outlining and reading.
+    RANGE_OFF_ROAD = "{} m of its range is on no road, and is left out"
+    RANGE_NOT_EXPOSED = "its range takes in a tunnel, a bridge or a road not assessed"
+    MOVED_TO_OPEN_ROAD = (
+        "it lies by a tunnel, a bridge or a road not assessed, and was placed on the open road {} m away"
+    )
+    NO_ROAD_MATCHES = "its route and chainage match no road"
+    NO_ROAD_NEAR = "no road is near it, tunnels and bridges aside"
+    VOID_BESIDE_ROAD = (
+        "the DEM has no data for some of the ground beside its road, so its slope may be larger than is drawn"
+    )
+    ID_TAKEN = "its id was already taken by another slope"
+    OUTLINE_REPAIRED = "its outline crossed itself and was repaired"
+    NOT_RATED = "its {} has no rating, so counts as 1"
+
+    # The reason for its status.
+    TOO_LARGE = "it is too large to be one slope (over {} vertices), so look for a stray vertex or split it"
+    NO_AREA = "it has no polygon with any area"
+    OFF_DEM = "the DEM has no data here"
+    MOSTLY_OFF_DEM = "the DEM has no data for most of it"
+    NO_SLOPE_ABOVE_ROAD = "the DEM shows no slope above this stretch of road"
+    LEVEL = "the DEM is level here"
+    ROAD_AHEAD = "its debris leaves the DEM's data with a road ahead"
+    SEEN_PART_IS_SAFE = "the part of it that the DEM covers reaches no road"
+    SURVEYED_ROAD_NOT_REACHED = "its survey has a road below it, but the DEM shows no way there"
+
+    # From measuring.
+    PARTLY_OFF_DEM = "the DEM has no data for {} of it"
+    ANOTHER_ROAD_AHEAD = "debris leaves the DEM's data with a road ahead, so risk may be higher"
+    VOID_BRIDGED = "a small void in the DEM was bridged on its path"
+    DEM_TOO_COARSE = "the DEM is too coarse for it: it is under {} m across"
+    UNDERMINES = "it could undermine road {}, a risk not assessed"
+    UNDER_BRIDGE = "debris passes under the bridge of road {}"
+    REACHES_UNASSESSED_ROAD = "debris reaches road {}, whose assess is false"
+    CENTRELINE_ASTRAY = "the centreline of road {} seems to lie off the road, so height and distance may be wrong"
+    INFERRED_BESIDE_NO_ROAD = "it has an inferred height, but is beside no road"
+    INFERRED = "the cut is inferred from the hillside, and was not seen"
+
+    # From the model.
+    CLIMATE = "rainfall scaling multiplies its frequency by {}"
+    MANY_SLIDES = "it is larger than one slide, so fails {} times as often"
+    SURVEYED = "{} is surveyed"
+    UNDER_RUNOUT_RANGE = (
+        "under {} m³ it is outside the range of the runout model, which is for slides and not for single rocks"
+    )
+    OVER_RUNOUT_RANGE = "over {} m³ it is outside the range of the runout model"
+    LENGTH_NEGLECTED = "the encounter model {} leaves out a length that is not small here, so risk is understated"
+    NO_CATCHMENT = "it has no catchment_km2, so its volume is from its scar"
+
+    # From pricing its closures.
+    ROAD_LEAVES_DATA = "no way round was found, but the road leaves the data on both sides, so there may be one"
+    LOCAL_DETOUR = "the way round is no slower than its road, so its detour is that of a local trip, and rough"
+    FREE_DETOUR = "the way round is no slower than its road, so only local trips are delayed, a loss not counted"
+    NO_TRIPS = "no trip in the table uses its road, so its closure is not costed"
+
+    def text(self, detail: str = "") -> str:
+        return self.value.format(detail)
+
+
+class Notes:
+    """The notes that one step adds."""
+
+    def __init__(self) -> None:
+        self._parts: list[Table] = []
+        self.add(np.zeros(0, int), Note.EARLIER)  # So that there is a table even with no notes.
+
+    def add(self, rows: np.ndarray, note: Note, detail: str | Iterable[str] = "") -> None:
+        """`rows` is a mask of the slopes, or their numbers. `detail` is one for all, or one for each."""
+        slope = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.int64)
+        details = [detail] * len(slope) if isinstance(detail, str) else list(detail)
+        codes = np.full(len(slope), note.name, object)
+        self._parts.append({"slope": slope, "code": codes, "detail": np.array(details, object)})
+
+    def extend(self, table: Table) -> None:
+        self._parts.append(table)
+
+    def table(self) -> Table:
+        """A row for each note on each slope: `slope`, `code` and `detail`."""
+        return stacked(self._parts)
+
+    def texts(self, n_slopes: int) -> np.ndarray:
+        """All the notes of each slope, as one text."""
+        table = self.table()
+        place = {note.name: number for number, note in enumerate(Note)}
+        order = np.argsort([place[code] for code in table["code"]], kind="stable")
+        rows = zip(*(table[name][order].tolist() for name in ("slope", "code", "detail")), strict=True)
+        words = {note.name: note.value for note in Note}
+        texts = [""] * n_slopes
+        for slope, code, detail in rows:
+            clause = words[code].format(detail)
+            texts[slope] = texts[slope] + SEPARATOR + clause if texts[slope] else clause
+        return np.array(texts, object)

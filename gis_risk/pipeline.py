@@ -1,8 +1,6 @@
 """A run from end to end: read → outline → measure → expand → evaluate → allocate. `Result.write` does the rest."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,23 +11,26 @@ from gis_risk.executors import cluster, cores, threads
 from gis_risk.io.dem.reading import open_dem
 from gis_risk.io.inputs.counts import read_counts
 from gis_risk.io.inputs.trips import read_trips
-from gis_risk.io.vector.layers import Source, read_layer
+from gis_risk.io.vector.layers import Layer, Source, read_layer
 from gis_risk.layers.allocate import allocate
-from gis_risk.layers.uncertainty.draws import check_size, with_uncertainty
+from gis_risk.layers.uncertainty.draws import check_size
 from gis_risk.model.evaluate import evaluate
-from gis_risk.model.expand import expand
+from gis_risk.model.expand import check_rated_columns, expand
 from gis_risk.network.assignment import require_solver
-from gis_risk.result import Result
+from gis_risk.processes import PROCESSES
+from gis_risk.result import Result, stamped
 from gis_risk.settings.model import Settings, as_settings
-from gis_risk.survey.measure.inferred import with_inferred_cuts
-from gis_risk.survey.measure.traced import measure
-from gis_risk.survey.outline.finding import those_that_threaten
-from gis_risk.survey.outline.outlines import outlined, read_slopes
+from gis_risk.survey.fieldwork import Fieldwork
+from gis_risk.survey.measure.assemble import measure
+from gis_risk.survey.outline.outlines import found_slopes, outlined, read_slopes, those_that_threaten
 from gis_risk.survey.read import read_network, with_slopes, with_trips
-from gis_risk.survey.roads.roadside import Roadside
 from gis_risk.survey.roads.widths import with_widths
 from gis_risk.survey.tables import Progress, Survey
 from gis_risk.survey.workload import check_roads
+
+
+def _quiet(message: str, done: float) -> None:
+    pass
 
 
 def assess(
@@ -55,7 +56,7 @@ def assess(
     `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
     settings, jobs = as_settings(settings), cores(jobs)
-    progress = progress or (lambda message, done: None)
+    progress = progress or _quiet
     progress("Reading", 0.0)
     if trips:
         if settings.economy is None:
@@ -69,33 +70,30 @@ def assess(
     demand = read_trips(Path(trips), network.routes, network.crs, settings) if trips else None
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
-        roadside = cache(lambda: Roadside(network, heights, executor))
-        inputs = with_slopes(network, outlined(slope_layer, roadside, settings, executor, progress), settings)
-        check_size(len(inputs.slopes), settings.uncertainty)
-        survey = measure(inputs, heights, settings, executor, progress)
-        if inputs.slopes.inferred_height_m.notna().any():
-            survey = with_inferred_cuts(survey, inputs, roadside(), settings)
-        survey = those_that_threaten(survey) if slopes is None else survey
-        survey = with_trips(survey, demand) if demand else survey
+        survey = _survey_slopes(slope_layer, Fieldwork(network, heights, settings, executor, progress))
+        if demand:
+            survey = with_trips(survey, demand)
         progress("Working out risk", 0.7)
         return assess_survey(survey, settings, jobs, progress)
 
 
-def assess_survey(
-    survey: Survey, settings: Settings, jobs: int | None = None, progress: Progress | None = None
-) -> Result:
-    """The stages that need no input files, so that a result can be evaluated again."""
+def _survey_slopes(given: Layer | None, work: Fieldwork) -> Survey:
+    """With no slopes given, every process looks for its own."""
+    measurers = [(name, measurer) for name, process in PROCESSES.items() for measurer in process.measurers()]
+    finders = [measurer.find for _, measurer in measurers]
+    layer = found_slopes(work, finders) if given is None else outlined(given, work)
+    inputs = with_slopes(work.network, layer, work.settings)
+    check_rated_columns(inputs, work.settings)
+    check_size(len(inputs.slopes), work.settings.uncertainty)
+    survey = measure(inputs, work, measurers)
+    return those_that_threaten(survey) if given is None else survey
+
+
+def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None, progress: Progress = _quiet) -> Result:
+    """The steps that need no input files, so that a result can be evaluated again."""
     model = expand(survey, settings)
-    evaluation = evaluate(model, settings)
-    reported = survey
-    if model.closing and (assigner := model.closing.assigner):
-        survey = assigner.kept_in(survey)
-        # These warnings follow the settings, so they are not kept for the next evaluation.
-        reported = replace(survey, warnings=[*survey.warnings, *assigner.warnings()])
-    layers = allocate(reported, model, evaluation, settings, cores(jobs))
-
-    def drawn(message: str, done: float) -> None:
-        if progress:
-            progress(message, 0.7 + 0.15 * done)
-
-    return Result(with_uncertainty(layers, survey, model, settings, cores(jobs), drawn), settings, lambda: survey)
+    evaluation = evaluate(model)
+    if model.closing and model.closing.assigner:
+        survey = model.closing.assigner.kept_in(survey)
+    layers, cautions = allocate(model, evaluation, cores(jobs), lambda text, done: progress(text, 0.7 + 0.15 * done))
+    return Result(stamped(layers), settings, lambda: survey, cautions)

@@ -1,153 +1,165 @@
-"""One slope from typed measures: the event tree on a table of one row, with no GIS."""
+"""One slope from typed measures. It is expanded and priced as a run's slopes are, but with no GIS."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gis_risk.core import criteria, hazard, losses, runout, slides, societal, tree
+from gis_risk.arrays import Table
+from gis_risk.core import criteria, losses, societal, tree
 from gis_risk.core.ratings import rating_factor
 from gis_risk.core.traffic import Traffic, scaled_traffic, with_queues
 from gis_risk.errors import InputError, listing
+from gis_risk.model import pricing
+from gis_risk.model.events import Group, make_events, make_hits, risk_of, with_frequency
+from gis_risk.model.frequency import Frequency, Slopes, frequency_of
+from gis_risk.notes import Notes
+from gis_risk.processes import PROCESSES
 from gis_risk.settings.model import Settings, as_settings, for_kind, left_at_default
 from gis_risk.settings.risk import Site
+from gis_risk.settings.subsets import Subset
+
+_FIRST = np.zeros(1, int)  # The one slope, scar, group or stream.
 
 
-class SiteModel(NamedTuple):
-    """A site as the numbers of the event tree, with one hit for each of its slides."""
+class Priced(NamedTuple):
+    facts: dict[str, Any]
+    delays: losses.Delays
 
-    settings: Settings  # Those of its kind.
-    f_failure: float
-    rating_factor: float
-    slides: dict[str, np.ndarray]
-    events: tree.Events
-    hits: tree.Hits
+
+class WorkedSite(NamedTuple):
+    """All that is worked out for a site. It has one hit for each event."""
+
+    site: Site
+    group: Group
+    frequency: Frequency
+    events: Table
+    hits: Table
     traffic: Traffic
+    risk: tree.Evaluation
+    curves: dict[str, societal.Curves]
+    priced: Priced | None
+    notes: str
+    assumed: list[str]
+
+    @property
+    def toe_m(self) -> float:
+        return self.events["face_width_m"].max()
 
 
 def assess_site(settings: Settings | Mapping[str, Any] | str | PathLike[str]) -> dict[str, Any]:
     """The risk of the slope in the settings' `[site]` table, under the names that `gis-risk site --json` prints."""
     source = f"{settings}: " if isinstance(settings, str | PathLike) else ""
-    settings = as_settings(settings)
+    return site_facts(work_out_site(as_settings(settings), source))
+
+
+def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
     site = settings.site
     if site is None:
         raise InputError(
             f"{source}there is no [site] table. Add one with height_m, l_ch_m, slide_width_m, road_width_m, "
             "and scar_m2 or volume_m3."
         )
-    model = site_model(site, settings)
-    evaluation = tree.evaluate(model.events, model.hits, model.traffic, [model.settings.encounter], settings)
-    every, first = model.hits.event, np.zeros(1, int)
-    curves = {
-        way: societal.curves(exposure, every, first, first + len(every), settings.criteria.f_negligible)
-        for way, exposure in evaluation.exposure.items()
-    }
-    both, toe_m = curves["both"], model.slides["face_width_m"].max()
-    fn_ratio, risk_class = criteria.classify(both.worst_nf, both.most_deaths, toe_m, settings.criteria)
-    worst = evaluation.expected["pll"].argmax()
-    assumed = left_at_default(for_kind(settings, site.kind, built_in=False))
+    of_kind, notes = for_kind(settings, site.kind), Notes()
+    group = Group(PROCESSES["slide"], of_kind)
+
+    scar = group.process.typed_scar(site, of_kind)._asdict()
+    events = make_events(scar | {"slope": _FIRST, "face": _FIRST, "group": _FIRST, "share": _row(1)}, [group], notes)
+    frequency = _frequency(site, events["face_width_m"].max() * site.height_m, of_kind)
+    events = with_frequency(events, frequency)
+    hits = make_hits(events, _crossing(site, of_kind), [group])
+    traffic = _traffic(of_kind)
+
+    risk = risk_of(events, hits, traffic, [group], settings, keep_working=True)
+    curves = risk.whole_curves(settings.criteria.f_negligible)
+    priced = None
+    if settings.economy:
+        priced = _priced(site, events | pricing.event_prices(events, [group]), hits, traffic, group, risk)
+    is_default = left_at_default(for_kind(settings, site.kind, built_in=False))
+    assumed = [name for name in is_default if is_default[name]]
+    return WorkedSite(site, group, frequency, events, hits, traffic, risk, curves, priced, notes.texts(1)[0], assumed)
+
+
+def site_facts(worked: WorkedSite) -> dict[str, Any]:
+    events, risk, both = worked.events, worked.risk, worked.curves["both"]
+    limits = worked.group.settings.criteria
+    fn_ratio, risk_class = criteria.classify(both.worst_nf, both.most_deaths, worked.toe_m, limits)
+    worst = risk.expected["pll"].argmax()
     return {
-        **site.model_dump(exclude={"rated"}),
-        **{name: float(model.slides[name][worst]) for name in ("volume_m3", "slide_width_m")},
-        "f_failure": model.f_failure,
-        "rating_factor": model.rating_factor,
-        "p_reach": float(evaluation.p_reach @ model.slides["share"]),
-        **{name: float(values.sum()) for name, values in evaluation.expected.items()},
+        **worked.site.model_dump(exclude={"rated"}),
+        **{name: float(events[name][worst]) for name in ("volume_m3", "slide_width_m")},
+        "f_failure": worked.frequency.base.item(),
+        "rating_factor": worked.frequency.factors["rating_factor"].or_one.item(),
+        "p_reach": float(risk.p_reach @ events["share"]),
+        **{name: float(values.sum()) for name, values in risk.expected.items()},
         **{name: getattr(both, name).item() for name in ("f_reach", "f1", "f10", "f50")},
-        **(_losses(site, model, evaluation) if settings.economy else {}),
+        **(worked.priced.facts if worked.priced else {}),
         "fn_ratio": fn_ratio.item(),
         "risk_class": risk_class.item(),
-        "assumed": ", ".join(name for name, is_default in assumed.items() if is_default),
-        "notes": "; ".join(
-            note for note, rows in slides.outside_range(model.slides, model.settings).items() if rows.any()
-        ),
+        "assumed": ", ".join(worked.assumed),
+        "notes": worked.notes,
         "by_vehicle": [
-            {"vehicle": name} | {column: float(values[i]) for column, values in evaluation.by_vehicle.items()}
-            for i, name in enumerate(model.traffic.names)
+            {"vehicle": name} | {column: float(values[number]) for column, values in risk.by_vehicle.items()}
+            for number, name in enumerate(worked.traffic.names)
         ],
-        "fn": {way: curve.total.tolist() for way, curve in curves.items()},
+        "fn": {way: curve.total.tolist() for way, curve in worked.curves.items()},
     }
 
 
-def site_model(site: Site, settings: Settings) -> SiteModel:
-    settings = for_kind(settings, site.kind)
-    if settings.volume.model != "cheng" and not (site.slide_width_m and (site.scar_m2 or site.volume_m3)):
-        raise InputError(
-            f"site.{'scar_m2 or volume_m3' if site.slide_width_m else 'slide_width_m'} is missing; add it."
-        )
-    width_m, scar_m2 = _row(site.slide_width_m), _row(site.scar_m2)
-    scars = slides.Scars(
-        scar_m2=scar_m2 if site.scar_m2 else runout.scar_m2(_row(site.volume_m3), settings.volume),
-        width_m=width_m,
-        face_width_m=width_m,
-        volume_m3=_row(site.volume_m3),
-        given_width_m=_row(None) if settings.hazard.sizes else width_m,
-        catchment_km2=_row(site.catchment_km2),
-        keeps_size=np.zeros(1, bool),
-    )
-    made = slides.slides_of(scars, settings)
-    f_failure = hazard.f_failure(_row(1), made["face_width_m"].max() * _row(site.height_m), settings.hazard).item()
-    factor, count = _rating_factor(site, settings), len(made["share"])
-    numbers = made | {"f_event": f_failure * factor * made["share"], "encounter": np.zeros(count, int)}
-    section = (1, site.height_m, site.l_ch_m, 0, site.road_width_m)
-    hits = tree.Hits(np.arange(count), np.zeros(count, int), *(np.full(count, float(value)) for value in section))
-    pattern = settings.traffic
-    traffic = with_queues(
-        scaled_traffic(pattern, _row(None), _row(None)), _row(pattern.queue_hours), _row(pattern.jam_density_vpkm)
-    )
-    events = tree.Events(*(numbers[field.name] for field in fields(tree.Events)))
-    return SiteModel(settings, f_failure, factor, made, events, hits, traffic)
-
-
-def site_delays(site: Site, model: SiteModel) -> losses.Delays:
-    """For each size of slide, with a lane still open; and then for each with the road closed."""
-    economy, events, hits, traffic = model.settings.economy, model.events, model.hits, model.traffic
-    assert economy is not None
-    lanes = losses.lane_count(_row(site.lanes), _row(site.road_width_m), model.settings.roads.lane_width_m)
-    f_blocked, f_closed = (
-        events.f_event * runout.chance_of_passing(mobility, events.median_mobility, events.sigma)
-        for mobility in losses.blocking_mobilities(
-            hits.height_m, hits.l_ch_m, hits.min_mobility, hits.road_width_m, lanes
-        )
-    )
-    closed, closed_min = (
-        ("cut_off", economy.isolation_delay_min) if site.detour_min is None else ("detour", site.detour_min)
-    )
-    sizes = len(f_closed)
-    return losses.Delays(
-        state=np.repeat(["lane", closed], sizes),
-        f_state=np.append(f_blocked - f_closed, f_closed),
-        delay_min=np.repeat([economy.partial_delay_min, closed_min], sizes),
-        closure_days=np.tile(losses.closure_days(model.slides["volume_m3"], economy), 2),
-        vehicles_per_day=traffic.aadt.repeat(2 * sizes),
-        occupants=(traffic.share @ traffic.occupants).repeat(2 * sizes),
-    )
-
-
-def _losses(site: Site, model: SiteModel, evaluation: tree.Evaluation) -> dict[str, Any]:
-    economy, delays = model.settings.economy, site_delays(site, model)
-    assert economy is not None
-    f_arrives = losses.arrivals(model.events.f_event, model.hits.event, evaluation.p_reach)
-    repairs = f_arrives * losses.repair_cost(model.slides["volume_m3"], economy)
-    money = losses.losses(
-        evaluation.expected["pll"].sum(), delays.vehicle_minutes().sum(), delays.occupants[0], repairs.sum(), economy
-    )
-    totals = {name: float(value) for name, value in money.items()}
-    f_closed = float(delays.f_state[delays.state != "lane"].sum())
-    return totals | {"f_closed": f_closed, "isolates": site.detour_min is None, "currency": economy.currency}
-
-
-def _rating_factor(site: Site, settings: Settings) -> float:
-    product = 1.0
+def _frequency(site: Site, face_m2: float, settings: Settings) -> Frequency:
     for column, value in site.rated.items():
-        factor = rating_factor(value, settings.ratings.get(column, {}))
-        if factor is None:
-            choices = listing(settings.ratings.get(column, {}))
-            raise InputError(f"site.rated: [ratings.{column}] has no factor for {value}. It has: {choices}.")
-        product *= factor
-    return product
+        table = settings.ratings.get(column, {})
+        if rating_factor(value, table) is None:
+            raise InputError(f"site.rated: [ratings.{column}] has no factor for {value}. It has: {listing(table)}.")
+    words = {column: str(value) for column, value in site.rated.items()}
+    not_given = dict.fromkeys(("f_failure", "failure_factor", "reach_factor"), _row(None))
+    slope = not_given | {"n_slides": _row(1), "face_m2": _row(face_m2)}
+    kinds = [Subset(np.ones(1, bool), settings)]
+    return frequency_of(Slopes(slope, lambda column: [words.get(column)], kinds, settings))
+
+
+def _crossing(site: Site, settings: Settings) -> Table:
+    """One path takes all the debris. A typed section has no profile, so nothing in it shields the road."""
+    return {
+        "scar": _FIRST,
+        "stream": _FIRST,
+        "weight": _row(1),
+        "height_m": _row(site.height_m),
+        "l_ch_m": _row(site.l_ch_m),
+        "min_mobility": _row(0),
+        "road_width_m": _row(site.road_width_m),
+        "lanes": losses.lane_count(_row(site.lanes), _row(site.road_width_m), settings.roads.lane_width_m),
+    }
+
+
+def _traffic(settings: Settings) -> Traffic:
+    pattern = settings.traffic
+    moving = scaled_traffic(pattern, aadt=_row(None), top_speed_kmh=_row(None))
+    return with_queues(moving, _row(pattern.queue_hours), _row(pattern.jam_density_vpkm))
+
+
+def _priced(site: Site, events: Table, hits: Table, traffic: Traffic, group: Group, risk: tree.Evaluation) -> Priced:
+    """Each hit is a road of its own, and its way round is the typed one."""
+    economy = group.settings.economy
+    assert economy is not None
+    count, isolates = len(hits["event"]), site.detour_min is None
+    roads = hits | pricing.blocking_chances(hits, events, [group])
+    roads["road"] = np.arange(count)
+    roads["aadt"], roads["occupants"] = traffic.aadt.repeat(count), traffic.mean_occupants.repeat(count)
+    closed = {
+        "road": roads["road"],
+        "chance": roads["p_closed"],
+        "vehicles": roads["aadt"],
+        "cut_off": np.full(count, float(isolates)),
+        "minutes": np.full(count, site.detour_min or 0.0),
+    }
+    delays = pricing.delays_of(roads, closed, events, economy)
+    money = pricing.losses_by_hit(events, roads, roads, delays, risk, economy)
+    totals = {name: float(values.sum()) for name, values in money.items()}
+    f_closed = float((events["f_event"] * roads["p_closed"]).sum())
+    facts = totals | {"f_closed": f_closed, "isolates": isolates, "currency": economy.currency}
+    return Priced(facts, pricing.as_delays(delays))
 
 
 def _row(value: float | None) -> np.ndarray:

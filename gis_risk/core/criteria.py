@@ -1,5 +1,7 @@
 """From an F-N curve to a risk class."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gis_risk.settings.risk import Criteria
@@ -10,12 +12,6 @@ CLASSES = ("unacceptable", "intense_scrutiny", "alarp", "acceptable")  # The mos
 def allowance(toe_m: np.ndarray | float, criteria: Criteria) -> np.ndarray:
     """The factor by which both limits rise for a toe longer than the one they were set for."""
     return np.maximum(1, toe_m / criteria.length_m)
-
-
-def extremes(curve: np.ndarray, criteria: Criteria) -> tuple[np.ndarray, np.ndarray]:
-    """What `classify` needs of one whole curve, whose item 0 is F(1)."""
-    n = np.flatnonzero(curve >= criteria.f_negligible) + 1
-    return np.array([np.max(n * curve[n - 1], initial=0)]), np.array([np.max(n, initial=0)])
 
 
 def classify(
@@ -29,3 +25,26 @@ def classify(
         scaled_nf > criteria.f_acceptable,
     ]
     return scaled_nf / criteria.f_unacceptable, np.array(CLASSES, dtype=object)[np.select(tests, [0, 1, 2], 3)]
+
+
+class Verdict(NamedTuple):
+    """The steps from one whole curve to its class."""
+
+    worst_n: int  # Where N × F(N) is greatest.
+    f_worst: float
+    allowance: float
+    fn_ratio: float
+    most_deaths: int
+    risk_class: str
+
+
+def judge(curve: np.ndarray, toe_m: float, criteria: Criteria) -> Verdict:
+    """Item 0 of the curve is F(1)."""
+    n = np.arange(1, len(curve) + 1)
+    is_counted = curve >= criteria.f_negligible
+    worst = int(np.argmax(n * curve))
+    worst_nf = np.max((n * curve)[is_counted], initial=0, keepdims=True)
+    most_deaths = np.max(n[is_counted], initial=0, keepdims=True)
+    fn_ratio, risk_class = classify(worst_nf, most_deaths, toe_m, criteria)
+    factor = float(allowance(toe_m, criteria))
+    return Verdict(worst + 1, curve[worst], factor, fn_ratio.item(), most_deaths.item(), risk_class.item())

@@ -1,13 +1,15 @@
-"""The stretch of road on which a vehicle is caught by a slide, or can't stop for it. One function is one model."""
+"""Laws of the stretch of road on which a vehicle is caught. One class is one value of `encounter.model`."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from gis_risk.settings.risk import Encounter
 
-_CHENG_WET_WEATHER = 0.8  # Cheng et al., eq. 3.
+# Nicolet et al. allow a length to be left out only if it is far the smaller. A quarter is our own reading.
+_NEGLIGIBLE_SHARE = 0.25
 
 
 class Meeting(NamedTuple):
@@ -19,81 +21,145 @@ class Meeting(NamedTuple):
     length_m: np.ndarray
 
 
-def _lu(one: Meeting, _: Encounter) -> np.ndarray:
-    """slide width + 2 × vehicle length (Lu eq. 11)"""
-    return one.slide_width_m + 2 * one.length_m
+@dataclass(frozen=True)
+class EncounterLaw(ABC):
+    constants: Encounter
+
+    formula: ClassVar[str]  # Of the hit zone, with its citation, as the sheet prints it.
+    hit_zone_has_vehicle: ClassVar[bool] = True
+    collision_zone_has_vehicle: ClassVar[bool] = True
+    one_vehicle_at_most: ClassVar[bool] = False
+    wet_weather_factor: ClassVar[float] = 1.0
+
+    @abstractmethod
+    def hit_zone_m(self, meeting: Meeting) -> np.ndarray: ...
+
+    def stopping_distance_m(self, speed_kmh: np.ndarray) -> np.ndarray:
+        """Zhang et al. (2023), eq. 12."""
+        return speed_kmh / 3.6 * self.constants.reaction_s + self.constants.braking_m_per_kmh2 * speed_kmh**2
+
+    def collision_zone_m(self, meeting: Meeting) -> np.ndarray:
+        """Zhang et al. (2023), eq. 11. A queue runs into nothing."""
+        vehicle_m = meeting.length_m if self.collision_zone_has_vehicle else np.zeros_like(meeting.length_m)
+        return np.where(meeting.speed_kmh > 0, self.stopping_distance_m(meeting.speed_kmh) + vehicle_m, 0.0)
+
+    def share_affected(self, meeting: Meeting, is_train: np.ndarray) -> np.ndarray:
+        """The share of those aboard who are under the debris: Nicolet et al. (2015), eq. 9, for a train, else all.
+
+        A zone that leaves out the train's length is already that of one passenger.
+        """
+        under_debris = np.minimum(meeting.slide_width_m / meeting.length_m, 1)
+        return np.where(is_train & self.hit_zone_has_vehicle, under_debris, 1.0)
+
+    @property
+    def traffic_factor(self) -> float:
+        """Traffic when slopes fail, over the usual."""
+        return self.constants.wet_weather_factor or self.wet_weather_factor
+
+    def neglects_much(self, slide_width_m: np.ndarray, vehicle_length_m: float) -> np.ndarray:
+        """For which slides the zone leaves out a length that is not small."""
+        return np.zeros(len(slide_width_m), bool)
+
+    def explanation(self, has_queues: bool, has_trains: bool) -> str:
+        """For the sheet: how its table of periods is worked out."""
+        density = "Vehicles/km = flow / speed"
+        if self.traffic_factor != 1:
+            density += f" × {self.traffic_factor:g} for wet weather"
+        density += " (Lu eq. 13)"
+        if has_queues:
+            density += ", or the jam density where the speed is 0"
+        if self.one_vehicle_at_most:
+            density += ", then scaled to put 1 − exp(−λ) in the two zones (Cheng eq. 1)"
+
+        hit = f"Hit zone = {self.formula}"
+        if has_trains:
+            hit += ", times the share of a train that is under the debris (Nicolet eq. 9)"
+
+        constants = self.constants
+        collision = f"Collision zone = km/h / 3.6 × {constants.reaction_s:g} s"
+        collision += f" + {constants.braking_m_per_kmh2:g} × (km/h)²"
+        if self.collision_zone_has_vehicle:
+            collision += " + vehicle length"
+        collision += " (Zhang eq. 11, 12)"
+        return f"{density}. {hit}. {collision}. Persons = vehicles/km / 1000 × zone × mean occupants."
 
 
-def _both_dimensions(one: Meeting, _: Encounter) -> np.ndarray:
-    """slide width + vehicle length (Nicolet eq. 8)"""
-    return one.slide_width_m + one.length_m
+class Lu(EncounterLaw):
+    formula = "slide width + 2 × vehicle length (Lu eq. 11)"
+
+    def hit_zone_m(self, meeting: Meeting) -> np.ndarray:
+        return meeting.slide_width_m + 2 * meeting.length_m
 
 
-def _event_only(one: Meeting, _: Encounter) -> np.ndarray:
-    """slide width (Nicolet eq. 6; the first term of Cheng eq. 4)"""
-    return one.slide_width_m
+class BothDimensions(EncounterLaw):
+    formula = "slide width + vehicle length (Nicolet eq. 8)"
+
+    def hit_zone_m(self, meeting: Meeting) -> np.ndarray:
+        return meeting.slide_width_m + meeting.length_m
 
 
-def _vehicle_only(one: Meeting, _: Encounter) -> np.ndarray:
-    """vehicle length (Nicolet eq. 1)"""
-    return one.length_m
+class EventOnly(EncounterLaw):
+    formula = "slide width (Nicolet eq. 6; the first term of Cheng eq. 4)"
+    hit_zone_has_vehicle = False
+
+    def hit_zone_m(self, meeting: Meeting) -> np.ndarray:
+        return meeting.slide_width_m
+
+    def neglects_much(self, slide_width_m: np.ndarray, vehicle_length_m: float) -> np.ndarray:
+        return vehicle_length_m / slide_width_m > _NEGLIGIBLE_SHARE
 
 
-def _hazard_zone(one: Meeting, model: Encounter) -> np.ndarray:
-    """length of the hazard zone (Nicolet eq. 7)"""
-    return one.face_width_m if model.hazard_zone_m is None else np.array(model.hazard_zone_m)
+class VehicleOnly(EncounterLaw):
+    formula = "vehicle length (Nicolet eq. 1)"
+
+    def hit_zone_m(self, meeting: Meeting) -> np.ndarray:
+        return meeting.length_m
+
+    def neglects_much(self, slide_width_m: np.ndarray, vehicle_length_m: float) -> np.ndarray:
+        return slide_width_m / vehicle_length_m > _NEGLIGIBLE_SHARE
 
 
-def _roberds(one: Meeting, model: Encounter) -> np.ndarray:
-    """slide width + vehicle length + the distance driven while debris crosses (Nicolet eq. 10, after Roberds)"""
-    across_m = (model.debris_length_m or one.slide_width_m) + model.vehicle_width_m
-    return one.slide_width_m + one.length_m + across_m * one.speed_kmh / model.debris_speed_kmh
+class HazardZone(EncounterLaw):
+    formula = "length of the hazard zone (Nicolet eq. 7)"
+    hit_zone_has_vehicle = False
+
+    def hit_zone_m(self, meeting: Meeting) -> np.ndarray:
+        given_m = self.constants.hazard_zone_m
+        return meeting.face_width_m if given_m is None else np.array(given_m)
 
 
-HIT_ZONES: dict[str, Callable[[Meeting, Encounter], np.ndarray]] = {
-    "lu": _lu,
-    "both_dimensions": _both_dimensions,
-    "event_only": _event_only,
-    "vehicle_only": _vehicle_only,
-    "hazard_zone": _hazard_zone,
-    "roberds": _roberds,
-    "cheng": _event_only,
+class Roberds(EncounterLaw):
+    formula = "slide width + vehicle length + the distance driven while debris crosses (Nicolet eq. 10, after Roberds)"
+
+    def hit_zone_m(self, meeting: Meeting) -> np.ndarray:
+        across_m = (self.constants.debris_length_m or meeting.slide_width_m) + self.constants.vehicle_width_m
+        driven_m = across_m * meeting.speed_kmh / self.constants.debris_speed_kmh
+        return meeting.slide_width_m + meeting.length_m + driven_m
+
+
+class Cheng(EncounterLaw):
+    """Neither zone has a vehicle's length (eq. 4), and one vehicle is counted if any is there (eq. 1 and 14)."""
+
+    formula = EventOnly.formula
+    hit_zone_has_vehicle = False
+    collision_zone_has_vehicle = False
+    one_vehicle_at_most = True
+    wet_weather_factor = 0.8  # Eq. 3.
+
+    def hit_zone_m(self, meeting: Meeting) -> np.ndarray:
+        return meeting.slide_width_m
+
+
+_LAWS: dict[str, type[EncounterLaw]] = {
+    "lu": Lu,
+    "both_dimensions": BothDimensions,
+    "event_only": EventOnly,
+    "vehicle_only": VehicleOnly,
+    "hazard_zone": HazardZone,
+    "roberds": Roberds,
+    "cheng": Cheng,
 }
 
 
-def hit_zone_m(one: Meeting, model: Encounter) -> np.ndarray:
-    return HIT_ZONES[model.model](one, model)
-
-
-def stopping_distance_m(speed_kmh: np.ndarray, model: Encounter) -> np.ndarray:
-    """Zhang et al. (2023), eq. 12."""
-    return speed_kmh / 3.6 * model.reaction_s + model.braking_m_per_kmh2 * speed_kmh**2
-
-
-def collision_zone_m(one: Meeting, model: Encounter) -> np.ndarray:
-    """Zhang et al. (2023), eq. 11. Cheng et al., eq. 4, has no vehicle length, and a queue runs into nothing."""
-    return (stopping_distance_m(one.speed_kmh, model) + one.length_m * (model.model != "cheng")) * (one.speed_kmh > 0)
-
-
-def share_affected(one: Meeting, is_train: np.ndarray, model: Encounter) -> np.ndarray:
-    """The share of those aboard who are under the debris: Nicolet et al. (2015), eq. 9, for a train, else all.
-
-    A zone that leaves out the train's length is already that of one passenger.
-    """
-    counts_length = HIT_ZONES[model.model] not in (_event_only, _hazard_zone)
-    return np.where(is_train & counts_length, np.minimum(one.slide_width_m / one.length_m, 1), 1.0)
-
-
-def traffic_factor(model: Encounter) -> float:
-    return model.wet_weather_factor or (_CHENG_WET_WEATHER if model.model == "cheng" else 1.0)
-
-
-def one_vehicle_at_most(model: Encounter) -> bool:
-    """Cheng et al., eq. 1 and 14, count one vehicle if there is any in the zone."""
-    return model.model == "cheng"
-
-
-def neglects_much(slide_width_m: np.ndarray, length_m: float, model: Encounter) -> np.ndarray:
-    """Nicolet et al. allow a length to be left out only if it is far the smaller. A quarter is our own reading."""
-    left_out = {"vehicle_only": slide_width_m / length_m, "event_only": length_m / slide_width_m}
-    return left_out.get(model.model, 0 * slide_width_m) > 0.25
+def encounter_law(constants: Encounter) -> EncounterLaw:
+    return _LAWS[constants.model](constants)

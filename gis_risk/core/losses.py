@@ -29,29 +29,10 @@ def lane_count(lanes: np.ndarray, width_m: np.ndarray, lane_width_m: np.ndarray 
     return np.maximum(np.floor(np.where(np.isnan(lanes), width_m / lane_width_m, lanes) + 0.5), 1)
 
 
-def blocking_mobilities(
-    height_m: np.ndarray, l_ch_m: np.ndarray, min_mobility: np.ndarray, road_width_m: np.ndarray, lanes: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The mobility at which each path passes the centre of the nearest lane, and of the farthest."""
-    half_lane_m = road_width_m / lanes / 2
-    first, last = (
-        np.maximum(min_mobility, (l_ch_m + across_m) / height_m)
-        for across_m in (half_lane_m, road_width_m - half_lane_m)
-    )
-    return first, last
-
-
 def closure_days(volume_m3: np.ndarray, economy: Economy) -> np.ndarray:
     steps = sorted((step.from_m3, step.days) for step in economy.closure_days_by_volume)
     days = np.array([economy.closure_days, *(days for _, days in steps)])
     return days[np.searchsorted([from_m3 for from_m3, _ in steps], volume_m3, side="right")]
-
-
-def arrivals(f_event: np.ndarray, event: np.ndarray, p_reach: np.ndarray) -> np.ndarray:
-    """How often each event reaches any road, given each hit's `event` and `p_reach`. It is cleared up once."""
-    p_any = np.zeros(len(f_event))
-    np.maximum.at(p_any, event, p_reach)
-    return f_event * p_any
 
 
 def repair_cost(volume_m3: np.ndarray, economy: Economy) -> np.ndarray:

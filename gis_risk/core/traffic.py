@@ -27,6 +27,16 @@ class Traffic:
         return 24 * self.flow_vph @ self.p_period
 
     @property
+    def moving_kmh(self) -> np.ndarray:
+        """[stream, period]: the speed, which is 0 in a queue."""
+        return np.where(self.queue_per_m > 0, 0, self.speed_kmh)
+
+    @property
+    def mean_occupants(self) -> np.ndarray:
+        """[stream]"""
+        return self.share @ self.occupants
+
+    @property
     def vehicles_per_m(self) -> np.ndarray:
         """[stream, period, vehicle]. Lu et al. (2020), eq. 13 and 15."""
         density = np.where(self.queue_per_m > 0, self.queue_per_m, self.flow_vph / self.speed_kmh / 1000)
@@ -94,19 +104,19 @@ def joined(parts: Sequence[Traffic]) -> Traffic:
         return parts[0]
     ends = [np.cumsum(part.p_period).round(9) for part in parts]
     cuts = np.unique(np.concatenate(ends))
-    periods = [np.searchsorted(own, cuts) for own in ends]
+    periods = [np.searchsorted(end, cuts) for end in ends]
     fleets = [list(zip(part.names, part.length_m, part.occupants, part.is_train, strict=True)) for part in parts]
     vehicles = list(dict.fromkeys(vehicle for fleet in fleets for vehicle in fleet))
     names, length_m, occupants, is_train = zip(*vehicles, strict=True)
     places = [np.array([[one == other for other in vehicles] for one in fleet]) for fleet in fleets]
     return Traffic(
         p_period=np.diff(cuts, prepend=0),
-        flow_vph=np.vstack([part.flow_vph[:, own] for part, own in zip(parts, periods, strict=True)]),
-        speed_kmh=np.vstack([part.speed_kmh[:, own] for part, own in zip(parts, periods, strict=True)]),
+        flow_vph=np.vstack([part.flow_vph[:, period] for part, period in zip(parts, periods, strict=True)]),
+        speed_kmh=np.vstack([part.speed_kmh[:, period] for part, period in zip(parts, periods, strict=True)]),
         share=np.vstack([part.share @ place for part, place in zip(parts, places, strict=True)]),
         names=names,
         length_m=np.array(length_m),
         occupants=np.array(occupants),
         is_train=np.array(is_train),
-        queue_per_m=np.vstack([part.queue_per_m[:, own] for part, own in zip(parts, periods, strict=True)]),
+        queue_per_m=np.vstack([part.queue_per_m[:, period] for part, period in zip(parts, periods, strict=True)]),
     )

@@ -9,14 +9,15 @@ from gis_risk import ground
 from gis_risk.io.catalogue import as_layer, with_users_columns
 from gis_risk.layers.totals import Totals, any_assumed, blank_risks, ranks
 from gis_risk.layers.windows import layer_order, segment_at, segment_curves, segment_places, segment_spans
-from gis_risk.model.expand import Model
+from gis_risk.model.tables import Model
 from gis_risk.network.routes import made_unique
 from gis_risk.survey.tables import UNKNOWN, Survey
 
 UNASSESSED_WITHIN_M = 500
 
 
-def segment_layers(survey: Survey, model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
+def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
+    survey = model.survey
     routes, hits, by_feature = survey.routes, model.hits, totals.settings.segments.by == "feature"
     spans = segment_spans(survey, totals.settings)
     if by_feature:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from gis_risk.core import criteria, societal
 from gis_risk.io.catalogue import MONEY, RISK
+from gis_risk.model.assumed import in_words
 from gis_risk.model.evaluate import Evaluation
-from gis_risk.model.expand import ASSUMPTIONS
 from gis_risk.settings import Settings
 
 CURVE_COLUMNS = ["f_reach", "f1", "f10", "f50", "worst_nf", "most_deaths"]
@@ -22,9 +22,10 @@ class Totals:
 
     def sums(self, owner: np.ndarray, count: int) -> pd.DataFrame:
         """The additive columns of each of `count` owners, given each hit's owner."""
-        return pd.DataFrame(
-            {name: np.bincount(owner, values, count) for name, values in self.evaluation.expected.items()}, dtype=float
-        )
+        sums = {name: np.bincount(owner, values, count) for name, values in self.evaluation.expected.items()}
+        for name, values in self.evaluation.spared.items():
+            sums[name] = sums[name] - np.bincount(owner, values, count)
+        return pd.DataFrame(sums, dtype=float)
 
     def curves(self, order: np.ndarray, start: np.ndarray, stop: np.ndarray, way: str = "both") -> societal.Curves:
         exposure, f_negligible = self.evaluation.exposure[way], self.settings.criteria.f_negligible
@@ -48,9 +49,8 @@ def as_table(curves: societal.Curves) -> pd.DataFrame:
 
 def blank_risks(table: pd.DataFrame, rows: pd.Series) -> None:
     """Unknown is never zero."""
-    table.loc[rows, [name for name in (*RISK.split(), *MONEY.split(), "f_closed", "risk_class") if name in table]] = (
-        np.nan
-    )
+    risks = (*RISK.split(), *MONEY.split(), "f_closed", "risk_class")
+    table.loc[rows, [name for name in risks if name in table]] = np.nan
 
 
 def ranks(urgency: pd.Series, risk_class: pd.Series | None = None) -> pd.Series:
@@ -66,8 +66,4 @@ def any_assumed(flags: np.ndarray, owner: np.ndarray, own_flags: np.ndarray) -> 
     """The words of `assumed` for each owner, from its own flags and those of its hits."""
     combined = own_flags.copy()
     np.bitwise_or.at(combined, owner, flags)
-    words = [
-        ", ".join(name for bit, name in enumerate(ASSUMPTIONS) if code >> bit & 1)
-        for code in range(2 ** len(ASSUMPTIONS))
-    ]
-    return np.array(words, dtype=object)[combined]
+    return in_words(combined)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gis_risk import ground
 from gis_risk.layers.totals import Totals, as_table
-from gis_risk.model.expand import Model
+from gis_risk.model.tables import Model
 from gis_risk.network import segments
 from gis_risk.settings import Settings
 from gis_risk.survey.tables import Network, Survey

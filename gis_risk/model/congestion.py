@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import InputError, count
 from gis_risk.network.assignment import Equilibrium, equilibrium, require_solver, trip_minutes
 from gis_risk.network.detours import Detour, Router
@@ -107,28 +108,26 @@ class Assigner:
         flows = pd.DataFrame(self._open._asdict()).assign(key=self._key)
         return replace(survey, flows=flows, delays=delays.assign(closed=closed, key=self._key))
 
-    def warnings(self) -> list[str]:
+    def cautions(self) -> list[Caution]:
         """Of the closures that have been asked for."""
-        options, found = self._options, []
+        options, file = self._options, self._name
+        found = []
         used = ["peak_hour_share", "bpr_alpha", "bpr_beta"]
-        used += ["lane_capacity_vph"] if self._survey.roads.capacity_vph.isna().any() else []
-        if unset := [f"{key} = {getattr(options, key):g}" for key in used if key not in options.model_fields_set]:
-            found.append(f"Delays rest on built-in values under [congestion]: {', '.join(unset)}.")
-        for trips, why in (
-            (self._unrouted_vpd, "have no route even with every road open (check the layer risk_network)"),
-            (self._local_vpd, "start and end at one place"),
-        ):
-            if trips:
-                found.append(f"{self._name}: {trips:,.6g} trips a day {why}, and are left out.")
+        if self._survey.roads.capacity_vph.isna().any():
+            used.append("lane_capacity_vph")
+        if defaults := options.defaults_among(used):
+            found.append(caution(Code.CONGESTION_DEFAULTS, values=defaults))
+        if self._unrouted_vpd:
+            found.append(caution(Code.TRIPS_WITH_NO_ROUTE, file=file, trips=f"{self._unrouted_vpd:,.6g}"))
+        if self._local_vpd:
+            found.append(caution(Code.TRIPS_GOING_NOWHERE, file=file, trips=f"{self._local_vpd:,.6g}"))
         delays = [self._delays[closed] for closed in self._asked if self._has_flow(closed)]
-        if unused := len(self._asked) - len(delays):
-            found.append(f"{self._name}: no trip uses the roads of {count(unused, 'closure')}, so no delay is counted.")
+        if n_unused := len(self._asked) - len(delays):
+            found.append(caution(Code.CLOSURES_WITH_NO_TRIPS, file=file, closures=count(n_unused, "closure")))
         gaps = [gap for gap in (self._open.gap, *(delay.gap for delay in delays)) if gap > options.relative_gap]
         if gaps:
-            found.append(
-                f"{count(len(gaps), 'assignment')} stopped short of congestion.relative_gap, at up to "
-                f"{max(gaps):.2g}, so delays are rough. Raise congestion.max_iterations."
-            )
+            assignments = count(len(gaps), "assignment")
+            found.append(caution(Code.NOT_CONVERGED, assignments=assignments, gap=f"{max(gaps):.2g}"))
         return found
 
     def _has_flow(self, closed: tuple[int, ...]) -> bool:

@@ -1,31 +1,44 @@
-"""The evaluate stage: a pure function of the model's tables. A study changes those, and calls it again."""
+"""Evaluate a model: a pure function of its tables."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from gis_risk.arrays import Table
 from gis_risk.core import tree
 from gis_risk.model.closures import Closures, closure_losses
-from gis_risk.model.expand import Model
-from gis_risk.settings import Settings
+from gis_risk.model.events import risk_of
+from gis_risk.model.tables import Model
+from gis_risk.survey.tables import as_arrays
 
 
 @dataclass(frozen=True)
 class Evaluation(tree.Evaluation):
-    """With an [economy], `expected` has the losses too."""
+    """If the model is priced, `expected` has the losses too."""
 
-    closures: Closures | None
+    closures: Closures | None = None
+    # For each hit: the part of `expected` that doesn't happen, because a scenario has shut the road at times.
+    spared: Table = field(default_factory=dict)
 
 
-def evaluate(model: Model, settings: Settings, curves: bool = True) -> Evaluation:
+def evaluate(model: Model, curves: bool = True) -> Evaluation:
     """Without `curves`, what F-N curves are made from is left out, which is much quicker."""
-    events, hits = as_arrays(model)
-    risk = tree.evaluate(events, hits, model.traffic, model.encounters, settings, curves)
-    if model.closing is None or settings.economy is None:
-        return Evaluation(**vars(risk), closures=None)
-    money, closures = closure_losses(model.events, model.hits, model.traffic, model.closing, risk, settings.economy)
-    return Evaluation(**vars(replace(risk, expected=risk.expected | money)), closures=closures)
+    risk = risk_of(as_arrays(model.events), as_arrays(model.hits), model.traffic, model.groups, model.settings, curves)
+    evaluation = Evaluation(**vars(risk))
+    if model.closing is not None:
+        money, closures = closure_losses(model, risk)
+        evaluation = replace(evaluation, expected=risk.expected | money, closures=closures)
+    if model.open_share is not None:
+        evaluation = _with_road_shut(evaluation, model, model.open_share)
+    return evaluation
 
 
-def as_arrays(model: Model) -> tuple[tree.Events, tree.Hits]:
-    events = tree.Events(*(model.events[field.name].to_numpy() for field in fields(tree.Events)))
-    hits = tree.Hits(*(model.hits[field.name].to_numpy() for field in fields(tree.Hits)))
-    return events, hits
+def _with_road_shut(evaluation: Evaluation, model: Model, open_share: np.ndarray) -> Evaluation:
+    """A slide that finds the road already shut kills nobody, but blocks it and must be cleared all the same."""
+    expected, shut_share = evaluation.expected, 1 - open_share[model.hits.slope]
+    spared = {name: expected[name] * shut_share for name in tree.ADDITIVE}
+    if "loss_life" in expected:
+        spared["loss_life"] = spared["loss_total"] = expected["loss_life"] * shut_share
+    f_open = model.events.f_event.to_numpy() * open_share[model.events.slope]
+    exposure = {way: one._replace(f_event=f_open) for way, one in evaluation.exposure.items()}
+    return replace(evaluation, spared=spared, exposure=exposure)

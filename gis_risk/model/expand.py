@@ -1,143 +1,124 @@
-"""The expand stage: only here do settings, kinds, road classes and columns become the event tree's numbers."""
+"""From a survey to a model: only here do settings, kinds, road classes and columns become the event tree's numbers."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from gis_risk import ground
-from gis_risk.core import hazard, slides
-from gis_risk.core.traffic import Traffic, joined, scaled_traffic, with_queues
-from gis_risk.model.closures import Closing, prepare_closures
-from gis_risk.notes import add_note
+from gis_risk import arrays
+from gis_risk.arrays import Table
+from gis_risk.errors import InputError, suggestion
+from gis_risk.io.cells.values import Cells
+from gis_risk.model.assumed import flag
+from gis_risk.model.closures import with_closing
+from gis_risk.model.events import Group, make_events, make_hits, with_frequency
+from gis_risk.model.frequency import Frequency, Slopes, frequency_of
+from gis_risk.model.streams import streams_of
+from gis_risk.model.tables import Model
+from gis_risk.notes import Note, Notes
+from gis_risk.processes import PROCESSES
+from gis_risk.settings.base import Section
 from gis_risk.settings.model import Settings, left_at_default
-from gis_risk.settings.risk import Encounter
-from gis_risk.survey.groups import by_kind, by_road_class, each
-from gis_risk.survey.tables import Survey
+from gis_risk.settings.subsets import Subset, per_row
+from gis_risk.survey.groups import by_kind
+from gis_risk.survey.shaping import check_same_shaping
+from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Inputs, Survey, as_arrays
 
-ASSUMPTIONS = ("frequency", "traffic", "occupancy", "vulnerability", "width")  # Bit 0 to bit 4 of `assumed`.
-_SURVEYED_SIZE = ["scar_m2", "volume_m3", "slide_width_m"]
-
-
-@dataclass(frozen=True)
-class Model:
-    """A run as numbers. To ask what if, change these tables and evaluate again."""
-
-    slopes: pd.DataFrame  # The survey's, with `f_failure`, `failure_source` and `assumed`.
-    stretches: pd.DataFrame  # The survey's, with `stream` and `assumed`.
-    events: pd.DataFrame  # The fields of tree.Events, with `slope`, `scar`, `face`, `p_event` and the slide's size.
-    hits: pd.DataFrame  # The fields of tree.Hits, with `slope`, `impact`, `road`, `stretch` and `at_m`.
-    traffic: Traffic
-    encounters: list[Encounter]
-    closing: Closing | None  # The network, if there is an [economy].
+_OF_FREQUENCY = ["n_slides", "face_m2", "f_failure", "failure_factor", "reach_factor"]
 
 
-def expand(survey: Survey, settings: Settings) -> Model:
-    slopes = _slopes(survey.slopes, settings)
-    stretches, traffic = _stretches(survey, settings)
-    kinds = list(by_kind(slopes, settings))
-    parts = [
-        _events(survey.scars[mask[survey.scars.slope]], slopes, own).assign(encounter=number)
-        for number, (mask, own) in enumerate(kinds)
-    ]
-    events = pd.concat(parts).sort_values("scar", kind="stable").reset_index(drop=True)
-    hits, closing = _hits(survey, events, slopes, stretches), None
-    if settings.economy:
-        closing, events, hits = prepare_closures(survey, events, hits, stretches.stream.to_numpy(), traffic, settings)
-    return Model(slopes, stretches, events, hits, traffic, [own.encounter for _, own in kinds], closing)
+def expand(survey: Survey, settings: Settings, priced: bool = True) -> Model:
+    """Unless it is `priced`, an [economy] is left out, which saves working out the detours."""
+    check_same_shaping(survey.shaped_by, settings, survey.slopes["kind"].unique())
+    kinds = by_kind(survey.slopes, settings)
+    notes = Notes()
+    notes.extend(as_arrays(survey.notes))
+    for name in (*SURVEYED_SECTION, *SURVEYED_SIZE):
+        notes.add((survey.slopes[name].notna() & (survey.slopes.status == "ok")).to_numpy(), Note.SURVEYED, name)
 
+    table, file = as_arrays(survey.slopes[_OF_FREQUENCY]), survey.records["slopes.name"]
+    slopes = Slopes(table, partial(_rating_words, survey), kinds, settings, file, notes)
+    frequency = frequency_of(slopes)
 
-def _flag(name: str, applies: np.ndarray | pd.Series | bool) -> np.ndarray:
-    return np.asarray(applies, int) << ASSUMPTIONS.index(name)
+    stretches, traffic = streams_of(survey, settings)
+    groups, group_of_scar = _groups(survey.scars, kinds)
+    events = with_frequency(make_events(_scars(survey, group_of_scar), groups, notes), frequency)
+    hits = make_hits(events, as_arrays(_crossings(survey, stretches)), groups)
 
-
-def _slopes(slopes: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    def is_default(name: str) -> np.ndarray:
-        return each(by_kind(slopes, settings, built_in=False), lambda own: left_at_default(own)[name])
-
-    from_settings, n_slides, face_m2 = slopes.f_failure.isna(), slopes.n_slides.to_numpy(), slopes.face_m2.to_numpy()
-    f_failure = each(by_kind(slopes, settings), lambda own: hazard.f_failure(n_slides, face_m2, own.hazard))
-    slopes = slopes.assign(
-        f_failure=np.where(from_settings, f_failure, slopes.f_failure),
-        failure_source=np.where(from_settings, "settings", "column"),
-        assumed=_flag("frequency", from_settings & is_default("frequency"))
-        | _flag("vulnerability", is_default("vulnerability")),
+    model = Model(
+        survey=survey,
+        settings=settings,
+        groups=groups,
+        frequency=frequency,
+        slopes=_with_rates(survey.slopes, frequency, settings),
+        stretches=stretches,
+        events=pd.DataFrame(events, copy=False),
+        hits=pd.DataFrame(hits, copy=False),
+        traffic=traffic,
+        notes=pd.DataFrame(notes.table()),
+        cautions=survey.cautions + slopes.cautions,
     )
-    # A frequency from the settings already follows the rainfall scaling. A column's is today's, so it gets a factor.
-    climate = np.where(from_settings, 1, each(by_kind(slopes, settings), lambda own: hazard.climate_factor(own.hazard)))
-    slopes["climate_factor"] = climate
-    add_note(
-        slopes, climate != 1, (f"rainfall scaling multiplies its frequency by {c:.3g}" for c in climate[climate != 1])
+    return with_closing(model) if priced and settings.economy else model
+
+
+def check_rated_columns(inputs: Inputs, settings: Settings) -> None:
+    """So that a run refuses a missing column before it measures anything."""
+    for column in settings.ratings:
+        _rating_words(inputs, column)
+
+
+def _rating_words(inputs: Inputs, column: str) -> list[str | None]:
+    file, layer = inputs.records["slopes.name"], inputs.slope_layer
+    cells = Cells(layer, file, Section(), [])
+    if not cells.find(column):
+        advice = suggestion(column, layer.columns.drop("geometry"))
+        raise InputError(f"{file}: it has no column {column} for the ratings. {advice}")
+    return cells.text(column).to_numpy(object, na_value=None).tolist()
+
+
+def _with_rates(slopes: pd.DataFrame, frequency: Frequency, settings: Settings) -> pd.DataFrame:
+    as_given = by_kind(slopes, settings, built_in=False)
+    has_default_rate = per_row(as_given, lambda kind: left_at_default(kind)["frequency"]) & ~frequency.has_own_rate
+    has_default_deaths = per_row(as_given, lambda kind: left_at_default(kind)["vulnerability"])
+    return slopes.assign(
+        f_failure=frequency.base,
+        failure_source=np.where(frequency.has_own_rate, "column", "settings"),
+        assumed=flag("frequency", has_default_rate) | flag("vulnerability", has_default_deaths),
     )
-    by_slide = each(by_kind(slopes, settings), lambda own: own.hazard.f_per_face_ha is None)
-    larger = from_settings.to_numpy() & by_slide & (n_slides >= 1.005)
-    add_note(
-        slopes, larger, (f"it is larger than one slide, so fails {n:.2f} times as often" for n in n_slides[larger])
-    )
-    for name in ("height_m", "l_ch_m", *_SURVEYED_SIZE):
-        add_note(slopes, (slopes[name].notna() & (slopes.status == "ok")).to_numpy(), f"{name} is surveyed")
-    return slopes
 
 
-def _stretches(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, Traffic]:
-    stretches, road = survey.stretches, survey.roads.iloc[survey.stretches.road]
-    stream, assumed = np.zeros((2, len(stretches)), int)
-    streams: list[Traffic] = []
-    queues = []
-    for mask, own in by_road_class(road, settings):
-        values, is_default = stretches.loc[mask, ["aadt", "speed_kmh", "flow_share"]], left_at_default(own)
-        values["queue_hours"] = road.queue_hours[mask].fillna(own.traffic.queue_hours).to_numpy()
-        number = values.groupby(list(values), dropna=False, sort=False).ngroup()
-        stream[mask] = number + sum(len(traffic.share) for traffic in streams)
-        aadt, speed_kmh, flow_share, queue_hours = values[~number.duplicated()].to_numpy().T
-        streams.append(scaled_traffic(own.traffic, aadt, speed_kmh, flow_share))
-        queues.append([queue_hours, np.full(len(aadt), own.traffic.jam_density_vpkm)])
-        is_users_width = (road.width_m[mask] == own.roads.default_width_m) & (
-            "default_width_m" in own.roads.model_fields_set
-        )
-        assumed[mask] = (
-            _flag("traffic", values.aadt.isna() & is_default["traffic"])
-            | _flag("occupancy", is_default["occupancy"])
-            | _flag("width", (road.width_source[mask] == "default") & ~is_users_width)
-        )
-    return stretches.assign(stream=stream, assumed=assumed), with_queues(joined(streams), *np.hstack(queues))
+def _groups(scars: pd.DataFrame, kinds: list[Subset]) -> tuple[list[Group], np.ndarray]:
+    """A group for each process on each kind of slope, and the group of each scar."""
+    groups: list[Group] = []
+    group_of_scar = np.full(len(scars), -1)
+    for name, process in PROCESSES.items():
+        is_of_process = (scars.process == name).to_numpy()
+        for mask, settings in kinds:
+            group_of_scar[is_of_process & mask[scars.slope]] = len(groups)
+            groups.append(Group(process, settings))
+    if (group_of_scar < 0).any():
+        unknown = scars.process[group_of_scar < 0].iloc[0]
+        raise InputError(f"it has slopes of the process {unknown}, which this gis-risk lacks. Upgrade gis-risk.")
+    return groups, group_of_scar
 
 
-def _events(scars: pd.DataFrame, slopes: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    """The slides of one kind of slope. Adds a note to each slope that is outside a model's range."""
-    given = slopes[[*_SURVEYED_SIZE, "catchment_km2"]].iloc[scars.slope].set_axis(scars.index)
-    sizes = slides.Scars(
-        scar_m2=given.scar_m2.fillna(scars.scar_m2).to_numpy(),
-        width_m=scars.slide_width_m.to_numpy(),
-        face_width_m=scars.face_width_m.to_numpy(),
-        volume_m3=given.volume_m3.to_numpy(),
-        given_width_m=given.slide_width_m.to_numpy(),
-        catchment_km2=given.catchment_km2.to_numpy(),
-        keeps_size=given[_SURVEYED_SIZE].notna().any(axis=1).to_numpy(),
-    )
-    made = slides.slides_of(sizes, settings)
-    scar = scars.iloc[made["scar"]]
-    notes = slides.outside_range(made, settings)
-    if settings.volume.model == "cheng":
-        lacking = np.isnan(sizes.catchment_km2) & np.isnan(sizes.volume_m3)
-        notes["it has no catchment_km2, so its volume is from its scar"] = lacking[made["scar"]]
-    for note, applies in notes.items():
-        add_note(slopes, np.unique(scar.slope[applies]), note)
-
-    factors = (
-        slopes[["reach_factor", "f_failure", "failure_factor", "rating_factor", "climate_factor"]]
-        .iloc[scar.slope]
-        .fillna(1)
-        .to_numpy()
-    )
-    share = scar.share.to_numpy() * made["share"]
-    p_event = share * factors[:, 0]  # Given a failure of the slope.
-    keys = {"scar": scar.index, "slope": scar.slope.to_numpy(), "face": scar.face.to_numpy()}
-    return pd.DataFrame(made | keys).assign(share=share, p_event=p_event, f_event=factors[:, 1:].prod(axis=1) * p_event)
+def _scars(survey: Survey, group: np.ndarray) -> Table:
+    """The measured scars, with any size that the user surveyed in place of the measure."""
+    scars = as_arrays(survey.scars[["slope", "face", "share", "scar_m2", "slide_width_m", "face_width_m"]])
+    given = survey.slopes[[*SURVEYED_SIZE, "catchment_km2"]].iloc[scars["slope"]]
+    return scars | {
+        "group": group,
+        "scar_m2": np.where(given.scar_m2.isna(), scars["scar_m2"], given.scar_m2),
+        "width_m": scars["slide_width_m"],
+        "volume_m3": given.volume_m3.to_numpy(),
+        "given_width_m": given.slide_width_m.to_numpy(),
+        "catchment_km2": given.catchment_km2.to_numpy(),
+        "keeps_size": given[SURVEYED_SIZE].notna().any(axis=1).to_numpy(),
+    }
 
 
-def _hits(survey: Survey, events: pd.DataFrame, slopes: pd.DataFrame, stretches: pd.DataFrame) -> pd.DataFrame:
-    """Each event has the crossings of its scar."""
+def _crossings(survey: Survey, stretches: pd.DataFrame) -> pd.DataFrame:
+    """The measured crossings, with what is known of their roads."""
     crossings = survey.crossings
     stretch = survey.stretch_at(crossings.at_m.to_numpy())
     crossings = crossings.assign(
@@ -146,22 +127,20 @@ def _hits(survey: Survey, events: pd.DataFrame, slopes: pd.DataFrame, stretches:
         stream=stretches.stream.to_numpy()[stretch],
         road_width_m=survey.roads.width_m.to_numpy()[crossings.road],
     )
-    counts = np.bincount(crossings.scar, minlength=len(survey.scars))
-    event, place = ground.runs(counts[events.scar])
-    rows = (np.cumsum(counts) - counts)[events.scar.to_numpy()[event]] + place
-    return _with_surveyed(crossings, slopes).iloc[rows].reset_index(drop=True).assign(event=event)
+    return _with_surveyed_sections(crossings, survey.slopes)
 
 
-def _with_surveyed(hits: pd.DataFrame, slopes: pd.DataFrame) -> pd.DataFrame:
+def _with_surveyed_sections(crossings: pd.DataFrame, slopes: pd.DataFrame) -> pd.DataFrame:
     """A surveyed H or l_ch is of one cross-section. It replaces the measures of the impact that is most like it."""
-    surveyed = slopes[["height_m", "l_ch_m"]].iloc[hits.slope].set_axis(hits.index)
-    candidates = hits[hits.is_main & surveyed.notna().any(axis=1)]
+    surveyed = slopes[SURVEYED_SECTION].iloc[crossings.slope].set_axis(crossings.index)
+    candidates = crossings[crossings.is_main & surveyed.notna().any(axis=1)]
     if candidates.empty:
-        return hits
-    unlike = (candidates[surveyed.columns] - surveyed.loc[candidates.index]).abs().sum(axis=1)
-    chosen = hits.impact.isin(candidates.impact.iloc[ground.best_of(candidates.slope.to_numpy(), -unlike.to_numpy())])
-    hits = hits.copy()
-    hits.loc[chosen, surveyed.columns] = surveyed[chosen].fillna(hits[chosen])
+        return crossings
+    unlike_m = (candidates[SURVEYED_SECTION] - surveyed.loc[candidates.index]).abs().sum(axis=1)
+    most_alike = arrays.best_of(candidates.slope.to_numpy(), -unlike_m.to_numpy())
+    is_replaced = crossings.impact.isin(candidates.impact.iloc[most_alike])
+    crossings = crossings.copy()
+    crossings.loc[is_replaced, SURVEYED_SECTION] = surveyed[is_replaced].fillna(crossings[is_replaced])
     # A typed section has no profile, so nothing in it shields the road.
-    hits.loc[chosen, "min_mobility"] = hits.l_ch_m / hits.height_m
-    return hits
+    crossings.loc[is_replaced, "min_mobility"] = crossings.l_ch_m / crossings.height_m
+    return crossings

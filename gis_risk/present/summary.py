@@ -4,7 +4,7 @@ from typing import Any
 
 from gis_risk.core.criteria import CLASSES
 from gis_risk.io.catalogue import COLUMNS, MONEY
-from gis_risk.model.expand import ASSUMPTIONS
+from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.present.text import assumptions, chainage, figure, plain, table
 from gis_risk.result import Result
 from gis_risk.survey.tables import STATUSES, UNKNOWN

@@ -164,7 +164,7 @@ def _encoded(shapes: np.ndarray) -> list[list[list[int]]]:
 
 def _hillshade(result: Result, plane: CRS) -> dict[str, Any] | None:
     """The hillshade on the map's plane, pale enough to draw on, with voids transparent."""
-    table = result._survey().hillshade
+    table = result.survey.hillshade
     if table is None:
         return None
     pixels, transform, crs = hillshade_of(table)

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gis_risk.cautions import about_losses
 from gis_risk.core.criteria import CLASSES
-from gis_risk.layers.closures import about_losses
+from gis_risk.core.encounter import encounter_law
 from gis_risk.present.summary import summary
 from gis_risk.present.text import figure
 from gis_risk.result import Result
+from gis_risk.settings.model import for_kind
 from gis_risk.survey.tables import UNKNOWN
 
 _MOST_OF_THE_RISK = 0.8
@@ -36,9 +38,9 @@ def shown_class(layer: pd.DataFrame) -> pd.Series:
 
 
 def _risk_adds_along_a_route(result: Result) -> bool:
-    """Under Cheng's encounter model, `individual_risk` is that of whoever is caught, and not of one traveller."""
-    settings = recorded(result, "setting.")
-    return not any(name.endswith("encounter.model") and value == '"cheng"' for name, value in settings.items())
+    """Where a law counts one vehicle, `individual_risk` is that of whoever is caught, and not of one traveller."""
+    of_kinds = [for_kind(result.settings, kind) for kind in ("", *result.settings.kinds)]
+    return not any(encounter_law(settings.encounter).one_vehicle_at_most for settings in of_kinds)
 
 
 def routes(result: Result) -> pd.DataFrame:
@@ -64,7 +66,7 @@ def findings(result: Result, by_route: pd.DataFrame) -> dict[str, Any]:
     ranked = segments.dropna(subset="rank")
     return summary(result) | {
         "warnings": [without_folders(warning, result) for warning in result.warnings],
-        "loss_warnings": [without_folders(warning, result) for warning in about_losses(result.warnings)],
+        "loss_warnings": [without_folders(warning, result) for warning in about_losses(result.cautions)],
         "n_found": int(slopes.outline.isin(["found", "inferred"]).sum()),
         "worst_slope": slopes.loc[slopes["rank"].idxmin()] if slopes["rank"].count() else None,
         "uncertainty": recorded(result, "uncertainty."),

@@ -118,7 +118,7 @@ def _commutes(routes: pd.DataFrame) -> Table:
 
 def _fleet(result: Result) -> Table:
     """Each fleet that an assessed road has. With several, each is headed by its classes of road."""
-    roads = result._survey().roads
+    roads = result.survey.roads
     classes: dict[tuple[Vehicle, ...], list[str]] = {}
     for name in sorted(roads.road_class[roads.assess].fillna("").unique()):
         classes.setdefault(for_road_class(result.settings, name).traffic.fleet, []).append(name or "no class")

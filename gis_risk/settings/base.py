@@ -1,5 +1,6 @@
 """What every table of the settings file is made of. A field's description is also its text in `init` and the docs."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
@@ -23,3 +24,7 @@ class Section(BaseModel):
         for key, value in (context or {}).get(type(self), {}).items():
             if key not in self.model_fields_set:
                 self.__dict__[key] = value
+
+    def defaults_among(self, keys: Iterable[str]) -> str:
+        """Those of these numbers that weren't given, as `key = value, ...`."""
+        return ", ".join(f"{key} = {getattr(self, key):g}" for key in keys if key not in self.model_fields_set)

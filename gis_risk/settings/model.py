@@ -11,6 +11,7 @@ from typing import Annotated, Any, Self, get_args
 
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
+from gis_risk.decoding import decode
 from gis_risk.errors import InputError, suggestion
 from gis_risk.settings.base import Number, Section
 from gis_risk.settings.congestion import Congestion
@@ -183,12 +184,10 @@ def table_inside(annotation: Any) -> type[BaseModel] | None:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        raw = path.read_bytes()
-        # Notepad and PowerShell write byte-order marks, and PowerShell's `>` writes UTF-16.
-        return tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        return tomllib.loads(decode(path.read_bytes()).text)
     except OSError as error:
         raise InputError(f"{path}: can't read the settings file ({error.strerror}). Check the path.") from None
-    except UnicodeDecodeError:
+    except UnicodeError:
         raise InputError(f"{path}: the settings file is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}. `gis-risk init` writes a file to start from.") from None

@@ -59,15 +59,6 @@ class Consequence(Section):
     casualties: Casualties | None = None
     """Records such as { dead = 3, injured = 8, missing = 1 }. The share who died is any vulnerability not given."""
 
-    @property
-    def vulnerabilities(self) -> tuple[float, float]:
-        """When hit, and when colliding."""
-        if (records := self.casualties) is None:
-            return self.vulnerability_hit, self.vulnerability_collide
-        p_death = records.dead / (records.dead + records.injured + records.missing)  # Cheng et al., eq. 10.
-        hit = self.vulnerability_hit if "vulnerability_hit" in self.model_fields_set else p_death
-        return hit, self.vulnerability_collide if "vulnerability_collide" in self.model_fields_set else p_death
-
 
 class Volume(Section):
     """How large a slide is."""

@@ -35,8 +35,3 @@ class Uncertainty(Section):
     """The factor on both vulnerabilities of all slopes. No vulnerability passes 1."""
     vulnerability_own: Number = Field(1.5, ge=1, le=100)
     """The factor on both vulnerabilities of one slope."""
-
-    @property
-    def left_built_in(self) -> list[str]:
-        """The ranges that the user has not stated."""
-        return [key for key in type(self).model_fields if key not in {"draws", "seed", *self.model_fields_set}]

@@ -1,9 +1,11 @@
-"""The read stage: the user's layers become clean tables and routes."""
+"""The user's layers become clean tables and routes."""
 
 from dataclasses import replace
 
 import geopandas as gpd
+import pandas as pd
 
+from gis_risk.cautions import Caution, Code, caution, from_reader
 from gis_risk.errors import count, listing
 from gis_risk.io.dem.reading import Dem
 from gis_risk.io.inputs.counts import Counts
@@ -12,68 +14,65 @@ from gis_risk.io.inputs.slopes import clean_slopes
 from gis_risk.io.inputs.trips import Trips
 from gis_risk.io.vector.layers import Layer
 from gis_risk.network.routes import Routes, build_routes
-from gis_risk.settings.kinds import BUILT_IN_KINDS
-from gis_risk.settings.model import Settings, for_kind, left_at_default, name_of
-from gis_risk.survey.rating import with_rating_factors
+from gis_risk.settings.model import Settings, built_in_kinds, for_kind, left_at_default, name_of
 from gis_risk.survey.roads.stretches import traffic_stretches
 from gis_risk.survey.tables import Inputs, Network, Survey
 
 
 def read_network(road_layer: Layer, dem: Dem, counts: Counts | None, settings: Settings) -> Network:
     warnings = [*road_layer.warnings, *(counts.warnings if counts else [])]
-    crs = road_layer.features.crs
+    crs, name = road_layer.features.crs, road_layer.name
     roads, lines, given_m = clean_roads(road_layer, settings, warnings)
     routes, repeated = build_routes(roads, lines, given_m, crs, settings.roads.snap_m)
     stretches = traffic_stretches(roads, routes, counts, warnings)
+
+    cautions = from_reader(Code.ROADS_FILE, warnings)
     if len(repeated):
-        warnings.append(
-            f"{road_layer.name}: {count(len(repeated), 'road')} drawn on top of another, and counted once, with the "
-            f"other's traffic: {listing(roads.road_id.iloc[repeated])}."
-        )
+        ids = listing(roads.road_id.iloc[repeated])
+        cautions.append(caution(Code.ROADS_REPEATED, file=name, roads=count(len(repeated), "road"), ids=ids))
     if broken := _routes_that_restart(routes):
-        warnings.append(
-            f"{road_layer.name}: chainage starts again from 0 where a route forks or has a gap: {listing(broken)}. "
-            "Give start_m to place each part."
-        )
-    records: dict[str, str] = {}
-    for role, source in (("roads", road_layer), ("dem", dem), ("counts", counts)):
-        records |= {f"{role}.name": source.name, f"{role}.fingerprint": source.fingerprint} if source else {}
-    lines = gpd.GeoDataFrame(
-        road_layer.features.drop(columns="geometry"), geometry=gpd.array.from_shapely(lines), crs=crs
-    )
+        cautions.append(caution(Code.CHAINAGE_RESTARTS, file=name, routes=listing(broken)))
     if unused := set(map(name_of, settings.road_classes)) - set(map(name_of, roads.road_class.unique())):
-        warnings.append(f"{road_layer.name}: no road has the class {listing(sorted(unused))} of [road_classes].")
-    return Network(roads, stretches, lines, routes, records, warnings)
+        cautions.append(caution(Code.CLASS_UNUSED, file=name, classes=listing(sorted(unused))))
+
+    records = _record("roads", road_layer) | _record("dem", dem)
+    if counts:
+        records |= _record("counts", counts)
+    columns = road_layer.features.drop(columns="geometry")
+    users_layer = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(lines), crs=crs)
+    return Network(roads, stretches, users_layer, routes, records, cautions)
 
 
 def with_slopes(network: Network, layer: Layer, settings: Settings) -> Inputs:
-    warnings = [*network.warnings, *layer.warnings]
+    warnings = list(layer.warnings)
     slopes, outlines = clean_slopes(layer, network.crs, settings, warnings)
-    slopes = with_rating_factors(slopes, outlines, layer.name, settings, warnings)
-    kinds, named = set(map(name_of, slopes["kind"].unique())) - {""}, set(map(name_of, settings.kinds))
-    if plain := kinds - named - set(BUILT_IN_KINDS):
-        warnings.append(
-            f"{layer.name}: there are no [kinds] settings for {listing(sorted(plain))}, so the general ones apply."
-        )
-    if unused := named - kinds:
-        warnings.append(f"{layer.name}: no slope has the kind {listing(sorted(unused))} of [kinds].")
-    if set(BUILT_IN_KINDS) <= kinds - named and not left_at_default(settings)["frequency"]:
-        warnings.append(
-            "The frequency under [hazard] applies to cuts and natural slopes alike, though cuts fail far more often. "
-            "Give each its own, under [kinds.cut.hazard] and [kinds.natural.hazard]."
-        )
-    if scalings := {for_kind(settings, kind).hazard.rainfall_scaling for kind in slopes["kind"].unique()} - {1}:
-        warnings.append(
-            "This is a climate scenario, so its figures are not today's: the wettest days are "
-            f"{' or '.join(f'{one:g}' for one in sorted(scalings))} times as wet (rainfall_scaling)."
-        )
-    records = network.records | {"slopes.name": layer.name, "slopes.fingerprint": layer.fingerprint}
-    return Inputs(**vars(replace(network, records=records, warnings=warnings)), slopes=slopes, slope_layer=outlines)
+    cautions = [*from_reader(Code.SLOPES_FILE, warnings), *_of_kinds(slopes["kind"], layer.name, settings)]
+    network = replace(network, records=network.records | _record("slopes", layer), cautions=network.cautions + cautions)
+    return Inputs(**vars(network), slopes=slopes, slope_layer=outlines, notes=pd.DataFrame(layer.notes.table()))
 
 
 def with_trips(survey: Survey, trips: Trips) -> Survey:
-    records = survey.records | {"trips.name": trips.name, "trips.fingerprint": trips.fingerprint}
-    return replace(survey, trips=trips.rows, records=records, warnings=[*survey.warnings, *trips.warnings])
+    cautions = survey.cautions + from_reader(Code.TRIPS_FILE, trips.warnings)
+    return replace(survey, trips=trips.rows, records=survey.records | _record("trips", trips), cautions=cautions)
+
+
+def _record(role: str, source: Layer | Dem | Counts | Trips) -> dict[str, str]:
+    return {f"{role}.name": source.name, f"{role}.fingerprint": source.fingerprint}
+
+
+def _of_kinds(kind_of_slope: pd.Series, file: str, settings: Settings) -> list[Caution]:
+    kinds = set(map(name_of, kind_of_slope.unique())) - {""}
+    in_settings, built_in = set(map(name_of, settings.kinds)), set(built_in_kinds(settings))
+    cautions = []
+    if plain := kinds - in_settings - built_in:
+        cautions.append(caution(Code.KIND_HAS_NO_SETTINGS, file=file, kinds=listing(sorted(plain))))
+    if unused := in_settings - kinds:
+        cautions.append(caution(Code.KIND_UNUSED, file=file, kinds=listing(sorted(unused))))
+    if built_in <= kinds - in_settings and not left_at_default(settings)["frequency"]:
+        cautions.append(caution(Code.ONE_RATE_FOR_ALL))
+    if scalings := {for_kind(settings, kind).hazard.rainfall_scaling for kind in kind_of_slope.unique()} - {1}:
+        cautions.append(caution(Code.CLIMATE_SCENARIO, scalings=" or ".join(f"{one:g}" for one in sorted(scalings))))
+    return cautions
 
 
 def _routes_that_restart(routes: Routes) -> list[str]:

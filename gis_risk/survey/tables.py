@@ -1,19 +1,23 @@
-"""What the stages hand each other, and what a result file keeps so that it can be evaluated again."""
+"""What the steps of a survey hand each other. `schema.py` has the columns of each table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 from pyproj import CRS
 
+from gis_risk.arrays import Table
+from gis_risk.cautions import Caution
 from gis_risk.network.routes import Routes
+from gis_risk.survey import schema
+from gis_risk.survey.shaping import Shaping
 
 Progress = Callable[[str, float], None]  # What is being done, and the share of the whole run that is finished.
 UNKNOWN = ("below_road", "no_slope", "no_dem", "bad_geometry")  # The statuses whose risk is null.
+SURVEYED_SECTION = ["height_m", "l_ch_m"]  # Columns that a user may give in place of the measures.
+SURVEYED_SIZE = ["scar_m2", "volume_m3", "slide_width_m"]
 STATUSES = ("ok", "no_road_below", *UNKNOWN)
 
 
@@ -22,11 +26,11 @@ class Network:
     """The roads as clean tables. The rows of `roads` are those of the user's layer, and are its keys."""
 
     roads: pd.DataFrame
-    stretches: pd.DataFrame  # The roads cut wherever their traffic changes, in the order of the axis.
+    stretches: pd.DataFrame
     road_layer: gpd.GeoDataFrame  # The user's columns and shapes.
     routes: Routes
     records: dict[str, str]  # Each input's name and fingerprint.
-    warnings: list[str]
+    cautions: list[Caution]
 
     @property
     def crs(self) -> CRS:
@@ -38,70 +42,72 @@ class Network:
 
 @dataclass(frozen=True)
 class Inputs(Network):
-    """The roads, each with a width and its `width_source`, and the slopes, each with an outline."""
+    """The roads, each with a width, and the slopes, each with an outline."""
 
     slopes: pd.DataFrame
-    slope_layer: gpd.GeoDataFrame
+    slope_layer: gpd.GeoDataFrame  # The user's columns and shapes.
+    notes: pd.DataFrame
 
 
 @dataclass(frozen=True)
 class Survey(Inputs):
-    """The inputs with all that the terrain says of them. No measure depends on traffic or frequency.
+    """The inputs with all that the terrain says of them. No measure depends on traffic or frequency."""
 
-    `slopes` gains `status`, `area_m2`, `face_m2` (as seen from the front), `n_slides` (how many slides' worth of
-    ground it is) and `road_above` (a row of `roads`, or -1).
-    """
+    shaped_by: Shaping
+    scars: pd.DataFrame
+    crossings: pd.DataFrame
+    buried: pd.DataFrame
+    drawings: pd.DataFrame
+    coverage: pd.DataFrame
+    hillshade: pd.DataFrame | None = None
+    trips: pd.DataFrame | None = None
+    flows: pd.DataFrame | None = None
+    delays: pd.DataFrame | None = None
 
-    scars: pd.DataFrame  # slope, face, share (of the slope's failures), scar_m2, slide_width_m, face_width_m
-    crossings: pd.DataFrame  # scar, impact, road, at_m, weight, height_m, l_ch_m, min_mobility, is_left, is_main
-    buried: pd.DataFrame  # scar, road, at_m, height_m, l_ch_m, min_mobility: crossings of roads that aren't assessed
-    drawings: pd.DataFrame  # impact, x, y, z: the vertices of each impact's main path, in the roads' CRS
-    coverage: pd.DataFrame  # at_m, on_dem: places along every road
-    hillshade: pd.DataFrame | None = None  # One row; see measure/hillshade.py.
-    trips: pd.DataFrame | None = None  # origin_m, destination_m, trips (a day)
-    # What has been assigned, which is kept because it is slow and needs an extra. See model/congestion.py.
-    flows: pd.DataFrame | None = None  # key, flow_vph, minutes, gap: each direction of each link, with all open
-    delays: pd.DataFrame | None = None  # key, closed (its links), extra_min, cut_off_vpd, gap
+    def __post_init__(self) -> None:
+        for name, table in self.declared_tables().items():
+            schema.check_columns(name, table)
+
+    def declared_tables(self) -> dict[str, pd.DataFrame]:
+        """Those of the schema's tables that it has."""
+        parts = vars(self) | {"pieces": self.routes.pieces, "vertices": self.routes.vertices}
+        return {name: parts[name] for name in schema.TABLES if parts[name] is not None}
 
 
 def only_slopes(survey: Survey, keep: np.ndarray) -> Survey:
     """The survey without the other slopes, numbered afresh."""
     keep_scar = keep[survey.scars.slope]
-    scars, crossings = survey.scars[keep_scar], survey.crossings[keep_scar[survey.crossings.scar]]
-    buried, new_scar = survey.buried[keep_scar[survey.buried.scar]], np.cumsum(keep_scar) - 1
-    impacts = np.unique(crossings.impact)
-    drawings = survey.drawings[survey.drawings.impact.isin(impacts)]
+    new_slope, new_scar = np.cumsum(keep) - 1, np.cumsum(keep_scar) - 1
+    notes = survey.notes[keep[survey.notes.slope]]
+    scars = survey.scars[keep_scar]
+    buried = survey.buried[keep_scar[survey.buried.scar]]
+    crossings, drawings = only_crossings(survey.crossings, survey.drawings, keep_scar[survey.crossings.scar])
     tables = {
         "slopes": survey.slopes[keep],
         "slope_layer": survey.slope_layer[keep],
-        "scars": scars.assign(slope=(np.cumsum(keep) - 1)[scars.slope]),
-        "crossings": crossings.assign(scar=new_scar[crossings.scar], impact=np.searchsorted(impacts, crossings.impact)),
+        "notes": notes.assign(slope=new_slope[notes.slope]),
+        "scars": scars.assign(slope=new_slope[scars.slope]),
+        "crossings": crossings.assign(scar=new_scar[crossings.scar]),
         "buried": buried.assign(scar=new_scar[buried.scar]),
-        "drawings": drawings.assign(impact=np.searchsorted(impacts, drawings.impact)),
+        "drawings": drawings,
     }
     return replace(survey, **{name: table.reset_index(drop=True) for name, table in tables.items()})
 
 
-def packed(survey: Survey) -> dict[str, pd.DataFrame]:
-    """The survey as plain tables."""
-    tables = {"pieces": survey.routes.pieces, "vertices": survey.routes.vertices}
-    for field in fields(survey):
-        table = getattr(survey, field.name)
-        if isinstance(table, gpd.GeoDataFrame):
-            table = pd.DataFrame(table).assign(geometry=shapely.to_wkb(table.geometry.to_numpy()))
-        if isinstance(table, pd.DataFrame):
-            tables[field.name] = table
-    tables["records"] = pd.DataFrame([survey.records | {"crs": survey.crs.to_wkt()}])
-    tables["warnings"] = pd.DataFrame({"text": pd.Series(survey.warnings, dtype="string")})
-    return tables
+def only_crossings(
+    crossings: pd.DataFrame, drawings: pd.DataFrame, keep: np.ndarray
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """These crossings and their drawings, with the impacts numbered afresh."""
+    if keep.all():
+        return crossings, drawings
+    crossings = crossings[keep]
+    impacts = np.unique(crossings.impact)
+    drawings = drawings[drawings.impact.isin(impacts)]
+    return (
+        crossings.assign(impact=np.searchsorted(impacts, crossings.impact)),
+        drawings.assign(impact=np.searchsorted(impacts, drawings.impact)),
+    )
 
 
-def unpacked(tables: dict[str, pd.DataFrame]) -> Survey:
-    records = tables["records"].iloc[0].to_dict()
-    crs = CRS.from_wkt(records.pop("crs"))
-    parts: dict[str, Any] = {field.name: tables.get(field.name) for field in fields(Survey)}
-    for name in ("road_layer", "slope_layer"):
-        shapes = gpd.GeoSeries.from_wkb(tables[name].geometry, crs=crs)
-        parts[name] = gpd.GeoDataFrame(tables[name].drop(columns="geometry"), geometry=shapes)
-    parts |= {"routes": Routes(tables["pieces"], tables["vertices"]), "records": records}
-    return Survey(**parts | {"warnings": tables["warnings"].text.tolist()})
+def as_arrays(table: pd.DataFrame) -> Table:
+    return {name: column.to_numpy() for name, column in table.items()}

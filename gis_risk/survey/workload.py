@@ -3,18 +3,15 @@
 import numpy as np
 
 from gis_risk import limits
-from gis_risk.core import encounter, tolls
+from gis_risk.core import tolls
+from gis_risk.core.encounter import Meeting
+from gis_risk.core.laws import laws_of
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.errors import InputError
 from gis_risk.network.segments import spans_by_length
 from gis_risk.settings import Settings
 from gis_risk.survey.tables import Inputs, Network
 from gis_risk.terrain.scars import Polygons
-
-TOO_LARGE = (
-    f"it is too large to be one slope (over {limits.MAX_SLOPE_KM2} km², {limits.MAX_SLOPE_ACROSS_KM} km across or "
-    f"{limits.MAX_SLOPE_VERTICES:,} vertices), so look for a stray vertex or split it"
-)
 
 
 def check_roads(inputs: Network, settings: Settings) -> None:
@@ -32,14 +29,12 @@ def check_roads(inputs: Network, settings: Settings) -> None:
     ].drop_duplicates()
     traffic = scaled_traffic(settings.traffic, streams.aadt.to_numpy(), streams.speed_kmh.to_numpy())
     # Traffic whose curves would be refused under the narrowest slide can be refused before any is measured.
-    narrowest = encounter.Meeting(np.zeros(1), np.zeros(1), traffic.speed_kmh[:, :, None], traffic.length_m)
-    zone_m = encounter.hit_zone_m(narrowest, settings.encounter) + encounter.collision_zone_m(
-        narrowest, settings.encounter
-    )
-    possible = tolls.possible_tolls(traffic, np.array(settings.consequence.vulnerabilities))
-    tolls.check_work(
-        traffic.vehicles_per_m * zone_m, traffic, 1 if settings.consequence.persons == "poisson" else len(possible)
-    )
+    laws = laws_of(settings)
+    narrowest = Meeting(np.zeros(1), np.zeros(1), traffic.speed_kmh[:, :, None], traffic.length_m)
+    zone_m = laws.encounter.hit_zone_m(narrowest) + laws.encounter.collision_zone_m(narrowest)
+    p_death = np.array([laws.vulnerability.p_death(way) for way in ("hit", "collide")])
+    n_tolls = 1 if settings.consequence.persons == "poisson" else len(tolls.possible_tolls(traffic, p_death))
+    tolls.check_work(traffic.vehicles_per_m * zone_m, traffic, n_tolls)
 
 
 def is_too_large(polygons: Polygons) -> np.ndarray:
@@ -52,9 +47,8 @@ def is_too_large(polygons: Polygons) -> np.ndarray:
     )
 
 
-def slopes_to_measure(candidates: np.ndarray, polygons: Polygons, inputs: Inputs, settings: Settings) -> np.ndarray:
-    """Those of these rows that aren't too large. Refuses if they would make too many scars or paths."""
-    rows = candidates[~is_too_large(polygons)[candidates]]
+def check_paths(rows: np.ndarray, polygons: Polygons, inputs: Inputs, settings: Settings) -> None:
+    """Refuse to trace these slopes if they would make too many scars or paths."""
     scar, whole, across_m = settings.scar, polygons.whole[rows], _across_m(polygons)[rows]
     # An estimate: slides tile a broad polygon, and stand in a row along a thin one.
     tiled = polygons.area_m2[rows] / (scar.max_width_m * scar.max_length_m)
@@ -72,7 +66,6 @@ def slopes_to_measure(candidates: np.ndarray, polygons: Polygons, inputs: Inputs
                 f"{scar.max_length_m:g} and paths.strip_width_m = {settings.paths.strip_width_m:g} would make about "
                 f"{number:,.0f} {what}, and the limit is {limit:,}. Raise those settings, or assess less at a time."
             )
-    return rows
 
 
 def _across_m(polygons: Polygons) -> np.ndarray:

@@ -7,6 +7,8 @@ import numpy as np
 from gis_risk import Settings
 from gis_risk.core import societal, tree
 from gis_risk.core.traffic import Traffic
+from gis_risk.processes import PROCESSES
+from gis_risk.processes.base import Sections
 
 SITE = {"height_m": 25, "l_ch_m": 35, "slide_width_m": 18, "road_width_m": 10, "volume_m3": 500}
 LENGTH_M = (4.5, 12.0, 10.0)
@@ -78,9 +80,11 @@ def evaluate(*slides, persons="by_vehicle"):
         for road in slide.roads
         for path in road.paths
     ]
-    hits = tree.Hits(*(np.array(column, int if i < 2 else float) for i, column in enumerate(zip(*rows, strict=True))))
+    event, stream, weight, *section = (np.array(column) for column in zip(*rows, strict=True))
     settings = Settings(consequence={"persons": persons})
-    return tree.evaluate(events, hits, traffic, [settings.encounter], settings)
+    slide = PROCESSES["slide"]
+    hits = tree.Hits(event, stream, weight.astype(float), *slide.thresholds(Sections(*section), settings))
+    return tree.evaluate(events, hits, traffic, [slide.laws(settings).encounter], settings)
 
 
 def whole_curve(exposure, f_negligible=1e-9):

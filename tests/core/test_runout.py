@@ -6,6 +6,7 @@ from scipy.integrate import quad
 from scipy.stats import lognorm
 
 from gis_risk.core import runout
+from gis_risk.core.reach import Lognormal
 from gis_risk.settings.risk import Runout
 
 
@@ -32,5 +33,5 @@ def test_expected_cover(arrives, near, far, sigma):
 @pytest.mark.parametrize("chance", [0.9, 0.5, 1e-3, 1e-9])
 def test_chance_of_passing_and_its_inverse(chance):
     mobility = lognorm(0.161 * np.log(10), scale=1.9).isf(chance)
-    assert runout.greatest_mobility(np.ones(1), chance, Runout(intercept=np.log10(1.9))) == pytest.approx(mobility)
+    assert Lognormal(Runout(intercept=np.log10(1.9))).greatest_mobility(np.ones(1), chance) == pytest.approx(mobility)
     assert runout.chance_of_passing(mobility, 1.9, 0.161) == pytest.approx(chance, rel=1e-9, abs=0)

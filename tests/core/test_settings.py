@@ -4,10 +4,16 @@ import pytest
 from core.cases import SITE
 
 from gis_risk import InputError, Settings
+from gis_risk.core.vulnerability import vulnerability_law
 from gis_risk.settings.model import for_kind
 
 CAR = {"name": "car", "share": 1, "length_m": 5, "occupants": 2}
 DAY = {"hours": 24, "flow_vph": 100, "speed_kmh": 50}
+
+
+def vulnerabilities(settings):
+    law = vulnerability_law(settings.consequence)
+    return law.p_death("hit"), law.p_death("collide")
 
 
 def refusal(load, *args, **tables):
@@ -118,12 +124,12 @@ def test_a_change_replaces_the_files_other_way_of_saying_it(tmp_path):
     path.write_text("[hazard]\nf_per_face_ha = 0.5\n[consequence]\nvulnerability_hit = 0.9\n")
     changed = Settings.load(path, ["hazard.f_failure=1e-6", "consequence.casualties={dead=1,injured=9}"])
     assert (changed.hazard.f_failure, changed.hazard.f_per_face_ha) == (1e-6, None)
-    assert changed.consequence.vulnerabilities == (0.1, 0.1)
+    assert vulnerabilities(changed) == (0.1, 0.1)
     assert "only one of them" in refusal(Settings, hazard={"f_failure": 0.1, "f_per_face_ha": 0.5})
 
 
 def test_casualties_give_each_vulnerability_that_is_not_given():
     records = {"casualties": {"dead": 1, "injured": 9}}
-    assert Settings(consequence=records | {"vulnerability_collide": 0}).consequence.vulnerabilities == (0.1, 0)
+    assert vulnerabilities(Settings(consequence=records | {"vulnerability_collide": 0})) == (0.1, 0)
     settings = Settings(consequence=records, kinds={"rock": {"consequence": {"vulnerability_hit": 0.05}}})
-    assert for_kind(settings, "rock").consequence.vulnerabilities == (0.05, 0.1)
+    assert vulnerabilities(for_kind(settings, "rock")) == (0.05, 0.1)

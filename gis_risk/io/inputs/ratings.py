@@ -9,7 +9,7 @@ from gis_risk.io.cells.numbers import Quantity
 from gis_risk.io.cells.tables import read_table
 from gis_risk.io.cells.values import Cells
 from gis_risk.settings.base import Section
-from gis_risk.settings.model import Settings, given
+from gis_risk.settings.model import Settings, given, rebuilt
 
 _NAMES = ("column", "value", "factor")
 
@@ -31,4 +31,4 @@ def with_ratings(settings: Settings, path: Path) -> Settings:
             raise InputError(f"{path}: row {row} needs a column, a value, and a factor that is a number of 0 or more.")
         if ratings.setdefault(column, {}).setdefault(value.casefold(), float(factor)) != factor:
             raise InputError(f"{path}: row {row} gives {column} = {value} a second factor. Keep one.")
-    return Settings(**given(settings) | {"ratings": settings.ratings | ratings})
+    return rebuilt(settings, given(settings) | {"ratings": settings.ratings | ratings})

@@ -12,7 +12,7 @@ from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
 from gis_risk.io.cells.values import SHAPEFILE_LETTERS, Cells
 from gis_risk.io.vector.layers import Layer, in_crs, parts_of
 from gis_risk.network.routes import made_unique
-from gis_risk.notes import add_note
+from gis_risk.notes import Note
 from gis_risk.settings import Settings
 
 _OUTLINES = ("found", "inferred", "register")
@@ -43,13 +43,12 @@ def clean_slopes(
             "failure_factor": cells.number("failure_factor", Quantity(0, 1e6)),
             "reach_factor": cells.number("reach_factor", Quantity(0, 1, {"%": 0.01})),
             **{name: cells.number(name, quantity, only_if_mapped=True) for name, quantity in _SURVEYED.items()},
-            "notes": "" if layer.notes is None else layer.notes,
         }
     )
     given_id = cells.text("slope_id")
     slopes["slope_id"] = _unique_ids(given_id)
     renamed = (given_id.notna() & (slopes.slope_id != given_id)).to_numpy()
-    add_note(slopes, renamed, "its id was already taken by another slope")
+    layer.notes.add(renamed, Note.ID_TAKEN)
     if renamed.any():
         warnings.append(
             f"{layer.name}: {count(renamed.sum(), 'repeated id')}, now {listing(slopes.slope_id[renamed])}."
@@ -61,7 +60,7 @@ def clean_slopes(
     # An outline with no area stays as it is, since it still says which road has a slope that is not assessed.
     mended = np.flatnonzero(invalid)[~shapely.is_missing(repaired)]
     shapes[mended] = repaired[~shapely.is_missing(repaired)]
-    add_note(slopes, mended, "its outline crossed itself and was repaired")
+    layer.notes.add(mended, Note.OUTLINE_REPAIRED)
     return slopes, gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=crs)
 
 

@@ -1,6 +1,6 @@
 """Choose and check a layer of lines or polygons, from a file or a GeoDataFrame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,6 +15,7 @@ from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io import fingerprint
 from gis_risk.io.crs import crs_of
 from gis_risk.io.vector import gdal, osm
+from gis_risk.notes import Notes
 from gis_risk.settings import Settings
 
 Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame
@@ -29,7 +30,7 @@ class Layer:
     fingerprint: str
     features: gpd.GeoDataFrame  # With the user's columns as they came. Shapes have no Z, unless they have M.
     warnings: list[str]
-    notes: np.ndarray | None = None  # For each slope, what its reader should know about its outline.
+    notes: Notes = field(default_factory=Notes)  # On slopes. Outlining and cleaning add to them.
 
 
 def read_layer(source: Source, role: str, layer_name: str | None, settings: Settings) -> Layer:

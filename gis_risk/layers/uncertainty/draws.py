@@ -1,26 +1,28 @@
 """With an [uncertainty]: the run worked out again for each draw of its errors, and the ranges that come of it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import InputError
 from gis_risk.executors import threads
-from gis_risk.io.catalogue import as_layer, with_ranges
+from gis_risk.io.catalogue import with_ranges
 from gis_risk.layers.slopes import toe_lengths_m
 from gis_risk.layers.totals import Totals, as_table, ranks
 from gis_risk.layers.uncertainty.drivers import largest, spreads, swings_of, whole_spreads
-from gis_risk.layers.uncertainty.errors import Doubted, doubted
+from gis_risk.layers.uncertainty.errors import drawn_errors, scenario_of
+from gis_risk.layers.whole_run import RunRow, run_rows
 from gis_risk.layers.windows import layer_order, segment_at, segment_places, segment_spans, worst_windows
 from gis_risk.limits import MAX_KEPT
 from gis_risk.model.evaluate import evaluate
-from gis_risk.model.expand import Model
-from gis_risk.settings import Settings
+from gis_risk.model.scenario import with_streams_by_road
+from gis_risk.model.tables import Model
 from gis_risk.settings.uncertainty import Uncertainty
-from gis_risk.survey.tables import Progress, Survey
+from gis_risk.survey.tables import Progress
 
 _BOUNDS = (0.05, 0.95)
 _DRAWS_A_BATCH = 20
@@ -66,7 +68,6 @@ class Tally:
 class Places:
     """What no error changes: which slope and segment each hit belongs to, and their lengths."""
 
-    survey: Survey
     slope: np.ndarray  # [hit]
     segment: np.ndarray  # [hit]
     slopes: np.ndarray  # Those that have hits and a known risk...
@@ -86,24 +87,26 @@ def check_size(n_rows: int, stated: Uncertainty | None) -> None:
 
 
 def with_uncertainty(
-    layers: dict[str, pd.DataFrame], survey: Survey, model: Model, settings: Settings, jobs: int, progress: Progress
+    layers: dict[str, pd.DataFrame], model: Model, stated: Uncertainty, jobs: int, progress: Progress
 ) -> dict[str, pd.DataFrame]:
     """The layers with their ranges and drivers. `progress` is given the share of the draws that is done."""
-    if (stated := settings.uncertainty) is None:
-        return layers
-    places = _places_of(layers, survey, model, settings)
+    places = _places_of(layers, model)
     check_size(len(places.slopes) + len(places.segments), stated)
     by_slope, by_segment = Tally(places.slopes, stated.draws), Tally(places.segments, stated.draws)
-    doubt, total_pll = doubted(model, len(survey.roads), stated, settings), np.zeros(stated.draws)
+    total_pll = np.zeros(stated.draws)
+    model = with_streams_by_road(model)  # Once, and not in every draw.
+    if model.settings.ranking.by != "loss_total":  # Closures are slow to price, and change nothing else here.
+        model = replace(model, closing=None)
     if len(model.hits):
-        for draw, (of_slopes, of_segments) in enumerate(_outcomes(doubt, places, stated, settings, jobs)):
+        for draw, (of_slopes, of_segments) in enumerate(_outcomes(model, places, stated, jobs)):
             by_slope.add(draw, of_slopes)
             by_segment.add(draw, of_segments)
             total_pll[draw] = of_slopes.pll.sum()
             if draw % _DRAWS_A_BATCH == 0:
                 progress("Drawing errors", draw / stated.draws)
 
-    swings, n_slopes, n_segments = swings_of(doubt, settings), len(places.toe_m), len(places.length_m)
+    swings = swings_of(model, stated)
+    n_slopes, n_segments = len(places.toe_m), len(places.length_m)
     slopes = by_slope.ranges(n_slopes).assign(
         driver=largest(whole_spreads(swings, places.slope, n_slopes)),
         rank_driver=largest(spreads(swings.own, places.slope, n_slopes)),
@@ -113,17 +116,17 @@ def with_uncertainty(
     return layers | {
         "slopes": _joined(layers["slopes"], "slopes", slopes),
         "segments": _joined(layers["segments"], "segments", segments.iloc[places.layer_order]),
-        "run": pd.concat([layers["run"], _run_rows(total_pll, whole_run, stated)], ignore_index=True),
+        "run": pd.concat([layers["run"], _run_rows(total_pll, whole_run)], ignore_index=True),
     }
 
 
-def _places_of(layers: dict[str, pd.DataFrame], survey: Survey, model: Model, settings: Settings) -> Places:
+def _places_of(layers: dict[str, pd.DataFrame], model: Model) -> Places:
+    survey, settings = model.survey, model.settings
     spans, count = segment_spans(survey, settings), len(layers["segments"])
     table, slope = segment_places(survey, spans, count), model.hits.slope.to_numpy()
     segment, order = segment_at(spans, model.hits.at_m), layer_order(table, settings)
     segments = np.intersect1d(segment, order[layers["segments"].assessed.to_numpy()])
     return Places(
-        survey=survey,
         slope=slope,
         segment=segment,
         slopes=np.intersect1d(slope, np.flatnonzero(layers["slopes"].pll.notna())),
@@ -135,20 +138,18 @@ def _places_of(layers: dict[str, pd.DataFrame], survey: Survey, model: Model, se
     )
 
 
-def _outcomes(
-    doubt: Doubted, places: Places, stated: Uncertainty, settings: Settings, jobs: int
-) -> Iterator[tuple[Outcome, Outcome]]:
+def _outcomes(model: Model, places: Places, stated: Uncertainty, jobs: int) -> Iterator[tuple[Outcome, Outcome]]:
     """Each draw's slopes and segments, in the order of the draws."""
 
     def one(draw: int) -> tuple[Outcome, Outcome]:
-        model = doubt.with_errors(doubt.drawn_errors(stated.seed, draw))
+        drawn = scenario_of(drawn_errors(model, stated, draw)).applied_to(model)
         try:
-            totals = Totals(evaluate(model, settings), settings, jobs=1)
+            totals = Totals(evaluate(drawn), model.settings, jobs=1)
         except InputError as error:
             raise InputError(f"In a draw of [uncertainty], {error} Or narrow its ranges.") from None
-        return _of_slopes(totals, places), _of_segments(totals, model, places)
+        return _of_slopes(totals, places), _of_segments(totals, drawn, places)
 
-    with threads(1 if doubt.model.closing else jobs) as pool:  # Detours are remembered, and not under a lock.
+    with threads(1 if model.closing else jobs) as pool:  # Detours are remembered, and not under a lock.
         for first in range(0, stated.draws, _DRAWS_A_BATCH):
             yield from pool.map(one, range(first, min(first + _DRAWS_A_BATCH, stated.draws)))
 
@@ -163,7 +164,7 @@ def _of_slopes(totals: Totals, places: Places) -> Outcome:
 def _of_segments(totals: Totals, model: Model, places: Places) -> Outcome:
     count = len(places.length_m)
     sums = totals.sums(places.segment, count).iloc[places.segments]
-    worst = worst_windows(places.survey, model, totals, places.spans, count)[places.segments]
+    worst = worst_windows(model.survey, model, totals, places.spans, count)[places.segments]
     risk_class = totals.classed(pd.DataFrame(worst, columns=["worst_nf", "most_deaths"])).risk_class
     per_km = 1000 / places.length_m[places.segments]
     return _outcome(sums.pll, ranks(sums[totals.settings.ranking.by] * per_km), risk_class)
@@ -179,10 +180,13 @@ def _joined(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.DataFram
     return with_ranges(layer, name, ranges.assign(p_unacceptable=ranges.p_unacceptable.where(layer.risk_class.notna())))
 
 
-def _run_rows(total_pll: np.ndarray, spread: pd.Series, stated: Uncertainty) -> pd.DataFrame:
+def _run_rows(total_pll: np.ndarray, spread: pd.Series) -> pd.DataFrame:
     facts = dict(zip(("pll_p05", "pll_p95"), np.quantile(total_pll, _BOUNDS), strict=True))
     facts |= {f"share.{name}": value / (spread.sum() or 1) for name, value in spread.items()}
-    rows = [(f"uncertainty.{name}", str(float(value))) for name, value in facts.items()]
-    if unset := [f"{key} = {getattr(stated, key):g}" for key in stated.left_built_in]:
-        rows.append(("warning", f"Ranges rest on illustrative values under [uncertainty]: {', '.join(unset)}."))
-    return as_layer("run", pd.DataFrame(rows, columns=["name", "value"]).assign(source=None))
+    rows: list[RunRow] = [(f"uncertainty.{name}", str(float(value)), None) for name, value in facts.items()]
+    return run_rows(rows)
+
+
+def range_cautions(stated: Uncertainty) -> list[Caution]:
+    defaults = stated.defaults_among(key for key in Uncertainty.model_fields if key not in ("draws", "seed"))
+    return [caution(Code.RANGE_DEFAULTS, values=defaults)] if defaults else []

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gis_risk.layers.uncertainty.errors import Doubted
+from gis_risk.layers.uncertainty.errors import error_of_hit, no_errors, ranges_of, scenario_of
 from gis_risk.model.evaluate import evaluate
-from gis_risk.settings import Settings
+from gis_risk.model.tables import Model
+from gis_risk.settings.uncertainty import Uncertainty
 
 _WIDEST_RATIO = 1e6  # Debris may not arrive at all at one end of a range, and zero has no logarithm.
 
@@ -29,15 +30,17 @@ class Swings(NamedTuple):
     own: dict[str, Swing]
 
 
-def swings_of(doubted: Doubted, settings: Settings) -> Swings:
+def swings_of(model: Model, stated: Uncertainty) -> Swings:
+    unpriced = replace(model, closing=None)
+
     def pll(name: str, error: float) -> np.ndarray:
-        errors = doubted.no_errors()
+        errors = no_errors(model)
         errors[name] += error
-        return evaluate(replace(doubted.with_errors(errors), closing=None), settings, curves=False).expected["pll"]
+        return evaluate(scenario_of(errors).applied_to(unpriced), curves=False).expected["pll"]
 
     swings = Swings({}, {})
-    for name, (shared, own) in doubted.ranges.items():
-        error = doubted.error_of_hit(name)
+    for name, (shared, own) in ranges_of(stated).items():
+        error = error_of_hit(model, name)
         swings.shared[name] = Swing(pll(name, -shared), pll(name, shared), np.zeros_like(error))
         swings.own[name] = Swing(pll(name, -own), pll(name, own), error)
     return swings

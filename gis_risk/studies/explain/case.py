@@ -1,23 +1,42 @@
 """One site or slope, with every number that its calculation sheet shows. It needs no GIS library."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gis_risk.arrays import Table
 from gis_risk.core import hazard, tree
 from gis_risk.core.losses import Delays
 from gis_risk.core.traffic import Traffic
+from gis_risk.model.events import Group
+from gis_risk.model.frequency import Frequency
 from gis_risk.settings.hazard import Hazard
 from gis_risk.settings.model import Settings, for_kind, for_road_class, given
-from gis_risk.site import assess_site, site_delays, site_model
+from gis_risk.site import site_facts, work_out_site
 
 
 class Input(NamedTuple):
     label: str
-    value: float | str
+    value: float
     unit: str
     source: str
+
+
+class Origins(NamedTuple):
+    """Where the numbers of one hit came from. "" means that a law or the settings gave it."""
+
+    height_m: str
+    l_ch_m: str
+    road_width_m: str
+    scar_m2: str
+    volume_m3: str
+    slide_width_m: str
+    aadt: str = ""
+    speed_kmh: str = ""
+    road_class: str | None = None
+    place: tuple[str, float] | None = None  # Route and chainage.
 
 
 @dataclass(frozen=True)
@@ -26,24 +45,53 @@ class Case:
     facts: dict[str, Any]  # The result's columns, None where they are empty.
     settings: Settings  # Those of its kind.
     given_settings: Settings  # The same with nothing built in, to tell what the user gave.
-    factors: list[Input]  # What multiplies its frequency, the first being that frequency.
-    slides: dict[str, np.ndarray]  # `share`, `scar_m2` and `volume_m3` of each event.
-    events: tree.Events
-    hits: tree.Hits
+    frequency: list[Input]  # Its base rate, and then each factor.
+    catchment_km2: float
+    groups: list[Group]
+    events: Table
+    hits: Table
     traffic: Traffic
+    risk: tree.Evaluation
+    curves: dict[str, np.ndarray]
     toe_m: float
-    sources: list[dict[str, Any]]  # For each hit: where each measure came from, and its `place`: route and chainage.
+    origins: list[Origins]  # For each hit.
     profiles: dict[int, np.ndarray]  # For the hits that are drawn: rows of distance and height.
     delays: Delays | None  # With an [economy].
 
+    @property
+    def working(self) -> tree.Working:
+        assert self.risk.working is not None
+        return self.risk.working
+
+    @property
+    def worked_hit(self) -> int:
+        """The path that adds most to the loss of life; of a mapped slope, among those whose ground was kept."""
+        among = np.array(list(self.profiles) or range(len(self.origins)))
+        importance = self.risk.expected["pll"] + 1e-30 * self.risk.p_reach  # With no traffic, the debris decides.
+        return among[np.argmax(importance[among])]
+
+    def group_of(self, event: int) -> Group:
+        return self.groups[self.events["group"][event]]
+
     def source_of(self, table: str, *keys: str, road_class: str | None = None) -> str:
-        own = given(for_road_class(self.given_settings, road_class)).get(table, {})
-        return "settings" if any(key in own for key in keys) else "default"
+        users = given(for_road_class(self.given_settings, road_class)).get(table, {})
+        return "settings" if any(key in users for key in keys) else "default"
+
+
+def frequency_inputs(frequency: Frequency, source: str, even_if_one: Container[str] = ()) -> list[Input]:
+    """The base rate of one slope, and each factor that changes it."""
+    inputs = [Input("Failures", frequency.base.item(), "a year", source)]
+    for name, factor in (frequency.factors | {"barrier": frequency.barrier}).items():
+        if factor.or_one.item() != 1 or name in even_if_one:
+            inputs.append(Input(factor.label, factor.or_one.item(), "", factor.source))
+    return inputs
 
 
 def rate_working(model: Hazard, n_slides: float, face_m2: float) -> str:
     """The product that gives a slope's failures a year."""
-    parts = [f"{hazard.rate(model):.4g}" + " from the rain (Lu eq. 6)" * model.is_from_rain]
+    parts = [f"{hazard.rate(model):.4g}"]
+    if model.is_from_rain:
+        parts[0] += " from the rain (Lu eq. 6)"
     if model.f_per_face_ha is None:
         parts.append(f"{n_slides:.4g} slides' worth of ground")
     else:
@@ -54,35 +102,31 @@ def rate_working(model: Hazard, n_slides: float, face_m2: float) -> str:
 
 
 def site_case(settings: Settings) -> Case:
-    facts = assess_site(settings)
-    assert settings.site is not None
-    site, model = settings.site, site_model(settings.site, settings)
-    own = for_kind(settings, site.kind, built_in=False)
-    source = "default" if "frequency" in facts["assumed"] else "settings"
-    toe_m, rates = model.slides["face_width_m"].max(), model.settings.hazard
-    if rates.is_from_rain or model.f_failure != hazard.rate(rates):
-        source += f": {rate_working(rates, 1, toe_m * site.height_m)}"
-    factors = [Input("Failures", model.f_failure, "a year", source)]
-    factors += [Input("Rating factor", model.rating_factor, "", "ratings")] * bool(site.rated)
-    sources = dict.fromkeys(("height_m", "l_ch_m", "road_width_m", "scar_m2", "volume_m3", "slide_width_m"), "typed")
-    sources |= {
-        name: ""
-        for name in ("scar_m2", "volume_m3", "slide_width_m")
-        if not getattr(site, name) or model.settings.hazard.sizes
-    }
-    each_hit = [sources | {"place": None, "aadt": "", "speed_kmh": "", "road_class": None}] * len(model.hits.event)
+    worked = work_out_site(settings)
+    site, rates = worked.site, worked.group.settings.hazard
+
+    source = "default" if "frequency" in worked.assumed else "settings"
+    if rates.is_from_rain or worked.frequency.base.item() != hazard.rate(rates):
+        source += f": {rate_working(rates, 1, worked.toe_m * site.height_m)}"
+
+    # With a list of sizes, the typed size is only the largest.
+    sizes = ("scar_m2", "volume_m3", "slide_width_m")
+    scar, volume, width = ("typed" if getattr(site, name) and not rates.sizes else "" for name in sizes)
     return Case(
-        "One slope",
-        facts,
-        model.settings,
-        own,
-        factors,
-        model.slides,
-        model.events,
-        model.hits,
-        model.traffic,
-        toe_m,
-        each_hit,
-        {},
-        site_delays(site, model) if settings.economy else None,
+        title="One slope",
+        facts=site_facts(worked),
+        settings=worked.group.settings,
+        given_settings=for_kind(settings, site.kind, built_in=False),
+        frequency=frequency_inputs(worked.frequency, source, ["rating_factor"] if site.rated else []),
+        catchment_km2=site.catchment_km2 or np.nan,
+        groups=[worked.group],
+        events=worked.events,
+        hits=worked.hits,
+        traffic=worked.traffic,
+        risk=worked.risk,
+        curves={way: curve.total for way, curve in worked.curves.items()},
+        toe_m=worked.toe_m,
+        origins=[Origins("typed", "typed", "typed", scar, volume, width)] * len(worked.hits["event"]),
+        profiles={},
+        delays=worked.priced.delays if worked.priced else None,
     )

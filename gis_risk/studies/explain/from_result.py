@@ -11,20 +11,17 @@ from gis_risk.errors import InputError, suggestion
 from gis_risk.layers.slopes import toe_lengths_m
 from gis_risk.layers.totals import Totals
 from gis_risk.layers.windows import segment_at, segment_spans
-from gis_risk.model.evaluate import as_arrays, evaluate
-from gis_risk.model.expand import Model, expand
+from gis_risk.model.assumed import flag
+from gis_risk.model.evaluate import evaluate
+from gis_risk.model.events import risk_of
+from gis_risk.model.expand import expand
+from gis_risk.model.pricing import as_delays
+from gis_risk.model.tables import Model
 from gis_risk.network.segments import windows
 from gis_risk.result import Result
-from gis_risk.settings.model import Settings, for_kind, given
-from gis_risk.studies.explain.case import Case, Input, rate_working
-from gis_risk.survey.tables import Survey, only_slopes
-
-_FACTORS = {
-    "failure_factor": ("Failure factor", "column"),
-    "rating_factor": ("Rating factor", "ratings"),
-    "climate_factor": ("Rainfall scaling's factor", "settings"),
-    "reach_factor": ("Share that passes a barrier", "column"),
-}
+from gis_risk.settings.model import Settings, for_kind
+from gis_risk.studies.explain.case import Case, Origins, frequency_inputs, rate_working
+from gis_risk.survey.tables import as_arrays, only_slopes
 
 
 class SegmentCase(NamedTuple):
@@ -51,78 +48,68 @@ def _facts(row: pd.Series) -> dict[str, Any]:
     return {name: None if pd.isna(value) is True else value for name, value in row.drop("geometry").items()}
 
 
-def _without_prices(settings: Settings) -> Settings:
-    """Losses are read from the result, which saves working out the detours again."""
-    tables = {name: table for name, table in given(settings).items() if name not in ("economy", "ranking")}
-    tables["kinds"] = {name: own | {"economy": {}} for name, own in tables.get("kinds", {}).items()}
-    return Settings(**tables)
-
-
 def _delays(result: Result, slope_id: str) -> Delays | None:
     if result.delays is None:
         return None
     rows = result.delays[result.delays.slope_id == slope_id]
-    return Delays(*(rows[name].to_numpy() for name in Delays._fields))
+    return as_delays(as_arrays(rows))
 
 
 def slope_case(result: Result, row: int) -> Case:
-    survey, settings, facts = result._survey(), result.settings, _facts(result.slopes.iloc[row])
-    survey = only_slopes(survey, np.arange(len(survey.slopes)) == row)
-    model = expand(survey, _without_prices(settings))
-    slope = model.slopes.iloc[0]
-    source = "default" if "frequency" in facts["assumed"] else slope.failure_source
-    if slope.failure_source == "settings":
-        source += f": {rate_working(for_kind(settings, facts['kind']).hazard, slope.n_slides, slope.face_m2)}"
-    factors = [Input("Failures", slope.f_failure, "a year", source)]
-    factors += [
-        Input(label, slope[key], "", of)
-        for key, (label, of) in _FACTORS.items()
-        if pd.notna(slope[key]) and slope[key] != 1
-    ]
-    events, hits = as_arrays(model)
+    settings, facts = result.settings, _facts(result.slopes.iloc[row])
+    survey = only_slopes(result.survey, np.arange(len(result.slopes)) == row)
+    model = expand(survey, settings, priced=False)  # Its losses are read from the result.
+    slope, of_kind = model.slopes.iloc[0], for_kind(settings, facts["kind"])
+
+    source = "default" if slope.assumed & flag("frequency", True) else slope.failure_source
+    if not model.frequency.has_own_rate.item():
+        source += f": {rate_working(of_kind.hazard, slope.n_slides, slope.face_m2)}"
+
+    events, hits = as_arrays(model.events), as_arrays(model.hits)
+    risk = risk_of(events, hits, model.traffic, model.groups, settings, keep_working=True)
     return Case(
         title=f"Slope {facts['slope_id']}",
         facts=facts,
-        settings=for_kind(settings, facts["kind"]),
+        settings=of_kind,
         given_settings=for_kind(settings, facts["kind"], built_in=False),
-        factors=factors,
-        slides={name: model.events[name].to_numpy() for name in ("share", "scar_m2", "volume_m3")},
+        frequency=frequency_inputs(model.frequency, source),
+        catchment_km2=slope.catchment_km2,
+        groups=model.groups,
         events=events,
         hits=hits,
         traffic=model.traffic,
+        risk=risk,
+        curves={way: curve.total for way, curve in risk.whole_curves(settings.criteria.f_negligible).items()},
         toe_m=toe_lengths_m(model)[0],
-        sources=_sources(survey, model),
-        profiles=_profiles(survey, model),
+        origins=_origins(model),
+        profiles=_profiles(model),
         delays=_delays(result, facts["slope_id"]),
     )
 
 
-def _sources(survey: Survey, model: Model) -> list[dict[str, Any]]:
-    slope, hits, routes = model.slopes.iloc[0], model.hits, survey.routes
+def _origins(model: Model) -> list[Origins]:
+    slope, hits, routes, roads = model.slopes.iloc[0], model.hits, model.survey.routes, model.survey.roads
     measured = "inferred" if pd.notna(slope.inferred_height_m) else "measured"
-    own = {
-        name: measured if pd.isna(slope[name]) else "column"
-        for name in ("height_m", "l_ch_m", "scar_m2", "slide_width_m")
-    }
-    own["volume_m3"] = "" if pd.isna(slope.volume_m3) else "column"
+    of_slope = {"volume_m3": "" if pd.isna(slope.volume_m3) else "column"}
+    for name in ("height_m", "l_ch_m", "scar_m2", "slide_width_m"):
+        of_slope[name] = measured if pd.isna(slope[name]) else "column"
+
     at_m, stretch = hits.at_m.to_numpy(), model.stretches.iloc[hits.stretch]
-    places = zip(
-        routes.pieces.route.to_numpy()[routes.piece_at(at_m)], routes.value_at("chainage_m", at_m), strict=True
-    )
-    table = pd.DataFrame(
+    route = routes.pieces.route.to_numpy()[routes.piece_at(at_m)]
+    of_hits = pd.DataFrame(
         {
-            "place": list(places),
-            "road_width_m": survey.roads.width_source.replace("dem", "measured").to_numpy()[hits.road],
+            "place": list(zip(route, routes.value_at("chainage_m", at_m), strict=True)),
+            "road_width_m": roads.width_source.replace("dem", "measured").to_numpy()[hits.road],
             "aadt": np.where(stretch.aadt.notna(), "column", ""),
             "speed_kmh": np.where(stretch.speed_kmh.notna(), "column", ""),
-            "road_class": survey.roads.road_class.to_numpy()[hits.road],
+            "road_class": roads.road_class.to_numpy()[hits.road],
         }
     )
-    return table.assign(**own).to_dict("records")
+    return [Origins(**of_hit) for of_hit in of_hits.assign(**of_slope).to_dict("records")]
 
 
-def _profiles(survey: Survey, model: Model) -> dict[int, np.ndarray]:
-    profiles = {}
+def _profiles(model: Model) -> dict[int, np.ndarray]:
+    survey, profiles = model.survey, {}
     for impact, line in survey.drawings.groupby("impact"):
         along_m = np.cumsum(np.append(0, ground.step_lengths_m(line[["x", "y"]].to_numpy(), survey.crs)))
         for hit in np.flatnonzero(model.hits.is_main & (model.hits.impact == impact)):
@@ -145,7 +132,7 @@ def _segment_case(result: Result, row: int) -> SegmentCase:
 
 def _class_curves(result: Result, facts: dict[str, Any], impact: int) -> dict[str, np.ndarray]:
     """The curves of the worst window of the segment, which is found again through one of its impacts."""
-    survey, settings = result._survey(), _without_prices(result.settings)
+    survey, settings = result.survey, result.settings
     spans, crossings = segment_spans(survey, settings), survey.crossings
     near = np.unique(segment_at(spans, crossings.at_m[crossings.impact == impact]))
     from_m = np.minimum(spans.first_m, spans.last_m).groupby(spans.segment).min()
@@ -157,8 +144,8 @@ def _class_curves(result: Result, facts: dict[str, Any], impact: int) -> dict[st
 
     is_near = np.any([inside(crossings.at_m, one) for one in stretches.itertuples()], axis=0)
     keep = np.isin(np.arange(len(survey.slopes)), survey.scars.slope.to_numpy()[crossings.scar[is_near]])
-    model = expand(only_slopes(survey, keep), settings)
-    totals = Totals(evaluate(model, settings), settings, 1)
+    model = expand(only_slopes(survey, keep), settings, priced=False)
+    totals = Totals(evaluate(model), settings, 1)
     owners = [inside(model.hits.at_m, one).to_numpy(int) for one in stretches.itertuples()]
     worst = max(owners, key=lambda owner: totals.curves_of(owner, np.ones(1)).worst_nf[0])
     return {way: totals.curves_of(worst, np.ones(1), way).total for way in totals.evaluation.exposure}

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from gis_risk.core import tree
-from gis_risk.core.losses import Delays, arrivals
+from gis_risk.core.lines import Line
+from gis_risk.core.losses import Delays
 from gis_risk.settings import Settings
 from gis_risk.studies.explain.case import Case
-from gis_risk.studies.explain.working import MOST_ROWS, Block, Line, digits, steps
+from gis_risk.studies.explain.working import MOST_ROWS, Block, digits, steps
 
 _STATES = {"lane": "A lane is open", "detour": "Closed, with a detour", "cut_off": "Closed, no way round"}
 _PARTS = {"loss_life": "Life", "loss_travel": "Travel", "loss_operating": "Operating", "loss_repair": "Repair"}
@@ -25,7 +25,7 @@ _PRICES = {
 }
 
 
-def slope_losses(case: Case, evaluation: tree.Evaluation) -> list[Block]:
+def slope_losses(case: Case) -> list[Block]:
     economy, delays, facts = case.settings.economy, case.delays, case.facts
     if economy is None or delays is None or facts.get("loss_total") is None:
         return []
@@ -34,17 +34,17 @@ def slope_losses(case: Case, evaluation: tree.Evaluation) -> list[Block]:
         (f"Days closed, from {step.from_m3:,.7g} m³", digits(step.days), "settings")
         for step in economy.closure_days_by_volume
     ]
-    f_arrives = arrivals(case.events.f_event, case.hits.event, evaluation.p_reach)
-    lines: list[Line] = [
-        ("Road closed", "every lane blocked, a year", facts["f_closed"], "Cheng eq. 11"),
-        ("Person minutes", "Σ T × occupants", delays.vehicle_minutes() @ delays.occupants, ""),
-        ("Arrivals", "Σ f × chance of arriving", f_arrives.sum(), ""),
-        ("Volume that arrives, m³", "Σ f × chance of arriving × V", f_arrives @ case.slides["volume_m3"], ""),
-        ("Life", "loss of life × its value × index", facts["loss_life"], "Cheng eq. 15"),
-        ("Travel", "person minutes × their price × index", facts["loss_travel"], "Cheng eq. 17"),
-        ("Operating", "T × a vehicle's minute × index", facts["loss_operating"], "Cheng eq. 18"),
-        ("Repair", "(arrivals × price + volume × price) × index", facts["loss_repair"], ""),
-        ("Total", "the sum of those four", facts["loss_total"], "Cheng eq. 19"),
+    f_arrives = case.working.f_arrives
+    lines = [
+        Line("Road closed", "every lane blocked, a year", facts["f_closed"], "Cheng eq. 11"),
+        Line("Person minutes", "Σ T × occupants", delays.vehicle_minutes() @ delays.occupants),
+        Line("Arrivals", "Σ f × chance of arriving", f_arrives.sum()),
+        Line("Volume that arrives, m³", "Σ f × chance of arriving × V", f_arrives @ case.events["volume_m3"]),
+        Line("Life", "loss of life × its value × index", facts["loss_life"], "Cheng eq. 15"),
+        Line("Travel", "person minutes × their price × index", facts["loss_travel"], "Cheng eq. 17"),
+        Line("Operating", "T × a vehicle's minute × index", facts["loss_operating"], "Cheng eq. 18"),
+        Line("Repair", "(arrivals × price + volume × price) × index", facts["loss_repair"]),
+        Line("Total", "the sum of those four", facts["loss_total"], "Cheng eq. 19"),
     ]
     return [
         Block(f"Prices, in {economy.currency}", [("Price", "Value", "From"), *prices], "<><"),

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from gis_risk.core import runout, tree
+from gis_risk.core import runout
 from gis_risk.present.figures import new_figure, rendered
 from gis_risk.present.fn_plot import draw_fn
 from gis_risk.studies.explain.case import Case
@@ -43,7 +43,7 @@ def _figures(sheet: Sheet) -> dict[str, str]:
 
 def _draw_section(both: Sequence[Axes], case: Case, hit: int) -> None:
     section, chances = both
-    height_m, l_ch_m, width_m = case.hits.height_m[hit], case.hits.l_ch_m[hit], case.hits.road_width_m[hit]
+    height_m, l_ch_m, width_m = (case.hits[name][hit] for name in ("height_m", "l_ch_m", "road_width_m"))
     along_m, z = case.profiles.get(hit, np.array([[0, height_m], [l_ch_m, 0]])).T
     z, floor = z - z[0] + height_m, -0.3 * height_m
     section.fill_between([*along_m, l_ch_m + width_m], [*z, 0], floor, color=_GROUND, alpha=0.35, linewidth=0)
@@ -57,17 +57,13 @@ def _draw_section(both: Sequence[Axes], case: Case, hit: int) -> None:
     section.annotate(f"road, {width_m:.1f} m", (l_ch_m, 0), (0, -12), textcoords="offset points")
     section.set(ylim=(floor, 1.25 * height_m), ylabel="Above the road, m")
 
-    # Slides at tabled angles are separate events, so the chance is the mean over those of this size and place.
-    event, events = case.hits.event[hit], case.events
-    same = (
-        np.isclose(case.slides["volume_m3"], case.slides["volume_m3"][event])
-        if case.settings.runout.model == "cheng"
-        else [event]
-    )
-    median, sigma, share = events.median_mobility[same], events.sigma[same], case.slides["share"][same]
+    # One slide may run in several ways, each an event, so the chance is the mean over those of its place and size.
+    events, event = case.events, case.hits["event"][hit]
+    same = (events["scar"] == events["scar"][event]) & (events["size"] == events["size"][event])
+    median, sigma, share = events["median_mobility"][same], events["sigma"][same], events["share"][same]
     distance_m = np.linspace(0, max(1.5 * (l_ch_m + width_m), 1.8 * median.max() * height_m), 300)
     chance = runout.chance_of_passing(distance_m[:, None] / height_m, median, sigma) @ share / share.sum()
-    arrives_m = tree.mobilities(events, case.hits)[0][hit] * height_m
+    arrives_m = case.hits["mobility_arrives"][hit] * height_m
     chances.plot(distance_m, chance, color=_DEBRIS)
     chances.fill_between(distance_m, chance, where=distance_m >= arrives_m, color=_DEBRIS, alpha=0.15, linewidth=0)
     chances.axvspan(l_ch_m, l_ch_m + width_m, color="black", alpha=0.15, linewidth=0)

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gis_risk.core import criteria, societal, tree
+from gis_risk.core import criteria
+from gis_risk.core.lines import Line
+from gis_risk.notes import SEPARATOR
 from gis_risk.present.text import assumptions, chainage, figure, plain, table
 from gis_risk.settings import Settings
 from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.losses import segment_losses, slope_losses
-from gis_risk.studies.explain.working import Block, Line, digits, steps, worked_hit, working
+from gis_risk.studies.explain.working import Block, digits, steps, working
 
 if TYPE_CHECKING:
     from gis_risk.studies.explain.from_result import SegmentCase
@@ -51,18 +53,11 @@ class Sheet:
 
 def slope_sheet(case: Case) -> Sheet:
     sheet = _opening(case.title, case.facts, case.settings)
-    if not len(case.hits.event):
+    if not case.origins:
         return sheet
-    case = replace(case, events=replace(case.events, encounter=0 * case.events.encounter))
-    evaluation = tree.evaluate(case.events, case.hits, case.traffic, [case.settings.encounter], case.settings)
-    every, first, limits = np.arange(len(case.hits.event)), np.zeros(1, int), case.settings.criteria
-    curves = {
-        way: societal.curves(exposure, every, first, first + len(every), limits.f_negligible).total
-        for way, exposure in evaluation.exposure.items()
-    }
-    blocks = [*working(case, evaluation), _by_vehicle(case, evaluation), *_classing(curves, case.toe_m, case.settings)]
-    blocks = [*sheet.blocks, *blocks, *slope_losses(case, evaluation)]
-    return replace(sheet, blocks=blocks, curves=curves, toe_m=case.toe_m, section=(case, worked_hit(case, evaluation)))
+    classing = _classing(case.curves, case.toe_m, case.settings)
+    blocks = [*sheet.blocks, *working(case), _by_vehicle(case), *classing, *slope_losses(case)]
+    return replace(sheet, blocks=blocks, curves=case.curves, toe_m=case.toe_m, section=(case, case.worked_hit))
 
 
 def segment_sheets(case: "SegmentCase") -> list[Sheet]:
@@ -76,10 +71,8 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
         (name, digits(whole), digits(here / whole) if whole else "", digits(here))
         for name, here, whole in case.shares[["slope_id", "pll", "slope_pll"]].itertuples(index=False)
     ]
-    header, total = (
-        ("Slope", "Its loss of life", "Share on this segment", "Loss of life here"),
-        digits(case.shares.pll.sum()),
-    )
+    header = ("Slope", "Its loss of life", "Share on this segment", "Loss of life here")
+    total = digits(case.shares.pll.sum())
     shares = Block(
         "Its slopes",
         [header, *rows, ("Potential loss of life, a year", "", "", total)],
@@ -98,16 +91,16 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
 
 def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
     assumed = facts["assumed"].split(", ") if facts["assumed"] else []
-    verdict = (
-        f"Risk class: {facts['risk_class'] or 'unknown'}{' (provisional)' * bool(assumed and facts['risk_class'])}"
-    )
+    verdict = f"Risk class: {facts['risk_class'] or 'unknown'}"
+    if assumed and facts["risk_class"]:
+        verdict += " (provisional)"
     shown = facts | {"pll": "unknown" if facts["pll"] is None else facts["pll"]}
     rows = [
         (label, figure(value) if isinstance(value, float) else str(value))
         for key, label in _FINDINGS.items()
         if (value := shown.get(key)) not in ("", None)
     ]
-    notes = [f"Note: {note}." for note in (facts.get("notes") or "").split("; ") if note]
+    notes = [f"Note: {note}." for note in (facts.get("notes") or "").split(SEPARATOR) if note]
     return Sheet(
         title,
         verdict,
@@ -117,8 +110,8 @@ def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
     )
 
 
-def _by_vehicle(case: Case, evaluation: tree.Evaluation) -> Block:
-    columns = np.array([evaluation.by_vehicle[key] for key in _BY_VEHICLE]).T
+def _by_vehicle(case: Case) -> Block:
+    columns = np.array([case.risk.by_vehicle[key] for key in _BY_VEHICLE]).T
     rows = [(name, *map(figure, row)) for name, row in zip(case.traffic.names, columns, strict=True) if row.any()]
     header = ("Vehicle", "Vehicles hit", "Persons hit", "Vehicles colliding", "Persons colliding", "Deaths")
     return Block("By vehicle type, a year", [header, *rows, ("All", *map(figure, columns.sum(axis=0)))], "<>>>>>")
@@ -129,16 +122,15 @@ def _classing(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -
     rows = [(way, *(figure(f[n - 1]) if n <= len(f) else "-" for n in _FN_POINTS)) for way, f in curves.items()]
     people = "by the vehicle" if settings.consequence.persons == "by_vehicle" else "one by one"
     text = f"Over all runouts and periods, with people coming {people}. All F(N) add up to the loss of life."
-    worst, factor = int(np.argmax(both * np.arange(1, len(both) + 1))), float(criteria.allowance(toe_m, limits))
-    worst_nf, most_deaths = criteria.extremes(both, limits)
-    fn_ratio, _ = criteria.classify(worst_nf, most_deaths, toe_m, limits)
-    lines: list[Line] = [
-        ("Worst N", "where N × F(N) is greatest", worst + 1, ""),
-        ("F at that N", "a year", both[worst], ""),
-        *[("Allowance", f"toe of {toe_m:.0f} m / {limits.length_m:g} m", factor, "")] * (factor > 1),
-        ("F-N ratio", f"N × F / {limits.f_unacceptable * factor:.4g}", fn_ratio.item(), ""),
-        ("Most deaths", f"with F of {limits.f_negligible:g} or more", most_deaths.item(), ""),
+    verdict = criteria.judge(both, toe_m, limits)
+    lines = [
+        Line("Worst N", "where N × F(N) is greatest", verdict.worst_n),
+        Line("F at that N", "a year", verdict.f_worst),
     ]
+    if verdict.allowance > 1:
+        lines.append(Line("Allowance", f"toe of {toe_m:.0f} m / {limits.length_m:g} m", verdict.allowance))
+    lines.append(Line("F-N ratio", f"N × F / {limits.f_unacceptable * verdict.allowance:.4g}", verdict.fn_ratio))
+    lines.append(Line("Most deaths", f"with F of {limits.f_negligible:g} or more", verdict.most_deaths))
     rule = (
         f"Unacceptable if the ratio is over 1 or deaths pass {limits.n_unacceptable:,}; else intense scrutiny if they "
         f"reach {limits.n_scrutiny:,}; else ALARP if it is over {limits.f_acceptable / limits.f_unacceptable:g}."

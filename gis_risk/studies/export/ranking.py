@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from gis_risk.errors import InputError
 from gis_risk.io.catalogue import COLUMNS, LAYERS
-from gis_risk.model.expand import ASSUMPTIONS
+from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.present.spreadsheet import csv_text
 from gis_risk.present.text import assumptions, chainage
 from gis_risk.result import Result

@@ -11,25 +11,28 @@ from scipy.optimize import minimize_scalar
 from scipy.special import gammaincinv, gammaln
 
 from gis_risk.core import hazard
+from gis_risk.core.runout import arrivals
 from gis_risk.errors import InputError, count, listing
-from gis_risk.pipeline import assess_survey
+from gis_risk.model.evaluate import evaluate
+from gis_risk.model.expand import expand
+from gis_risk.model.scenario import Scenario
+from gis_risk.model.tables import Model
 from gis_risk.result import Result
-from gis_risk.settings.hazard import Hazard
-from gis_risk.settings.model import Settings, for_kind, given, left_at_default, name_of
+from gis_risk.settings.hazard import HONG_KONG_RAIN
+from gis_risk.settings.model import for_kind, given, left_at_default, name_of, rebuilt
 from gis_risk.settings.precedence import layered
 from gis_risk.studies.fit_incidents.tying import (
     Records,
-    could_be_recorded,
-    f_with_factors,
     is_all_recorded,
     kinds_of,
     tie,
 )
+from gis_risk.survey.tables import UNKNOWN
 
 _SIZE_LIMITS_M3 = (5, 20, 100, 1000)
 _MIN_VOLUMES = 10
 _FEW_INCIDENTS = 10
-_TRIAL_RATE = 1e-3  # Any would do, since arrivals are proportional to it. A low one keeps F-N curves short.
+_TRIAL_RATE = 1e-3  # Any would do, since arrivals are proportional to it.
 _MAX_RATE = 1000  # The most that a setting or a column may be.
 _SPREAD_RANGE = (0.03, 10.0)
 Hazards = dict[str, dict[str, Any]]  # A [hazard] table for each kind; "" is slopes with no kind.
@@ -52,26 +55,28 @@ def fit_incidents(
 ) -> IncidentFit:
     if any(for_kind(result.settings, kind).hazard.rainfall_scaling != 1 for kind in set(kinds_of(result.slopes))):
         raise InputError("the result is a climate scenario, and records are not. Run it without rainfall_scaling.")
-    tied = tie(incidents, result, records, warnings)
+    model = expand(result.survey, result.settings, priced=False)
+    before = _f_recorded(model, records)
+    is_seen = before > 0  # A slope that wasn't assessed, or whose failures would go unseen, is no evidence either way.
+    tied = tie(incidents, result, is_seen, records, warnings)
     used, slopes, kind = tied[tied.slope >= 0], result.slopes, kinds_of(result.slopes)
     if used.empty:
         reasons = listing(f"{n} {reason}" for reason, n in tied.left_out.value_counts().items())
         raise InputError(f"no incident fits a slope ({reasons}). Check --crs, --years and --within.")
     n = np.bincount(used.slope, minlength=len(slopes))
-    is_seen, has_own = could_be_recorded(slopes, records), (slopes.failure_source == "column").to_numpy(bool)
+    has_own = model.frequency.has_own_rate
     # A slope with a frequency of its own doesn't use its kind's rate, so it tells nothing about that rate.
     members = {name: (kind == name) & is_seen & ~has_own for name in sorted(set(kind))}
     members = {name: mask for name, mask in members.items() if n[mask].any()}
     volumes_m3 = {name: used.volume_m3[mask[used.slope]].dropna().to_numpy() for name, mask in members.items()}
-    hazards = _fit_hazards(result, records, members, volumes_m3, n)
-    fitted = _assessed_with(result, hazards) if hazards else slopes
+    hazards = _fit_hazards(model, records, members, volumes_m3, n)
+    fitted = _with_hazards(model, hazards)
 
     expected = records.years * _f_recorded(fitted, records) * is_seen
     is_updated = (expected > 0) & (np.isin(kind, list(hazards)) | has_own)
     if spread is None:
         spread = estimate_spread(n[is_updated], expected[is_updated])
     factor = np.where(is_updated, posterior_factor(n, expected, spread), 1)
-    before = _f_recorded(slopes, records) * is_seen
     kinds = [
         {
             "kind": name,
@@ -87,14 +92,14 @@ def fit_incidents(
         for name in sorted(set(kind[is_seen]))
     ]
     updated = slopes.assign(
-        f_failure=np.minimum(fitted.f_failure * factor, _MAX_RATE),
+        f_failure=np.minimum(fitted.frequency.base * factor, _MAX_RATE),
         failure_source=slopes.failure_source.where(~is_updated, "column"),
         n_incidents=n,
         n_expected=expected,
-        f_prior=fitted.f_failure,
+        f_prior=fitted.frequency.base,
     )
     warnings = [*warnings, *_cautions(used, kinds, hazards, int((has_own & is_updated).sum()))]
-    return IncidentFit(records, tied, hazards, _as_tables(result, hazards), kinds, spread, updated, warnings)
+    return IncidentFit(records, tied, hazards, _as_tables(model, hazards), kinds, spread, updated, warnings)
 
 
 def posterior_factor(n: np.ndarray, expected: np.ndarray, spread: float) -> np.ndarray:
@@ -129,7 +134,7 @@ def size_classes(volumes_m3: np.ndarray) -> list[tuple[float, float]]:
 
 
 def _fit_hazards(
-    result: Result,
+    model: Model,
     records: Records,
     members: Mapping[str, np.ndarray],
     volumes_m3: Mapping[str, np.ndarray],
@@ -140,11 +145,11 @@ def _fit_hazards(
     rates: dict[str, list[float]] = {name: [] for name in members}
     for size in range(max((len(own) or 1 for own in classes.values()), default=0)):
         trial = {
-            name: _hazard(result, name, _TRIAL_RATE, [(volume_m3, 1.0) for volume_m3, _ in own[size : size + 1]])
+            name: _hazard(model, name, _TRIAL_RATE, [(volume_m3, 1.0) for volume_m3, _ in own[size : size + 1]])
             for name, own in classes.items()
             if size < (len(own) or 1)
         }
-        per_unit_rate = records.years * _f_recorded(_assessed_with(result, trial), records) / _TRIAL_RATE
+        per_unit_rate = records.years * _f_recorded(_with_hazards(model, trial), records) / _TRIAL_RATE
         for name in trial:
             recorded = n[members[name]].sum() * (classes[name][size][1] if classes[name] else 1)
             rates[name].append(recorded / max(per_unit_rate[members[name]].sum(), 1e-300))
@@ -156,13 +161,13 @@ def _fit_hazards(
                 "failures that reached no road, add --all-recorded."
             )
         sizes = [(volume_m3, rate / sum(own)) for (volume_m3, _), rate in zip(classes[name], own, strict=False)]
-        hazards[name] = _hazard(result, name, sum(own), sizes)
+        hazards[name] = _hazard(model, name, sum(own), sizes)
     return hazards
 
 
-def _hazard(result: Result, kind: str, rate: float, sizes: list[tuple[float, float]]) -> dict[str, Any]:
+def _hazard(model: Model, kind: str, rate: float, sizes: list[tuple[float, float]]) -> dict[str, Any]:
     """The rate goes under whichever name the kind uses. With no `sizes` it keeps those that it has."""
-    old = for_kind(result.settings, kind).hazard
+    old = for_kind(model.settings, kind).hazard
     sizes = sizes or [(size.volume_m3, size.share) for size in old.sizes]
     return {
         "f_failure" if old.f_per_face_ha is None else "f_per_face_ha": float(f"{rate:.4g}"),
@@ -170,37 +175,39 @@ def _hazard(result: Result, kind: str, rate: float, sizes: list[tuple[float, flo
     }
 
 
-def _as_it_was(result: Result, kind: str) -> dict[str, Any]:
+def _as_it_was(model: Model, kind: str) -> dict[str, Any]:
     """A rate that was built in is marked as Hong Kong's, so that it still follows the rain and is still `assumed`."""
-    old = for_kind(result.settings, kind).hazard
-    if not left_at_default(for_kind(result.settings, kind, built_in=False))["frequency"]:
-        return _hazard(result, kind, hazard.rate(old), [])
-    rate = hazard.f_from_rain(Hazard()) if old.is_from_rain else hazard.rate(old)
-    return _hazard(result, kind, rate, []) | {"rate_climate": "hong_kong"}
+    old = for_kind(model.settings, kind).hazard
+    if not left_at_default(for_kind(model.settings, kind, built_in=False))["frequency"]:
+        return _hazard(model, kind, hazard.rate(old), [])
+    rate = hazard.f_from_rain(HONG_KONG_RAIN) if old.is_from_rain else hazard.rate(old)
+    return _hazard(model, kind, rate, []) | {"rate_climate": "hong_kong"}
 
 
-def _as_tables(result: Result, hazards: Hazards) -> dict[str, Any]:
+def _as_tables(model: Model, hazards: Hazards) -> dict[str, Any]:
     hazards = dict(hazards)
     if "" in hazards:  # [hazard] would also win over the kinds that weren't fitted, so theirs are spelt out.
-        hazards |= {kind: _as_it_was(result, kind) for kind in set(kinds_of(result.slopes)) - set(hazards)}
-    spelling = {name_of(name): name for name in result.settings.kinds}
+        hazards |= {kind: _as_it_was(model, kind) for kind in set(kinds_of(model.slopes)) - set(hazards)}
+    spelling = {name_of(name): name for name in model.settings.kinds}
     kinds = {spelling.get(kind, kind): {"hazard": hazards[kind]} for kind in sorted(hazards) if kind}
     return ({"hazard": hazards[""]} if "" in hazards else {}) | ({"kinds": kinds} if kinds else {})
 
 
-def _assessed_with(result: Result, hazards: Hazards) -> gpd.GeoDataFrame:
-    old, new = given(result.settings), _as_tables(result, hazards)
-    kinds = {name: layered(old.get("kinds", {}).get(name, {}), own) for name, own in new.pop("kinds", {}).items()}
-    tables = layered(old, new, {"kinds": kinds})
-    tables.pop("uncertainty", None)  # Only the expected values are needed.
-    return assess_survey(result._survey(), Settings(**tables)).slopes
+def _with_hazards(model: Model, hazards: Hazards) -> Model:
+    old, new = given(model.settings), _as_tables(model, hazards)
+    old_kinds, new_kinds = old.get("kinds", {}), new.pop("kinds", {})
+    kinds = {name: layered(old_kinds.get(name, {}), tables) for name, tables in new_kinds.items()}
+    return Scenario(settings=rebuilt(model.settings, layered(old, new, {"kinds": kinds}))).applied_to(model)
 
 
-def _f_recorded(slopes: pd.DataFrame, records: Records) -> np.ndarray:
-    """How often each slope should appear in the records."""
-    return np.nan_to_num(
-        np.where(is_all_recorded(slopes, records), f_with_factors(slopes), slopes.f_reach).astype(float)
-    )
+def _f_recorded(model: Model, records: Records) -> np.ndarray:
+    """How often each slope should appear in the records. For one of unknown risk, never."""
+    events, slopes = model.events, model.slopes
+    p_reach = evaluate(model, curves=False).p_reach
+    f_arrives = arrivals(events.f_event.to_numpy(), model.hits.event.to_numpy(), p_reach)
+    f_reach = np.bincount(events.slope, f_arrives, len(slopes))
+    f_recorded = np.where(is_all_recorded(slopes, records), model.frequency.f_failures, f_reach)
+    return np.where(slopes.status.isin(UNKNOWN), 0, f_recorded)
 
 
 def _cautions(used: pd.DataFrame, kinds: list[dict[str, Any]], hazards: Hazards, n_own: int) -> list[str]:

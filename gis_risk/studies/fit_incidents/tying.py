@@ -38,18 +38,13 @@ def is_all_recorded(slopes: pd.DataFrame, records: Records) -> np.ndarray:
     return np.isin(kinds_of(slopes), [name_of(kind) for kind in records.all_recorded]) | ("*" in records.all_recorded)
 
 
-def f_with_factors(slopes: pd.DataFrame) -> pd.Series:
-    return slopes.f_failure * slopes.failure_factor.fillna(1) * slopes.rating_factor.fillna(1)
+def tie(
+    incidents: gpd.GeoDataFrame, result: Result, is_usable: np.ndarray, records: Records, warnings: list[str]
+) -> pd.DataFrame:
+    """The incidents with `slope` (its row, or -1), `tied_by`, and why the others are `left_out`.
 
-
-def could_be_recorded(slopes: pd.DataFrame, records: Records) -> np.ndarray:
-    """A slope that wasn't assessed, or whose failures would go unseen, is no evidence either way."""
-    is_assessed = slopes.f_reach.notna() & (f_with_factors(slopes) > 0)
-    return is_assessed.to_numpy(bool) & ((slopes.f_reach > 0).to_numpy() | is_all_recorded(slopes, records))
-
-
-def tie(incidents: gpd.GeoDataFrame, result: Result, records: Records, warnings: list[str]) -> pd.DataFrame:
-    """The incidents with `slope` (its row, or -1), `tied_by`, and why the others are `left_out`."""
+    An incident is tied only to a slope that `is_usable`.
+    """
     slopes = result.slopes
     plane = ground.metric_plane(shapely.get_coordinates(result.segments.geometry.to_numpy()), slopes.crs)
     points, outlines, paths, roads = (
@@ -75,7 +70,7 @@ def tie(incidents: gpd.GeoDataFrame, result: Result, records: Records, warnings:
         "road": (roads[segment_row(result.shares.segment_id)], slope_row(result.shares.slope_id)),
     }
     slope, tied_by = np.full(len(points), -1), np.full(len(points), "", object)
-    is_usable, slope_kind = could_be_recorded(slopes, records), kinds_of(slopes)
+    slope_kind = kinds_of(slopes)
     for name, (shapes, owners) in places.items():
         point, shape = shapely.STRtree(shapes).query(points, "dwithin", records.within_m)
         owner = owners[shape]

@@ -1,7 +1,6 @@
 """What each measure would cost and do on each slope. An *option* is one measure on one slope."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,9 @@ from gis_risk.io.cells.values import as_text, name_key
 from gis_risk.layers.slopes import toe_lengths_m
 from gis_risk.layers.totals import Totals, as_table
 from gis_risk.model.evaluate import evaluate
-from gis_risk.model.expand import Model
-from gis_risk.settings.model import Settings, name_of
+from gis_risk.model.scenario import Scenario
+from gis_risk.model.tables import Model
+from gis_risk.settings.model import name_of
 from gis_risk.studies.plan.measures import EXCLUDE, NO_EFFECT, Measures
 
 DECIDED_COLUMN = "plan_measure"
@@ -44,7 +44,7 @@ def applicable(slopes: pd.DataFrame, measures: Measures) -> tuple[pd.DataFrame, 
     absent = table.kind[of_kind & ~table.kind.isin(places.kind)].unique()
     warnings = [f"{measures.path}: no slope is of the kind {listing(absent)}."] if len(absent) else []
     table = table.astype({"slope_id": object})
-    # Of the rows that share a name, the one for a slope wins over that for its kind, and that over the one for all.
+    # Rows may share a name. A row for one slope comes first. Next is a row for its kind. Last is a row for all slopes.
     parts = [
         table[of_one].merge(places[["slope", "slope_id"]]),
         table[of_kind].merge(places[["slope", "kind"]]),
@@ -74,45 +74,23 @@ def allowed(options: pd.DataFrame, slopes: pd.DataFrame, decided: pd.Series, mea
     return options.assign(number=options.groupby("slope").cumcount() + 1)  # 0 is for doing nothing.
 
 
-def outcomes(options: pd.DataFrame, model: Model, settings: Settings, number: int, jobs: int) -> pd.DataFrame:
+def outcomes(options: pd.DataFrame, model: Model, number: int, jobs: int) -> pd.DataFrame:
     """The risk after each slope's option of this `number`. Slopes don't affect each other, so one evaluation does."""
-    own = options[options.number == number]
-    slope, hit_slope = own.slope.to_numpy(), model.hits.slope.to_numpy()
-    effects = own.set_index("slope")[[*NO_EFFECT]].reindex(model.slopes.index).fillna(NO_EFFECT)
-    evaluation = evaluate(_with_works(model, effects), settings)
+    tried = options[options.number == number]
+    effects = tried.set_index("slope")[[*NO_EFFECT]].reindex(model.slopes.index).fillna(NO_EFFECT)
+    scenario = Scenario(
+        frequency_factor=(effects.failure_factor * effects.reach_factor).to_numpy(),
+        setback_m=effects.setback_m.to_numpy(),
+        open_share=effects.exposure_factor.to_numpy(),
+    )
+    totals = Totals(evaluate(scenario.applied_to(model)), model.settings, jobs)
 
-    # A slide that finds the road already shut kills nobody, but blocks it and must be cleared all the same.
-    p_open, exposure = effects.exposure_factor.to_numpy(), evaluation.exposure["both"]
-    exposure = exposure._replace(f_event=exposure.f_event * p_open[model.events.slope])
-    totals = Totals(replace(evaluation, exposure={"both": exposure}), settings, jobs)
-    sums = totals.sums(hit_slope, len(model.slopes)).iloc[slope].set_axis(own.index)
-    classed = totals.classed(as_table(totals.curves_of(hit_slope, slope)), toe_lengths_m(model)[slope])
+    slope, slope_of_hit = tried.slope.to_numpy(), model.hits.slope.to_numpy()
+    sums = totals.sums(slope_of_hit, len(model.slopes)).iloc[slope].set_axis(tried.index)
+    classed = totals.classed(as_table(totals.curves_of(slope_of_hit, slope)), toe_lengths_m(model)[slope])
     return pd.DataFrame(
-        {
-            "pll_after": sums.pll * p_open[slope],
-            "loss_after": sums.loss_total - sums.loss_life * (1 - p_open[slope]),
-            "class_after": classed.risk_class.to_numpy(),
-        }
+        {"pll_after": sums.pll, "loss_after": sums.loss_total, "class_after": classed.risk_class.to_numpy()}
     )
-
-
-def _with_works(model: Model, effects: pd.DataFrame) -> Model:
-    events, closing = model.events, model.closing
-    factor = (effects.failure_factor * effects.reach_factor).to_numpy()[events.slope]
-    return replace(
-        model,
-        events=events.assign(f_event=events.f_event * factor),
-        hits=_set_back(model.hits, effects),
-        closing=closing and closing._replace(buried=_set_back(closing.buried, effects)),
-    )
-
-
-def _set_back(crossings: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
-    setback_m, needed = effects.setback_m.to_numpy()[crossings.slope], crossings.min_mobility
-    l_ch_m = crossings.l_ch_m + setback_m
-    # The ground gained is level with the road, and whatever shielded the road before still does.
-    needed = np.where(setback_m > 0, np.maximum(needed, l_ch_m / crossings.height_m), needed)
-    return crossings.assign(l_ch_m=l_ch_m, min_mobility=needed)
 
 
 def priced(options: pd.DataFrame, slopes: pd.DataFrame, model: Model, discount_rate: float) -> pd.DataFrame:

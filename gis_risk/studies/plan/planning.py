@@ -1,6 +1,5 @@
 """Which measures to build with the money there is, from a result alone."""
 
-import copy
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -13,10 +12,11 @@ import pandas as pd
 from gis_risk.errors import InputError
 from gis_risk.executors import cores
 from gis_risk.io.catalogue import as_layer
+from gis_risk.layers.whole_run import run_rows
 from gis_risk.model.expand import expand
 from gis_risk.pipeline import assess_survey
 from gis_risk.result import Result
-from gis_risk.settings.model import Settings, changed, given
+from gis_risk.settings.model import Settings, changed, given, rebuilt
 from gis_risk.studies.plan import options as plan_options
 from gis_risk.studies.plan.choice import Menu, choose, clearing_budgets, fits, total, without_dominated
 from gis_risk.studies.plan.measures import EXCLUDE, Measures
@@ -43,7 +43,7 @@ def plan_settings(result: Result, source: Path, config: Path | None, changes: Se
         read["kinds"] = kinds
     if config and not read:
         raise InputError(f"{config}: it has no [economy], which is all that a plan reads. Add one, or drop --config.")
-    return Settings(**changed(_merged(given(result.settings), read), changes))
+    return rebuilt(result.settings, changed(_merged(given(result.settings), read), changes))
 
 
 def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
@@ -54,7 +54,9 @@ def with_prices(result: Result, settings: Settings) -> Result:
     """The result's own [input] stays, since it says how the run's files were read."""
     tables = {name: table for name, table in given(settings).items() if name != "input"}
     tables |= {name: table for name, table in given(result.settings).items() if name == "input"}
-    return result if tables == given(result.settings) else assess_survey(result._survey(), Settings(**tables))
+    if tables == given(result.settings):
+        return result
+    return assess_survey(result.survey, rebuilt(result.settings, tables))
 
 
 def make_plan(
@@ -112,11 +114,11 @@ def plan_facts(result: Result) -> dict[str, Any]:
 
 
 def _judged(options: pd.DataFrame, result: Result, discount_rate: float, progress: Progress) -> pd.DataFrame:
-    model, most = expand(result._survey(), result.settings), int(options.number.to_numpy().max(initial=0))
+    model, most = expand(result.survey, result.settings), int(options.number.to_numpy().max(initial=0))
     parts = []
     for number in range(1, most + 1):
         progress("Trying the measures", 0.1 + 0.4 * (number - 1) / most)
-        parts.append(plan_options.outcomes(options, model, result.settings, number, cores(None)))
+        parts.append(plan_options.outcomes(options, model, number, cores(None)))
     after = pd.concat(parts) if parts else pd.DataFrame(columns=["pll_after", "loss_after", "class_after"], dtype=float)
     return plan_options.priced(options.join(after), result.slopes, model, discount_rate)
 
@@ -173,10 +175,9 @@ def _totals(table: pd.DataFrame) -> dict[str, Any]:
 
 
 def _with_plan(result: Result, table: pd.DataFrame, curve: pd.DataFrame, facts: Mapping[str, Any]) -> Result:
-    rows = [(f"plan.{name}", json.dumps(value, ensure_ascii=False), None) for name, value in facts.items()]
-    added = as_layer("run", pd.DataFrame(rows, columns=["name", "value", "source"]))
-    planned = copy.copy(result)
-    planned.run = pd.concat([result.run[~result.run.name.str.startswith("plan.")], added], ignore_index=True)
-    planned.plan, planned.plan_curve = as_layer("plan", table, result.slopes.geometry), as_layer("plan_curve", curve)
-    planned._layer_names = tuple(dict.fromkeys([*result._layer_names, "plan", "plan_curve"]))
-    return planned
+    added = run_rows([(f"plan.{name}", json.dumps(value, ensure_ascii=False), None) for name, value in facts.items()])
+    return result.with_layers(
+        run=pd.concat([result.run[~result.run.name.str.startswith("plan.")], added], ignore_index=True),
+        plan=as_layer("plan", table, result.slopes.geometry),
+        plan_curve=as_layer("plan_curve", curve),
+    )

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from gis_risk.cautions import about_losses
 from gis_risk.colours import CLASS_COLOURS
 from gis_risk.errors import count, listing
-from gis_risk.layers.closures import about_losses
 from gis_risk.present.text import figure, plain, table
 from gis_risk.result import Result
 from gis_risk.studies.plan.planning import plan_facts
@@ -70,7 +70,7 @@ def plan_notes(result: Result) -> list[str]:
         notes.append(
             "Where a larger budget leaves more loss a year, it clears one more slope or buys a longer-lived measure."
         )
-    return notes + [f"Warning: {warning}" for warning in (*about_losses(result.warnings), *facts["warnings"])]
+    return notes + [f"Warning: {warning}" for warning in (*about_losses(result.cautions), *facts["warnings"])]
 
 
 def _clearing_notes(facts: dict[str, Any], plan: pd.DataFrame) -> list[str]:
@@ -78,9 +78,10 @@ def _clearing_notes(facts: dict[str, Any], plan: pd.DataFrame) -> list[str]:
     is_stuck, is_decided = left.slope_id.isin(facts["cannot_clear"]), left.decision.isin(["committed", "excluded"])
     notes = []
     if len(unfunded := left.slope_id[~is_stuck]):
+        which = "all that can be" if is_stuck.any() else "all"
         notes.append(
             f"The budget can't clear the unacceptable slopes: it leaves {listing(unfunded, 10)}. A budget of "
-            f"{facts['budget_to_clear']:,} {facts['currency']} would clear all{' that can be' * bool(is_stuck.any())}."
+            f"{facts['budget_to_clear']:,} {facts['currency']} would clear {which}."
         )
     if len(beyond := left.slope_id[is_stuck & ~is_decided]):
         notes.append(f"No listed measure can clear {listing(beyond, 10)}, at any budget. Add a stronger one.")
@@ -95,7 +96,7 @@ def _measure_lines(treated: pd.DataFrame) -> list[str]:
     rows = [
         (
             row.slope_id,
-            row.measure + " (committed)" * (row.decision == "committed"),
+            f"{row.measure} (committed)" if row.decision == "committed" else row.measure,
             f"{row.cost:,.0f}",
             row.class_before,
             row.class_after,

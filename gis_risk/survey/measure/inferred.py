@@ -1,124 +1,61 @@
-"""Cuts that a coarse DEM can't show. They are inferred from the hillside, and measured from their own outline."""
-
-from dataclasses import replace
+"""Measure a cut that the DEM can't show: a plane face of its `inferred_height_m`, above the road beside it."""
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from gis_risk import ground
-from gis_risk.notes import add_note
+from gis_risk import arrays, ground
+from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
-from gis_risk.survey.groups import by_kind, each
+from gis_risk.settings.subsets import per_row
+from gis_risk.survey.fieldwork import Fieldwork
+from gis_risk.survey.groups import by_kind
+from gis_risk.survey.measure.parts import Measures, Placed
 from gis_risk.survey.roads.roadside import Roadside
-from gis_risk.survey.tables import Inputs, Survey
 
-_UNIT_M, _STATIONS = 40.0, 5
-_RISE_OVER_M = 20.0  # The hillside is judged this far from the centreline, about where a cut would end.
-_VERGE_M = 1.0
-_MAX_HEIGHT_M = 20.0  # The formula has no limit as the hillside nears the cut's own steepness, but builders have.
-_PATHS = 3
+_PATHS = 3  # From each scar.
 _ROAD_WITHIN_M = 60.0
+_ROUNDING = 0.02  # A cut this share of a slide over the limit needs no further scar.
 
 
-def cut_height_m(cross_fall: np.ndarray, bench_m: np.ndarray, cut_gradient: float) -> np.ndarray:
-    """Where the face of a bench dug into a hillside meets that hillside again."""
-    height_m = bench_m * cross_fall * cut_gradient / np.maximum(cut_gradient - cross_fall, 1e-9)
-    return np.minimum(height_m, _MAX_HEIGHT_M)
+def claims(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
+    return slopes.inferred_height_m.notna().to_numpy()
 
 
-def infer_cuts(roadside: Roadside, settings: Settings) -> pd.DataFrame:
-    """`geometry` in the roads' CRS and `inferred_height_m`, wherever the hillside rises from a road on a coarse DEM."""
-    rules, routes = settings.finding, roadside.network.routes
-    length_m = routes.pieces.length_m.to_numpy()
-    counts = np.ceil(length_m / _UNIT_M - 1e-3).astype(int) * roadside.is_exposed
-    piece, middle_m = routes.stations(counts)
-    is_coarse = roadside.resolution_m(roadside.centre(middle_m)) > rules.fine_cell_m * 1.01
-    piece, middle_m = np.tile(piece[is_coarse], 2), np.tile(middle_m[is_coarse], 2)
-    side = np.repeat([1.0, -1.0], is_coarse.sum())[:, None]
-    at_m = middle_m[:, None] + (length_m[piece] / counts[piece])[:, None] * np.linspace(-0.4999, 0.4999, _STATIONS)
+def measure(work: Fieldwork, placed: Placed, rows: np.ndarray) -> Measures | None:
+    if not len(rows):
+        return None
+    slopes = placed.inputs.slopes
+    cuts = _beside_roads(placed, rows, work.roadside)
+    slope = cuts.index.to_numpy()
+    max_width_m = per_row(by_kind(slopes, work.settings), _max_width_m)
+    cuts["height_m"] = slopes.inferred_height_m.to_numpy()[slope]
+    cuts["width_m"] = np.minimum(cuts.length_m, max_width_m[slope])
+    cuts["n_scars"] = np.ceil(cuts.length_m / cuts.width_m - _ROUNDING).astype(int)
 
-    road_z, hill_z = roadside.heights(np.stack([roadside.centre(at_m), roadside.point(at_m, side * _RISE_OVER_M)]))
-    half_m, gradient = roadside.half_width_m(middle_m), np.tan(np.radians(rules.cut_angle_deg))
-    height_m = cut_height_m(np.maximum(hill_z - road_z, 0).mean(axis=1) / _RISE_OVER_M, 2 * half_m, gradient)
-    toe_m, crest_m = half_m + _VERGE_M, half_m + _VERGE_M + height_m / gradient
-    rows = np.flatnonzero(height_m >= rules.min_cut_height_m)
+    notes, is_beside = Notes(), np.isin(rows, slope)
+    notes.add(rows[~is_beside], Note.INFERRED_BESIDE_NO_ROAD)
+    notes.add(slope, Note.INFERRED)
+    judged = pd.DataFrame({"status": np.where(is_beside, "ok", "no_slope")}, rows)
+    judged["face_m2"] = cuts.length_m * cuts.height_m
+    judged["n_slides"] = cuts.length_m / cuts.width_m
 
-    # Beside another road, as between two carriageways, the ground that would be cut is that road.
-    beside = roadside.nearest(roadside.point(middle_m[rows], side[rows, 0] * (crest_m[rows] + half_m[rows])), 1e4)
-    rows = rows[beside.left_m.abs().to_numpy() > crest_m[rows] / 2 + half_m[rows] / 2]
-    toe, crest = (roadside.point(at_m[rows], side[rows] * out_m[rows, None]) for out_m in (toe_m, crest_m))
-    shapes = shapely.make_valid(shapely.polygons(np.hstack([toe, crest[:, ::-1]])), method="structure")
-    return pd.DataFrame({"geometry": roadside.in_roads_crs(shapes), "inferred_height_m": height_m[rows].round(2)})
+    crossings = _crossings(cuts, work.roadside)
+    drawings = _drawings(cuts, crossings.at_m[crossings.is_main].to_numpy(), work.roadside)
+    return Measures(judged, notes, _scars(cuts, placed.polygons.area_m2[slope]), crossings, drawings)
 
 
-def with_inferred_cuts(survey: Survey, inputs: Inputs, roadside: Roadside, settings: Settings) -> Survey:
-    """Measure each slope that has an `inferred_height_m` as a plane face of that height, above the road beside it."""
-    is_inferred = (survey.slopes.inferred_height_m.notna() & (survey.slopes.status != "bad_geometry")).to_numpy()
-    cuts = _beside_roads(survey, np.flatnonzero(is_inferred), roadside)
-    slopes = survey.slopes.copy()
-    slopes.loc[is_inferred, "notes"], slopes.loc[is_inferred, "status"] = inputs.slopes.notes[is_inferred], "no_slope"
-    add_note(slopes, is_inferred & ~slopes.index.isin(cuts.index), "it has an inferred height, but is beside no road")
-    add_note(slopes, cuts.index.to_numpy(), "the cut is inferred from the hillside, and was not seen")
-
-    height_m, length_m = slopes.inferred_height_m.to_numpy()[cuts.index], cuts.length_m.to_numpy()
-    max_width_m = each(by_kind(slopes, settings), lambda own: np.inf if own.scar.whole else own.scar.max_width_m)
-    width_m = np.minimum(length_m, max_width_m[cuts.index])
-    slopes.loc[cuts.index, "status"] = "ok"
-    slopes.loc[cuts.index, ["face_m2", "n_slides"]] = np.column_stack([length_m * height_m, length_m / width_m])
-    counts = np.ceil(length_m / width_m - 0.02).astype(int)
-    cut, place = ground.runs(counts)
-    scar_m2 = slopes.area_m2.to_numpy()[cuts.index] * width_m / length_m
-    scars = pd.DataFrame(
-        {
-            "slope": cuts.index,
-            "face": 0,
-            "share": 1 / counts,
-            "scar_m2": scar_m2,
-            "slide_width_m": width_m,
-            "face_width_m": length_m,
-        }
-    ).iloc[cut]
-
-    scar, strip = np.divmod(np.arange(len(cut) * _PATHS), _PATHS)
-    of_path = cut[scar]
-    along = (place[scar] + (strip + 0.5) / _PATHS) / counts[of_path]
-    at_m = roadside.along(cuts.start_m.to_numpy()[of_path], along * length_m[of_path])
-    l_ch_m = np.maximum(cuts.crest_m.to_numpy()[of_path] - roadside.half_width_m(at_m), 0)
-    first_impact = survey.crossings.impact.to_numpy().max(initial=-1) + 1
-    is_main = (place[scar] == counts[of_path] // 2) & (strip == _PATHS // 2)
-    crossings = pd.DataFrame(
-        {
-            "scar": len(survey.scars) + scar,
-            "impact": first_impact + of_path,
-            "road": survey.routes.pieces.road.to_numpy()[survey.routes.piece_at(at_m)],
-            "at_m": at_m,
-            "weight": 1 / _PATHS,
-            "height_m": height_m[of_path],
-            "l_ch_m": l_ch_m,
-            "min_mobility": l_ch_m / height_m[of_path],
-            "is_left": cuts.side.to_numpy()[of_path] > 0,
-            "is_main": is_main,
-        }
-    )
-    added = {
-        "scars": scars,
-        "crossings": crossings,
-        "drawings": _drawn(cuts, at_m[is_main], height_m, first_impact, roadside),
-    }
-    tables = {name: pd.concat([getattr(survey, name), table], ignore_index=True) for name, table in added.items()}
-    return replace(survey, slopes=slopes, **tables)
+def _max_width_m(settings: Settings) -> float:
+    return np.inf if settings.scar.whole else settings.scar.max_width_m
 
 
-def _beside_roads(survey: Survey, rows: np.ndarray, roadside: Roadside) -> pd.DataFrame:
+def _beside_roads(placed: Placed, rows: np.ndarray, roadside: Roadside) -> pd.DataFrame:
     """By slope: `start_m` and `length_m` along its road, its `side`, and `toe_m` and `crest_m` from the centreline."""
-    shapes = ground.reproject_shapes(survey.slope_layer.geometry.to_numpy()[rows], survey.crs, roadside.plane)
+    shapes = placed.inputs.slope_layer.geometry.to_numpy()[rows]
+    shapes = ground.reproject_shapes(shapes, placed.inputs.crs, roadside.plane)
     xy, owner = shapely.get_coordinates(shapely.segmentize(shapes, 12), return_index=True)
-    near = (
-        roadside.nearest(xy, _ROAD_WITHIN_M)
-        .assign(slope=rows[owner], reach_m=shapely.length(shapes)[owner] / 2)
-        .dropna()
-    )
+    near = roadside.nearest(xy, _ROAD_WITHIN_M)
+    near = near.assign(slope=rows[owner], reach_m=shapely.length(shapes)[owner] / 2).dropna()
     # At a junction or in a hairpin, a few corners are nearer to another road than to the cut's own.
     middle_m = near.groupby("slope").at_m.transform("quantile", 0.5, "lower")
     near = near[(near.at_m - middle_m).abs() <= near.reach_m]
@@ -134,12 +71,55 @@ def _beside_roads(survey: Survey, rows: np.ndarray, roadside: Roadside) -> pd.Da
     )
 
 
-def _drawn(
-    cuts: pd.DataFrame, at_m: np.ndarray, height_m: np.ndarray, first_impact: int, roadside: Roadside
-) -> pd.DataFrame:
-    """The crest, the toe and the road's edge."""
+def _scars(cuts: pd.DataFrame, area_m2: np.ndarray) -> pd.DataFrame:
+    """A cut's scars are alike, and stand side by side along it."""
+    of_cut = pd.DataFrame(
+        {
+            "slope": cuts.index,
+            "face": 0,
+            "share": 1 / cuts.n_scars,
+            "scar_m2": area_m2 * cuts.width_m / cuts.length_m,
+            "slide_width_m": cuts.width_m,
+            "face_width_m": cuts.length_m,
+        }
+    )
+    cut, _ = arrays.runs(cuts.n_scars.to_numpy())
+    return of_cut.iloc[cut]
+
+
+def _crossings(cuts: pd.DataFrame, roadside: Roadside) -> pd.DataFrame:
+    """Each path runs straight down the face. A cut is one impact, and its middle path is the main one."""
+    cut_of_scar, place_of_scar = arrays.runs(cuts.n_scars.to_numpy())
+    scar, strip = np.divmod(np.arange(len(cut_of_scar) * _PATHS), _PATHS)
+    impact, place = cut_of_scar[scar], place_of_scar[scar]
+    cut = cuts.iloc[impact]
+    n_scars, height_m = cut.n_scars.to_numpy(), cut.height_m.to_numpy()
+
+    share_along = (place + (strip + 0.5) / _PATHS) / n_scars
+    at_m = roadside.along(cut.start_m.to_numpy(), share_along * cut.length_m.to_numpy())
+    l_ch_m = np.maximum(cut.crest_m.to_numpy() - roadside.half_width_m(at_m), 0)
+    routes = roadside.network.routes
+    return pd.DataFrame(
+        {
+            "scar": scar,
+            "impact": impact,
+            "road": routes.pieces.road.to_numpy()[routes.piece_at(at_m)],
+            "at_m": at_m,
+            "weight": 1 / _PATHS,
+            "height_m": height_m,
+            "l_ch_m": l_ch_m,
+            "min_mobility": l_ch_m / height_m,
+            "is_left": cut.side.to_numpy() > 0,
+            "is_main": (place == n_scars // 2) & (strip == _PATHS // 2),
+        }
+    )
+
+
+def _drawings(cuts: pd.DataFrame, at_m: np.ndarray, roadside: Roadside) -> pd.DataFrame:
+    """Three points for each cut: the crest, the toe and the road's edge."""
     out_m = np.column_stack([cuts.crest_m, cuts.toe_m, np.minimum(roadside.half_width_m(at_m), cuts.toe_m)])
     xy = roadside.point(at_m[:, None], out_m * cuts.side.to_numpy()[:, None]).reshape(-1, 2)
     x, y = ground.reproject(xy, roadside.plane, roadside.network.crs).T
-    z = np.nan_to_num(roadside.heights(roadside.centre(at_m)))[:, None] + height_m[:, None] * (1, 0, 0)
-    return pd.DataFrame({"impact": first_impact + np.arange(len(cuts)).repeat(3), "x": x, "y": y, "z": z.ravel()})
+    road_z = np.nan_to_num(roadside.heights(roadside.centre(at_m)))
+    z = road_z[:, None] + cuts.height_m.to_numpy()[:, None] * (1, 0, 0)
+    return pd.DataFrame({"impact": np.arange(len(cuts)).repeat(3), "x": x, "y": y, "z": z.ravel()})

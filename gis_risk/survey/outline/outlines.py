@@ -1,20 +1,21 @@
 """Every slope gets a polygon: the user's own, one for a row of a register, or one found in the DEM."""
 
-from collections.abc import Callable
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 
+from gis_risk.cautions import Code, caution
 from gis_risk.errors import InputError
 from gis_risk.io.inputs.register import TABLES, read_register
 from gis_risk.io.vector.layers import Layer, Source, read_layer
+from gis_risk.notes import Note
 from gis_risk.settings import Settings
-from gis_risk.survey.outline.finding import find_slopes
+from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.outline.register import lacks_outlines, with_outlines
-from gis_risk.survey.roads.roadside import Roadside
-from gis_risk.survey.tables import Progress
+from gis_risk.survey.tables import Survey, only_slopes
 
 
 def read_slopes(source: Source, layer_name: str | None, roads: Layer, settings: Settings) -> Layer:
@@ -32,10 +33,22 @@ def read_slopes(source: Source, layer_name: str | None, roads: Layer, settings: 
     return layer
 
 
-def outlined(
-    layer: Layer | None, roadside: Callable[[], Roadside], settings: Settings, executor: Executor, progress: Progress
-) -> Layer:
-    if layer is None:
-        progress("Finding slopes", 0.05)
-        return find_slopes(roadside(), settings, executor)
-    return with_outlines(layer, roadside(), settings) if lacks_outlines(layer) else layer
+def outlined(layer: Layer, work: Fieldwork) -> Layer:
+    return with_outlines(layer, work.roadside, work.settings) if lacks_outlines(layer) else layer
+
+
+def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.DataFrame]]) -> Layer:
+    work.progress("Finding slopes", 0.05)
+    table = pd.concat([find(work) for find in finders], ignore_index=True)
+    shapes = gpd.array.from_shapely(table.pop("geometry").to_numpy())
+    features = gpd.GeoDataFrame(table, geometry=shapes, crs=work.network.crs)
+    return Layer(f"found in {work.dem.name}", work.dem.fingerprint, features, [])
+
+
+def those_that_threaten(survey: Survey) -> Survey:
+    """Only the found slopes whose debris reaches a road, or might beyond the DEM's data, numbered from 1."""
+    might_reach = survey.slopes.index.isin(survey.notes.slope[survey.notes.code == Note.ROAD_AHEAD.name])
+    survey = only_slopes(survey, (survey.slopes.status == "ok").to_numpy() | might_reach)
+    slopes = survey.slopes.assign(slope_id=[f"F{number + 1}" for number in range(len(survey.slopes))])
+    cautions = [caution(Code.NOTHING_FOUND)] if slopes.empty else []
+    return replace(survey, slopes=slopes, cautions=survey.cautions + cautions)

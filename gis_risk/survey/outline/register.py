@@ -12,11 +12,11 @@ from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.places import check_unit, matched
 from gis_risk.io.inputs.register import ranges_of, sides_of
 from gis_risk.io.vector.layers import Layer, in_crs
-from gis_risk.notes import add_note
+from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
-from gis_risk.survey.measure.statuses import MARKER_M
 from gis_risk.survey.roads.roadside import Roadside
 
+MARKER_M = 0.1  # A row with no ground above it is drawn as a strip this wide, to keep its place.
 _SPACING_M = 5.0
 _GAP_M = 15.0  # With three times its offset, the most that a line skips at a bend or a side road.
 _PROFILE_POINTS, _SECTIONS_AT_ONCE = 101, 20_000
@@ -34,22 +34,23 @@ def with_outlines(layer: Layer, roadside: Roadside, settings: Settings) -> Layer
     is_table, sides = layer.features.crs is None, sides_of(layer, settings)
     shapes = layer.features.geometry.to_numpy() if is_table else in_crs(layer, roadside.plane)
     wanted = np.isin(shapely.get_dimensions(shapes), (0, 1)) | is_table
-    noted = pd.DataFrame({"notes": [""] * len(shapes)})
+    notes = Notes()
     if is_table:
-        spans = _spans_of_table(layer, roadside, settings, noted)
+        spans = _spans_of_table(layer, roadside, settings, notes)
     else:
         spans = _spans_of_shapes(shapes, wanted, roadside, settings)
-        _note_shapes_moved(shapes, np.unique(spans.row), roadside, noted)
+        _note_shapes_moved(shapes, np.unique(spans.row), roadside, notes)
     lost = wanted & ~np.isin(np.arange(len(shapes)), spans.row)
-    why = "its route and chainage match no road" if is_table else "no road is near it, tunnels and bridges aside"
+    why = Note.NO_ROAD_MATCHES if is_table else Note.NO_ROAD_NEAR
     if lost.all():
-        raise InputError(f"{layer.name}: on every row, {why}. Check the {'unit of chainage' if is_table else 'CRS'}.")
+        suspect = "unit of chainage" if is_table else "CRS"
+        raise InputError(f"{layer.name}: on every row, {why.text()}. Check the {suspect}.")
     if lost.any():
         rows = listing(layer.features.index[lost] + 1)
         layer.warnings.append(f"{layer.name}: {count(lost.sum(), 'row')} could not be placed on a road: {rows}.")
-    add_note(noted, lost, why)
+    notes.add(lost, why)
 
-    outlines = _outlines(_sections(spans, sides, roadside), roadside, settings, noted)
+    outlines = _outlines(_sections(spans, sides, roadside), roadside, settings, notes)
     outlines = outlines.reindex(range(len(shapes))).to_numpy(object, na_value=None)
     shapes = roadside.in_roads_crs(np.where(wanted, outlines, shapes))
     columns = (
@@ -57,10 +58,10 @@ def with_outlines(layer: Layer, roadside: Roadside, settings: Settings) -> Layer
     )
     columns["outline"] = np.where(wanted, "register", "given")
     features = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=roadside.network.crs)
-    return replace(layer, features=features, notes=noted.notes.to_numpy(object))
+    return replace(layer, features=features, notes=notes)
 
 
-def _spans_of_table(layer: Layer, roadside: Roadside, settings: Settings, noted: pd.DataFrame) -> pd.DataFrame:
+def _spans_of_table(layer: Layer, roadside: Roadside, settings: Settings, notes: Notes) -> pd.DataFrame:
     """`row`, and the `start_m` and `end_m` on the axis of each piece of road that it covers."""
     routes, rows = roadside.network.routes, ranges_of(layer, settings)
     rows = rows.assign(row=rows.index, route=matched(rows.route, routes.pieces.route).astype(object))
@@ -79,9 +80,9 @@ def _spans_of_table(layer: Layer, roadside: Roadside, settings: Settings, noted:
     placed_m = pd.Series(np.abs(last_m - first_m)).groupby(spans.row.to_numpy()).sum().reindex(rows.index)
     missing_m = ((rows.to_m - rows.from_m).abs() - placed_m).mask(is_post)
     is_short = (missing_m > _SPACING_M).to_numpy()
-    add_note(noted, is_short, map("{:.0f} m of its range is on no road, and is left out".format, missing_m[is_short]))
+    notes.add(is_short, Note.RANGE_OFF_ROAD, (f"{metres:.0f}" for metres in missing_m[is_short]))
     is_covered = ~roadside.is_exposed[pairs.piece[spans.index]]
-    add_note(noted, np.unique(spans.row[is_covered]), "its range takes in a tunnel, a bridge or a road not assessed")
+    notes.add(np.unique(spans.row[is_covered]), Note.RANGE_NOT_EXPOSED)
     return spans
 
 
@@ -110,7 +111,7 @@ def _spans_of_shapes(shapes: np.ndarray, wanted: np.ndarray, roadside: Roadside,
     return pd.DataFrame({"row": rows[owner[runs.part]], "side": side} | ends)
 
 
-def _note_shapes_moved(shapes: np.ndarray, rows: np.ndarray, roadside: Roadside, noted: pd.DataFrame) -> None:
+def _note_shapes_moved(shapes: np.ndarray, rows: np.ndarray, roadside: Roadside, notes: Notes) -> None:
     """A site beside a tunnel or bridge goes to the nearest open road, which may not be the one that was meant."""
     network = roadside.network
     roads = ground.reproject_shapes(network.road_layer.geometry.to_numpy(), network.crs, roadside.plane)
@@ -118,9 +119,8 @@ def _note_shapes_moved(shapes: np.ndarray, rows: np.ndarray, roadside: Roadside,
         tree.query_nearest(shapes[rows], return_distance=True, all_matches=False)[1]
         for tree in (shapely.STRtree(roads), roadside.edges)
     )
-    note = "it lies by a tunnel, a bridge or a road not assessed, and was placed on the open road {:.0f} m away"
     is_moved = open_m > any_m + _SPACING_M
-    add_note(noted, rows[is_moved], map(note.format, open_m[is_moved]))
+    notes.add(rows[is_moved], Note.MOVED_TO_OPEN_ROAD, (f"{metres:.0f}" for metres in open_m[is_moved]))
 
 
 def _sections(spans: pd.DataFrame, sides: np.ndarray, roadside: Roadside) -> pd.DataFrame:
@@ -139,15 +139,14 @@ def _sections(spans: pd.DataFrame, sides: np.ndarray, roadside: Roadside) -> pd.
     return strips[["row", "side"]].iloc[strip].assign(strip=strip, at_m=at_m).reset_index(drop=True)
 
 
-def _outlines(sections: pd.DataFrame, roadside: Roadside, settings: Settings, noted: pd.DataFrame) -> pd.Series:
+def _outlines(sections: pd.DataFrame, roadside: Roadside, settings: Settings, notes: Notes) -> pd.Series:
     """By row: the ground between toe and crest, or a thin marker along the road's edge if there is none."""
     at_m, side, row = (sections[name].to_numpy() for name in ("at_m", "side", "row"))
     batches = np.array_split(np.arange(len(at_m)), 1 + len(at_m) // _SECTIONS_AT_ONCE)
     toe_m, crest_m, is_blind = np.hstack(
         [_toe_and_crest_m(at_m[rows], side[rows], roadside, settings) for rows in batches]
     )
-    note = "the DEM has no data for some of the ground beside its road, so its slope may be larger than is drawn"
-    add_note(noted, np.unique(row[is_blind > 0]), note)
+    notes.add(np.unique(row[is_blind > 0]), Note.VOID_BESIDE_ROAD)
     pair = np.flatnonzero(np.diff(sections.strip) == 0)
     has_ground = ~np.isnan(crest_m[pair] + crest_m[pair + 1])
     is_marked = ~np.isin(row, row[pair[has_ground]])

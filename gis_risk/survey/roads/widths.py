@@ -10,8 +10,9 @@ import pandas as pd
 from gis_risk.core.losses import lane_count
 from gis_risk.io.dem.reading import Dem
 from gis_risk.settings.model import Settings, name_of
+from gis_risk.settings.subsets import per_row
 from gis_risk.survey import placing
-from gis_risk.survey.groups import by_road_class, each
+from gis_risk.survey.groups import by_road_class
 from gis_risk.survey.roads.sections import MIN_SECTIONS, on_the_ground, place_sections, roads_astray
 from gis_risk.survey.tables import Network
 from gis_risk.terrain.tasks import measure_sections
@@ -36,7 +37,7 @@ _MIN_BENCH_SHARE = 1 / 3  # With a bench at fewer of its sections, a road is tak
 def with_widths(network: Network, dem: Dem, settings: Settings, executor: Executor) -> Network:
     """Each road gains a width, its `width_source`, and `is_astray` if the search found it off its carriageway."""
     roads = network.roads
-    from_lanes = roads.lanes * each(by_road_class(roads, settings), lambda own: own.roads.lane_width_m)
+    from_lanes = roads.lanes * _lane_widths_m(roads, settings)
     sections = _measured_sections(
         network, (roads.width_m.isna() & roads.lanes.isna()).to_numpy() & on_the_ground(roads), dem, executor
     )
@@ -60,14 +61,18 @@ def with_widths(network: Network, dem: Dem, settings: Settings, executor: Execut
 
 
 def lane_counts(roads: pd.DataFrame, settings: Settings) -> np.ndarray:
-    lane_width_m = each(by_road_class(roads, settings), lambda own: own.roads.lane_width_m)
-    return lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), lane_width_m)
+    return lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), _lane_widths_m(roads, settings))
+
+
+def _lane_widths_m(roads: pd.DataFrame, settings: Settings) -> np.ndarray:
+    return per_row(by_road_class(roads, settings), lambda of_class: of_class.roads.lane_width_m)
 
 
 def _class_width_m(road_class: str, settings: Settings) -> float | None:
-    own = {name_of(name): tables.roads for name, tables in settings.road_classes.items()}.get(name_of(road_class))
-    is_given = own is not None and "default_width_m" in own.model_fields_set
-    return own.default_width_m if own and is_given else CLASS_WIDTHS_M.get(name_of(road_class))
+    of_class = {name_of(name): tables.roads for name, tables in settings.road_classes.items()}.get(name_of(road_class))
+    if of_class is not None and "default_width_m" in of_class.model_fields_set:
+        return of_class.default_width_m
+    return CLASS_WIDTHS_M.get(name_of(road_class))
 
 
 def _measured_sections(network: Network, wanted: np.ndarray, dem: Dem, executor: Executor) -> pd.DataFrame:

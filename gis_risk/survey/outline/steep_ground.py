@@ -1,11 +1,9 @@
-"""Outline slopes from the DEM, for a user who has none. Which of them reach a road is left to the measuring."""
+"""Outline the steep ground of the DEM, for a user who has no slopes. Measuring tells which of it reaches a road."""
 
 import warnings
-from concurrent.futures import Executor
 from functools import partial
 from itertools import chain
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import scipy  # It loads ndimage only once that is used.
@@ -16,13 +14,9 @@ from rasterio.errors import NotGeoreferencedWarning
 from gis_risk import ground
 from gis_risk.errors import InputError
 from gis_risk.io.dem.reading import Dem
-from gis_risk.io.vector.layers import Layer
-from gis_risk.settings import Settings
 from gis_risk.settings.terrain import Finding
 from gis_risk.survey import placing
-from gis_risk.survey.measure.inferred import infer_cuts
-from gis_risk.survey.roads.roadside import Roadside
-from gis_risk.survey.tables import Survey, only_slopes
+from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.terrain.units import find_units
 
 # A finer DEM is averaged and a coarser one interpolated, so that the same ground gives much the same outlines.
@@ -31,8 +25,9 @@ _TILE, _HALO = 1000, 12  # In working cells.
 _MIN_CELLS = 5
 
 
-def find_slopes(roadside: Roadside, settings: Settings, executor: Executor) -> Layer:
-    dem, network, rules = roadside.dem, roadside.network, settings.finding
+def find(work: Fieldwork) -> pd.DataFrame:
+    """The `kind`, `outline` and `geometry` of each unit of steep ground near a road."""
+    dem, network, roadside, rules = work.dem, work.network, work.roadside, work.settings.finding
     cell_m = placing.cell_size_m(placing.middle_frame(dem))
     shrink, grow = max(1, int(_FINEST_M * 1.02 / cell_m)), int(np.ceil(cell_m / _COARSEST_M))
     spacing_m = cell_m * shrink / grow / 2
@@ -52,24 +47,9 @@ def find_slopes(roadside: Roadside, settings: Settings, executor: Executor) -> L
     outline = partial(_outline_tile, dem, rules, size, shrink, grow)
     # rasterio hides this warning of its own scratch rasters in a way that fails among threads.
     with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-        units = pd.concat(executor.map(outline, tiles.keys(), tiles.values()), ignore_index=True)
+        units = pd.concat(work.executor.map(outline, tiles.keys(), tiles.values()), ignore_index=True)
     units["geometry"] = shapely.transform(units.geometry.to_numpy(), lambda xy: dem.from_cells(xy, network.crs))
-    cuts = infer_cuts(roadside, settings).assign(kind="cut", outline="inferred")
-    table = pd.concat([units.assign(outline="found"), cuts], ignore_index=True)
-    shapes = gpd.array.from_shapely(table.pop("geometry").to_numpy())
-    return Layer(f"found in {dem.name}", dem.fingerprint, gpd.GeoDataFrame(table, geometry=shapes, crs=network.crs), [])
-
-
-def those_that_threaten(survey: Survey) -> Survey:
-    """Only the found slopes whose debris reaches a road, or might beyond the DEM's data, numbered from 1."""
-    slopes = survey.slopes
-    survey = only_slopes(survey, ((slopes.status == "ok") | slopes.notes.str.contains("a road ahead")).to_numpy())
-    survey.slopes["slope_id"] = [f"F{number + 1}" for number in range(len(survey.slopes))]
-    if survey.slopes.empty:
-        survey.warnings.append(
-            "No slope was found whose debris can reach a road. A DEM can miss small or new slopes; see [finding]."
-        )
-    return survey
+    return units.assign(outline="found")
 
 
 def _tiles_near(

@@ -1,0 +1,116 @@
+"""A run's warnings. Logic reads a warning's code, and never its words.
+
+A code is stored in result files, so it is never renamed. The class is `Caution`, since Python has a `Warning`.
+"""
+
+from collections.abc import Iterable
+from enum import Enum, unique
+from typing import NamedTuple
+
+
+@unique
+class Code(Enum):
+    """Each code and its words, in the order in which a run lists them.
+
+    What is wrong inside a file is worded by its reader, and has that file's code.
+    """
+
+    EARLIER = "{earlier}"  # From a file of format 1, in words that no code has.
+
+    ROADS_FILE = "{of_roads}"
+    ROADS_REPEATED = "{file}: {roads} drawn on top of another, and counted once, with the other's traffic: {ids}."
+    CHAINAGE_RESTARTS = (
+        "{file}: chainage starts again from 0 where a route forks or has a gap: {routes}. "
+        "Give start_m to place each part."
+    )
+    CLASS_UNUSED = "{file}: no road has the class {classes} of [road_classes]."
+
+    SLOPES_FILE = "{of_slopes}"
+    NOT_RATED = "{file}: no {column} rating for {slopes} ({values}), so a factor of 1."
+    KIND_HAS_NO_SETTINGS = "{file}: there are no [kinds] settings for {kinds}, so the general ones apply."
+    KIND_UNUSED = "{file}: no slope has the kind {kinds} of [kinds]."
+    ONE_RATE_FOR_ALL = (
+        "The frequency under [hazard] applies to cuts and natural slopes alike, though cuts fail far more often. "
+        "Give each its own, under [kinds.cut.hazard] and [kinds.natural.hazard]."
+    )
+    CLIMATE_SCENARIO = (
+        "This is a climate scenario, so its figures are not today's: the wettest days are {scalings} times as wet "
+        "(rainfall_scaling)."
+    )
+    CENTRELINES_ASTRAY = (
+        "{file}: the centreline seems to lie off the road that the DEM shows, for {roads}: {ids}. Heights and "
+        "distances to them may be wrong. Check the lines against a hillshade, and each CRS."
+    )
+    NOTHING_FOUND = (
+        "No slope was found whose debris can reach a road. A DEM can miss small or new slopes; see [finding]."
+    )
+
+    TRIPS_FILE = "{of_trips}"
+    CONGESTION_DEFAULTS = "Delays rest on built-in values under [congestion]: {values}."
+    TRIPS_WITH_NO_ROUTE = (
+        "{file}: {trips} trips a day have no route even with every road open (check the layer risk_network), and are "
+        "left out."
+    )
+    TRIPS_GOING_NOWHERE = "{file}: {trips} trips a day start and end at one place, and are left out."
+    CLOSURES_WITH_NO_TRIPS = "{file}: no trip uses the roads of {closures}, so no delay is counted."
+    NOT_CONVERGED = (
+        "{assignments} stopped short of congestion.relative_gap, at up to {gap}, so delays are rough. "
+        "Raise congestion.max_iterations."
+    )
+
+    DEFAULT_SPEED = "The built-in speed of {speed_kmh} km/h stands in on {roads}."
+
+    PRICE_DEFAULTS = "Losses rest on illustrative values under [economy]: {values}."
+    REPAIRS_UNPRICED = "Repairs have no price, and count as 0. Set repair_per_event or repair_per_m3 in [economy]."
+    ISOLATION = (
+        "{share} of the delay is no measured detour, but isolation_delay_min of [economy], where no way round was "
+        "found.{advice}"
+    )
+    FREE_DETOURS = (
+        "For {slopes} the way round is no slower than the road, so [economy] puts no price on the closure. Local trips "
+        "are delayed all the same: give those roads a detour_min, or give trips."
+    )
+    NETWORK_GAPS = (
+        "The road network has {problems}; ends within {gap_m} m of another road: {n_ends}. A gap looks like a missing "
+        "detour, so check the layer risk_network, and roads.snap_m."
+    )
+
+    RANGE_DEFAULTS = "Ranges rest on illustrative values under [uncertainty]: {values}."
+
+
+_ABOUT_LOSSES = {
+    Code.TRIPS_FILE,
+    Code.CONGESTION_DEFAULTS,
+    Code.TRIPS_WITH_NO_ROUTE,
+    Code.TRIPS_GOING_NOWHERE,
+    Code.CLOSURES_WITH_NO_TRIPS,
+    Code.NOT_CONVERGED,
+    Code.PRICE_DEFAULTS,
+    Code.REPAIRS_UNPRICED,
+    Code.ISOLATION,
+    Code.FREE_DETOURS,
+    Code.NETWORK_GAPS,
+}
+
+
+class Caution(NamedTuple):
+    code: Code
+    text: str
+
+
+def caution(code: Code, **values: object) -> Caution:
+    return Caution(code, code.value.format(**values))
+
+
+def from_reader(code: Code, texts: Iterable[str]) -> list[Caution]:
+    return [Caution(code, text) for text in texts]
+
+
+def in_order(cautions: Iterable[Caution]) -> list[Caution]:
+    codes = list(Code)
+    return sorted(cautions, key=lambda one: codes.index(one.code))
+
+
+def about_losses(cautions: Iterable[Caution]) -> list[str]:
+    """The words of those that bear on a run's losses."""
+    return [one.text for one in cautions if one.code in _ABOUT_LOSSES]

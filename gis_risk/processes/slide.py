@@ -1,0 +1,110 @@
+"""A slide: soil that fails above a road and runs down onto it. Its mobility is L / H, distance over drop."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gis_risk.core.sizes import Scars, slides_of
+from gis_risk.errors import InputError
+from gis_risk.notes import Note
+from gis_risk.processes.base import Failures, LaneThresholds, Process, Remark, Sections, Thresholds
+from gis_risk.settings import Settings
+from gis_risk.settings.risk import Site
+
+if TYPE_CHECKING:
+    from gis_risk.survey.measure.parts import Measurer
+
+
+class Slide(Process):
+    def measurers(self) -> list["Measurer"]:
+        """A slope that the DEM shows is traced. A cut that it can't show is inferred, and measured from its outline."""
+        from gis_risk.survey.measure import inferred, traced
+        from gis_risk.survey.measure.parts import Measurer
+        from gis_risk.survey.outline import cuts, steep_ground
+
+        return [
+            Measurer(find=steep_ground.find, claims=traced.claims, measure=traced.measure),
+            Measurer(find=cuts.find, claims=inferred.claims, measure=inferred.measure),
+        ]
+
+    def typed_scar(self, site: Site, settings: Settings) -> Scars:
+        law = self.laws(settings).volume
+        if not site.slide_width_m and not law.gives_width:
+            raise InputError("site.slide_width_m is missing; add it.")
+        if not (site.scar_m2 or site.volume_m3) and not law.reads_catchment:
+            raise InputError("site.scar_m2 or volume_m3 is missing; add it.")
+        width_m, volume_m3 = _row(site.slide_width_m), _row(site.volume_m3)
+        return Scars(
+            scar_m2=_row(site.scar_m2) if site.scar_m2 else law.scar_m2(volume_m3),
+            width_m=width_m,
+            face_width_m=width_m,
+            volume_m3=volume_m3,
+            given_width_m=_row(None) if settings.hazard.sizes else width_m,
+            catchment_km2=_row(site.catchment_km2),
+            keeps_size=np.zeros(1, bool),
+        )
+
+    def failures(self, scars: Scars, settings: Settings) -> Failures:
+        laws = self.laws(settings)
+        slides = slides_of(scars, settings.hazard.sizes, laws.volume)
+
+        given_width_m = scars.given_width_m[slides.scar]
+        width_m = laws.volume.width_m(slides.volume_m3, slides.width_m)
+        width_m = np.where(np.isnan(given_width_m), width_m, given_width_m)
+        face_width_m = scars.face_width_m[slides.scar]
+        face_width_m = np.where(np.isnan(face_width_m), width_m, face_width_m)
+
+        runs = laws.reach.mobilities(slides.volume_m3)
+        slide = runs.slide
+        volume_m3 = slides.volume_m3[slide]
+        return Failures(
+            scar=slides.scar[slide],
+            size=slide,
+            share=slides.share[slide] * runs.share,
+            is_sized=slides.is_sized[slide],
+            has_given_width=~np.isnan(given_width_m)[slide],
+            scar_m2=slides.scar_m2[slide],
+            volume_m3=volume_m3,
+            slide_width_m=width_m[slide],
+            face_width_m=face_width_m[slide],
+            median_mobility=runs.median,
+            sigma=runs.sigma,
+            vulnerability_hit=laws.vulnerability.of_events("hit", volume_m3),
+            vulnerability_collide=laws.vulnerability.of_events("collide", volume_m3),
+        )
+
+    def remarks(self, scars: Scars, failures: Failures, settings: Settings) -> list[Remark]:
+        """Slides that are outside a law's range are still computed as they are."""
+        laws, fleet = self.laws(settings), settings.traffic.fleet
+        least_m3, most_m3 = settings.runout.min_volume_m3, settings.runout.max_volume_m3
+        vehicle_length_m = sum(one.share * one.length_m for one in fleet) / sum(one.share for one in fleet)
+        neglects_much = laws.encounter.neglects_much(failures.slide_width_m, vehicle_length_m)
+        lacks_catchment = laws.volume.reads_catchment & np.isnan(scars.catchment_km2) & np.isnan(scars.volume_m3)
+        return [
+            Remark(Note.UNDER_RUNOUT_RANGE, failures.volume_m3 < least_m3, f"{least_m3:g}"),
+            Remark(Note.OVER_RUNOUT_RANGE, failures.volume_m3 > most_m3, f"{most_m3:,.0f}"),
+            Remark(Note.LENGTH_NEGLECTED, neglects_much, settings.encounter.model),
+            Remark(Note.NO_CATCHMENT, lacks_catchment[failures.scar]),
+        ]
+
+    def thresholds(self, sections: Sections, settings: Settings) -> Thresholds:
+        near = _mobility_to(sections, 0)
+        far = _mobility_to(sections, sections.road_width_m)
+        arrives = np.maximum(sections.min_mobility, near)
+        return Thresholds(arrives, near, self.laws(settings).reach.covering_mobility(near, far))
+
+    def lane_thresholds(self, sections: Sections, lanes: np.ndarray) -> LaneThresholds:
+        """A lane is blocked once debris passes its centre."""
+        half_lane_m = sections.road_width_m / lanes / 2
+        nearest = _mobility_to(sections, half_lane_m)
+        farthest = _mobility_to(sections, sections.road_width_m - half_lane_m)
+        return LaneThresholds(np.maximum(sections.min_mobility, nearest), np.maximum(sections.min_mobility, farthest))
+
+
+def _mobility_to(sections: Sections, across_m: np.ndarray | float) -> np.ndarray:
+    """What it takes to get this far across the carriageway."""
+    return (sections.l_ch_m + across_m) / sections.height_m
+
+
+def _row(value: float | None) -> np.ndarray:
+    return np.array([value], float)

@@ -1,0 +1,52 @@
+"""What a measurer is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.cautions import Caution
+from gis_risk.notes import Notes
+from gis_risk.settings import Settings
+from gis_risk.survey.fieldwork import Fieldwork
+from gis_risk.survey.tables import Inputs
+from gis_risk.terrain.scars import Polygons
+
+
+class Placed(NamedTuple):
+    """All the slopes and roads, on the DEM's grid."""
+
+    inputs: Inputs
+    polygons: Polygons
+    is_on_dem: np.ndarray  # [slope]: some of it is.
+    edges: pd.DataFrame  # As `placing.road_edges` gives them.
+
+
+class RoadsSeen(NamedTuple):
+    """What the DEM shows of the roads themselves."""
+
+    coverage: pd.DataFrame
+    hillshade: pd.DataFrame | None
+    cautions: list[Caution]
+
+
+@dataclass(frozen=True)
+class Measures:
+    """One measurer's part of a survey's tables. Its scars and impacts count from 0."""
+
+    slopes: pd.DataFrame  # Indexed by slope: `status`, and any of `face_m2`, `n_slides` and `road_above`.
+    notes: Notes
+    scars: pd.DataFrame  # With no `process` yet.
+    crossings: pd.DataFrame
+    drawings: pd.DataFrame
+    buried: pd.DataFrame | None = None
+    # Decoding the DEM is slow, so the measurer that reads it along every road also reports on the roads.
+    roads_seen: RoadsSeen | None = None
+
+
+class Measurer(NamedTuple):
+    find: Callable[[Fieldwork], pd.DataFrame]  # The `kind`, `outline` and `geometry` of its slopes, if none are given.
+    claims: Callable[[pd.DataFrame, Settings], np.ndarray]  # Which slopes it can measure.
+    measure: Callable[[Fieldwork, Placed, np.ndarray], Measures | None]  # Given their rows. None if it has no work.

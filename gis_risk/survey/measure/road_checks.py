@@ -1,0 +1,60 @@
+"""Places along the roads at which the DEM is looked at: is it there, and does the centreline lie on the road?"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.cautions import Caution, Code, caution
+from gis_risk.errors import count, listing
+from gis_risk.io.dem.reading import Dem
+from gis_risk.survey import placing
+from gis_risk.survey.roads.sections import on_the_ground, place_sections, roads_astray
+from gis_risk.survey.tables import Network
+from gis_risk.terrain.centrelines import Sections
+
+_PROBE_SPACING_M = 25.0
+_SECTION_SPACING_M, _DENSE_SPACING_M, _MIN_SECTIONS = 80.0, 10.0, 6
+
+
+class RoadChecks(NamedTuple):
+    probe_m: np.ndarray  # On the axis, along every road.
+    probed: np.ndarray  # Those that lie within the DEM's bounds...
+    probe_cells: np.ndarray  # ...and their (col, row).
+    section_roads: pd.DataFrame  # For each section, as `place_sections` gives them.
+    sections: Sections
+
+
+def plan_checks(network: Network, dem: Dem) -> RoadChecks:
+    routes = network.routes
+    _, probe_m = routes.stations(np.ceil(routes.pieces.length_m / _PROBE_SPACING_M).to_numpy(int))
+    cells = dem.to_cells(routes.xy_at(probe_m), network.crs)
+    probed = np.flatnonzero(placing.beyond_dem_cells(cells, dem) == 0)
+    return RoadChecks(probe_m, probed, cells[probed], *place_sections(network, dem, _section_counts(network)))
+
+
+def coverage(checks: RoadChecks, probe_z: np.ndarray) -> pd.DataFrame:
+    on_dem = np.zeros(len(checks.probe_m), bool)
+    on_dem[checks.probed] = ~np.isnan(probe_z)
+    return pd.DataFrame({"at_m": checks.probe_m, "on_dem": on_dem})
+
+
+def astray(checks: RoadChecks, offset_m: np.ndarray, roads: pd.DataFrame) -> np.ndarray:
+    """Which roads lie off their carriageway, by these sections or by those that sought their width."""
+    return roads.is_astray.to_numpy() | roads_astray(checks.section_roads.assign(offset_m=offset_m), len(roads))
+
+
+def astray_cautions(network: Network, is_astray: np.ndarray) -> list[Caution]:
+    if not is_astray.any():
+        return []
+    ids, roads = listing(network.roads.road_id[is_astray], limit=20), count(int(is_astray.sum()), "road")
+    return [caution(Code.CENTRELINES_ASTRAY, file=network.records["roads.name"], roads=roads, ids=ids)]
+
+
+def _section_counts(network: Network) -> np.ndarray:
+    """A few sections on each piece whose width is given, to see that it is on its road. The rest have had many."""
+    pieces, roads = network.routes.pieces, network.roads
+    length_m = pieces.length_m.to_numpy()
+    counts = np.maximum(length_m // _SECTION_SPACING_M, np.clip(length_m // _DENSE_SPACING_M, 1, _MIN_SECTIONS))
+    is_wanted = on_the_ground(roads) & roads.width_source.isin(("column", "lanes")).to_numpy()
+    return np.where(is_wanted[pieces.road], counts, 0).astype(int)

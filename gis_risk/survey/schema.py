@@ -1,0 +1,76 @@
+"""The columns of each table of a survey. A change here needs a new format, and a step in `upgrades.py`.
+
+Rows refer to each other by number: `road` is a row of `roads`, `slope` of `slopes` and `scar` of `scars`. `at_m` is a
+place on the axis, along which all roads lie end to end. A number that is unknown is NaN.
+"""
+
+import pandas as pd
+
+# Each column of a table, or a few that go together, and what it holds.
+TABLES = {
+    "roads": {
+        "road_id route road_class": "Names",
+        "width_m lanes": "Of the carriageway",
+        "width_source": "column, lanes, dem or default",
+        "aadt speed_kmh queue_hours detour_min capacity_vph": "As given",
+        "tunnel bridge assess": "Switches",
+        "oneway": "1 as drawn, -1 against that, or 0 for both ways",
+        "is_astray": "The search for its width found the line off its carriageway",
+    },
+    "pieces": {
+        "road": "A piece is one part of one road feature",
+        "at_m length_m": "Where it lies on the axis",
+        "line backwards on_ring": "The line that a driver would follow it on, and how",
+        "route named": "Its route, and whether the user named that",
+        "run placed": "The stretch of unbroken chainage that it is on, and whether that chainage was given",
+        "divided": "It is one carriageway of two",
+    },
+    "vertices": {"piece at_m chainage_m": "Its place on the roads", "x y": "In the roads' CRS"},
+    "stretches": {
+        "at_m road": "Where it begins. The roads are cut wherever their traffic changes",
+        "aadt speed_kmh": "From a column or a count",
+        "flow_share": "A half on one carriageway of a divided road",
+    },
+    "slopes": {
+        "slope_id kind": "Names",
+        "outline": "given, found, inferred or register",
+        "inferred_height_m": "Of a cut that the DEM can't show",
+        "f_failure catchment_km2 failure_factor reach_factor": "As given",
+        "height_m l_ch_m scar_m2 volume_m3 slide_width_m": "As surveyed by the user",
+        "status": "One of STATUSES",
+        "area_m2 face_m2": "In plan, and as seen from the front",
+        "n_slides": "How many slides' worth of ground it is",
+        "road_above": "A road that it could undermine, or -1",
+    },
+    "notes": {"slope code detail": "See gis_risk/notes.py"},
+    "scars": {
+        "slope face": "A scar is a place on one face of a slope that can fail",
+        "process": "How it fails: a name in PROCESSES",
+        "share": "Of the slope's failures",
+        "scar_m2 slide_width_m face_width_m": "Its size",
+    },
+    "crossings": {
+        "scar road at_m": "One path from a scar meets a road here. The rows are in the order of the scars",
+        "weight": "The path's share of the scar",
+        "height_m l_ch_m min_mobility": "The ground on the way",
+        "is_left": "It comes from the left, looking along the axis",
+        "impact is_main": "The leg of road that it meets, and whether this is the path that is drawn for that",
+    },
+    "buried": {"scar road at_m height_m l_ch_m min_mobility": "Crossings of roads that aren't assessed"},
+    "drawings": {"impact x y z": "The vertices of each impact's main path, in the roads' CRS"},
+    "coverage": {"at_m on_dem": "Places along every road, and whether the DEM has them"},
+    "hillshade": {"pixels cols crs a b c d e f": "One row. See measure/hillshade.py"},
+    "trips": {"origin_m destination_m": "On the axis", "trips": "A day"},
+    # What has been assigned is kept, because it is slow and needs an extra. See model/congestion.py.
+    "flows": {"key flow_vph minutes gap": "Each direction of each link, with all roads open"},
+    "delays": {"key closed extra_min cut_off_vpd gap": "Each closure. `closed` lists its links"},
+}
+
+
+def columns_of(name: str) -> list[str]:
+    return " ".join(TABLES[name]).split()
+
+
+def check_columns(name: str, table: pd.DataFrame) -> None:
+    if differing := set(table.columns) ^ set(columns_of(name)):
+        raise ValueError(f"the table {name} and its declaration differ in the columns {sorted(differing)}")

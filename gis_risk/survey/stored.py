@@ -1,0 +1,68 @@
+"""All that a result file keeps besides its layers, to and from plain tables."""
+
+import json
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from gis_risk.cautions import Caution, Code
+from gis_risk.network.routes import Routes
+from gis_risk.settings.model import Settings, edition_of, given, in_edition
+from gis_risk.survey import schema
+from gis_risk.survey.tables import Survey
+
+Tables = dict[str, pd.DataFrame]
+
+_USERS_LAYERS = ("road_layer", "slope_layer")
+
+
+def packed(survey: Survey, settings: Settings, shown: list[Caution]) -> Tables:
+    """`shown` are the result's warnings: the survey's own, and those that came of evaluating it."""
+    tables = survey.declared_tables()
+    for name in _USERS_LAYERS:
+        layer = getattr(survey, name)
+        tables[name] = pd.DataFrame(layer).assign(geometry=shapely.to_wkb(layer.geometry.to_numpy()))
+    return tables | {
+        "records": pd.DataFrame([survey.records | {"crs": survey.crs.to_wkt()}]),
+        "shaped_by": json_table(survey.shaped_by),
+        "cautions": cautions_table(survey.cautions),
+        "shown_cautions": cautions_table(shown),
+        # Not every value is stored, since being given changes what a setting does.
+        "settings": json_table(given(settings)).assign(edition=edition_of(settings)),
+    }
+
+
+def survey_in(tables: Tables) -> Survey:
+    records = tables["records"].iloc[0].to_dict()
+    crs = CRS.from_wkt(records.pop("crs"))
+    parts: dict[str, Any] = {name: tables.get(name) for name in schema.TABLES}
+    routes = Routes(parts.pop("pieces"), parts.pop("vertices"))
+    for name in _USERS_LAYERS:
+        shapes = gpd.GeoSeries.from_wkb(tables[name].geometry, crs=crs)
+        parts[name] = gpd.GeoDataFrame(tables[name].drop(columns="geometry"), geometry=shapes)
+    shaped_by = json.loads(tables["shaped_by"].json[0])
+    return Survey(**parts, routes=routes, records=records, shaped_by=shaped_by, cautions=_cautions(tables["cautions"]))
+
+
+def settings_in(tables: Tables) -> Settings:
+    row = tables["settings"].iloc[0]
+    return in_edition(json.loads(row.json), int(row.edition))
+
+
+def shown_cautions_in(tables: Tables) -> list[Caution]:
+    return _cautions(tables["shown_cautions"])
+
+
+def json_table(value: object) -> pd.DataFrame:
+    return pd.DataFrame({"json": [json.dumps(value)]})
+
+
+def cautions_table(cautions: list[Caution]) -> pd.DataFrame:
+    return pd.DataFrame([(one.code.name, one.text) for one in cautions], columns=["code", "text"], dtype="string")
+
+
+def _cautions(table: pd.DataFrame) -> list[Caution]:
+    return [Caution(Code[code], text) for code, text in zip(table.code, table.text, strict=True)]
