@@ -8,8 +8,6 @@ from pyproj import CRS, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
-from gis_risk.arrays import best_of, changes, runs  # noqa: F401
-
 _WGS84 = CRS.from_epsg(4326)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.io.catalogue import as_layer, with_users_columns
 from gis_risk.layers.totals import Totals, any_assumed, blank_risks, ranks
 from gis_risk.layers.windows import layer_order, segment_at, segment_curves, segment_places, segment_spans
@@ -78,7 +78,7 @@ def _shares(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.nd
 def _slopes_on(model: Model, totals: Totals, segment: np.ndarray, count: int) -> pd.DataFrame:
     pair, of_pair = np.unique(segment * len(model.slopes) + model.hits.slope.to_numpy(), return_inverse=True)
     pair_segment, pair_slope = np.divmod(pair, len(model.slopes))
-    top = ground.best_of(pair_segment, np.bincount(of_pair, totals.evaluation.expected["pll"]))
+    top = arrays.best_of(pair_segment, np.bincount(of_pair, totals.evaluation.expected["pll"]))
     table = pd.DataFrame({"n_slopes": np.bincount(pair_segment, minlength=count)})
     return table.assign(top_slope_id=pd.Series(model.slopes.slope_id.to_numpy()[pair_slope[top]], pair_segment[top]))
 

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.io.catalogue import as_layer, with_users_columns
 from gis_risk.layers.totals import Totals, any_assumed, as_table, blank_risks, ranks
 from gis_risk.model.closures import CAVEATS
@@ -66,7 +66,7 @@ def _of_events(model: Model, totals: Totals, weight: np.ndarray) -> pd.DataFrame
     impact, event = np.divmod(pairs, max(len(events), 1))
     p_reach = np.zeros(len(pairs))
     np.maximum.at(p_reach, pair_of_hit, totals.evaluation.p_reach)
-    worst_event = event[ground.best_of(impact, np.bincount(pair_of_hit, weight))]
+    worst_event = event[arrays.best_of(impact, np.bincount(pair_of_hit, weight))]
     table = events[_SIZE].iloc[worst_event].reset_index(drop=True)
     return table.assign(p_reach=np.bincount(impact, p_reach * events.p_event.to_numpy()[event]))
 
@@ -116,9 +116,9 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
 def _measures(model: Model, impacts: pd.DataFrame) -> pd.DataFrame:
     """Those of each slope's worst impact. A slope with none has the size of its largest slide."""
     slopes, events = model.slopes, model.events
-    worst = impacts.iloc[ground.best_of(impacts.slope.to_numpy(), (impacts.pll + 1e-30 * impacts.p_reach).to_numpy())]
+    worst = impacts.iloc[arrays.best_of(impacts.slope.to_numpy(), (impacts.pll + 1e-30 * impacts.p_reach).to_numpy())]
     table = worst.set_index("slope")[[*_OF_WORST_IMPACT, *_SIZE, "p_reach"]].reindex(slopes.index)
-    largest = events.iloc[ground.best_of(events.slope.to_numpy(), events.volume_m3.to_numpy())]
+    largest = events.iloc[arrays.best_of(events.slope.to_numpy(), events.volume_m3.to_numpy())]
     table[_SIZE] = table[_SIZE].fillna(largest.set_index("slope")[_SIZE])
     table.loc[slopes.status == "no_road_below", "p_reach"] = 0.0
     return table

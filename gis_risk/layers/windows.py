@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.layers.totals import Totals, as_table
 from gis_risk.model.tables import Model
 from gis_risk.network import segments
@@ -36,7 +36,7 @@ def segment_places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFr
         from_m=np.minimum(spans.first_m, spans.last_m),
         to_m=np.maximum(spans.first_m, spans.last_m),
     )
-    table = spans.iloc[ground.best_of(spans.segment.to_numpy(), spans.length_m.to_numpy())].set_index("segment")
+    table = spans.iloc[arrays.best_of(spans.segment.to_numpy(), spans.length_m.to_numpy())].set_index("segment")
     on_its_run = spans[spans.run.to_numpy() == table.run.loc[spans.segment].to_numpy()].groupby("segment")
     table = table.assign(
         from_m=on_its_run.from_m.min(), to_m=on_its_run.to_m.max(), length_m=spans.groupby("segment").length_m.sum()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk import ground
+from gis_risk import arrays
 
 # Given chainages are one run while they match the drawn distance to this many metres, or this share of it.
 _SLACK_M, _SLACK_SHARE = 5.0, 0.1
@@ -15,12 +15,12 @@ def chainage(
     """Each piece's run of unbroken chainage, and each vertex's chainage. `given_m` is for each vertex, or NaN."""
     at_m, length_m, backwards = (pieces[name].to_numpy() for name in ("at_m", "length_m", "backwards"))
     piece, vertex_m = vertices.piece.to_numpy(), vertices.at_m.to_numpy()
-    starts_run = ground.changes(chain)
+    starts_run = arrays.changes(chain)
     first, last = np.flatnonzero(starts_run), np.flatnonzero(np.roll(starts_run, -1))
     chain = np.cumsum(starts_run) - 1
 
     # With no chainage given, a chain starts at 0 and runs the way its longest feature was drawn.
-    zero_m = np.where(backwards[ground.best_of(chain, length_m.round(3))], (at_m + length_m)[last], at_m[first])
+    zero_m = np.where(backwards[arrays.best_of(chain, length_m.round(3))], (at_m + length_m)[last], at_m[first])
     chainage_m = np.abs(vertex_m - zero_m[chain[piece]])
 
     marks = np.flatnonzero(~np.isnan(given_m))

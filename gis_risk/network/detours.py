@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.network.graph import Graph
 from gis_risk.network.joining import clusters
 
@@ -156,7 +156,7 @@ def _onward(tail: np.ndarray, head: np.ndarray, sense: np.ndarray, line: np.ndar
     only_way[place] = np.where(np.bincount(place)[place] == 1, np.arange(len(tail)), -1)
     onward = np.where(sense != 0, only_way[3 * head + sense + 1], -1)
 
-    firsts = np.flatnonzero(ground.changes(line))
+    firsts = np.flatnonzero(arrays.changes(line))
     following = np.arange(1, len(line) + 1)
     following[np.append(firsts[1:], len(line)) - 1] = firsts  # A line's end leads to its start, if it is a ring.
     link = np.flatnonzero(head[::2] == tail[2 * following])

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.network.joining import clusters
 from gis_risk.network.junctions import find_junctions, piece_lines
 from gis_risk.network.routes import Routes
@@ -43,11 +43,11 @@ def build_graph(routes: Routes, roads: pd.DataFrame, crs: CRS, snap_m: float) ->
     way = (road.oneway.to_numpy() * np.where(routes.pieces.backwards, -1, 1))[piece]
 
     degree = np.bincount(np.append(start, end), minlength=node.max() + 1)
-    begins = ground.changes(line, way) | (degree[start] != 2) | (start != np.roll(end, 1))
+    begins = arrays.changes(line, way) | (degree[start] != 2) | (start != np.roll(end, 1))
     # A ring has no junctions to go between, so it is parted where its route or traffic changes, or else its features.
     traits = road[["route", "aadt", "speed_kmh", "road_class", "assess"]].astype(str).fillna("")
     trait = traits.groupby(list(traits)).ngroup().to_numpy()[piece]
-    for changes in (ground.changes(trait), ground.changes(piece)):
+    for changes in (arrays.changes(trait), arrays.changes(piece)):
         is_ring = start[begins] == end[np.roll(begins, -1)]
         begins |= is_ring[np.cumsum(begins) - 1] & changes
     last = np.roll(begins, -1)
@@ -55,7 +55,7 @@ def build_graph(routes: Routes, roads: pd.DataFrame, crs: CRS, snap_m: float) ->
         {"start_m": at_m[part][begins], "end_m": at_m[part + 1][last], "start": start[begins], "end": end[last]}
     ).assign(line=line[begins], way=way[begins])
 
-    opens = ground.changes(line)
+    opens = arrays.changes(line)
     closes = np.roll(opens, -1)
     is_alike = (start[opens] == end[closes]) & (trait[opens] == trait[closes]) & (way[opens] == way[closes])
     has_junction = np.bincount(line, degree[start] > 2)[line[opens]] > 0
@@ -109,7 +109,7 @@ def gaps(graph: Graph, routes: Routes, roads: pd.DataFrame, crs: CRS) -> pd.Data
     loose = pd.DataFrame({"problem": problem, "at_m": at_m}).assign(gap_m=gap_m)
 
     part = np.unique(clusters(len(points), links[["start", "end"]].to_numpy())[links.start], return_inverse=True)[1]
-    longest, part_m = ground.best_of(part, length_m), np.bincount(part, length_m)
+    longest, part_m = arrays.best_of(part, length_m), np.bincount(part, length_m)
     islands = pd.DataFrame(
         {"problem": "island", "at_m": (links.start_m + length_m / 2).to_numpy()[longest], "length_m": part_m}
     )

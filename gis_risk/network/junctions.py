@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.network.joining import clusters
 from gis_risk.network.routes import Routes
 
@@ -25,10 +25,10 @@ def find_junctions(
     `is_rail` meets only others that are.
     """
     piece, at_m, line = routes.vertices.piece.to_numpy(), routes.vertices.at_m.to_numpy(), routes.pieces.line.to_numpy()
-    is_first = ground.changes(piece)
+    is_first = arrays.changes(piece)
     is_last = np.roll(is_first, -1)
     # Where two pieces of one line meet at one level, that is no more the end of a road than any other vertex.
-    goes_on = ~ground.changes(line, level)
+    goes_on = ~arrays.changes(line, level)
     passes = ~(is_first & ~goes_on[piece]) & ~(is_last & ~np.roll(goes_on, -1)[piece])
 
     shared = KDTree(xy).query_pairs(_SAME_POINT_M, output_type="ndarray")
@@ -39,7 +39,7 @@ def find_junctions(
         has_level[shared, level[piece[side], None] + 1] = True
     is_flyover = (level[piece[shared[:, 0]]] != level[piece[shared[:, 1]]]) & passes[shared].all(axis=1)
     shared = shared[~is_flyover & (np.abs(at_m[shared[:, 0]] - at_m[shared[:, 1]]) > 2 * _SAME_POINT_M)]
-    follows = np.flatnonzero(is_first & ~ground.changes(line)[piece])
+    follows = np.flatnonzero(is_first & ~arrays.changes(line)[piece])
 
     ends, lines = np.flatnonzero(is_first | is_last), piece_lines(routes, xy)
     end, other = shapely.STRtree(lines).query(shapely.points(xy[ends]), "dwithin", snap_m)

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.network import joining
 from gis_risk.network.chainage import chainage
 
@@ -39,7 +39,7 @@ class Routes:
     def between(self, piece: np.ndarray, from_m: np.ndarray, to_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The interval of the axis where each piece lies between two chainages, which may be empty. NaN is no limit."""
         of_vertex, chainage_m = self.vertices.piece.to_numpy(), self.vertices.chainage_m.to_numpy()
-        is_first = ground.changes(of_vertex)
+        is_first = arrays.changes(of_vertex)
         first_m, rise_m = chainage_m[is_first], chainage_m[np.roll(is_first, -1)] - chainage_m[is_first]
         # Chainage from each piece's start, laid end to end, rises all along the axis and so can be looked up.
         offset_m = np.cumsum(np.abs(rise_m) + 1) - np.abs(rise_m)
@@ -52,7 +52,7 @@ class Routes:
 
     def stations(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """So many evenly spread places on each piece: their piece and their `at_m`."""
-        piece, place = ground.runs(counts)
+        piece, place = arrays.runs(counts)
         spacing_m = self.pieces.length_m.to_numpy()[piece] / counts[piece]
         return piece, self.pieces.at_m.to_numpy()[piece] + (place + 0.5) * spacing_m
 
@@ -62,10 +62,10 @@ class Routes:
         low, high = np.minimum(start_m, end_m), np.maximum(start_m, end_m)
         first = np.searchsorted(at_m, low, side="right")
         inner = np.maximum(np.searchsorted(at_m, high, side="left") - first, 0)
-        line, place = ground.runs(inner + 2)
+        line, place = arrays.runs(inner + 2)
         place = np.where((start_m > end_m)[line], inner[line] + 1 - place, place)
         along_m = np.clip(at_m[np.clip(first[line] + place - 1, 0, len(at_m) - 1)], low[line], high[line])
-        keep = ground.changes(line, along_m) | (place == 0) | (place == inner[line] + 1)
+        keep = arrays.changes(line, along_m) | (place == 0) | (place == inner[line] + 1)
         return shapely.linestrings(self.xy_at(along_m[keep]), indices=line[keep])
 
 
@@ -98,9 +98,9 @@ def build_routes(
 
     code = route_code[pieces.road]
     pieces["named"] = code != -1
-    chain = np.cumsum(ground.changes(pieces.line.to_numpy(), code) | (pieces.pop("follows_junction") & ~pieces.named))
+    chain = np.cumsum(arrays.changes(pieces.line.to_numpy(), code) | (pieces.pop("follows_junction") & ~pieces.named))
     counts = shapely.get_num_coordinates(parts[part])
-    piece, place = ground.runs(counts)
+    piece, place = arrays.runs(counts)
     given_m = given_m[
         first_vertex[part][piece] + np.where(pieces.backwards.to_numpy()[piece], counts[piece] - 1 - place, place)
     ]
@@ -116,9 +116,9 @@ def _lay_out(lines: np.ndarray, pieces: pd.DataFrame, crs: CRS) -> pd.DataFrame:
     """The vertices with their `at_m`. Gives the pieces theirs, and their length."""
     xy, piece = shapely.get_coordinates(lines, return_index=True)
     step_m = np.concatenate([[0], ground.step_lengths_m(xy, crs)])
-    first = ground.changes(piece)
+    first = arrays.changes(piece)
     # Even joined pieces get a hair's gap, so that each `at_m` has one piece and one chainage.
-    step_m[first] = np.where(ground.changes(pieces.line.to_numpy()), _GAP_BETWEEN_LINES_M, 1e-6)
+    step_m[first] = np.where(arrays.changes(pieces.line.to_numpy()), _GAP_BETWEEN_LINES_M, 1e-6)
     at_m = np.cumsum(step_m)
     pieces["at_m"] = at_m[first]
     pieces["length_m"] = at_m[np.roll(first, -1)] - at_m[first]
@@ -128,7 +128,7 @@ def _lay_out(lines: np.ndarray, pieces: pd.DataFrame, crs: CRS) -> pd.DataFrame:
 def _route_names(pieces: pd.DataFrame, roads: pd.DataFrame) -> np.ndarray:
     """The user's route, else a name made from the id of the run's longest feature."""
     run = pieces.run.to_numpy()
-    longest = roads.iloc[pieces.road.to_numpy()[ground.best_of(run, pieces.length_m.to_numpy().round(3))]]
+    longest = roads.iloc[pieces.road.to_numpy()[arrays.best_of(run, pieces.length_m.to_numpy().round(3))]]
     made_up = made_unique("road " + longest.road_id.astype(str))
     return np.where(longest.route.isna(), made_up, longest.route).astype(object)[run]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.errors import InputError
 from gis_risk.limits import MAX_SEGMENTS
 from gis_risk.network.routes import Routes
@@ -15,7 +15,7 @@ def spans_by_length(routes: Routes, assess: np.ndarray, length_m: float) -> pd.D
     `first_m` and `last_m` are the chainages at the two ends. `assess` is for each piece.
     """
     pieces = routes.pieces
-    new = ground.changes(pieces.run.to_numpy(), assess)
+    new = arrays.changes(pieces.run.to_numpy(), assess)
     start_m, end_m = pieces.at_m.to_numpy()[new], (pieces.at_m + pieces.length_m).to_numpy()[np.roll(new, -1)]
     first_m, last_m = routes.value_at("chainage_m", start_m), routes.value_at("chainage_m", end_m)
 
@@ -28,7 +28,7 @@ def spans_by_length(routes: Routes, assess: np.ndarray, length_m: float) -> pd.D
             f"segments.length_m = {length_m:g} would make {counts.sum():,.0f} segments, and the limit is "
             f"{MAX_SEGMENTS:,}. Use longer segments."
         )
-    stretch, place = ground.runs(counts.astype(int))
+    stretch, place = arrays.runs(counts.astype(int))
     mark = np.where((last_m > first_m)[stretch], low_mark[stretch] + place - 1, high_mark[stretch] - place + 1)
     is_first, is_last = place == 0, np.roll(place == 0, -1)
     cut_m = np.where(is_first, first_m[stretch], mark * length_m)
@@ -63,10 +63,10 @@ def longest_piece(routes: Routes, spans: pd.DataFrame) -> np.ndarray:
     """The piece that makes up most of each span."""
     start_m, end_m = spans.start_m.to_numpy(), spans.end_m.to_numpy()
     first = routes.piece_at(start_m)
-    span, place = ground.runs(routes.piece_at(end_m) - first + 1)
+    span, place = arrays.runs(routes.piece_at(end_m) - first + 1)
     piece = first[span] + place
     at_m, length_m = routes.pieces.at_m.to_numpy()[piece], routes.pieces.length_m.to_numpy()[piece]
-    return piece[ground.best_of(span, np.minimum(at_m + length_m, end_m[span]) - np.maximum(at_m, start_m[span]))]
+    return piece[arrays.best_of(span, np.minimum(at_m + length_m, end_m[span]) - np.maximum(at_m, start_m[span]))]
 
 
 def windows(routes: Routes, spans: pd.DataFrame, length_m: float) -> pd.DataFrame:
@@ -77,12 +77,12 @@ def windows(routes: Routes, spans: pd.DataFrame, length_m: float) -> pd.DataFram
     past the place where the chainage starts, and that part is `wrap_start_m` to `wrap_end_m`.
     """
     pieces = routes.pieces
-    new = ground.changes(pieces.line.to_numpy(), np.where(pieces.named, pieces.route, ""))
+    new = arrays.changes(pieces.line.to_numpy(), np.where(pieces.named, pieces.route, ""))
     road_start_m, road_end_m = pieces.at_m.to_numpy()[new], (pieces.at_m + pieces.length_m).to_numpy()[np.roll(new, -1)]
     start_m, end_m = spans.start_m.to_numpy(), spans.end_m.to_numpy()
     spare_m = np.maximum(end_m - start_m - length_m, 0)
     counts = 1 + np.ceil(spare_m / (length_m / 5) - 0.01).astype(int)
-    span, place = ground.runs(counts)
+    span, place = arrays.runs(counts)
     middle_m = ((start_m + end_m - spare_m) / 2)[span] + place * (spare_m / np.maximum(counts - 1, 1))[span]
     road = np.searchsorted(road_start_m, middle_m, side="right") - 1
     half_m = np.where(counts == 1, length_m + spare_m, length_m)[span] / 2

@@ -14,7 +14,7 @@ from matplotlib.image import imsave
 from pyproj import CRS
 from rasterio import Affine, warp
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.report.findings import shown_class
 from gis_risk.report.tables import LABELS, REASONS
 from gis_risk.result import Result
@@ -153,7 +153,7 @@ def _encoded(shapes: np.ndarray) -> list[list[list[int]]]:
     lines, owner = np.concatenate([parts[is_line], rings]), np.concatenate([owner[is_line], owner[part]])
     xy, line = shapely.get_coordinates(lines, return_index=True)
     xy = np.round(xy / _UNIT_M).astype(np.int64)
-    steps = np.where(ground.changes(line)[:, None], xy, xy - np.roll(xy, 1, axis=0)).ravel().tolist()
+    steps = np.where(arrays.changes(line)[:, None], xy, xy - np.roll(xy, 1, axis=0)).ravel().tolist()
     ends = (2 * np.cumsum(shapely.get_num_coordinates(lines))).tolist()
     encoded: list[list[list[int]]] = [[] for _ in shapes]
     for shape, start, end in zip(owner.tolist(), [0, *ends], ends, strict=False):

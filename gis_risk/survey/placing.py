@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.errors import InputError
 from gis_risk.io.dem.reading import Dem
 from gis_risk.survey.tables import Inputs, Network
@@ -97,7 +97,7 @@ def _unit_area_m2(xy: np.ndarray, crs: CRS) -> np.ndarray:
 
 def some_polygons(polygons: Polygons, rows: np.ndarray) -> Polygons:
     counts = np.diff(polygons.first_edge)[rows]
-    owner, place = ground.runs(counts)
+    owner, place = arrays.runs(counts)
     edges = polygons.edges[polygons.first_edge[rows][owner] + place]
     first_edge = np.append(0, np.cumsum(counts))
     return Polygons(edges, first_edge, polygons.frames[rows], polygons.area_m2[rows], polygons.whole[rows])
@@ -110,7 +110,7 @@ def road_edges(inputs: Network, dem: Dem) -> pd.DataFrame:
     length_m = np.diff(at_m)
     is_road = (piece[1:] == piece[:-1]) & (length_m > 1e-3)  # From each vertex to the next.
     counts = np.where(is_road, np.ceil(length_m / _LONGEST_EDGE_M), 0).astype(int)
-    vertex, place = ground.runs(counts)
+    vertex, place = arrays.runs(counts)
     start_m = at_m[vertex] + length_m[vertex] * place / counts[vertex]
     end_m = at_m[vertex] + length_m[vertex] * (place + 1) / counts[vertex]
     start_cells = dem.to_cells(inputs.routes.xy_at(start_m), inputs.crs)
@@ -155,7 +155,7 @@ def by_tile(cells: np.ndarray, most: int = _ITEMS_A_TASK) -> list[np.ndarray]:
     tile_col, tile_row = (cells // TILE_CELLS).astype(np.int64).T
     # Within a tile the points go by row, so that each part of a crowded one needs only a band of the DEM.
     order = np.lexsort((cells[:, 1], tile_col, tile_row))
-    begins_tile = ground.changes(tile_col[order], tile_row[order])
+    begins_tile = arrays.changes(tile_col[order], tile_row[order])
     groups = []
     for rows in np.split(order, np.flatnonzero(begins_tile)[1:]):
         parts = np.array_split(rows, 1 + len(rows) // most)

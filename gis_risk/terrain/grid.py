@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.compiling import kernel as kernel
 
 BLOCK = 256
@@ -162,7 +162,7 @@ class BlockCache:
         if self._used + len(wanted) > len(grid.blocks):
             return False
         # Blocks that lie side by side are read together, since each read has a price of its own.
-        begins = ground.changes(wanted[:, 0], wanted[:, 1] - np.arange(len(wanted)), wanted[:, 1] // _BLOCKS_A_READ)
+        begins = arrays.changes(wanted[:, 0], wanted[:, 1] - np.arange(len(wanted)), wanted[:, 1] // _BLOCKS_A_READ)
         for run in np.split(wanted, np.flatnonzero(begins))[1:]:
             row, col = (run[0] * BLOCK).tolist()
             z = self._read(row, col, min(BLOCK, grid.rows - row), min(len(run) * BLOCK, grid.cols - col))

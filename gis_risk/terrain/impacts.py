@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.terrain.crossings import SAME_LEG_RATIO
 from gis_risk.terrain.grid import kernel
 
@@ -24,7 +24,7 @@ def group_into_impacts(crossings: pd.DataFrame) -> np.ndarray:
 
     # Two neighbours are on different legs if the road goes a long way round between them.
     same_leg_m = np.minimum(SAME_LEG_RATIO * straight_m + _SLACK_M, _MAX_GAP_M)
-    begins_impact = ground.changes(slope, line)
+    begins_impact = arrays.changes(slope, line)
     begins_impact[1:] |= along_road_m > same_leg_m
     impact = np.empty(len(order), np.int64)
     impact[order] = _cut_where_a_path_returns(begins_impact, path)
@@ -55,7 +55,7 @@ def main_crossings(crossings: pd.DataFrame, share: np.ndarray) -> np.ndarray:
     debris = share / (1 + (crossings.min_mobility.to_numpy() / 2) ** 5)
     middle_m = np.bincount(impact, debris * at_m) / np.bincount(impact, debris)
     off_middle_m = np.abs(at_m - middle_m[impact])
-    return ground.best_of(impact, debris / (1 + off_middle_m / _OFF_MIDDLE_M))
+    return arrays.best_of(impact, debris / (1 + off_middle_m / _OFF_MIDDLE_M))
 
 
 @kernel

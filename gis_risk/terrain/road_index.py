@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.terrain.grid import Frame, step, to_ground
 
 MAX_STEP_M = 3.0  # The longest step of a path.
@@ -42,11 +42,11 @@ def build_index(
     low = np.maximum((np.minimum(cells[:, :2], cells[:, 2:]) - margin) // size, 0)
     high = np.minimum((np.maximum(cells[:, :2], cells[:, 2:]) + margin) // size, last)
     spans = np.nan_to_num(np.maximum(high - low + 1, 0)).astype(int)
-    edge, place = ground.runs(spans[:, 0] * spans[:, 1])
+    edge, place = arrays.runs(spans[:, 0] * spans[:, 1])
     down, across = np.divmod(place, spans[edge, 0])
     key = (low[edge, 1].astype(int) + down) * (last[0] + 1) + low[edge, 0].astype(int) + across
     order = np.argsort(key, kind="stable")
-    first = np.flatnonzero(ground.changes(key[order]))
+    first = np.flatnonzero(arrays.changes(key[order]))
     return RoadIndex(
         # Fresh copies, since Numba compiles again for an array that is strided or read-only.
         cells=cells.copy(),

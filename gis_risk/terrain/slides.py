@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.settings import Settings
 from gis_risk.terrain import impacts, paths, scars
 from gis_risk.terrain.crossings import Crossing
@@ -30,7 +30,7 @@ def find_scars(
     """The slopes, their scars, and the crest of each path. A crest's `scar` is a row of the second table."""
     slope_rows, scar_rows, start_rows = cache.run(scars.find_scars, len(polygons.frames), polygons, rules)
     crests = as_data_frame(start_rows, scars.Start._fields)
-    begins_scar = ground.changes(crests.slope.to_numpy(), crests.place.to_numpy())
+    begins_scar = arrays.changes(crests.slope.to_numpy(), crests.place.to_numpy())
     crests["scar"] = np.cumsum(begins_scar) - 1
     return as_data_frame(slope_rows, scars.Slope._fields), as_data_frame(scar_rows, scars.Scar._fields), crests
 

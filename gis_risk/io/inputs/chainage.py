@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
 from gis_risk.io.cells.values import Cells, with_units
@@ -26,8 +26,8 @@ def given_chainage_m(cells: Cells, roads: pd.DataFrame, shapes: np.ndarray, crs:
     if np.isnan(start_m).all() and np.isnan(end_m).all() and np.isnan(xym[:, 2]).all():
         return xym[:, 2]
     road = road[part]
-    step_m = np.append(0, ground.step_lengths_m(xym[:, :2], crs)) * ~ground.changes(part)
-    length_m, is_first = np.bincount(road, step_m, len(shapes)), ground.changes(road)
+    step_m = np.append(0, ground.step_lengths_m(xym[:, :2], crs)) * ~arrays.changes(part)
+    length_m, is_first = np.bincount(road, step_m, len(shapes)), arrays.changes(road)
     along_m = pd.Series(step_m).groupby(road).cumsum().to_numpy()
     _check_unit(cells, roads.route, start_m, end_m, length_m)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.errors import InputError, count, listing, suggestion
 from gis_risk.result import Result
 from gis_risk.settings.model import name_of
@@ -79,7 +79,7 @@ def tie(
         point, shape, owner = point[fits], shape[fits], owner[fits]
         # Slopes share a stretch of road, and may overlap, so the nearer outline settles a draw.
         distance_m = shapely.distance(points[point], shapes[shape])
-        best = ground.best_of(point, -distance_m - 1e-6 * shapely.distance(points[point], outlines[owner]))
+        best = arrays.best_of(point, -distance_m - 1e-6 * shapely.distance(points[point], outlines[owner]))
         slope[point[best]], tied_by[point[best]] = owner[best], name
     left_out[(slope < 0) & (left_out == "")] = "no slope near"
     return pd.DataFrame(incidents.drop(columns="geometry")).assign(slope=slope, tied_by=tied_by, left_out=left_out)

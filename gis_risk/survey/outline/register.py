@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.places import check_unit, matched
 from gis_risk.io.inputs.register import ranges_of, sides_of
@@ -134,7 +134,7 @@ def _sections(spans: pd.DataFrame, sides: np.ndarray, roadside: Roadside) -> pd.
     strips = pd.concat([spans[side >= 0].assign(side=1), spans[side <= 0].assign(side=-1)], ignore_index=True)
     length_m = (strips.end_m - strips.start_m).to_numpy()
     steps = np.ceil(length_m / _SPACING_M).clip(1).astype(int)
-    strip, place = ground.runs(steps + 1)
+    strip, place = arrays.runs(steps + 1)
     at_m = strips.start_m.to_numpy()[strip] + length_m[strip] * place / steps[strip]
     return strips[["row", "side"]].iloc[strip].assign(strip=strip, at_m=at_m).reset_index(drop=True)
 

@@ -11,7 +11,7 @@ import shapely
 from rasterio import features
 from rasterio.errors import NotGeoreferencedWarning
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.errors import InputError
 from gis_risk.io.dem.reading import Dem
 from gis_risk.settings.terrain import Finding
@@ -59,7 +59,7 @@ def _tiles_near(
     low = np.maximum((roads[:, :2] - margin) // size, 0).astype(int)
     high = np.minimum((roads[:, :2] + margin) // size, (np.array(shape) - 1) // size).astype(int)
     spans = np.maximum(high - low + 1, 0)
-    point, place = ground.runs(spans[:, 0] * spans[:, 1])
+    point, place = arrays.runs(spans[:, 0] * spans[:, 1])
     corner = (low[point] + np.column_stack(np.divmod(place, spans[point, 1]))) * size
     return {key: roads[point[rows]] for key, rows in pd.DataFrame(corner).groupby([0, 1]).indices.items()}
 

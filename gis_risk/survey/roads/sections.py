@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk import ground
-from gis_risk.errors import count, listing
+from gis_risk import arrays, ground
 from gis_risk.io.dem.reading import Dem
 from gis_risk.survey import placing
 from gis_risk.survey.tables import Network
@@ -37,7 +36,7 @@ def place_sections(network: Network, dem: Dem, counts: np.ndarray) -> tuple[pd.D
     n_stretches = np.ceil(length_m / _STRETCH_M)
     stretch_of_piece = np.floor(along_m / length_m * n_stretches)
     table = pieces[["road", "run"]].iloc[piece].reset_index(drop=True)
-    table["stretch"] = np.cumsum(ground.changes(piece, stretch_of_piece))
+    table["stretch"] = np.cumsum(arrays.changes(piece, stretch_of_piece))
     return table, Sections(frames, across, bend)
 
 
@@ -71,13 +70,3 @@ def roads_astray(sections: pd.DataFrame, road_count: int) -> np.ndarray:
     is_short = is_astray.groupby(sections.stretch).transform("size") < MIN_SECTIONS
     is_off = is_astray & is_common_in("stretch").where(~is_short, is_common_in("run"))
     return np.isin(np.arange(road_count), sections.road[is_off])
-
-
-def astray_warnings(network: Network, is_astray: np.ndarray) -> list[str]:
-    if not is_astray.any():
-        return []
-    return [
-        f"{network.records['roads.name']}: the centreline seems to lie off the road that the DEM shows, for "
-        f"{count(int(is_astray.sum()), 'road')}: {listing(network.roads.road_id[is_astray], limit=20)}. Heights and "
-        "distances to them may be wrong. Check the lines against a hillshade, and each CRS."
-    ]

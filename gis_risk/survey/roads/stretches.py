@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk import ground
+from gis_risk import arrays
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.counts import Counts
 from gis_risk.io.inputs.places import check_unit, matched
@@ -26,7 +26,7 @@ def traffic_stretches(roads: pd.DataFrame, routes: Routes, counts: Counts | None
     is_own = table.aadt.notna().to_numpy(copy=True)
     if counts is not None and spans is not None:
         first = np.searchsorted(at_m, spans.start_m)
-        span, place = ground.runs(np.searchsorted(at_m, spans.end_m) - first)
+        span, place = arrays.runs(np.searchsorted(at_m, spans.end_m) - first)
         covers = spans.iloc[span].assign(stretch=first[span] + place)
         for name in ("aadt", "speed_kmh"):
             given = covers.dropna(subset=name)
