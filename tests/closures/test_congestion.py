@@ -102,7 +102,7 @@ def test_lines_that_close_together_are_counted_once(run):
     link = road([(240, 0), (240, -10)], route="C", assess=False)
     spurs = [road([(240, y), (400, y)], assess=False) for y in (0, -10)]
     result = run(HEADER + "-220,0,-220,-10,300", roads=[MAIN, far, link, *spurs])
-    assert result._survey().delays.closed.str.contains(" ").any()  # Some slides do close both.
+    assert result.survey.delays.closed.str.contains(" ").any()  # Some slides do close both.
     assert minutes_a_day(result) == pytest.approx(300 * 90)
 
 
@@ -122,7 +122,7 @@ def test_what_is_assumed_or_left_out_is_said(run):
 def test_a_result_is_evaluated_again_without_the_extra(run, tmp_path, monkeypatch):
     run().write(tmp_path / "out.gpkg")
     (tmp_path / "trips.csv").unlink()
-    survey = gis_risk.read_result(tmp_path / "out.gpkg")._survey()
+    survey = gis_risk.read_result(tmp_path / "out.gpkg").survey
     empty_roads = Settings(**SETTINGS | {"congestion": LINEAR | {"bpr_alpha": 0}})
     assert minutes_a_day(assess_survey(survey, empty_roads)) == pytest.approx(10_000 * (1.4 - 0.4), rel=1e-4)
     remove_extra(monkeypatch)

@@ -39,6 +39,8 @@ def test_every_layer_is_read_and_written_whole(old, tmp_path):
     for name in LAYERS:
         before, after = (pyogrio.read_dataframe(file, f"risk_{name}") for file in (old, tmp_path / "new.gpkg"))
         assert len(before), name
+        if name == "run":
+            before.loc[before.name == "format_version", "value"] = "2"  # It is written in today's format.
         assert_frame_equal(after[before.columns], before, obj=name)
 
 
@@ -55,7 +57,7 @@ def test_every_setting_is_still_there_with_the_same_default(old):
 def test_it_evaluates_again_to_the_numbers_that_it_holds(old):
     """Otherwise a sheet or a plan made today would disagree with the layers beside it."""
     result = gis_risk.read_result(old)
-    again = assess_survey(result._survey(), result.settings)
+    again = assess_survey(result.survey, result.settings)
     for name in EVALUATED:
         stored = getattr(result, name).select_dtypes("number").astype(float)
         assert_frame_equal(getattr(again, name)[stored.columns].astype(float), stored, rtol=1e-6, atol=1e-15, obj=name)

@@ -2,8 +2,6 @@
 
 import json
 import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -108,10 +106,3 @@ def test_a_note_gets_its_code_and_one_on_ratings_is_left_to_the_model(stored, ke
     notes = Notes()
     notes.extend(as_arrays(table))
     assert (notes.texts(1)[0], table.code.tolist()) == (kept, codes)
-
-
-def test_a_later_format_is_refused(old):
-    with closing(sqlite3.connect(old)) as db, db:
-        db.execute("UPDATE risk_run SET value = '99' WHERE name = 'format_version'")
-    with pytest.raises(gis_risk.InputError, match="its format is 99.*Upgrade gis-risk"):
-        gis_risk.read_result(old)

@@ -49,7 +49,7 @@ def test_a_result_read_back_and_evaluated_again_is_the_same(result, tmp_path):
     read = gis_risk.read_result(tmp_path / "out.gpkg")
     assert read.settings == result.settings
     assert_same(read, result)
-    assert_same(pipeline.assess_survey(read._survey(), read.settings), result)
+    assert_same(pipeline.assess_survey(read.survey, read.settings), result)
 
 
 def test_a_result_needs_none_of_its_files(corridor, tmp_path):
@@ -59,7 +59,7 @@ def test_a_result_needs_none_of_its_files(corridor, tmp_path):
     read = gis_risk.read_result(tmp_path / "out.gpkg")
     for path in (corridor, dem, tmp_path / "out.gpkg"):
         path.unlink()
-    doubled = pipeline.assess_survey(read._survey(), gis_risk.Settings(hazard={"f_failure": 0.02}))
+    doubled = pipeline.assess_survey(read.survey, gis_risk.Settings(hazard={"f_failure": 0.02}))
     assert doubled.slopes.pll[0] == pytest.approx(2 * result.slopes.pll[0])
     assert doubled.slopes.pll[0] > 0
 

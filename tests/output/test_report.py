@@ -97,9 +97,9 @@ def test_what_does_not_fit_is_left_out_and_counted(mixed, monkeypatch):
 
 def test_a_large_dem_is_shaded_the_same_where_it_was_read(assess, monkeypatch):
     monkeypatch.setattr(hillshade, "_MOST_PIXELS", 20_000)
-    whole = hillshade.hillshade_of(assess()._survey().hillshade)
+    whole = hillshade.hillshade_of(assess().survey.hillshade)
     monkeypatch.setattr(hillshade, "_MOST_CELLS_READ_AGAIN", 0)
-    patchy = hillshade.hillshade_of(assess()._survey().hillshade)
+    patchy = hillshade.hillshade_of(assess().survey.hillshade)
     seen = patchy.pixels != hillshade.VOID
     assert whole.transform[0, 0] > 2 and seen.mean() > 0.3 and len(np.unique(patchy.pixels[seen])) > 1
     assert np.array_equal(patchy.pixels[seen], whole.pixels[seen])

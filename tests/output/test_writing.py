@@ -114,7 +114,7 @@ def test_risk_run_says_what_made_the_file(corridor, dem):
         }
 
     first = record()
-    assert (first["format_version"][0], first["program_version"][0]) == ("1", gis_risk.__version__)
+    assert (first["format_version"][0], first["program_version"][0]) == ("2", gis_risk.__version__)
     assert (json.loads(first["setting.segments.length_m"][0]), first["setting.segments.length_m"][1]) == (50, "given")
     assert first["setting.runout.sigma"] == ("0.161", "default")
     assert first["setting.dem.z_unit"] == ("null", "default")

@@ -6,7 +6,7 @@ import shapely
 
 import gis_risk
 from gis_risk import limits
-from gis_risk.survey.measure import traced as measure
+from gis_risk.survey.measure import tiles
 
 TINY_SLIDES = {"scar": {"max_width_m": 2, "max_length_m": 2}}
 TRAINS = {
@@ -34,7 +34,7 @@ def assess(originals, roads, slopes, settings=None):
     ],
 )
 def test_too_much_is_refused_before_anything_is_measured(originals, monkeypatch, roads, slopes, settings, message):
-    monkeypatch.setattr(measure, "measure_tile", lambda *_: pytest.fail("measuring began"))
+    monkeypatch.setattr(tiles, "measure_tile", lambda *_: pytest.fail("measuring began"))
     with pytest.raises(gis_risk.InputError, match=message):
         assess(originals, roads, slopes, settings)
 

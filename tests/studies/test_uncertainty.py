@@ -9,7 +9,7 @@ from hillside import road, slope
 
 import gis_risk
 from gis_risk.layers.uncertainty import draws as uncertainty
-from gis_risk.layers.uncertainty.errors import doubted
+from gis_risk.layers.uncertainty.errors import drawn_errors, scenario_of
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
 
@@ -56,8 +56,8 @@ def test_lognormal_frequency_gives_the_closed_form(assess):
 
 def test_errors_have_their_stated_ranges(assess):
     result = assess({"dem_own_m": 2, "traffic_shared": 1.5, "vulnerability_own": 3})
-    doubt = doubted(expand(result._survey(), result.settings), 1, result.settings.uncertainty, result.settings)
-    draws = [doubt.drawn_errors(0, draw) for draw in range(4000)]
+    model = expand(result.survey, result.settings)
+    draws = [drawn_errors(model, result.settings.uncertainty, draw) for draw in range(4000)]
     for name, bound in {"dem": 2, "traffic": log(1.5), "vulnerability": log(3)}.items():
         assert np.quantile([one[name] for one in draws], [0.05, 0.95]) == pytest.approx([-bound, bound], rel=0.05)
 
@@ -117,9 +117,9 @@ def test_ranks_put_the_class_first(assess):
 def test_an_error_gives_the_risk_of_a_site_that_has_it(assess):
     result = assess({}, THREE[:1], consequence={"vulnerability_hit": 0.8, "vulnerability_collide": 0.1})
     settings, row = result.settings, result.slopes.iloc[0]
-    doubt = doubted(expand(result._survey(), settings), 1, settings.uncertainty, settings)
     errors = {"frequency": log(2), "volume": log(4), "dem": -5, "traffic": 0, "vulnerability": log(2)}
-    model = doubt.with_errors({name: np.array([error]) for name, error in errors.items()})
+    scenario = scenario_of({name: np.array([error]) for name, error in errors.items()})
+    model = scenario.applied_to(expand(result.survey, settings))
     site = {
         "height_m": row.height_m - 5,
         "l_ch_m": row.l_ch_m,
@@ -130,7 +130,7 @@ def test_an_error_gives_the_risk_of_a_site_that_has_it(assess):
     consequence = {"vulnerability_hit": 1, "vulnerability_collide": 0.2}
     tables = {"site": site, "traffic": CARS, "hazard": {"f_failure": 0.022}, "consequence": consequence}
     expected = gis_risk.assess_site(gis_risk.Settings(**tables))
-    assert evaluate(model, settings).expected["pll"].sum() == pytest.approx(expected["pll"], rel=1e-3)
+    assert evaluate(model).expected["pll"].sum() == pytest.approx(expected["pll"], rel=1e-3)
 
 
 def test_the_seed_decides_and_jobs_do_not(assess, tmp_path):
