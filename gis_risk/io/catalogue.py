@@ -30,10 +30,11 @@ class Layer(NamedTuple):
     geometry: str | None = None
     map_tip: tuple[str, ...] = ()  # The columns that QGIS shows on hover. A layer with these is also styled.
     is_optional: bool = False
+    since_format_2: str = ""  # Its further columns, which a file of format 1 lacks.
 
     @property
     def columns(self) -> list[str]:
-        return self.names.split()
+        return self.names.split() + self.since_format_2.split()
 
 
 _YEARLY, _MONEY = "per year", "money per year"
@@ -254,6 +255,15 @@ def with_our_types(name: str, table: pd.DataFrame) -> pd.DataFrame:
     return table.astype({column: _DTYPES[COLUMNS[column].kind] for column in LAYERS[name].columns if column in table})
 
 
+def with_format_2_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """A layer of format 1 with the columns that it lacks, empty. A user's column of such a name gets `_input`."""
+    for column in LAYERS[name].since_format_2.split():
+        taken = {theirs.lower() for theirs in table.columns}
+        clashes = {theirs: _free_name(theirs, taken) for theirs in table.columns if theirs.lower() == column}
+        table = table.rename(columns=clashes).assign(**{column: None})
+    return table
+
+
 def with_users_columns(layer: gpd.GeoDataFrame, theirs: pd.DataFrame, repeated: Sequence[str]) -> gpd.GeoDataFrame:
     """Add the user's columns. One whose name is taken gets `_input` after it.
 
@@ -264,12 +274,16 @@ def with_users_columns(layer: gpd.GeoDataFrame, theirs: pd.DataFrame, repeated: 
     for name, cells in theirs.items():
         if name == "geometry" or (name.lower() in repeated and _says_the_same(layer[name.lower()], cells)):
             continue
-        free = name
-        while free.lower() in taken or (free != name and free.lower() in their_names):
-            free += "_input"
+        free = _free_name(name, taken | their_names) if name.lower() in taken else name
         taken.add(free.lower())
         added[free] = cells
     return layer.join(pd.DataFrame(added, index=layer.index))[[*layer.columns.drop("geometry"), *added, "geometry"]]
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    while name.lower() in taken:
+        name += "_input"
+    return name
 
 
 def _says_the_same(ours: pd.Series, theirs: pd.Series) -> bool:

@@ -22,7 +22,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_risk.errors import InputError
 from gis_risk.executors import threads
-from gis_risk.io.catalogue import LAYERS, with_our_types
+from gis_risk.io.catalogue import LAYERS, with_format_2_columns, with_our_types
 from gis_risk.io.cells.values import as_text
 from gis_risk.io.gpkg import merge, styles
 from gis_risk.io.gpkg.staging import staging_file
@@ -84,9 +84,12 @@ def read_layers(path: Path) -> dict[str, pd.DataFrame]:
             names = [name for name, layer in LAYERS.items() if not layer.is_optional or f"risk_{name}" in present]
             if missing := [f"risk_{name}" for name in names if f"risk_{name}" not in present]:
                 raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
-            return {name: with_our_types(name, pyogrio.read_dataframe(source, layer=f"risk_{name}")) for name in names}
+            layers = {name: pyogrio.read_dataframe(source, layer=f"risk_{name}") for name in names}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path}: can't be read ({error}). Give a file that `gis-risk run` wrote.") from None
+    if format_version(path) == "1":
+        layers = {name: with_format_2_columns(name, table) for name, table in layers.items()}
+    return {name: with_our_types(name, table) for name, table in layers.items()}
 
 
 def read_private(path: Path) -> dict[str, pd.DataFrame]:
