@@ -73,9 +73,10 @@ def main(folder: Path) -> None:
 
     early = {kind: {"hazard": {"f_per_face_ha": f}} for kind, f in rates(result, incidents, roads, LATER_YEAR).items()}
     refitted = gis_risk.assess(roads, None, folder / "dem.tif", settings={"kinds": early}).segments
+    # A segment of unknown risk has no rank, so it comes last here.
     scores = {
-        "gis-risk": segments.pll_per_km.to_numpy(),
-        f"gis-risk, rates from before {LATER_YEAR}": refitted.pll_per_km[refitted.assessed].to_numpy(),
+        "gis-risk": segments.pll_per_km.fillna(0).to_numpy(),
+        f"gis-risk, rates from before {LATER_YEAR}": refitted.pll_per_km[refitted.assessed].fillna(0).to_numpy(),
         "steepness at the road": steepness(segments, folder / "dem.tif"),
     }
     later = incidents.year >= LATER_YEAR

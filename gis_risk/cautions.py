@@ -41,6 +41,11 @@ class Code(Enum):
         "{file}: the centreline seems to lie off the road that the DEM shows, for {roads}: {ids}. Heights and "
         "distances to them may be wrong. Check the lines against a hillshade, and each CRS."
     )
+    STEEP_GROUND_RUNS_ON = (
+        "Steep ground runs on past the search above {slopes} (see their notes), chiefly over {routes}. Slopes more "
+        "than {distance_m} m from every road are not counted, so risk there may be higher. Raise "
+        "finding.max_distance_m to see by how much."
+    )
     NOTHING_FOUND = (
         "No slope was found whose debris can reach a road. A DEM can miss small or new slopes; see [finding]."
     )

@@ -10,4 +10,4 @@ CLASS_LABELS = {
     "alarp": "ALARP",
     "acceptable": "Acceptable",
 }
-NO_THREAT_COLOUR, UNKNOWN_COLOUR = "#bcdcee", "#4d4d4d"
+NO_THREAT_COLOUR, UNKNOWN_COLOUR, LEFT_OUT_COLOUR = "#bcdcee", "#4d4d4d", "#d0d0d0"

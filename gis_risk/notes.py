@@ -29,6 +29,7 @@ class Note(Enum):
     VOID_BESIDE_ROAD = (
         "the DEM has no data for some of the ground beside its road, so its slope may be larger than is drawn"
     )
+    RUNS_ON = "steep ground runs on above it, past the {} m that were searched, so risk may be higher"
     ID_TAKEN = "its id was already taken by another slope"
     OUTLINE_REPAIRED = "its outline crossed itself and was repaired"
     NOT_RATED = "its {} has no rating, so counts as 1"
@@ -52,6 +53,7 @@ class Note(Enum):
     UNDERMINES = "it could undermine road {}, a risk not assessed"
     UNDER_BRIDGE = "debris passes under the bridge of road {}"
     REACHES_UNASSESSED_ROAD = "debris reaches road {}, whose assess is false"
+    REACHES_ROAD_LEFT_OUT = "debris reaches road {}, which is left out of the ranking"
     CENTRELINE_ASTRAY = "the centreline of road {} seems to lie off the road, so height and distance may be wrong"
     INFERRED_BESIDE_NO_ROAD = "it has an inferred height, but is beside no road"
     INFERRED = "the cut is inferred from the hillside, and was not seen"

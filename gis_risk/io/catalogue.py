@@ -59,9 +59,7 @@ COLUMNS = {
     "loss_repair": Column("real", _MONEY, "Repairs", "The authority's own bill", True),
     "loss_total": Column("real", _MONEY, "Total loss", "The sum of those four", True),
     "f_closed": Column("real", _YEARLY, "Road closed", "How often every lane of some road is blocked"),
-    "detour_min": Column(
-        "real", "min", "Detour", "Extra time, for its costliest closure; empty if there is no way round"
-    ),
+    "detour_min": Column("real", "min", "Detour", "Extra time, for its costliest closure; empty where that `isolates`"),
     "isolates": Column("flag", "", "No way round", "That closure leaves some traffic with no way round"),
     "problem": Column("text", "", "Problem", "loose_end, edge_of_data, island, or crossing with no junction"),
     "gap_m": Column("real", "m", "Gap", "From an end to the nearest other road, if within 100 m"),
@@ -86,10 +84,13 @@ COLUMNS = {
         "integer",
         "",
         "Slopes not assessed",
-        "Slopes that have unknown risk or could undermine a road, each counted on the nearest segment within 500 m",
+        "Slopes that could undermine it, and those of unknown risk that have it as the nearest segment within 500 m",
     ),
     "top_slope_id": Column("text", "", "Worst slope", "The slope that adds most to its `pll`"),
-    "assessed": Column("boolean", "", "Assessed", "False off the DEM or where `assess` is false; risks are then empty"),
+    "assessed": Column("boolean", "", "Assessed", "False off the DEM or where it is `left_out`; risks are then empty"),
+    "left_out": Column(
+        "flag", "", "Left out", "Not ranked on purpose: by `assess`, `roads.assess_routes` or `assess_classes`"
+    ),
     "slope_id": Column("text", "", "Slope", "The slope's id, made unique with ~2, ~3 if it repeats"),
     "impact_id": Column("integer", "", "Impact", "The impact's number in this result"),
     "status": Column("text", "", "Status", "ok, no_road_below, below_road, no_slope, no_dem or bad_geometry"),
@@ -167,11 +168,12 @@ LAYERS = {
     "segments": Layer(
         about="A row is a stretch of one route between round chainages. Every road is covered. `f1`, `f10` and "
         "`f50` are its own, while `fn_ratio` and `risk_class` are those of the `criteria.length_m` of route "
-        "around it.",
+        "around it. A segment with no class has no risks either: it is `left_out`, or its risk is unknown.",
         names="segment_id rank risk_class route from_m to_m road_id pll_per_km n_slopes n_unassessed top_slope_id "
         f"assessed assumed {RISK} {RANGES} {MONEY}",
         geometry="LineString",
         map_tip=("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
+        since_format_2="left_out",
     ),
     "slopes": Layer(
         about="A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. The "

@@ -11,6 +11,7 @@ from gis_risk.layers import closures, slopes, whole_run
 from gis_risk.layers.segments import segment_layers
 from gis_risk.layers.totals import Totals, as_table
 from gis_risk.layers.uncertainty import draws
+from gis_risk.layers.unknown import with_class_of_run
 from gis_risk.model.evaluate import Evaluation
 from gis_risk.model.tables import Model
 from gis_risk.survey.tables import Progress
@@ -30,6 +31,7 @@ def allocate(model: Model, evaluation: Evaluation, jobs: int, progress: Progress
         of_the_rest = pool.submit(_other_layers, model, totals)
         layers, cautions = of_the_rest.result()
         layers = of_segments.result() | layers
+    layers["run"] = with_class_of_run(layers["run"], layers["segments"], layers["slopes"])
     if stated := model.settings.uncertainty:
         of_ranges = draws.range_cautions(stated)
         layers = draws.with_uncertainty(layers, model, stated, jobs, progress)

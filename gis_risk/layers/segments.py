@@ -11,6 +11,7 @@ from gis_risk.layers.totals import Totals, any_assumed, blank_risks, ranks
 from gis_risk.layers.windows import layer_order, segment_at, segment_curves, segment_places, segment_spans
 from gis_risk.model.tables import Model
 from gis_risk.network.routes import made_unique
+from gis_risk.settings import Settings
 from gis_risk.survey.tables import UNKNOWN, Survey
 
 UNASSESSED_WITHIN_M = 500
@@ -27,7 +28,7 @@ def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
         shapes = routes.lines(np.where(rises, spans.start_m, spans.end_m), np.where(rises, spans.end_m, spans.start_m))
 
     table, segment, count = segment_places(survey, spans, len(shapes)), segment_at(spans, hits.at_m), len(shapes)
-    road = np.arange(count) if by_feature else table.road.to_numpy(int)
+    table = with_ids(table, survey, totals.settings)
     threatened = np.bincount(segment, minlength=count) > 0
     curves = segment_curves(survey, model, totals, spans[threatened[spans.segment]], segment, count)
     table = table.join([totals.sums(segment, count), curves])
@@ -37,30 +38,35 @@ def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
     probes, on_dem = np.bincount(probed, minlength=count), np.bincount(probed, survey.coverage.on_dem, count)
     # A segment too short to have a probe takes the nearest one.
     beside = np.interp(table.middle_m.fillna(0), survey.coverage.at_m, survey.coverage.on_dem) >= 0.5
-    wanted = survey.roads.assess.to_numpy()[road] & table.length_m.notna().to_numpy()
+    table["left_out"] = ~survey.roads.assess.to_numpy()[table.road]
+    wanted = ~table.left_out & table.length_m.notna()
     table["assessed"] = wanted & (threatened | np.where(probes > 0, 2 * on_dem > probes, beside))
-    table["n_unassessed"] = _unassessed_near(survey, pd.Series(shapes).where(wanted, None).to_numpy())
-    blank_risks(table, ~table.assessed)
+    table["n_unassessed"] = np.where(wanted, _unassessed_near(survey, shapes), 0)
     # With no known risk and a slope that couldn't be judged, a segment has not been shown to be acceptable.
-    table.loc[~threatened & (table.n_unassessed > 0), "risk_class"] = None
+    blank_risks(table, ~table.assessed | (~threatened & (table.n_unassessed > 0)))
 
     per_km = 1000 / table.length_m
     flags = model.slopes.assumed.to_numpy()[hits.slope] | model.stretches.assumed.to_numpy()[hits.stretch]
     middle = survey.stretch_at(table.middle_m.to_numpy())
     own_flags = model.stretches.assumed.to_numpy()[middle] | np.bitwise_and.reduce(model.slopes.assumed.to_numpy())
     table = table.assign(
-        road_id=survey.roads.road_id.to_numpy()[road],
         pll_per_km=table.pll * per_km,
         assumed=any_assumed(flags, segment, np.where(threatened, 0, own_flags)),
     )
-    start = table.from_m.round().astype("Int64").astype(str)
-    table["segment_id"] = made_unique((table.route + "@" + start).fillna(table.road_id))
     table["rank"] = ranks(table[totals.settings.ranking.by] * per_km)
     layer = as_layer("segments", table, gpd.GeoSeries(gpd.array.from_shapely(shapes), crs=survey.crs))
     if by_feature:
         layer = with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))
     layer = layer.iloc[layer_order(table, totals.settings)].reset_index(drop=True)
     return {"segments": layer, "shares": _shares(model, totals, segment, table.segment_id.to_numpy())}
+
+
+def with_ids(places: pd.DataFrame, survey: Survey, settings: Settings) -> pd.DataFrame:
+    """`segment_places` with each segment's `road`, `road_id` and `segment_id`. A sheet finds its segment by these."""
+    road = np.arange(len(places)) if settings.segments.by == "feature" else places.road.to_numpy(int)
+    table = places.assign(road=road, road_id=survey.roads.road_id.to_numpy()[road])
+    start = table.from_m.round().astype("Int64").astype(str)
+    return table.assign(segment_id=made_unique((table.route + "@" + start).fillna(table.road_id)))
 
 
 def _shares(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:
@@ -84,12 +90,19 @@ def _slopes_on(model: Model, totals: Totals, segment: np.ndarray, count: int) ->
 
 
 def _unassessed_near(survey: Survey, shapes: np.ndarray) -> np.ndarray:
-    """How many slopes of unknown risk, or under a road, have each segment as the nearest to their centroid."""
+    """How many slopes of unknown risk, or under a road, have each segment as their nearest, ranked or not."""
     doubtful = (survey.slopes.status.isin(UNKNOWN) | (survey.slopes.road_above >= 0)).to_numpy()
     if not doubtful.any():
         return np.zeros(len(shapes), int)
     plane = ground.metric_plane(survey.routes.vertices[["x", "y"]].to_numpy(), survey.crs)
-    centroids = shapely.centroid(survey.slope_layer.geometry.to_numpy()[doubtful])
-    centroids, shapes = (ground.reproject_shapes(values, survey.crs, plane) for values in (centroids, shapes))
-    nearest = shapely.STRtree(shapes).query_nearest(centroids, UNASSESSED_WITHIN_M, all_matches=False)[1]
+    points = shapely.centroid(survey.slope_layer.geometry.to_numpy()[doubtful])
+    road_above = survey.slopes.road_above.to_numpy()[doubtful]
+    is_under = road_above >= 0
+    roads_above = survey.road_layer.geometry.to_numpy()[road_above[is_under]]
+    points, roads_above, shapes = (
+        ground.reproject_shapes(values, survey.crs, plane) for values in (points, roads_above, shapes)
+    )
+    # A slope under a road counts on that road, though another may be nearer.
+    points[is_under] = shapely.get_point(shapely.shortest_line(roads_above, points[is_under]), 0)
+    nearest = shapely.STRtree(shapes).query_nearest(points, UNASSESSED_WITHIN_M, all_matches=False)[1]
     return np.bincount(nearest, minlength=len(shapes))

@@ -194,7 +194,7 @@ def _by_slope(roads: pd.DataFrame, closed: pd.DataFrame, f_event: np.ndarray) ->
     cost = closed.chance * (f_event[closed.event] + 1e-30) * (closed.delay_min * closed.vehicles + 1e-9)
     worst = closed.iloc[arrays.best_of(closed.slope.to_numpy(), cost.to_numpy())].set_index("slope")
     facts = {
-        "detour_min": worst.minutes.where(worst.cut_off < 1),
+        "detour_min": worst.minutes.where(worst.cut_off == 0),
         "isolates": worst.cut_off > 0,
         **{name: worst[name] > 0 for name in CAVEATS},
     }

@@ -4,14 +4,20 @@ from typing import Any
 
 from gis_risk.core.criteria import CLASSES
 from gis_risk.io.catalogue import COLUMNS, MONEY
+from gis_risk.layers.unknown import chosen
 from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.present.text import assumptions, chainage, figure, plain, table
 from gis_risk.result import Result
 from gis_risk.survey.tables import STATUSES, UNKNOWN
 
+_TOTALS = ("f_reach", "pll", *MONEY.split())
+
 
 def summary(result: Result) -> dict[str, Any]:
-    slopes, segments = result.slopes, result.segments
+    """A total is None if every slope is of unknown risk."""
+    slopes, segments = result.slopes, chosen(result.segments)
+    is_all_unknown = len(slopes) > 0 and slopes.status.isin(UNKNOWN).all()
+    totals = {name: None if is_all_unknown else float(slopes[name].sum()) for name in _TOTALS if name in slopes}
     threatened = segments[segments.n_slopes > 0]
     described = segments if threatened.empty else threatened
     assumed = ", ".join(described.assumed.unique())
@@ -24,11 +30,12 @@ def summary(result: Result) -> dict[str, Any]:
         "statuses": {status: int((slopes.status == status).sum()) for status in STATUSES},
         "slope_classes": {name: int((assessed.risk_class == name).sum()) for name in CLASSES},
         "segment_classes": {name: int((threatened.risk_class == name).sum()) for name in CLASSES},
-        "segments": len(segments),
+        "segments": len(result.segments),
+        "segments_left_out": len(result.segments) - len(segments),
         "segments_unknown": int(segments.risk_class.isna().sum()),
-        "f_reach": float(slopes.f_reach.sum()),
-        "pll": float(slopes.pll.sum()),
-        "losses": {name: float(slopes[name].sum()) for name in MONEY.split() if name in slopes},
+        "f_reach": totals["f_reach"],
+        "pll": totals["pll"],
+        "losses": {name: totals[name] for name in MONEY.split() if name in totals},
         "currency": result.settings.economy.currency if result.settings.economy else None,
         "top_segments": top[columns].to_dict("records"),
         "assumed": [name for name in ASSUMPTIONS if name in assumed],
@@ -40,7 +47,7 @@ def summary_text(facts: dict[str, Any]) -> str:
     lines = _count_lines(facts)
     if facts["statuses"]["ok"]:
         lines += _class_lines(facts)
-    if facts["losses"]:
+    if facts["losses"].get("loss_total") is not None:
         lines += _loss_lines(facts)
     if facts["top_segments"]:
         lines += _urgent_lines(facts)
@@ -55,10 +62,13 @@ def _count_lines(facts: dict[str, Any]) -> list[str]:
         if n_slopes:
             remark = "risk unknown" if status in UNKNOWN else ""
             rows.append((f"{n_slopes:,}", status, remark))
+    n_left_out = facts["segments_left_out"]
+    n_chosen = facts["segments"] - n_left_out
+    left_out = f"; another {n_left_out:,} left out of the ranking" if n_left_out else ""
     return [
         f"Slopes: {sum(facts['statuses'].values()):,}",
         *table(rows, "><<"),
-        f"Segments: {facts['segments']:,}, of which {facts['segments_unknown']:,} of unknown risk",
+        f"Segments: {n_chosen:,}, of which {facts['segments_unknown']:,} of unknown risk{left_out}",
         "",
     ]
 

@@ -15,6 +15,7 @@ from pyproj import CRS
 from rasterio import Affine, warp
 
 from gis_risk import arrays, ground
+from gis_risk.layers.unknown import chosen
 from gis_risk.report.findings import shown_class
 from gis_risk.report.tables import LABELS, REASONS
 from gis_risk.result import Result
@@ -68,9 +69,10 @@ _VIEWS = {
 
 def embedded(result: Result, routes: pd.DataFrame, sheet_ids: list[str]) -> tuple[Markup, list[str]]:
     """The JSON, safe inside a script element, and sentences that say what it leaves out."""
-    plane = ground.metric_plane(shapely.get_coordinates(result.segments.geometry.to_numpy()), result.segments.crs)
+    segments = chosen(result.segments)
+    plane = ground.metric_plane(shapely.get_coordinates(segments.geometry.to_numpy()), segments.crs)
     layers = {
-        "segments": result.segments.assign(risk_class=shown_class(result.segments)),
+        "segments": segments.assign(risk_class=shown_class(segments)),
         "slopes": result.slopes.assign(risk_class=shown_class(result.slopes), reason=result.slopes.status.map(REASONS)),
         "routes": routes,
     }

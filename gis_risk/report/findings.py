@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
+from gis_risk import ground
 from gis_risk.cautions import about_losses
 from gis_risk.core.criteria import CLASSES
 from gis_risk.core.encounter import encounter_law
+from gis_risk.layers.unknown import chosen, class_of_whole, is_left_out
 from gis_risk.present.summary import summary
 from gis_risk.present.text import figure
 from gis_risk.result import Result
@@ -37,6 +40,14 @@ def shown_class(layer: pd.DataFrame) -> pd.Series:
     return layer.risk_class.mask(layer.f_reach == 0, "none").where(layer.risk_class.notna(), "unknown")
 
 
+def lengths_km(segments: pd.DataFrame) -> pd.Series:
+    """On the ground. A difference of chainages is not that, on a branch or where the chainage was given."""
+    lines, owner = shapely.get_parts(segments.geometry.to_numpy(), return_index=True)
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    step_m = np.where(line[1:] == line[:-1], ground.step_lengths_m(xy, segments.crs), 0)
+    return pd.Series(np.bincount(owner[line[1:]], step_m, len(segments)) / 1000, segments.index)
+
+
 def _risk_adds_along_a_route(result: Result) -> bool:
     """Where a law counts one vehicle, `individual_risk` is that of whoever is caught, and not of one traveller."""
     of_kinds = [for_kind(result.settings, kind) for kind in ("", *result.settings.kinds)]
@@ -44,26 +55,29 @@ def _risk_adds_along_a_route(result: Result) -> bool:
 
 
 def routes(result: Result) -> pd.DataFrame:
-    """A row for each route, the greatest loss of life first. A route that is wholly unknown has no sums."""
-    segments, order = result.segments, [*CLASSES, "unknown", "none"]
-    km = (segments.to_m - segments.from_m).abs() / 1000
-    shown = shown_class(segments)
+    """A row for each route that is ranked, the greatest loss of life first. Its figures are of the ranked part."""
+    segments, order = chosen(result.segments), [*CLASSES, "none", "unknown"]
+    km, shown = lengths_km(segments), shown_class(segments)
     parts = segments[["route", "pll", "individual_risk", "n_unassessed"]].assign(
         km=km, unknown_km=km.where(shown == "unknown", 0)
     )
     table = parts.groupby("route").sum(min_count=1)
     worst = shown.map(order.index).astype(int).groupby(segments.route).min()
-    table["risk_class"] = np.array(order)[worst]
+    has_unknown = (shown == "unknown").groupby(segments.route).any()
+    table["risk_class"] = list(map(class_of_whole, np.array(order)[worst].tolist(), has_unknown))
+    table.loc[has_unknown & (table.pll == 0), ["pll", "individual_risk"]] = np.nan  # Unknown is never zero.
     if not _risk_adds_along_a_route(result):
         table["individual_risk"] = np.nan
-    table["is_partial"] = (table.unknown_km > 0) | (table.n_unassessed > 0)
+    is_partly_left_out = table.index.isin(result.segments.route[is_left_out(result.segments)])
+    table["is_partial"] = has_unknown | (table.n_unassessed > 0) | is_partly_left_out
     return table.sort_values("pll", ascending=False, kind="stable").reset_index()
 
 
-def findings(result: Result, by_route: pd.DataFrame) -> dict[str, Any]:
+def findings(result: Result) -> dict[str, Any]:
     slopes, segments = result.slopes, result.segments
     worst_first = np.sort(slopes.pll.dropna().to_numpy(float))[::-1]
-    ranked = segments.dropna(subset="rank")
+    ranked, km = segments.dropna(subset="rank"), lengths_km(segments)
+    is_known, left_out = segments.risk_class.notna(), is_left_out(segments)
     return summary(result) | {
         "warnings": [without_folders(warning, result) for warning in result.warnings],
         "loss_warnings": [without_folders(warning, result) for warning in about_losses(result.cautions)],
@@ -77,9 +91,10 @@ def findings(result: Result, by_route: pd.DataFrame) -> dict[str, Any]:
         "n_under_road": int(slopes.road_above.notna().sum()),
         "n_most_of_risk": int(np.searchsorted(worst_first.cumsum(), _MOST_OF_THE_RISK * worst_first.sum()) + 1),
         "most_of_risk": _MOST_OF_THE_RISK,
-        "km": by_route.km.sum(),
-        "unknown_km": by_route.unknown_km.sum(),
-        "n_routes": len(by_route),
+        "km": km[is_known].sum(),
+        "unknown_km": km[~is_known & ~left_out].sum(),
+        "left_out_km": km[left_out].sum(),
+        "n_routes": segments.route[is_known].nunique(),
         "worst_segment": ranked.loc[ranked["rank"].idxmin()] if len(ranked) else None,
         "risk_adds": _risk_adds_along_a_route(result),
         "total": recorded(result, "total."),

@@ -9,7 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from gis_risk import errors
-from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, NO_THREAT_COLOUR, UNKNOWN_COLOUR
+from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, LEFT_OUT_COLOUR, NO_THREAT_COLOUR, UNKNOWN_COLOUR
+from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.text import chainage, figure
 from gis_risk.report import data, findings, plots, tables
 from gis_risk.result import Result
@@ -33,6 +34,7 @@ class TitleBlock(NamedTuple):
 
 
 def report_page(result: Result, block: TitleBlock) -> str:
+    result = as_shown_today(result)
     routes = findings.routes(result)
     sheet_rows = np.argsort(result.slopes["rank"].to_numpy(float, na_value=np.nan))
     sheet_rows = sheet_rows[: min(_MOST_SHEETS, result.slopes["rank"].count())]
@@ -41,7 +43,7 @@ def report_page(result: Result, block: TitleBlock) -> str:
         block=block._replace(title=block.title or "Landslide risk along roads"),
         today=date.today().isoformat(),
         settings=result.settings,
-        facts=findings.findings(result, routes),
+        facts=findings.findings(result),
         tables=tables.tables(result, routes),
         plots=plots.plots(result, routes),
         plan=_plan(result),
@@ -49,7 +51,7 @@ def report_page(result: Result, block: TitleBlock) -> str:
         data=embedded,
         left_out=left_out,
         labels=CLASS_LABELS,
-        colours=CLASS_COLOURS | {"none": NO_THREAT_COLOUR, "unknown": UNKNOWN_COLOUR},
+        colours=CLASS_COLOURS | {"none": NO_THREAT_COLOUR, "unknown": UNKNOWN_COLOUR, "left_out": LEFT_OUT_COLOUR},
         bundled=_bundled,
         figure=figure,
         chainage=chainage,

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gis_risk.colours import CLASS_COLOURS, UNKNOWN_COLOUR
+from gis_risk.colours import CLASS_COLOURS, LEFT_OUT_COLOUR, UNKNOWN_COLOUR
+from gis_risk.layers.unknown import is_left_out
 from gis_risk.present.figures import new_figure, plain_log, rendered
 from gis_risk.present.fn_plot import draw_fn
 from gis_risk.present.text import chainage
@@ -50,7 +51,9 @@ def _draw_along(axes: Axes, segments: pd.DataFrame, bottom: float, top: float) -
         bars = segments[segments.risk_class.isin([name]) & (segments.pll > 0)]
         # A risk that is below the scale still shows, as a stub.
         _draw_bars(axes, bars, bottom, np.maximum(bars.pll_per_km, 1.3 * bottom), facecolor=colour, linewidth=0)
-    unknown = segments[segments.risk_class.isna()]
+    left_out = is_left_out(segments)
+    _draw_bars(axes, segments[left_out], bottom, top, facecolor=LEFT_OUT_COLOUR, linewidth=0, zorder=0.9)
+    unknown = segments[segments.risk_class.isna() & ~left_out]
     _draw_bars(axes, unknown, bottom, top, facecolor="none", edgecolor=UNKNOWN_COLOUR, hatch="///", linewidth=0)
     near = segments[segments.n_unassessed > 0]
     middle_m = (near.from_m + near.to_m) / 2

@@ -10,8 +10,9 @@ from gis_risk.colours import CLASS_LABELS
 from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import listing
 from gis_risk.io.catalogue import COLUMNS, MONEY
+from gis_risk.layers.unknown import chosen
 from gis_risk.present.text import chainage, figure
-from gis_risk.report.findings import one_in, recorded, shown_class, without_folders
+from gis_risk.report.findings import lengths_km, one_in, recorded, shown_class, without_folders
 from gis_risk.result import Result
 from gis_risk.settings.model import for_road_class
 from gis_risk.settings.traffic import Vehicle
@@ -87,11 +88,11 @@ def tables(result: Result, routes: pd.DataFrame) -> dict[str, Table | None]:
 
 
 def _classes(result: Result) -> Table:
-    segments, slopes = result.segments, result.slopes
+    segments, slopes = chosen(result.segments), result.slopes
     counts = {
         "slopes": shown_class(slopes).value_counts(),
         "segments": shown_class(segments).value_counts(),
-        "km": (segments.to_m - segments.from_m).abs().groupby(shown_class(segments)).sum() / 1000,
+        "km": lengths_km(segments).groupby(shown_class(segments)).sum(),
     }
     frame = pd.DataFrame(counts).reindex([*CLASSES, "none", "unknown"]).fillna(0).reset_index(names="class")
     fields = [Field("slopes", "Slopes", _whole), Field("segments", "Segments", _whole), Field("km", "Road, km", _km)]

@@ -1,6 +1,6 @@
 """The tables that say how to read the user's files."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
@@ -55,6 +55,20 @@ class Roads(Section):
     """Ends this close together are joined, and a line this close to another throughout is drawn twice."""
     osm_highways: tuple[str, ...] = tuple(_MOTOR_ROADS.split())
     """The values of OpenStreetMap's `highway` that are roads, with their links. Add "track" for forest roads."""
+    assess_routes: tuple[str, ...] = ()
+    """Rank only these routes, such as ["A1", "A2"]. The other roads still carry detours. Empty for all."""
+    assess_classes: tuple[str, ...] = ()
+    """Rank only roads of these classes, with their links. With `assess_routes` too, a road must meet both."""
+
+    @field_validator("assess_routes", "assess_classes", mode="before")
+    @classmethod
+    def _as_names(cls, given: Any) -> Any:
+        """One name needs no list, and a route or class that is a number needs no quotes."""
+        names = given if isinstance(given, list | tuple | set) else [given]
+        names = [str(name) if type(name) is int else name for name in names]
+        if any(isinstance(name, str) and not name.strip() for name in names):
+            raise ValueError("has an empty name; give [] to rank every road")
+        return names
 
 
 class Slopes(Section):

@@ -15,6 +15,7 @@ from gis_risk.io.inputs.trips import Trips
 from gis_risk.io.vector.layers import Layer
 from gis_risk.network.routes import Routes, build_routes
 from gis_risk.settings.model import Settings, built_in_kinds, for_kind, left_at_default, name_of
+from gis_risk.survey.roads.choice import with_choice
 from gis_risk.survey.roads.stretches import traffic_stretches
 from gis_risk.survey.tables import Inputs, Network, Survey
 
@@ -24,6 +25,7 @@ def read_network(road_layer: Layer, dem: Dem, counts: Counts | None, settings: S
     crs, name = road_layer.features.crs, road_layer.name
     roads, lines, given_m = clean_roads(road_layer, settings, warnings)
     routes, repeated = build_routes(roads, lines, given_m, crs, settings.roads.snap_m)
+    roads = with_choice(roads, routes, settings.roads, name)
     stretches = traffic_stretches(roads, routes, counts, warnings)
 
     cautions = from_reader(Code.ROADS_FILE, warnings)

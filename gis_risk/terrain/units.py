@@ -14,6 +14,7 @@ _TOE_AT_ROAD_M = 10.0  # From the carriageway's edge.
 _CUT_GRADIENTS = (0.5, 1.5)
 _SHORTEST_CUT_M, _LONGEST_CUT_M = 15.0, 50.0
 _MAX_HALVINGS = 3
+IS_CUT, RUNS_ON = 1, 2  # The lowest two bits of a label.
 
 
 class _Steep(NamedTuple):
@@ -22,7 +23,8 @@ class _Steep(NamedTuple):
     place_m: np.ndarray  # [cell, 2]: down and across the window.
     down: np.ndarray  # The gradient.
     across: np.ndarray
-    toe: np.ndarray  # The last steep cell on its way down, as an index of these arrays.
+    below: np.ndarray  # The steep cell that it drains to, or itself, as an index of these arrays.
+    toe: np.ndarray  # The last steep cell on its way down, likewise.
     rise_m: np.ndarray  # Above the ground below its toe.
     run_m: np.ndarray  # From that ground, on the map.
 
@@ -35,8 +37,9 @@ class _Roads(NamedTuple):
 
 
 def find_units(z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts: bool, rules: Finding) -> np.ndarray:
-    """A label for each cell: 0 for none, odd for a cut and even for a natural slope.
+    """A label for each cell: 0 for none, else that of its unit.
 
+    A label has the bit `IS_CUT` for a cut, and `RUNS_ON` if steep ground beyond the search drains into the unit.
     `cell_m` is a cell's size down and across. `roads` has rows of (row, col, half width in m), under a cell apart.
     """
     road_cells, half_width_m = roads[:, :2], roads[:, 2]
@@ -64,8 +67,9 @@ def find_units(z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts:
 
     middle_m = np.column_stack([np.bincount(unit, axis) / np.bincount(unit) for axis in steep.place_m.T])
     to_road_m, _ = road_tree.query(middle_m, distance_upper_bound=rules.max_distance_m)
-    is_kept = np.isfinite(to_road_m)[unit] & (strip_height_m[strip] >= rules.min_height_m)
-    labels.flat[cells] = np.where(is_kept, 2 * unit + 2 + is_cut, 0)
+    is_near, is_high = np.isfinite(to_road_m)[unit], strip_height_m[strip] >= rules.min_height_m
+    runs_on = np.isin(unit, unit[steep.below[is_high & ~is_near]])
+    labels.flat[cells] = np.where(is_near & is_high, 4 * (unit + 1) + RUNS_ON * runs_on + IS_CUT * is_cut, 0)
     return labels
 
 
@@ -83,7 +87,7 @@ def _steep_cells(down: np.ndarray, across: np.ndarray, road_cells: np.ndarray, m
 
 
 def _describe(cells: np.ndarray, z: np.ndarray, down: np.ndarray, across: np.ndarray, cell_m: np.ndarray) -> _Steep:
-    toe, foot_z = _toes(z, cells, cell_m)
+    below, toe, foot_z = _drainage(z, cells, cell_m)
     row, col = np.divmod(cells, z.shape[1])
     place_m = (np.column_stack([row, col]) + 0.5) * cell_m
     from_toe_m = np.hypot(*(place_m - place_m[toe]).T)
@@ -91,6 +95,7 @@ def _describe(cells: np.ndarray, z: np.ndarray, down: np.ndarray, across: np.nda
         place_m=place_m,
         down=down.flat[cells],
         across=across.flat[cells],
+        below=below,
         toe=toe,
         rise_m=z.flat[cells] - foot_z,
         run_m=from_toe_m + cell_m.mean(),
@@ -122,8 +127,8 @@ def _from_edge_m(roads: _Roads, place_m: np.ndarray) -> np.ndarray:
     return distance_m - half_width_m[point]
 
 
-def _toes(z: np.ndarray, cells: np.ndarray, cell_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each steep cell, the last steep one on its way down (an index of `cells`), and the height below that."""
+def _drainage(z: np.ndarray, cells: np.ndarray, cell_m: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each steep cell, the next and last steep ones on its way down (indices of `cells`), and the height below."""
     flat_z = z.ravel()
     here_z = flat_z[cells]
 
@@ -140,10 +145,11 @@ def _toes(z: np.ndarray, cells: np.ndarray, cell_m: np.ndarray) -> tuple[np.ndar
     # Point each cell at the steep one below it, or at itself if there is none.
     index = np.full(z.size, -1, np.int32)
     index[cells] = np.arange(len(cells))
-    toe = np.where(index[lower] >= 0, index[lower], index[cells])
+    below = np.where(index[lower] >= 0, index[lower], index[cells])
+    toe = below
     while not np.array_equal(further := toe[toe], toe):  # Each round doubles the distance that has been followed.
         toe = further
-    return toe, flat_z[lower[toe]]
+    return below, toe, flat_z[lower[toe]]
 
 
 def _facing_one_way(group: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:

@@ -40,6 +40,7 @@ def read_rows(source: QgsVectorLayerFeatureSource) -> list[Row]:
     return [
         Row(feature.id(), {name: None if QgsVariantUtils.isNull(feature[name]) else feature[name] for name in names})
         for feature in source.getFeatures(request)
+        if not feature.attributeMap().get("left_out")  # A file of format 1 lacks the column.
     ]
 
 

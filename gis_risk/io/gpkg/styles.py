@@ -6,7 +6,7 @@ Classes differ in line width as well as colour. Unknown is grey and broken, so t
 from typing import NamedTuple
 from xml.etree import ElementTree as Xml
 
-from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, NO_THREAT_COLOUR, UNKNOWN_COLOUR
+from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, LEFT_OUT_COLOUR, NO_THREAT_COLOUR, UNKNOWN_COLOUR
 from gis_risk.io.catalogue import COLUMNS, LAYERS
 
 _CLASS_WIDTHS_MM = {"unacceptable": 2.0, "intense_scrutiny": 1.7, "alarp": 1.4, "acceptable": 1.0}
@@ -42,8 +42,9 @@ def _rules(layer: str) -> list[_Rule]:
     if layer == "segments":
         rules += [
             _Rule("No debris arrives", "f_reach = 0 AND risk_class IS NOT NULL", NO_THREAT_COLOUR, 0.7),
-            _Rule("Unknown", "risk_class IS NULL", UNKNOWN_COLOUR, 0.7, True),
+            _Rule("Unknown", "risk_class IS NULL AND NOT coalesce(left_out, false)", UNKNOWN_COLOUR, 0.7, True),
             _Rule("Also a slope not assessed", "n_unassessed > 0 AND f_reach > 0", UNKNOWN_COLOUR, 0.4, True, 1.5),
+            _Rule("Left out of the ranking", "coalesce(left_out, false)", LEFT_OUT_COLOUR, 0.3),
         ]
     if layer == "slopes":
         rules += [

@@ -8,9 +8,10 @@ import pandas as pd
 from gis_risk import ground
 from gis_risk.core.losses import Delays
 from gis_risk.errors import InputError, suggestion
+from gis_risk.layers.segments import with_ids
 from gis_risk.layers.slopes import toe_lengths_m
 from gis_risk.layers.totals import Totals
-from gis_risk.layers.windows import segment_at, segment_spans
+from gis_risk.layers.windows import segment_places, segment_spans
 from gis_risk.model.assumed import flag
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.events import risk_of
@@ -18,6 +19,7 @@ from gis_risk.model.expand import expand
 from gis_risk.model.pricing import as_delays
 from gis_risk.model.tables import Model
 from gis_risk.network.segments import windows
+from gis_risk.present.earlier import as_shown_today
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, for_kind
 from gis_risk.studies.explain.case import Case, Origins, frequency_inputs, rate_working
@@ -118,7 +120,7 @@ def _profiles(model: Model) -> dict[int, np.ndarray]:
 
 
 def _segment_case(result: Result, row: int) -> SegmentCase:
-    facts, slopes = _facts(result.segments.iloc[row]), result.slopes
+    facts, slopes = _facts(as_shown_today(result).segments.iloc[row]), result.slopes
     mine = result.shares[result.shares.segment_id == facts["segment_id"]]
     shares = mine.groupby("slope_id", as_index=False).pll.sum().sort_values("pll", ascending=False, kind="stable")
     shares = shares.join(
@@ -127,17 +129,23 @@ def _segment_case(result: Result, row: int) -> SegmentCase:
     if shares.empty:
         return SegmentCase(facts, result.settings, shares, {}, None)
     worst = slope_case(result, np.flatnonzero(slopes.slope_id == shares.slope_id.iloc[0])[0])
-    return SegmentCase(facts, result.settings, shares, _class_curves(result, facts, mine.impact_id.iloc[0] - 1), worst)
+    return SegmentCase(facts, result.settings, shares, _class_curves(result, facts["segment_id"]), worst)
 
 
-def _class_curves(result: Result, facts: dict[str, Any], impact: int) -> dict[str, np.ndarray]:
-    """The curves of the worst window of the segment, which is found again through one of its impacts."""
+def _spans_of(result: Result, segment_id: str) -> pd.DataFrame:
     survey, settings = result.survey, result.settings
-    spans, crossings = segment_spans(survey, settings), survey.crossings
-    near = np.unique(segment_at(spans, crossings.at_m[crossings.impact == impact]))
-    from_m = np.minimum(spans.first_m, spans.last_m).groupby(spans.segment).min()
-    segment = (from_m[near] - facts["from_m"]).abs().idxmin()
-    stretches = windows(survey.routes, spans[spans.segment == segment], settings.criteria.length_m)
+    spans = segment_spans(survey, settings)
+    places = with_ids(segment_places(survey, spans, spans.segment.max() + 1), survey, settings)
+    own = spans[spans.segment.isin(places.index[places.segment_id == segment_id])]
+    if own.empty:
+        raise InputError(f"the run made no segment {segment_id}, so its id was changed since. Run again.")
+    return own
+
+
+def _class_curves(result: Result, segment_id: str) -> dict[str, np.ndarray]:
+    """The curves of the segment's worst window."""
+    survey, settings, crossings = result.survey, result.settings, result.survey.crossings
+    stretches = windows(survey.routes, _spans_of(result, segment_id), settings.criteria.length_m)
 
     def inside(at_m: pd.Series, one: Any) -> pd.Series:
         return at_m.between(one.start_m, one.end_m, "left") | at_m.between(one.wrap_start_m, one.wrap_end_m, "left")

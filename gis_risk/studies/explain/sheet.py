@@ -64,7 +64,11 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
     """The segment's own sheet, and then that of its worst slope."""
     facts, settings = case.facts, case.settings
     place = f", {chainage(facts['from_m'])} to {chainage(facts['to_m'])}" if facts["from_m"] is not None else ""
-    sheet = _opening(f"Segment {facts['segment_id']}{place}", facts, settings)
+    title = f"Segment {facts['segment_id']}{place}"
+    if facts["left_out"]:
+        why = "It is left out of the ranking, by its assess column, roads.assess_routes or roads.assess_classes."
+        return [Sheet(title, "Risk class: none, since it is not ranked", [], [why], settings)]
+    sheet = _opening(title, facts, settings)
     if case.worst is None:
         return [sheet]
     rows = [
@@ -105,7 +109,7 @@ def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
         title,
         verdict,
         [Block("Findings", [("Finding", "Value"), *rows], "<>")],
-        [*notes, *assumptions(assumed)],
+        [*notes, *assumptions(assumed)] if facts["risk_class"] else notes,
         settings,
     )
 

@@ -10,6 +10,7 @@ from rich.cells import cell_len
 
 from gis_risk.errors import InputError
 from gis_risk.io.catalogue import COLUMNS, LAYERS
+from gis_risk.layers.unknown import chosen, is_left_out
 from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.present.spreadsheet import csv_text
 from gis_risk.present.text import assumptions, chainage
@@ -63,10 +64,14 @@ def _fields(result: Result, layer: str) -> list[Field]:
 
 
 def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
-    """The ranked rows, then those of unknown risk, which may matter, then those of none. A plan follows its slopes."""
+    """The ranked rows, then those of unknown risk, which may matter, those of none, and those left out.
+
+    A plan follows its slopes.
+    """
     ranked = result.segments if layer == "segments" else result.slopes
-    keys = pd.DataFrame({"rank": ranked["rank"], "is_known": ranked.pll.notna()})
-    order = keys.sort_values(["rank", "is_known"], kind="stable").index
+    left_out = is_left_out(ranked) if layer == "segments" else False
+    keys = pd.DataFrame({"rank": ranked["rank"], "left_out": left_out, "is_known": ranked.risk_class.notna()})
+    order = keys.sort_values(["rank", "left_out", "is_known"], kind="stable").index
     table = pd.DataFrame(getattr(result, layer))
     if layer != "plan":
         return table.loc[order]
@@ -104,13 +109,13 @@ def _users_cells(values: pd.Series) -> list[Any]:
 
 
 def _assumptions(result: Result) -> list[Field]:
-    segments, run = result.segments, result.run
+    segments, run = chosen(result.segments), result.run
     threatened = segments[segments.n_slopes > 0]
     described = segments if threatened.empty else threatened
     assumed = ", ".join(described.assumed.dropna().unique())
     lines = assumptions([name for name in ASSUMPTIONS if name in assumed])
     rows = [("assumed", line.strip(), None) for line in lines]
-    rows.append(("empty cells", "An empty risk is unknown. It is not zero.", None))
+    rows.append(("empty cells", "An empty risk is unknown, or its road was left out. It is not zero.", None))
     notes = pd.DataFrame(rows, columns=run.columns, dtype="string")
     is_warning = run.name == "warning"
     table = pd.concat([notes, run[is_warning], run[~is_warning]])

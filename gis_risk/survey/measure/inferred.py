@@ -11,6 +11,7 @@ from gis_risk.settings.subsets import per_row
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.groups import by_kind
 from gis_risk.survey.measure.parts import Measures, Placed
+from gis_risk.survey.measure.statuses import note_roads_passed
 from gis_risk.survey.roads.roadside import Roadside
 
 _PATHS = 3  # From each scar.
@@ -33,15 +34,21 @@ def measure(work: Fieldwork, placed: Placed, rows: np.ndarray) -> Measures | Non
     cuts["width_m"] = np.minimum(cuts.length_m, max_width_m[slope])
     cuts["n_scars"] = np.ceil(cuts.length_m / cuts.width_m - _ROUNDING).astype(int)
 
+    paths, roads = _crossings(cuts, work.roadside), placed.inputs.roads
+    is_ranked = roads.assess.to_numpy()[paths.road]
+    crossings = _with_main_paths(paths[is_ranked])
+    is_ok = np.isin(slope, crossings.slope)
+
     notes, is_beside = Notes(), np.isin(rows, slope)
     notes.add(rows[~is_beside], Note.INFERRED_BESIDE_NO_ROAD)
     notes.add(slope, Note.INFERRED)
-    judged = pd.DataFrame({"status": np.where(is_beside, "ok", "no_slope")}, rows)
+    note_roads_passed(paths[~is_ranked], roads, work.settings, notes)
+    status = np.select([np.isin(rows, slope[is_ok]), is_beside], ["ok", "no_road_below"], "no_slope")
+    judged = pd.DataFrame({"status": status}, rows)
     judged["face_m2"] = cuts.length_m * cuts.height_m
     judged["n_slides"] = cuts.length_m / cuts.width_m
 
-    crossings = _crossings(cuts, work.roadside)
-    drawings = _drawings(cuts, crossings.at_m[crossings.is_main].to_numpy(), work.roadside)
+    drawings = _drawings(cuts[is_ok], crossings.at_m[crossings.is_main].to_numpy(), work.roadside)
     return Measures(judged, notes, _scars(cuts, placed.polygons.area_m2[slope]), crossings, drawings)
 
 
@@ -88,11 +95,10 @@ def _scars(cuts: pd.DataFrame, area_m2: np.ndarray) -> pd.DataFrame:
 
 
 def _crossings(cuts: pd.DataFrame, roadside: Roadside) -> pd.DataFrame:
-    """Each path runs straight down the face. A cut is one impact, and its middle path is the main one."""
+    """Each path runs straight down the face. `from_middle` counts the paths between it and the cut's middle one."""
     cut_of_scar, place_of_scar = arrays.runs(cuts.n_scars.to_numpy())
     scar, strip = np.divmod(np.arange(len(cut_of_scar) * _PATHS), _PATHS)
-    impact, place = cut_of_scar[scar], place_of_scar[scar]
-    cut = cuts.iloc[impact]
+    cut, place = cuts.iloc[cut_of_scar[scar]], place_of_scar[scar]
     n_scars, height_m = cut.n_scars.to_numpy(), cut.height_m.to_numpy()
 
     share_along = (place + (strip + 0.5) / _PATHS) / n_scars
@@ -102,7 +108,7 @@ def _crossings(cuts: pd.DataFrame, roadside: Roadside) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "scar": scar,
-            "impact": impact,
+            "slope": cut.index.to_numpy(),
             "road": routes.pieces.road.to_numpy()[routes.piece_at(at_m)],
             "at_m": at_m,
             "weight": 1 / _PATHS,
@@ -110,9 +116,16 @@ def _crossings(cuts: pd.DataFrame, roadside: Roadside) -> pd.DataFrame:
             "l_ch_m": l_ch_m,
             "min_mobility": l_ch_m / height_m,
             "is_left": cut.side.to_numpy() > 0,
-            "is_main": (place == n_scars // 2) & (strip == _PATHS // 2),
+            "from_middle": np.abs((place - n_scars // 2) * _PATHS + strip - _PATHS // 2),
         }
     )
+
+
+def _with_main_paths(crossings: pd.DataFrame) -> pd.DataFrame:
+    """A cut is one impact, and the path nearest its middle is the main one."""
+    _, impact = np.unique(crossings.slope, return_inverse=True)
+    main = arrays.best_of(impact, -crossings.from_middle.to_numpy())
+    return crossings.assign(impact=impact, is_main=np.isin(np.arange(len(crossings)), main))
 
 
 def _drawings(cuts: pd.DataFrame, at_m: np.ndarray, roadside: Roadside) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import count, listing
 from gis_risk.io.dem.reading import Dem
 from gis_risk.survey import placing
-from gis_risk.survey.roads.sections import on_the_ground, place_sections, roads_astray
+from gis_risk.survey.roads.sections import at_risk, place_sections, roads_astray
 from gis_risk.survey.tables import Network
 from gis_risk.terrain.centrelines import Sections
 
@@ -40,8 +40,9 @@ def coverage(checks: RoadChecks, probe_z: np.ndarray) -> pd.DataFrame:
 
 
 def astray(checks: RoadChecks, offset_m: np.ndarray, roads: pd.DataFrame) -> np.ndarray:
-    """Which roads lie off their carriageway, by these sections or by those that sought their width."""
-    return roads.is_astray.to_numpy() | roads_astray(checks.section_roads.assign(offset_m=offset_m), len(roads))
+    """Which ranked roads lie off their carriageway, by these sections or by those that sought their width."""
+    by_these = roads_astray(checks.section_roads.assign(offset_m=offset_m), len(roads))
+    return (roads.is_astray.to_numpy() | by_these) & at_risk(roads)
 
 
 def astray_cautions(network: Network, is_astray: np.ndarray) -> list[Caution]:
@@ -56,5 +57,5 @@ def _section_counts(network: Network) -> np.ndarray:
     pieces, roads = network.routes.pieces, network.roads
     length_m = pieces.length_m.to_numpy()
     counts = np.maximum(length_m // _SECTION_SPACING_M, np.clip(length_m // _DENSE_SPACING_M, 1, _MIN_SECTIONS))
-    is_wanted = on_the_ground(roads) & roads.width_source.isin(("column", "lanes")).to_numpy()
+    is_wanted = at_risk(roads) & roads.width_source.isin(("column", "lanes")).to_numpy()
     return np.where(is_wanted[pieces.road], counts, 0).astype(int)

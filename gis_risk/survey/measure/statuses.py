@@ -5,13 +5,14 @@ import pandas as pd
 import shapely
 
 from gis_risk.notes import Note, Notes
+from gis_risk.settings import Settings
 from gis_risk.settings.subsets import per_row
 from gis_risk.survey import placing
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.groups import by_kind
 from gis_risk.survey.measure.parts import Placed
 from gis_risk.survey.outline.register import MARKER_M
-from gis_risk.survey.roads.sections import on_the_ground
+from gis_risk.survey.roads.sections import at_risk
 from gis_risk.terrain.scars import MIN_KNOWN_SHARE, Polygons
 from gis_risk.terrain.tasks import TileMeasures
 
@@ -67,11 +68,13 @@ def judge(
     return pd.DataFrame({"status": status, "face_m2": face_m2, "road_above": road_above}, rows)
 
 
-def note_roads_passed(passed: pd.DataFrame, roads: pd.DataFrame, notes: Notes) -> None:
+def note_roads_passed(passed: pd.DataFrame, roads: pd.DataFrame, settings: Settings, notes: Notes) -> None:
     """Name every road that debris gets to but that adds nothing to the risk."""
     is_bridge = roads.bridge.to_numpy()[passed.road]
     _note_roads(passed[is_bridge], roads, Note.UNDER_BRIDGE, notes)
-    _note_roads(passed[~is_bridge], roads, Note.REACHES_UNASSESSED_ROAD, notes)
+    has_choice = settings.roads.assess_routes or settings.roads.assess_classes
+    left_out = Note.REACHES_ROAD_LEFT_OUT if has_choice else Note.REACHES_UNASSESSED_ROAD
+    _note_roads(passed[~is_bridge], roads, left_out, notes)
 
 
 def note_roads_astray(crossings: pd.DataFrame, roads: pd.DataFrame, is_astray: np.ndarray, notes: Notes) -> None:
@@ -116,6 +119,6 @@ def _slopes_with_road_ahead(ends: pd.DataFrame, placed: Placed, work: Fieldwork)
     cells = placing.to_cells(placed.polygons.frames[ends.slope.repeat(n_corners)], x.ravel(), y.ravel())
     sectors = shapely.polygons(work.dem.from_cells(cells, placed.inputs.crs).reshape(len(ends), n_corners, 2))
 
-    targets = placed.inputs.road_layer.geometry.to_numpy()[on_the_ground(placed.inputs.roads)]
+    targets = placed.inputs.road_layer.geometry.to_numpy()[at_risk(placed.inputs.roads)]
     sector, _ = shapely.STRtree(targets).query(sectors, "intersects")
     return ends.slope.to_numpy()[sector]

@@ -39,7 +39,7 @@ def measure(work: Fieldwork, placed: Placed, rows: np.ndarray) -> Measures:
 
     notes = Notes()
     slopes = statuses.judge(work, placed, rows, found, edges.road.to_numpy(), notes)
-    statuses.note_roads_passed(passed, inputs.roads, notes)
+    statuses.note_roads_passed(passed, inputs.roads, work.settings, notes)
 
     # A register's marker lies on a verge, and whatever was traced from it means nothing.
     is_ok = np.isin(crossings.slope, slopes.index[slopes.status == "ok"])

@@ -7,11 +7,11 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from gis_risk.cautions import Code, caution
-from gis_risk.errors import InputError
+from gis_risk.cautions import Caution, Code, caution
+from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.register import TABLES, read_register
 from gis_risk.io.vector.layers import Layer, Source, read_layer
-from gis_risk.notes import Note
+from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.outline.register import lacks_outlines, with_outlines
@@ -41,14 +41,32 @@ def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.Dat
     work.progress("Finding slopes", 0.05)
     table = pd.concat([find(work) for find in finders], ignore_index=True)
     shapes = gpd.array.from_shapely(table.pop("geometry").to_numpy())
+    notes = Notes()
+    notes.add(table.pop("runs_on").eq(True).to_numpy(), Note.RUNS_ON, f"{work.settings.finding.max_distance_m:g}")
     features = gpd.GeoDataFrame(table, geometry=shapes, crs=work.network.crs)
-    return Layer(f"found in {work.dem.name}", work.dem.fingerprint, features, [])
+    return Layer(f"found in {work.dem.name}", work.dem.fingerprint, features, [], notes)
 
 
 def those_that_threaten(survey: Survey) -> Survey:
     """Only the found slopes whose debris reaches a road, or might beyond the DEM's data, numbered from 1."""
     might_reach = survey.slopes.index.isin(survey.notes.slope[survey.notes.code == Note.ROAD_AHEAD.name])
-    survey = only_slopes(survey, (survey.slopes.status == "ok").to_numpy() | might_reach)
+    # One that could undermine a ranked road is kept whether or not the road that its debris reaches is ranked too.
+    reaches_left_out = survey.slopes.index.isin(survey.scars.slope.to_numpy()[survey.buried.scar])
+    undermines = (survey.slopes.status == "below_road").to_numpy() & reaches_left_out
+    survey = only_slopes(survey, (survey.slopes.status == "ok").to_numpy() | might_reach | undermines)
     slopes = survey.slopes.assign(slope_id=[f"F{number + 1}" for number in range(len(survey.slopes))])
-    cautions = [caution(Code.NOTHING_FOUND)] if slopes.empty else []
+    cautions = [caution(Code.NOTHING_FOUND)] if slopes.empty else _search_cautions(survey)
     return replace(survey, slopes=slopes, cautions=survey.cautions + cautions)
+
+
+def _search_cautions(survey: Survey) -> list[Caution]:
+    """Name the routes under the most slopes whose steep ground runs on past the search."""
+    noted, crossings, routes = survey.notes[survey.notes.code == Note.RUNS_ON.name], survey.crossings, survey.routes
+    slope = survey.scars.slope.to_numpy()[crossings.scar]
+    route = routes.pieces.route.to_numpy()[routes.piece_at(crossings.at_m.to_numpy())]
+    pairs = pd.DataFrame({"slope": slope, "route": route})[crossings.is_main.to_numpy()].drop_duplicates()
+    pairs = pairs[pairs.slope.isin(noted.slope)]
+    if pairs.empty:
+        return []
+    slopes, names = count(pairs.slope.nunique(), "slope"), listing(pairs.route.value_counts().index)
+    return [caution(Code.STEEP_GROUND_RUNS_ON, slopes=slopes, routes=names, distance_m=noted.detail.iloc[0])]

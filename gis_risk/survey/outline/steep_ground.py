@@ -17,33 +17,43 @@ from gis_risk.io.dem.reading import Dem
 from gis_risk.settings.terrain import Finding
 from gis_risk.survey import placing
 from gis_risk.survey.fieldwork import Fieldwork
-from gis_risk.terrain.units import find_units
+from gis_risk.terrain.units import IS_CUT, RUNS_ON, find_units
 
 # A finer DEM is averaged and a coarser one interpolated, so that the same ground gives much the same outlines.
 _FINEST_M, _COARSEST_M = 4.0, 15.0
 _TILE, _HALO = 1000, 12  # In working cells.
 _MIN_CELLS = 5
+_LONGEST_RUNOUT_M = 5000.0  # A round figure of our own. Tiles further than this from every ranked road are skipped.
 
 
 def find(work: Fieldwork) -> pd.DataFrame:
-    """The `kind`, `outline` and `geometry` of each unit of steep ground near a road."""
+    """The `kind`, `outline`, `runs_on` and `geometry` of each unit of steep ground near a road.
+
+    Roads that aren't ranked count too, so that a road's slopes don't depend on which others are.
+    """
     dem, network, roadside, rules = work.dem, work.network, work.roadside, work.settings.finding
     cell_m = placing.cell_size_m(placing.middle_frame(dem))
     shrink, grow = max(1, int(_FINEST_M * 1.02 / cell_m)), int(np.ceil(cell_m / _COARSEST_M))
     spacing_m = cell_m * shrink / grow / 2
-    _, at_m = network.routes.stations(
+    piece, at_m = network.routes.stations(
         np.ceil(network.routes.pieces.length_m / spacing_m).to_numpy(int) * roadside.is_exposed
     )
     cells = dem.to_cells(network.routes.xy_at(at_m), network.crs)
-    if not (placing.beyond_dem_cells(cells, dem) == 0).any():
+    is_ranked = network.roads.assess.to_numpy()[network.routes.pieces.road.to_numpy()[piece]]
+    if not (placing.beyond_dem_cells(cells[is_ranked], dem) == 0).any():
+        which = "roads" if is_ranked.all() else "roads to be ranked"
         raise InputError(
-            f"{dem.name}: the DEM doesn't cover the roads in {network.records['roads.name']}, outside tunnels and "
+            f"{dem.name}: the DEM doesn't cover the {which} in {network.records['roads.name']}, outside tunnels and "
             "bridges. Check that it is of the same place, and each CRS."
         )
 
     size, margin = _TILE * shrink // grow, 1.3 * rules.max_distance_m / cell_m + _HALO * shrink
-    roads = np.column_stack([cells[:, ::-1], roadside.half_width_m(at_m)])[np.isfinite(cells).all(axis=1)]
-    tiles = _tiles_near(roads, size, margin, dem.shape)
+    roads = np.column_stack([cells[:, ::-1], roadside.half_width_m(at_m)])
+    is_placed = np.isfinite(cells).all(axis=1)
+    tiles = _tiles_near(roads[is_placed], size, margin, dem.shape)
+    if not is_ranked.all():
+        in_reach = _tiles_near(roads[is_placed & is_ranked], size, margin + _LONGEST_RUNOUT_M / cell_m, dem.shape)
+        tiles = {corner: points for corner, points in tiles.items() if corner in in_reach}
     outline = partial(_outline_tile, dem, rules, size, shrink, grow)
     # rasterio hides this warning of its own scratch rasters in a way that fails among threads.
     with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
@@ -67,12 +77,12 @@ def _tiles_near(
 def _outline_tile(
     dem: Dem, rules: Finding, size: int, shrink: int, grow: int, corner: tuple[int, int], roads: np.ndarray
 ) -> pd.DataFrame:
-    """The `kind` and `geometry` of one tile's units, in the DEM's columns and rows."""
+    """The `kind`, `runs_on` and `geometry` of one tile's units, in the DEM's columns and rows."""
     halo = -(-_HALO // grow) * shrink
     first = np.maximum(np.array(corner) - halo, 0)
     rows, cols = (np.minimum(np.array(corner) + size + halo, dem.shape) - first) // shrink
     if min(rows, cols) * grow < 3:
-        return pd.DataFrame({"kind": [], "geometry": []}, dtype=object)
+        return pd.DataFrame({"kind": [], "runs_on": [], "geometry": []}, dtype=object)
     with dem.opened() as read:
         z = read(int(first[0]), int(first[1]), int(rows * shrink), int(cols * shrink))
     z = np.mean([z[i::shrink, j::shrink] for i in range(shrink) for j in range(shrink)], axis=0)
@@ -89,9 +99,9 @@ def _outline_tile(
     found = list(features.shapes(labels, labels > 0, connectivity=8)) if labels.any() else []
     shapes = _smoothed([shape["coordinates"] for shape, _ in found])
     shapes = shapely.transform(shapes, lambda xy: xy / scale + corner[::-1])
-    return pd.DataFrame(
-        {"kind": ["cut" if label % 2 else "natural" for _, label in found], "geometry": shapes}, dtype=object
-    )
+    label = np.array([label for _, label in found], int)
+    kind = np.where(label & IS_CUT, "cut", "natural")
+    return pd.DataFrame({"kind": kind, "runs_on": (label & RUNS_ON) > 0, "geometry": shapes}, dtype=object)
 
 
 def _smoothed(outlines: list[list[list[tuple[float, float]]]]) -> np.ndarray:

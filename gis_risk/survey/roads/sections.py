@@ -54,8 +54,13 @@ def _across_and_bend(network: Network, at_m: np.ndarray, chord_m: np.ndarray) ->
 
 
 def on_the_ground(roads: pd.DataFrame) -> np.ndarray:
-    """The assessed roads that a DEM of bare earth can show."""
-    return (roads.assess & ~roads.tunnel & ~roads.bridge).to_numpy()
+    """The roads that a DEM of bare earth can show. Ranked or not, they shape the slopes beside them."""
+    return (~roads.tunnel & ~roads.bridge).to_numpy()
+
+
+def at_risk(roads: pd.DataFrame) -> np.ndarray:
+    """The roads on which debris counts: those on the ground that are ranked."""
+    return on_the_ground(roads) & roads.assess.to_numpy()
 
 
 def roads_astray(sections: pd.DataFrame, road_count: int) -> np.ndarray:

@@ -1,0 +1,65 @@
+"""Choose the roads to rank, by route and by class. The others still shape the slopes, and carry detours."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.errors import InputError, listing, suggestion
+from gis_risk.io.inputs.places import matched
+from gis_risk.network.routes import Routes
+from gis_risk.settings.inputs import Roads
+from gis_risk.settings.model import name_of
+
+
+def with_choice(roads: pd.DataFrame, routes: Routes, rules: Roads, file: str) -> pd.DataFrame:
+    """`assess` stays true only for the roads that also meet `assess_routes` and `assess_classes`.
+
+    The routes are built first, so that no chainage depends on the choice.
+    """
+    is_chosen = roads.assess.to_numpy(copy=True)
+    if rules.assess_routes:
+        is_chosen &= _is_on_routes(roads, routes, rules.assess_routes, file)
+    if rules.assess_classes:
+        is_chosen &= _is_of_classes(roads, rules.assess_classes, file)
+    if not is_chosen[routes.pieces.road].any():
+        conditions = {
+            f"is on {listing(rules.assess_routes)} (roads.assess_routes)": rules.assess_routes,
+            f"has the class {listing(rules.assess_classes)} (roads.assess_classes)": rules.assess_classes,
+            "has assess true": not roads.assess.all(),
+        }
+        wanted = " and ".join(words for words, applies in conditions.items() if applies)
+        raise InputError(f"{file}: no road {wanted}, so there is nothing to rank. Widen the choice.")
+    return roads.assign(assess=is_chosen)
+
+
+def _is_on_routes(roads: pd.DataFrame, routes: Routes, wanted: Sequence[str], file: str) -> np.ndarray:
+    # A road answers to its own route, and to the one that runs through it, as at a roundabout.
+    whole = pd.concat([roads.route.dropna(), routes.pieces.set_index("road").route]).astype(object)
+    # OpenStreetMap writes "A1;E15" for a road that carries two routes.
+    names = pd.concat([whole, whole.str.split(";").explode().str.strip()])
+    spelt = matched(pd.Series(wanted, dtype=object), names)
+    for name, found in zip(wanted, spelt, strict=True):
+        if pd.isna(found):
+            advice = _advice(name, roads.route, "route")
+            raise InputError(f"{file}: no road is on the route {name} of roads.assess_routes. {advice}")
+    return roads.index.isin(names.index[names.isin(spelt)])
+
+
+def _is_of_classes(roads: pd.DataFrame, wanted: Sequence[str], file: str) -> np.ndarray:
+    own_class = pd.Series([name_of(name) for name in roads.road_class])
+    parent_class = own_class.str.removesuffix("_link")  # A slip road of OpenStreetMap goes with its class.
+    is_chosen = np.zeros(len(roads), bool)
+    for name in wanted:
+        is_of_class = ((own_class == name_of(name)) | (parent_class == name_of(name))).to_numpy()
+        if not is_of_class.any():
+            advice = _advice(name, roads.road_class, "road_class")
+            raise InputError(f"{file}: no road has the class {name} of roads.assess_classes. {advice}")
+        is_chosen |= is_of_class
+    return is_chosen
+
+
+def _advice(name: str, values: pd.Series, column: str) -> str:
+    if values.isna().all():
+        return f"No road has a {column}: name your column with columns.{column}."
+    return suggestion(name, sorted(values.dropna().unique()))
