@@ -17,6 +17,8 @@ class Code(Enum):
 
     EARLIER = "{earlier}"  # From a file of format 1, in words that no code has.
 
+    DEM_FILE = "{of_dem}"
+
     ROADS_FILE = "{of_roads}"
     ROADS_REPEATED = "{file}: {roads} drawn on top of another, and counted once, with the other's traffic: {ids}."
     CHAINAGE_RESTARTS = (

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 import shapely
 from pyproj import CRS, Transformer
-from pyproj.crs import ProjectedCRS
+from pyproj.crs import BoundCRS, ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
 _WGS84 = CRS.from_epsg(4326)
@@ -32,6 +32,10 @@ def _radians(xy: np.ndarray, crs: CRS) -> np.ndarray:
     """Longitude and latitude on the CRS's own datum."""
     geodetic = crs.geodetic_crs or _WGS84
     return reproject(xy, crs, geodetic) * geodetic.axis_info[0].unit_conversion_factor
+
+
+def degrees(xy: np.ndarray, crs: CRS) -> np.ndarray:
+    return np.degrees(_radians(xy, crs))
 
 
 def offsets_m(start: np.ndarray, end: np.ndarray, crs: CRS) -> np.ndarray:
@@ -64,6 +68,37 @@ def metric_plane(xy: np.ndarray, crs: CRS) -> CRS:
         unit_steps_m = np.hypot(*offsets_m(middle.repeat(2, axis=0), middle + np.eye(2), crs).T)
         if np.allclose(unit_steps_m, 1, atol=0.01):
             return crs
-    longitude, latitude = np.degrees(_radians(middle, crs)[0])
+    longitude, latitude = degrees(middle, crs)[0]
+    return plane_at(longitude, latitude, crs)
+
+
+def plane_at(longitude: float, latitude: float, crs: CRS) -> CRS:
+    """A transverse Mercator on the datum of `crs`, so that going to it and back needs no shift."""
     conversion = TransverseMercatorConversion(latitude_natural_origin=latitude, longitude_natural_origin=longitude)
-    return ProjectedCRS(conversion, geodetic_crs=_WGS84)
+    plane = ProjectedCRS(conversion, name="Local transverse Mercator", geodetic_crs=crs.geodetic_crs or _WGS84)
+    if crs.is_bound:  # It carries its own shift to WGS 84.
+        return CRS(BoundCRS(plane, crs.target_crs, crs.coordinate_operation))
+    return CRS(plane)
+
+
+@lru_cache(maxsize=32)
+def world_width(crs: CRS) -> float:
+    """How far x runs in going round the Earth, in degrees or on a map such as Mercator's. In a local CRS it is 0."""
+    geodetic = crs.geodetic_crs or _WGS84
+    half_turn = np.pi / geodetic.axis_info[0].unit_conversion_factor
+    if crs.is_geographic:
+        return round(2 * half_turn, 6)
+    edges = np.array([(-1, 0.1), (1, 0.1), (-1, 0.3), (1, 0.3)]) * half_turn * (1 - 1e-12)
+    x = reproject(edges, geodetic, crs)[:, 0]
+    if not np.isfinite(x).all():
+        return 0.0
+    low, high = x[1] - x[0], x[3] - x[2]
+    return float(low) if low > 1 and np.isclose(low, high) else 0.0
+
+
+def the_short_way(xy: np.ndarray, near_x: float, crs: CRS) -> np.ndarray:
+    """The same places, with x moved by whole turns of the Earth to be nearest to `near_x`."""
+    if not (width := world_width(crs)):
+        return xy
+    with np.errstate(invalid="ignore"):
+        return np.column_stack([xy[:, 0] - width * np.round((xy[:, 0] - near_x) / width), xy[:, 1]])

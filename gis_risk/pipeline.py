@@ -11,6 +11,7 @@ from gis_risk.executors import cluster, cores, threads
 from gis_risk.io.dem.reading import open_dem
 from gis_risk.io.inputs.counts import read_counts
 from gis_risk.io.inputs.trips import read_trips
+from gis_risk.io.one_place import in_one_place
 from gis_risk.io.vector.layers import Layer, Source, read_layer
 from gis_risk.layers.allocate import allocate
 from gis_risk.layers.uncertainty.draws import check_size
@@ -65,9 +66,11 @@ def assess(
     heights = open_dem(dem, settings.dem)
     road_layer = read_layer(roads, "roads", roads_layer, settings)
     slope_layer = None if slopes is None else read_slopes(slopes, slopes_layer, road_layer, settings)
+    file_crs = road_layer.features.crs
+    road_layer = in_one_place(road_layer, slope_layer, heights)
     network = read_network(road_layer, heights, read_counts(Path(counts), settings) if counts else None, settings)
     check_roads(network, settings)
-    demand = read_trips(Path(trips), network.routes, network.crs, settings) if trips else None
+    demand = read_trips(Path(trips), network.routes, network.crs, settings, file_crs) if trips else None
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
         survey = _survey_slopes(slope_layer, Fieldwork(network, heights, settings, executor, progress))

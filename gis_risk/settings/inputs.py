@@ -36,10 +36,10 @@ class DemOptions(Section):
 
     crs: str | None = None
     """The CRS, in place of a missing or wrong one, such as "EPSG:2326"."""
-    z_unit: Literal["m", "ft", "us-ft"] | None = None
-    """Unit of the heights. Else from the file; required when the grid is in feet and the file doesn't say."""
+    z_unit: Literal["m", "dm", "cm", "mm", "ft", "us-ft"] | None = None
+    """Unit of the heights. Else from the file; required if that is unclear, or the grid is in feet and it is silent."""
     is_heights: bool = False
-    """Take a raster as heights although it looks like an image: 8-bit, with a palette, or named as a hillshade."""
+    """Take a raster as heights although it is 8-bit, has a palette, or is named as a hillshade or other by-product."""
 
 
 class Roads(Section):

@@ -28,7 +28,7 @@ def read_network(road_layer: Layer, dem: Dem, counts: Counts | None, settings: S
     roads = with_choice(roads, routes, settings.roads, name)
     stretches = traffic_stretches(roads, routes, counts, warnings)
 
-    cautions = from_reader(Code.ROADS_FILE, warnings)
+    cautions = from_reader(Code.DEM_FILE, dem.warnings) + from_reader(Code.ROADS_FILE, warnings)
     if len(repeated):
         ids = listing(roads.road_id.iloc[repeated])
         cautions.append(caution(Code.ROADS_REPEATED, file=name, roads=count(len(repeated), "road"), ids=ids))

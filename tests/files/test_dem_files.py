@@ -9,6 +9,7 @@ import rasterio
 import rasterio.shutil
 from hillside import write_raster
 from numpy.testing import assert_allclose
+from pyproj import Transformer
 from rasterio import Affine
 from rasterio.vrt import WarpedVRT
 
@@ -162,11 +163,19 @@ def test_an_ascii_grid_with_no_prj_takes_the_setting(tmp_path):
     assert_plane(path, (40, 40), crs=UTM)
 
 
-def test_tiles_in_two_crss_are_refused_by_name(tmp_path):
+@pytest.mark.parametrize(("crs", "cell"), [("EPSG:32633", 1), ("EPSG:4326", 2e-5), ("EPSG:21781", 1)])
+def test_a_tile_in_another_crs_carries_on_the_plane(tmp_path, crs, cell):
     tile(tmp_path / "a.tif")
-    tile(tmp_path / "b.tif", crs="EPSG:32633")
-    with pytest.raises(InputError, match=r"a\.tif is in .*32N.*b\.tif in .*33N"):
-        read(tmp_path)
+    to_utm = Transformer.from_crs(crs, UTM, always_xy=True)
+    middle = to_utm.transform(WEST + 60, NORTH - 20, direction="INVERSE")
+    transform = Affine.translation(*middle) @ Affine.scale(cell, -cell) @ Affine.translation(-30, -30)
+    row, col = np.indices((60, 60)) + 0.5
+    z = plane(*to_utm.transform(*(transform @ (col, row))))
+    write_raster(tmp_path / "b.tif", z, {"crs": crs, "transform": transform})
+
+    z, expected = read(tmp_path)
+    assert np.isfinite(z).sum() > 80 * 40
+    assert np.nanmax(np.abs(z - expected)) < 0.01
 
 
 @pytest.mark.parametrize(

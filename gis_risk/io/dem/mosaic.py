@@ -1,30 +1,38 @@
 """Lay a DEM's rasters on one grid, that of the finest. Gaps between them are voids."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress, product
 
 import numpy as np
 from pyproj import CRS
+from scipy.ndimage import map_coordinates
 
+from gis_risk import ground
 from gis_risk.errors import InputError
+from gis_risk.io.datums import Side, check_datums
 from gis_risk.io.dem.raster import Raster
 from gis_risk.io.dem.voids import RasterReader, Zeros
 
 _SLACK_CELLS = 0.01  # Headers round their corners, so tiles this near the grid are on it.
 _MAX_CELLS_ACROSS = 2_000_000
+_LATTICE_CELLS = 8  # Over so few cells, one projection is as good as linear in another.
 _MAX_OPEN_FILES = 16  # For each job. A process may have as few as 256 in all.
 
 
-@dataclass(frozen=True)
+@dataclass
 class Tile:
     raster: Raster
     zeros: Zeros
-    from_grid: np.ndarray  # [3, 3]: the mosaic's (col, row, 1) to the raster's.
+    # [3, 3]: the mosaic's (col, row, 1) to the raster's. None if it is in another CRS.
+    from_grid: np.ndarray | None
     is_on_grid: bool
     coarseness: float  # The side of its cells, in cells of the mosaic.
+    is_checked: bool = False  # For damage. That may mean reading all of it, so it waits until the tile is needed.
 
 
 @dataclass(frozen=True)
 class Mosaic:
+    crs: CRS
     transform: np.ndarray  # [3, 3]: (col, row, 1) to (x, y, 1).
     shape: tuple[int, int]
     tiles: list[Tile]  # Where they overlap, the first with a height is used.
@@ -40,13 +48,25 @@ class Mosaic:
 
 
 def lay_out(rasters: list[Raster], name: str) -> Mosaic:
-    _check_one_crs(rasters, name)
-    sides = np.sqrt([abs(np.linalg.det(raster.transform)) for raster in rasters])
+    crss = _shared_crss(rasters)
+    sides = _cell_sides(rasters, crss)
     coarseness = np.round(sides / sides.min(), 3)
     order = np.argsort(coarseness, kind="stable")
-    rasters, transform = [rasters[i] for i in order], rasters[order[0]].transform
+    finest, crs = rasters[order[0]], crss[order[0]]
+    is_foreign = [crss[i] is not crs for i in order]
+    rasters = [rasters[i] if crss[i] is not crs else _beside(rasters[i], finest, crs) for i in order]
+    for other in {raster.crs.srs: raster for raster in compress(rasters, is_foreign)}.values():
+        check_datums(Side(other.name, other.crs, "dem.crs"), Side(finest.name, crs, "dem.crs"), other.middle())
 
-    corners = np.array([_corners(raster, transform) for raster in rasters])
+    transform = finest.transform
+    corners = np.array(
+        [
+            _foreign_corners(raster, finest) if foreign else _corners(raster, transform)
+            for raster, foreign in zip(rasters, is_foreign, strict=True)
+        ]
+    )
+    if not np.isfinite(corners).all():
+        raise InputError(f"{name}: its tiles are too far apart to share a CRS. Give only the tiles of one region.")
     low, high = np.floor(corners.min(axis=1) + _SLACK_CELLS), np.ceil(corners.max(axis=1) - _SLACK_CELLS)
     origin = low.min(axis=0)
     cols, rows = (int(size) for size in high.max(axis=0) - origin)
@@ -57,23 +77,40 @@ def lay_out(rasters: list[Raster], name: str) -> Mosaic:
         Tile(
             raster,
             Zeros(is_tile=len(rasters) > 1),
-            from_grid=np.linalg.solve(raster.transform, transform),
-            is_on_grid=bool(np.abs(corners[i] - low[i] - _own_corners(raster)).max() <= _SLACK_CELLS),
+            from_grid=None if is_foreign[i] else np.linalg.solve(raster.transform, transform),
+            is_on_grid=not is_foreign[i]
+            and bool(np.abs(corners[i] - low[i] - _own_corners(raster)).max() <= _SLACK_CELLS),
             coarseness=float(coarseness[order[i]]),
         )
         for i, raster in enumerate(rasters)
     ]
-    return Mosaic(transform, (rows, cols), tiles, np.hstack([low - origin, high - origin]).astype(int))
+    return Mosaic(crs, transform, (rows, cols), tiles, np.hstack([low - origin, high - origin]).astype(int))
 
 
-def _check_one_crs(rasters: list[Raster], name: str) -> None:
-    first = rasters[0]
-    for other in {raster.crs.srs: raster for raster in rasters}.values():
-        if not _is_same_crs(first.crs, other.crs):
-            raise InputError(
-                f"{name}: its tiles are in more than one CRS: {first.name} is in {first.crs.name}, and {other.name} "
-                f"in {other.crs.name}. Give the tiles of one CRS, or reproject the rest."
-            )
+def _shared_crss(rasters: list[Raster]) -> list[CRS]:
+    """Each raster's CRS. Those that mean the same are one object."""
+    shared: dict[str, CRS] = {}
+    for crs in (raster.crs for raster in rasters):
+        if crs.srs not in shared:
+            shared[crs.srs] = next((known for known in shared.values() if _is_same_crs(known, crs)), crs)
+    return [shared[raster.crs.srs] for raster in rasters]
+
+
+def _cell_sides(rasters: list[Raster], crss: list[CRS]) -> np.ndarray:
+    """The side of a square with the area of each raster's cell, all in one unit."""
+    sides = np.sqrt([abs(np.linalg.det(raster.transform)) for raster in rasters])
+    if all(crs is crss[0] for crs in crss):
+        return sides
+    # Two figures, so that the 1 m cells of neighbouring zones are equal, though their scales differ a little.
+    return np.array([float(f"{abs(np.linalg.det(raster.cell_sides_m())) ** 0.5:.2g}") for raster in rasters])
+
+
+def _beside(raster: Raster, other: Raster, crs: CRS) -> Raster:
+    """A tile at 180° W goes next to one at 179° E."""
+    middle = raster.middle()
+    transform = raster.transform.copy()
+    transform[:2, 2] += (ground.the_short_way(middle, other.middle()[0, 0], crs) - middle)[0]
+    return replace(raster, transform=transform)
 
 
 def _is_same_crs(a: CRS, b: CRS) -> bool:
@@ -89,6 +126,22 @@ def _own_corners(raster: Raster) -> np.ndarray:
 def _corners(raster: Raster, grid_transform: np.ndarray) -> np.ndarray:
     to_grid = np.linalg.solve(grid_transform, raster.transform)
     return _own_corners(raster) @ to_grid[:2, :2].T + to_grid[:2, 2]
+
+
+def _foreign_corners(raster: Raster, grid: Raster) -> np.ndarray:
+    """Those of the box around it, since its sides curve in another CRS."""
+    rows, cols = raster.shape
+    lattice = np.array(list(product(np.linspace(0, cols, 9), np.linspace(0, rows, 9))))
+    cells = _cells_in(grid, lattice, raster.transform, raster.crs)
+    return np.array(list(product(*np.column_stack([cells.min(axis=0), cells.max(axis=0)]))))
+
+
+def _cells_in(raster: Raster, cells: np.ndarray, transform: np.ndarray, crs: CRS) -> np.ndarray:
+    """The raster's (col, row) at these cells of a grid in another CRS."""
+    xy = ground.reproject(cells @ transform[:2, :2].T + transform[:2, 2], crs, raster.crs)
+    xy = ground.the_short_way(xy, raster.middle()[0, 0], raster.crs)
+    with np.errstate(invalid="ignore"):
+        return (xy - raster.transform[:2, 2]) @ np.linalg.inv(raster.transform[:2, :2]).T
 
 
 class MosaicReader:
@@ -112,27 +165,50 @@ class MosaicReader:
             (left, top), (right, bottom) = low[i].tolist(), high[i].tolist()
             part = z[top - row : bottom - row, left - col : right - col]
             is_wanted = np.isnan(part)
-            if not is_wanted.any():
-                continue
-            if tiles[i].is_on_grid:
-                first_col, first_row = boxes[i, :2].tolist()
-                part[is_wanted] = self._reader(i).read(top - first_row, left - first_col, *part.shape)[is_wanted]
-            else:
-                down, across = np.nonzero(is_wanted)
-                part[is_wanted] = _resampled(tiles[i], self._reader(i), left + across + 0.5, top + down + 0.5)
+            if is_wanted.any():
+                part[is_wanted] = self.of_tile(i, top, left, is_wanted)
         return z
+
+    def of_tile(self, i: int, top: int, left: int, is_wanted: np.ndarray) -> np.ndarray:
+        """One tile's heights at the wanted cells of a window that lies within its box."""
+        tile = self._mosaic.tiles[i]
+        if tile.is_on_grid:
+            first_col, first_row = self._mosaic.boxes[i, :2].tolist()
+            return self._reader(i).read(top - first_row, left - first_col, *is_wanted.shape)[is_wanted]
+        down, across = np.nonzero(is_wanted)
+        grid_col, grid_row = left + across + 0.5, top + down + 0.5
+        if tile.from_grid is None:
+            col, row = _in_foreign_tile(self._mosaic, tile, grid_col, grid_row)
+        else:
+            col, row = (a * grid_col + b * grid_row + c for a, b, c in tile.from_grid[:2])
+        return _resampled(tile, self._reader(i), col, row)
+
+    def check(self, i: int) -> None:
+        """Refuse a damaged tile now, and not when it is first read."""
+        self._reader(i)
 
     def _reader(self, i: int) -> RasterReader:
         tile = self._mosaic.tiles[i]
         self._readers[i] = self._readers.pop(i) if i in self._readers else RasterReader(tile.raster, tile.zeros)
         if len(self._readers) > _MAX_OPEN_FILES:
             self._readers.pop(next(iter(self._readers))).close()
+        if not tile.is_checked:
+            self._readers[i].check_whole()
+            tile.is_checked = True
         return self._readers[i]
 
 
-def _resampled(tile: Tile, reader: RasterReader, grid_col: np.ndarray, grid_row: np.ndarray) -> np.ndarray:
+def _in_foreign_tile(mosaic: Mosaic, tile: Tile, grid_col: np.ndarray, grid_row: np.ndarray) -> list[np.ndarray]:
+    """The tile's col and row. They are projected on a lattice that is fixed on the grid, and interpolated between."""
+    at = np.array([grid_col, grid_row]) / _LATTICE_CELLS
+    first, last = np.floor(at.min(axis=1)), np.ceil(at.max(axis=1))
+    nodes = np.stack(np.meshgrid(*map(np.arange, first, last + 1), indexing="ij"), axis=-1)
+    cells = _cells_in(tile.raster, nodes.reshape(-1, 2) * _LATTICE_CELLS, mosaic.transform, mosaic.crs)
+    return [map_coordinates(axis.reshape(nodes.shape[:2]), at - first[:, None], order=1) for axis in cells.T]
+
+
+def _resampled(tile: Tile, reader: RasterReader, col: np.ndarray, row: np.ndarray) -> np.ndarray:
     """Bilinear heights. The outer half cell carries on the slope, since a level rim would be a terrace at each seam."""
-    col, row = (a * grid_col + b * grid_row + c for a, b, c in tile.from_grid[:2])
     rows, cols = tile.raster.shape
     if min(rows, cols) < 2:
         return np.full(len(col), np.nan)

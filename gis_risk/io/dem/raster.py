@@ -10,24 +10,24 @@ import numpy as np
 import rasterio
 from pyproj import CRS
 from rasterio.enums import ColorInterp, MaskFlags
-from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from gis_risk import ground
 from gis_risk.errors import InputError, listing
-from gis_risk.io.cells.numbers import FOOT_M
 from gis_risk.io.crs import crs_of
+from gis_risk.io.dem import damage, units, vrt
 from gis_risk.io.dem.files import RasterFile
+from gis_risk.io.dem.formats import TEXT_DRIVERS, open_raster
 from gis_risk.settings.inputs import DemOptions
 
-_METRES_IN = {"m": 1.0, "ft": FOOT_M, "us-ft": 1200 / 3937}
 _SHADED = re.compile(r"hill.?shad|shaded.?relief", re.IGNORECASE)
 _VIEWERS_FILES = (".aux.xml", ".ovr")  # A GIS adds these when it merely shows a raster.
 
 
 @dataclass(frozen=True)
 class Raster:
-    name: str
+    file: RasterFile
+    driver: str
     source: str  # What GDAL opens: a path, or the text of a VRT.
     vrt_folder: str | None  # Where the paths in that text start from.
     files: tuple[Path, ...]  # All that it is made of on disk.
@@ -37,59 +37,75 @@ class Raster:
     scale_m: float  # Metres are scale_m × the stored value + offset_m.
     offset_m: float
 
+    @property
+    def name(self) -> str:
+        return self.file.name
+
     def open(self) -> rasterio.DatasetReader:
-        return _open(self.source, self.name, **({"ROOT_PATH": self.vrt_folder} if self.vrt_folder else {}))
+        options = {"ROOT_PATH": self.vrt_folder} if self.vrt_folder else {}
+        return open_raster(self.source, self.name, self.driver, **options)
+
+    def middle(self) -> np.ndarray:
+        """One row of x and y."""
+        return (self.transform @ (self.shape[1] / 2, self.shape[0] / 2, 1))[None, :2]
+
+    def cell_sides_m(self) -> np.ndarray:
+        """Metres east and north along each side of a cell in the middle of the raster."""
+        middle = np.tile(self.middle(), (2, 1))
+        return ground.offsets_m(middle, middle + self.transform[:2, :2].T, self.crs)
 
     def cell_m(self) -> float:
-        """The longer side of a cell in the middle of the raster."""
-        middle = np.tile((self.transform @ (self.shape[1] / 2, self.shape[0] / 2, 1))[:2], (2, 1))
-        return float(np.hypot(*ground.offsets_m(middle, middle + self.transform[:2, :2].T, self.crs).T).max())
+        """The longer of those sides."""
+        return float(np.hypot(*self.cell_sides_m().T).max())
 
 
-def describe(file: RasterFile, settings: DemOptions) -> Raster:
-    with _open(file.source, file.name) as dataset:
-        _check_holds_heights(dataset, file.name, settings)
-        own_wkt = dataset.crs.to_wkt(version="WKT2_2019") if dataset.crs else None
-        crs = crs_of(file.name, _parsed(own_wkt) if own_wkt else None, settings.crs, "dem.crs")
-        if dataset.transform.is_identity or dataset.transform.is_degenerate:
-            raise InputError(
-                f"{file.name}: the DEM doesn't say where its cells lie. Restore its world file, such as a .tfw, or "
-                "export it again as a GeoTIFF."
-            )
-        unit_m = _height_unit_m(crs, dataset.units[0], settings, file.name)
-        has_blind_gaps = dataset.driver == "VRT" and dataset.nodata is None
-        return Raster(
-            name=file.name,
-            source=_with_void_gaps(dataset.tags(ns="xml:VRT")["xml:VRT"]) if has_blind_gaps else file.source,
-            vrt_folder=file.source.removesuffix(Path(file.source).name) if has_blind_gaps else None,
-            files=(file.path, *_other_files(dataset, file.name, {file.source})),
-            crs=crs.to_2d() if len(crs.axis_info) > 2 else crs,
-            transform=np.array(dataset.transform).reshape(3, 3),
-            shape=dataset.shape,
-            scale_m=dataset.scales[0] * unit_m,
-            offset_m=dataset.offsets[0] * unit_m,
+def describe(file: RasterFile, dataset: rasterio.DatasetReader, settings: DemOptions) -> Raster:
+    _check_holds_heights(dataset, file.name, settings)
+    own_crs = _own_crs(dataset)
+    crs = crs_of(file.name, own_crs, settings.crs, "dem.crs")
+    if not is_placed(dataset):
+        raise InputError(
+            f"{file.name}: the DEM doesn't say where its cells lie. Restore its world file, such as a .tfw, or "
+            "export it again as a GeoTIFF."
         )
+    other_files = _other_files(dataset, file.name, {file.source})
+    unit_m = units.height_unit_m(_stated_units(file, dataset), crs, settings, file.name)
+    has_blind_gaps = dataset.driver == "VRT" and dataset.nodata is None
+    return Raster(
+        file=file,
+        driver=dataset.driver,
+        source=vrt.with_void_gaps(vrt.text_of(dataset)) if has_blind_gaps else file.source,
+        vrt_folder=file.source.removesuffix(Path(file.source).name) if has_blind_gaps else None,
+        files=(file.path, *other_files),
+        crs=crs.to_2d() if len(crs.axis_info) > 2 else crs,
+        transform=np.array(dataset.transform).reshape(3, 3),
+        shape=dataset.shape,
+        scale_m=dataset.scales[0] * unit_m,
+        offset_m=dataset.offsets[0] * unit_m,
+    )
+
+
+def is_placed(dataset: rasterio.DatasetReader) -> bool:
+    return not (dataset.transform.is_identity or dataset.transform.is_degenerate)
 
 
 def read_stored(dataset: rasterio.DatasetReader, name: str, window: Window) -> tuple[np.ndarray, np.ndarray | bool]:
     """The cells as stored, and which of them the file declares to be voids."""
-    try:
+    is_void: np.ndarray | bool = False
+    with damage.refused(name):
         stored = dataset.read(1, window=window)
-        has_mask = MaskFlags.per_dataset in dataset.mask_flag_enums[0]
-        hidden = dataset.read_masks(1, window=window) == 0 if has_mask else False
-    except RasterioError as error:
-        raise InputError(
-            f"{name}: the DEM is damaged or cut short ({error.__cause__ or error}). Copy it again."
-        ) from None
+        if dataset.mask_flag_enums[0] not in ([MaskFlags.all_valid], [MaskFlags.nodata]):
+            is_void = dataset.read_masks(1, window=window) == 0
+        # GDAL makes a mask of an alpha band only if it has 8 or 16 unsigned bits, and there is no nodata.
+        if dataset.count > 1 and ColorInterp.alpha in dataset.colorinterp[1:]:
+            alpha = dataset.read(dataset.colorinterp.index(ColorInterp.alpha, 1) + 1, window=window)
+            is_void = is_void | ~(alpha > 0)
     with np.errstate(over="ignore", invalid="ignore"):
-        return stored, hidden if dataset.nodata is None else hidden | (stored == dataset.nodata)
+        return stored, is_void if dataset.nodata is None else is_void | (stored == dataset.nodata)
 
 
-def _open(source: str, name: str, **options: str) -> rasterio.DatasetReader:
-    try:
-        return rasterio.open(source, **options)
-    except RasterioError as error:
-        raise InputError(f"{name}: can't be read as a DEM ({error}). Give a raster, such as a GeoTIFF.") from None
+def _own_crs(dataset: rasterio.DatasetReader) -> CRS | None:
+    return _parsed(dataset.crs.to_wkt(version="WKT2_2019")) if dataset.crs else None
 
 
 @lru_cache(maxsize=8)
@@ -116,25 +132,19 @@ def _check_holds_heights(dataset: rasterio.DatasetReader, name: str, settings: D
         raise InputError(f"{name}: it is named as a hillshade, which is a picture and not a DEM. {fix}")
 
 
-def _height_unit_m(crs: CRS, band_unit: str | None, settings: DemOptions, name: str) -> float:
-    if settings.z_unit:
-        return _METRES_IN[settings.z_unit]
-    for axis in crs.axis_info:
-        if axis.direction == "up":
-            return axis.unit_conversion_factor
-    unit = (band_unit or "").lower()
-    if unit in ("m", "metre", "meter", "metres", "meters"):
-        return 1.0
-    if metric := {"dm": 0.1, "cm": 0.01, "mm": 0.001}.get(unit):
-        return metric
-    if any(word in unit for word in ("ft", "foot", "feet")):
-        return _METRES_IN["us-ft" if "us" in unit else "ft"]
-    if crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1:
-        raise InputError(
-            f"{name}: the DEM's grid is in {crs.axis_info[0].unit_name}, and it doesn't say what its heights are in. "
-            "Set dem.z_unit to m, ft or us-ft."
-        )
-    return 1.0
+def _stated_units(file: RasterFile, dataset: rasterio.DatasetReader) -> set[units.Stated]:
+    """A VRT that states none has those of its sources. They are checked for damage while they are open."""
+    own = units.stated_by(dataset, _own_crs(dataset))
+    if dataset.driver != "VRT":
+        return own
+    inherited: set[units.Stated] = set()
+    for source_file, source in vrt.sources(dataset, file.name):
+        inherited |= _stated_units(source_file, source)
+        if source.driver not in (*TEXT_DRIVERS, "VRT"):  # Text is slow to check, and GDAL misses little in it.
+            damage.check_whole(source_file, source)
+    if vrt.changes_values(dataset):
+        inherited = {units.Stated(f"{unit.words}, rescaled", None) for unit in inherited if unit.metres != 1}
+    return own or inherited
 
 
 def _other_files(dataset: rasterio.DatasetReader, name: str, seen: set[str]) -> list[Path]:
@@ -147,23 +157,6 @@ def _other_files(dataset: rasterio.DatasetReader, name: str, seen: set[str]) -> 
         raise InputError(f"{name}: it is made of files that are missing: {listing(lost)}. Restore them, or rebuild it.")
     files = [Path(file) for file in new if Path(file).is_file()]
     for inner in [file for file in files if file.suffix.lower() == ".vrt"]:
-        with _open(str(inner), name) as inner_dataset:
+        with open_raster(str(inner), name) as inner_dataset:
             files += _other_files(inner_dataset, name, seen)
     return files
-
-
-def _with_void_gaps(vrt: str) -> str:
-    """A VRT with no nodata reads as 0 wherever it has no source. This one reads as NaN. `vrt` is as GDAL writes it."""
-    for old, new in (
-        (r"<(Hide)?NoDataValue>.*?</(Hide)?NoDataValue>", ""),
-        (r'<VRTRasterBand dataType="\w+"( band[^>]*?)/>', r'<VRTRasterBand dataType="Float32"\1></VRTRasterBand>'),
-        (
-            r'<VRTRasterBand dataType="\w+"( band[^>]*)>',
-            r'<VRTRasterBand dataType="Float32"\1><NoDataValue>nan</NoDataValue>',
-        ),
-        # The same for a VRT that reprojects.
-        (r"<WorkingDataType>\w+<", "<WorkingDataType>Float32<"),
-        (r'(<Option name="INIT_DEST">)0<', r"\1nan<"),
-    ):
-        vrt = re.sub(old, new, vrt)
-    return vrt

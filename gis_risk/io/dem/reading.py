@@ -1,15 +1,15 @@
 """Open a DEM, and read windows of it as metres with NaN for voids.
 
-`dem_files` finds its rasters, `dem_raster` reads each one's header, `dem_voids` tells heights from voids, and
-`dem_mosaic` lays the rasters on one grid.
+`files` finds its rasters, `tiles` chooses among them, `raster` reads each one's header, `voids` tells heights from
+voids, and `mosaic` lays the rasters on one grid.
 """
 
-import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from warnings import catch_warnings
 
 import numpy as np
 import rasterio
@@ -19,13 +19,16 @@ from rasterio.errors import NotGeoreferencedWarning
 from gis_risk import ground
 from gis_risk.errors import InputError
 from gis_risk.io import fingerprint
-from gis_risk.io.dem.files import find_rasters
 from gis_risk.io.dem.mosaic import Mosaic, MosaicReader, lay_out
-from gis_risk.io.dem.raster import describe
+from gis_risk.io.dem.overlaps import check_overlaps
+from gis_risk.io.dem.tiles import read_tiles
 from gis_risk.settings.inputs import DemOptions
 from gis_risk.terrain.grid import ReadWindow
 
-_GDAL_CACHE_BYTES = 32 * 2**20
+_GDAL_OPTIONS = {
+    "GDAL_CACHEMAX": 32 * 2**20,
+    "CPL_VSIL_GZIP_WRITE_PROPERTIES": False,  # GDAL would leave a file beside each .gz.
+}
 
 
 @dataclass(frozen=True)
@@ -36,19 +39,33 @@ class Dem:
     transform: np.ndarray  # [2, 3]: (col, row, 1) to x and y.
     shape: tuple[int, int]
     mosaic: Mosaic
+    warnings: list[str]
 
     def to_cells(self, xy: np.ndarray, crs: CRS) -> np.ndarray:
+        own_xy = ground.the_short_way(ground.reproject(xy, crs, self.crs), self.middle()[0, 0], self.crs)
         with np.errstate(invalid="ignore"):
-            return _apply(
-                np.linalg.inv(self.transform[:, :2]), ground.reproject(xy, crs, self.crs) - self.transform[:, 2]
-            )
+            return _apply(np.linalg.inv(self.transform[:, :2]), own_xy - self.transform[:, 2])
 
     def from_cells(self, cells: np.ndarray, crs: CRS) -> np.ndarray:
-        return ground.reproject(_apply(self.transform[:, :2], cells) + self.transform[:, 2], self.crs, crs)
+        xy = ground.reproject(self._own_xy(cells), self.crs, crs)
+        return ground.the_short_way(xy, 0, crs) if crs.is_geographic else xy  # A grid may run on past 180°.
+
+    def middle(self) -> np.ndarray:
+        """One row of x and y."""
+        return self._own_xy(np.array([self.shape[::-1]]) / 2)
+
+    def circles_earth(self) -> bool:
+        """Whether its two edges meet, at 180°."""
+        west, east = np.sort(self._own_xy(np.array([(0, 0), self.shape[::-1]]))[:, 0])
+        half_width = ground.world_width(self.crs) / 2
+        return half_width > 0 and bool(np.allclose((-west, east), half_width, rtol=1e-3))
+
+    def _own_xy(self, cells: np.ndarray) -> np.ndarray:
+        return _apply(self.transform[:, :2], cells) + self.transform[:, 2]
 
     def frames(self, cells: np.ndarray) -> np.ndarray:
         """A frame of ground metres, as `terrain.grid` defines it, at each (col, row)."""
-        here = self.from_cells(cells, self.crs)
+        here = self._own_xy(cells)
         ends = np.concatenate([here + self.transform[:, 0], here + self.transform[:, 1]])
         (east_col, north_col), (east_row, north_row) = (
             half.T for half in np.split(ground.offsets_m(np.tile(here, (2, 1)), ends, self.crs), 2)
@@ -65,7 +82,7 @@ class Dem:
 
     @contextmanager
     def opened(self) -> Iterator[ReadWindow]:
-        with rasterio.Env(GDAL_CACHEMAX=_GDAL_CACHE_BYTES), closing(MosaicReader(self.mosaic)) as reader:
+        with rasterio.Env(**_GDAL_OPTIONS), closing(MosaicReader(self.mosaic)) as reader:
             yield reader.read
 
 
@@ -76,11 +93,16 @@ def _apply(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
 def open_dem(path: str | PathLike[str], settings: DemOptions) -> Dem:
     """`path` is a raster, a zip, a folder of tiles or a pattern such as `tiles/*.tif`."""
     path = Path(path)
-    with rasterio.Env(), warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-        rasters = [describe(file, settings) for file in find_rasters(path)]
-    mosaic = lay_out(rasters, str(path))
+    warnings: list[str] = []
+    with rasterio.Env(**_GDAL_OPTIONS), catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        rasters = read_tiles(path, settings, warnings)
+        mosaic = lay_out(rasters, str(path))
+        check_overlaps(mosaic, str(path), warnings)
+        if len(rasters) == 1:  # It is sure to be needed, so it is checked for damage here, and not in every job.
+            with closing(MosaicReader(mosaic)) as reader:
+                reader.check(0)
     rows, cols = mosaic.shape
     if min(rows, cols) < 2:
         raise InputError(f"{path}: the DEM is only {cols} by {rows} cells. Give a larger one.")
     files = list(dict.fromkeys(file.resolve() for raster in rasters for file in raster.files))
-    return Dem(str(path), fingerprint.of_files(files), rasters[0].crs, mosaic.transform[:2], mosaic.shape, mosaic)
+    return Dem(str(path), fingerprint.of_files(files), mosaic.crs, mosaic.transform[:2], mosaic.shape, mosaic, warnings)

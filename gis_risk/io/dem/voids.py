@@ -8,6 +8,7 @@ import numpy as np
 import rasterio
 from rasterio.windows import Window
 
+from gis_risk.io.dem import damage
 from gis_risk.io.dem.raster import Raster, read_stored
 
 # No road is outside these heights, so anything beyond them is a void.
@@ -40,6 +41,9 @@ class RasterReader:
         self._raster, self._zeros = raster, zeros
         self._dataset: rasterio.DatasetReader = raster.open()
         self._markers = [m for m in _MARKERS if _LOWEST_M <= m * raster.scale_m + raster.offset_m <= _HIGHEST_M]
+
+    def check_whole(self) -> None:
+        damage.check_whole(self._raster.file, self._dataset)
 
     def close(self) -> None:
         self._dataset.close()

@@ -20,6 +20,7 @@ from gis_risk.io.cells.numbers import Quantity
 from gis_risk.io.cells.tables import SPREADSHEETS, read_table
 from gis_risk.io.cells.values import Cells, as_text
 from gis_risk.io.crs import crs_of
+from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.files import check_writable, write_file
 from gis_risk.io.paths import for_pyogrio
 from gis_risk.io.vector import gdal
@@ -73,7 +74,9 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
         xy = np.column_stack([cells.number(columns(axis)[0], _COORDINATE) for axis in "xy"])
     else:
         xy = shapely.bounds(shapely.centroid(table.geometry.to_numpy()))[:, :2]
-    xy = ground.reproject(xy, crs_of(str(path), None if is_table else table.crs, reading.crs, "--crs"), crs)
+    own_crs = crs_of(str(path), None if is_table else table.crs, reading.crs, "--crs")
+    check_datums(Side(str(path), own_crs, "--crs"), of_roads(crs), xy)
+    xy = ground.reproject(xy, own_crs, crs)
     kinds, volumes = columns("kind", needed=False), columns("volume", needed=False)
     incidents = {
         "row": table.index + 1,

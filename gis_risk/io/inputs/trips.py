@@ -15,6 +15,7 @@ from gis_risk.io.cells.headers import read_cells
 from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
 from gis_risk.io.cells.values import Cells
 from gis_risk.io.crs import crs_of
+from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.inputs import places
 from gis_risk.io.inputs.chainage import CHAINAGE_M
 from gis_risk.limits import MAX_PLACES
@@ -44,7 +45,8 @@ class Trips:
     warnings: list[str]
 
 
-def read_trips(path: Path, routes: Routes, crs: CRS, settings: Settings) -> Trips:
+def read_trips(path: Path, routes: Routes, crs: CRS, settings: Settings, file_crs: CRS) -> Trips:
+    """`crs` is that of the routes. Unless a setting says otherwise, x and y are in `file_crs`, the roads' own."""
     warnings: list[str] = []
     usual = ["trips", *(f"{end}_{part}" for part in ("x", "y") for end in _ENDS)]
     others = [name for end in _ENDS for part in _PARTS for name in _names(end, part)]
@@ -54,7 +56,7 @@ def read_trips(path: Path, routes: Routes, crs: CRS, settings: Settings) -> Trip
     if not (trips > 0).any():
         raise InputError(f"{path}: no row has any trips. Give vehicles a day in the column trips.")
     cells.table = cells.table[trips > 0]
-    rows = pd.DataFrame({f"{end}_m": _placed_m(cells, end, routes, crs, settings) for end in _ENDS})
+    rows = pd.DataFrame({f"{end}_m": _placed_m(cells, end, routes, crs, settings, file_crs) for end in _ENDS})
     if (n_places := len(np.unique(rows))) > MAX_PLACES:
         raise InputError(
             f"{path}: it has {n_places:,} places, and the limit is {MAX_PLACES:,}. Merge nearby ones into zones."
@@ -77,15 +79,16 @@ def _check_columns(cells: Cells) -> None:
             raise InputError(f"{cells.source}: no columns place the {end}. Add {choices}. {has}")
 
 
-def _placed_m(cells: Cells, end: str, routes: Routes, crs: CRS, settings: Settings) -> np.ndarray:
+def _placed_m(cells: Cells, end: str, routes: Routes, crs: CRS, settings: Settings, file_crs: CRS) -> np.ndarray:
     """Each row's place on the axis. Leaving a row out would understate the traffic, so all must have one."""
     at_m = _by_chainage_m(cells, end, routes, settings)
-    own_crs = crs_of(cells.source, crs, settings.congestion.crs, "congestion.crs")
+    own_crs = crs_of(cells.source, file_crs, settings.congestion.crs, "congestion.crs")
     for parts, source_crs in ((("x", "y"), own_crs), (("lon", "lat"), CRS.from_epsg(4326))):
         columns = [(_names(end, part), _RANGES[part]) for part in parts]
         xy = np.column_stack([cells.number(names[0], quantity, *names[1:]) for names, quantity in columns])
         wanted = np.isnan(at_m) & np.isfinite(xy).all(axis=1)
         if wanted.any():
+            check_datums(Side(cells.source, source_crs, "congestion.crs"), of_roads(crs), xy[wanted])
             at_m[wanted] = _nearest_m(xy[wanted], source_crs, routes, crs, settings.congestion.snap_m)
     if (lost := np.isnan(at_m)).any():
         raise InputError(

@@ -1,0 +1,81 @@
+"""Refuse a raster that is cut short or corrupt. GDAL reads some such files as zeros, or as a smaller DEM."""
+
+import io
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+import numpy as np
+import rasterio
+from rasterio.errors import RasterioError
+from rasterio.windows import Window
+
+from gis_risk.errors import InputError
+from gis_risk.io.dem.files import RasterFile
+from gis_risk.io.paths import for_sqlite
+
+_TAIL_BYTES = 1024
+
+
+@contextmanager
+def refused(name: str) -> Iterator[None]:
+    """Around any reading of cells."""
+    try:
+        yield
+    except (RasterioError, sqlite3.DatabaseError) as error:
+        raise _damaged(name, error.__cause__ or error) from None
+
+
+def check_whole(file: RasterFile, dataset: rasterio.DatasetReader) -> None:
+    """A bad block elsewhere in a compressed raster is met only if it is needed, and `refused` then."""
+    head, tail, n_bytes = _ends(file)
+    if n_bytes < _least_bytes(dataset, head):
+        raise _damaged(file.name, f"it has only {n_bytes:,} bytes")
+    if dataset.driver == "XYZ" and _ends_in_mid_line(tail):
+        raise _damaged(file.name, "its last line is not whole")
+    with refused(file.name):
+        if head.startswith(b"SQLite") and not (file.members or file.is_gzipped):
+            _check_pages(file)
+        if dataset.driver not in ("VRT", "XYZ"):
+            # One of these is the last in the file, whichever way its rows and bands run.
+            dataset.read(window=Window(dataset.width - 1, 0, 1, 1))
+            dataset.read(window=Window(dataset.width - 1, dataset.height - 1, 1, 1))
+
+
+def _damaged(name: str, cause: object) -> InputError:
+    return InputError(f"{name}: the DEM is damaged or cut short ({cause}). Copy it again.")
+
+
+def _ends(file: RasterFile) -> tuple[bytes, bytes, int]:
+    """Its first bytes, its last, and its length. A packed file is read through, which tests its checksum."""
+    with file.unpacked() as stream:
+        head = tail = stream.read(_TAIL_BYTES)
+        if not (file.members or file.is_gzipped):
+            stream.seek(max(stream.seek(0, io.SEEK_END) - _TAIL_BYTES, len(head)))
+        while more := stream.read(2**20):
+            tail = (tail + more)[-_TAIL_BYTES:]
+        return head, tail, stream.tell()
+
+
+def _least_bytes(dataset: rasterio.DatasetReader, head: bytes) -> int:
+    """For the formats in which GDAL takes missing bytes as zeros."""
+    cell_bytes = dataset.count * dataset.height * dataset.width * np.dtype(dataset.dtypes[0]).itemsize
+    if dataset.driver == "ENVI" and dataset.tags(ns="ENVI").get("file_compression", "0") == "0":
+        return cell_bytes + int(dataset.tags(ns="ENVI").get("header_offset", 0))
+    if head.startswith(b"CDF"):  # The classic netCDF, which has no compression.
+        return cell_bytes + 4 * (dataset.height + dataset.width)
+    return 0
+
+
+def _ends_in_mid_line(tail: bytes) -> bool:
+    """With no line end, the last height may have lost digits. It has, if every line before has more."""
+    *before, last = (line.strip() for line in tail.split(b"\n")[1:] or [b""])
+    return bool(last and before) and len(last) < min(map(len, before))
+
+
+def _check_pages(file: RasterFile) -> None:
+    """GDAL takes a tile on a bad page of a GeoPackage for one that is absent."""
+    with closing(sqlite3.connect(for_sqlite(file.path, "ro"), uri=True)) as db:
+        (verdict,) = db.execute("PRAGMA quick_check(1)").fetchone()
+    if verdict != "ok":
+        raise _damaged(file.name, "it has a bad page")
