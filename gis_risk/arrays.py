@@ -31,3 +31,8 @@ def best_of(group: np.ndarray, score: np.ndarray) -> np.ndarray:
     """The row with the highest score in each group, in the order of the groups. Ties go to the earlier row."""
     order = np.lexsort((-score, group))
     return order[changes(group[order])]
+
+
+def nearest(ordered: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each value, the place of the nearest in `ordered`, which rises."""
+    return np.searchsorted((ordered[:-1] + ordered[1:]) / 2, values)

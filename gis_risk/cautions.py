@@ -21,10 +21,14 @@ class Code(Enum):
 
     ROADS_FILE = "{of_roads}"
     ROADS_REPEATED = "{file}: {roads} drawn on top of another, and counted once, with the other's traffic: {ids}."
-    CHAINAGE_RESTARTS = (
-        "{file}: chainage starts again from 0 where a route forks or has a gap: {routes}. "
-        "Give start_m to place each part."
+    CHAINAGE_OVER_GAPS = (
+        "{file}: chainage is carried in a straight line across gaps of over {gap_m} m, on: {routes}. To place each "
+        "part, give kilometre posts or start_m."
     )
+    CHAINAGE_REPEATS = (
+        "{file}: the same chainage is given to different places, on: {routes}. The column branch tells them apart."
+    )
+    POSTS_FILE = "{of_posts}"
     CLASS_UNUSED = "{file}: no road has the class {classes} of [road_classes]."
 
     SLOPES_FILE = "{of_slopes}"

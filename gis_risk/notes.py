@@ -25,6 +25,7 @@ class Note(Enum):
         "it lies by a tunnel, a bridge or a road not assessed, and was placed on the open road {} m away"
     )
     NO_ROAD_MATCHES = "its route and chainage match no road"
+    AMBIGUOUS_CHAINAGE = "its route has that chainage in more than one place, so it needs a branch"
     NO_ROAD_NEAR = "no road is near it, tunnels and bridges aside"
     VOID_BESIDE_ROAD = (
         "the DEM has no data for some of the ground beside its road, so its slope may be larger than is drawn"

@@ -10,6 +10,7 @@ from gis_risk.errors import InputError
 from gis_risk.executors import cluster, cores, threads
 from gis_risk.io.dem.reading import open_dem
 from gis_risk.io.inputs.counts import read_counts
+from gis_risk.io.inputs.posts import read_posts
 from gis_risk.io.inputs.trips import read_trips
 from gis_risk.io.one_place import in_one_place
 from gis_risk.io.vector.layers import Layer, Source, read_layer
@@ -44,6 +45,7 @@ def assess(
     slopes_layer: str | None = None,
     counts: str | PathLike[str] | None = None,
     trips: str | PathLike[str] | None = None,
+    posts: Source | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -53,6 +55,7 @@ def assess(
     `roads` and `slopes` are paths or GeoDataFrames. `slopes` may also be a table of routes and chainages, or None to
     find them in the DEM. `settings` is a `Settings`, its tables as a dict, or the path of a TOML file.
     `counts` is a CSV or XLSX table of traffic, and `trips` one of origins and destinations, for delays with congestion.
+    `posts` is a layer or table of kilometre posts, with `route` and `chainage`.
     `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
     `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
@@ -68,7 +71,9 @@ def assess(
     slope_layer = None if slopes is None else read_slopes(slopes, slopes_layer, road_layer, settings)
     file_crs = road_layer.features.crs
     road_layer = in_one_place(road_layer, slope_layer, heights)
-    network = read_network(road_layer, heights, read_counts(Path(counts), settings) if counts else None, settings)
+    counted = read_counts(Path(counts), settings) if counts else None
+    marked = None if posts is None else read_posts(posts, road_layer.features.crs, file_crs, settings)
+    network = read_network(road_layer, heights, counted, marked, settings)
     check_roads(network, settings)
     demand = read_trips(Path(trips), network.routes, network.crs, settings, file_crs) if trips else None
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:

@@ -27,6 +27,9 @@ def run(
     trips: Annotated[
         Path | None, Option(help="Trips a day between places, CSV or XLSX, for delays with congestion.")
     ] = None,
+    posts: Annotated[
+        Path | None, Option(help="Kilometre posts: points with a route and a chainage, to calibrate the chainage.")
+    ] = None,
     ratings: Annotated[Path | None, Option(help="A table of inspection ratings: column, value, factor.")] = None,
     config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
     changes: options.Changes = None,
@@ -70,6 +73,7 @@ def run(
             settings=settings,
             counts=counts,
             trips=trips,
+            posts=posts,
             jobs=jobs,
             scheduler=scheduler,
             progress=report,

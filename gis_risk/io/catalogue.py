@@ -73,8 +73,12 @@ COLUMNS = {
     "driver": Column("text", "", "Driver of risk", "The input that spreads its `pll` most"),
     "rank_driver": Column("text", "", "Driver of rank", "The input whose own error moves it most: what to survey"),
     "assumed": Column("text", "", "Assumed", "Inputs left at a built-in value, which make the class provisional"),
-    "segment_id": Column("text", "", "Segment", "Route and starting chainage"),
+    "segment_id": Column("text", "", "Segment", "Route, any branch, and starting chainage"),
     "route": Column("text", "", "Route", "The route; a road with none is named after its longest feature"),
+    "branch": Column("text", "", "Branch", "Empty on the route's main line; else a carriageway, spur, ring or part"),
+    "chainage_source": Column(
+        "text", "", "Source of chainage", "given with the roads, from posts, or computed and so on no post"
+    ),
     "road_id": Column("text", "", "Road feature", "The road feature; for a segment, its longest"),
     "from_m": Column("real", "m", "From", "Chainage at the start"),
     "to_m": Column("real", "m", "To", "Chainage at the end"),
@@ -173,7 +177,7 @@ LAYERS = {
         f"assessed assumed {RISK} {RANGES} {MONEY}",
         geometry="LineString",
         map_tip=("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
-        since_format_2="left_out",
+        since_format_2="left_out branch chainage_source",
     ),
     "slopes": Layer(
         about="A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. The "
@@ -183,6 +187,7 @@ LAYERS = {
         f"slide_width_m route road_id chainage_m side height_m l_ch_m road_width_m width_source p_reach {RISK}"
         f" {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
         geometry="Polygon",
+        since_format_2="branch chainage_source",
         map_tip=("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
     ),
     "impacts": Layer(
@@ -190,6 +195,7 @@ LAYERS = {
         names="impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "
         f"road_width_m p_reach {RISK} {MONEY}",
         geometry="LineString Z",
+        since_format_2="branch chainage_source",
         map_tip=("slope_id", "route", "chainage_m", "height_m", "l_ch_m", "p_reach", "pll"),
     ),
     "shares": Layer(

@@ -66,7 +66,8 @@ def with_ids(places: pd.DataFrame, survey: Survey, settings: Settings) -> pd.Dat
     road = np.arange(len(places)) if settings.segments.by == "feature" else places.road.to_numpy(int)
     table = places.assign(road=road, road_id=survey.roads.road_id.to_numpy()[road])
     start = table.from_m.round().astype("Int64").astype(str)
-    return table.assign(segment_id=made_unique((table.route + "@" + start).fillna(table.road_id)))
+    branch = (" " + table.branch.astype("string")).fillna("")
+    return table.assign(segment_id=made_unique((table.route + branch + "@" + start).fillna(table.road_id)))
 
 
 def _shares(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:

@@ -16,7 +16,8 @@ from gis_risk.survey.tables import UNKNOWN, Survey, as_arrays
 _INPUTS = ["outline", "inferred_height_m", "slope_id", "kind", "f_failure", "failure_factor", "reach_factor"]
 _OF_MODEL = ["status", "area_m2", "face_m2", "failure_source"]
 _SIZE = ["scar_m2", "volume_m3", "slide_width_m"]
-_OF_WORST_IMPACT = ["route", "road_id", "chainage_m", "side", "height_m", "l_ch_m", "road_width_m", "width_source"]
+_OF_PIECE = ["route", "branch", "chainage_source"]
+_OF_WORST_IMPACT = [*_OF_PIECE, "road_id", "chainage_m", "side", "height_m", "l_ch_m", "road_width_m", "width_source"]
 
 
 def impact_table(model: Model, totals: Totals, slope_curves: pd.DataFrame) -> pd.DataFrame:
@@ -47,7 +48,7 @@ def impact_table(model: Model, totals: Totals, slope_curves: pd.DataFrame) -> pd
 
 
 def _places(model: Model, main: pd.DataFrame, weight: np.ndarray) -> pd.DataFrame:
-    """Each impact's `route`, `chainage_m` and `side`. `main` has its main hit."""
+    """Each impact's route, `chainage_m` and `side`. `main` has its main hit."""
     routes = model.survey.routes
     impact, at_m, main_m = model.hits.impact.to_numpy(), model.hits.at_m.to_numpy(), main.at_m.to_numpy()
     piece, run = routes.piece_at(main_m), routes.pieces.run.to_numpy()
@@ -56,7 +57,7 @@ def _places(model: Model, main: pd.DataFrame, weight: np.ndarray) -> pd.DataFram
     chainage_m = _means(impact, routes.value_at("chainage_m", at_m), np.where(is_on_main_run, weight + 1e-300, 0))
     rises = routes.value_at("chainage_m", main_m + 5e-5) > routes.value_at("chainage_m", main_m - 5e-5)
     side = np.where(main.is_left == rises, "left", "right")
-    return pd.DataFrame({"route": routes.pieces.route.to_numpy()[piece], "chainage_m": chainage_m, "side": side})
+    return routes.pieces[_OF_PIECE].iloc[piece].reset_index(drop=True).assign(chainage_m=chainage_m, side=side)
 
 
 def _of_events(model: Model, totals: Totals, weight: np.ndarray) -> pd.DataFrame:

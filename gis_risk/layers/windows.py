@@ -10,6 +10,8 @@ from gis_risk.network import segments
 from gis_risk.settings import Settings
 from gis_risk.survey.tables import Network, Survey
 
+_OF_PIECE = ["road", "run", "route", "branch", "chainage_source"]
+
 
 def segment_spans(network: Network, settings: Settings) -> pd.DataFrame:
     if settings.segments.by == "feature":
@@ -24,13 +26,17 @@ def segment_at(spans: pd.DataFrame, at_m: pd.Series) -> np.ndarray:
 
 def layer_order(places: pd.DataFrame, settings: Settings) -> np.ndarray:
     """The segment in each row of the layer: the user's own order, or along each route."""
-    return np.arange(len(places)) if settings.segments.by == "feature" else np.lexsort((places.from_m, places.run))
+    if settings.segments.by == "feature":
+        return np.arange(len(places))
+    first_run = places.run.groupby(places.route).transform("min")
+    branch = pd.factorize(places.branch, sort=True)[0]  # The main line has -1.
+    return np.lexsort((places.from_m, branch, first_run))
 
 
 def segment_places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFrame:
     """Where each segment is: the route and chainages of its longest span's run, and its length on the ground."""
     piece = survey.routes.pieces.iloc[segments.longest_piece(survey.routes, spans)].set_axis(spans.index)
-    spans = spans.join(piece[["road", "run", "route"]]).assign(
+    spans = spans.join(piece[_OF_PIECE]).assign(
         length_m=spans.end_m - spans.start_m,
         middle_m=(spans.start_m + spans.end_m) / 2,
         from_m=np.minimum(spans.first_m, spans.last_m),
@@ -41,7 +47,7 @@ def segment_places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFr
     table = table.assign(
         from_m=on_its_run.from_m.min(), to_m=on_its_run.to_m.max(), length_m=spans.groupby("segment").length_m.sum()
     )
-    return table[["road", "run", "route", "from_m", "to_m", "middle_m", "length_m"]].reindex(pd.RangeIndex(count))
+    return table[[*_OF_PIECE, "from_m", "to_m", "middle_m", "length_m"]].reindex(pd.RangeIndex(count))
 
 
 def worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
@@ -67,10 +73,10 @@ def segment_curves(
 def _window_ranges(survey: Survey, model: Model, settings: Settings, spans: pd.DataFrame) -> tuple[np.ndarray, ...]:
     """Each window's segment; then `order`, `start` and `stop`, such that its hits are `order[start:stop]`."""
     windows = segments.windows(survey.routes, spans, settings.criteria.length_m)
-    order = np.argsort(model.hits.at_m.to_numpy(), kind="stable")
-    at_m = model.hits.at_m.to_numpy()[order]
+    way_m = survey.routes.way_at(model.hits.at_m.to_numpy())
+    order = np.argsort(way_m, kind="stable")
     start, stop, wrap_start, wrap_stop = (
-        np.searchsorted(at_m, windows[name]) for name in ("start_m", "end_m", "wrap_start_m", "wrap_end_m")
+        np.searchsorted(way_m[order], windows[name]) for name in ("start_m", "end_m", "wrap_start_m", "wrap_end_m")
     )
     # A curve is of one range of `order`, so a window that is in two parts gets a range of its own at the end.
     split = np.flatnonzero(wrap_stop > wrap_start)

@@ -5,6 +5,7 @@ segment or a window is an interval. Chainage is what the road authority calls th
 """
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 import pandas as pd
@@ -16,22 +17,55 @@ from gis_risk.network import joining
 from gis_risk.network.chainage import chainage
 
 _GAP_BETWEEN_LINES_M = 1.0
+HAIR_M = 1e-6  # Even joined pieces are this far apart on the axis, so that each `at_m` has one piece and one chainage.
+
+
+class Role(StrEnum):
+    """What a piece is to its route. All but the main line have a `branch`."""
+
+    MAIN = "main"
+    CARRIAGEWAY = "carriageway"  # It runs beside the main line, and has its chainage.
+    PART = "part"  # It was given a chainage that the main line has too, somewhere else.
+    SPUR = "spur"  # It leaves the main line, with a chainage of its own.
+    RING = "ring"  # Likewise, and comes back.
+
+
+class Source(StrEnum):
+    """Whose chainage it is."""
+
+    GIVEN = "given"
+    POSTS = "posts"
+    COMPUTED = "computed"
 
 
 @dataclass(frozen=True)
 class Routes:
     pieces: pd.DataFrame
-    """Each part of a feature, in order: its `road` row, `at_m`, `length_m`, `backwards`, the `line` that a driver
-    would follow and whether that is `on_ring`, the `run` of unbroken chainage and whether a given value has `placed`
-    it, the `route` and whether that is `named` by the user, and whether it is a carriageway of a `divided` road."""
+    """The parts of the road features, in the order of the axis. `survey/schema.py` has the columns of both tables."""
     vertices: pd.DataFrame
-    """`x` and `y` in the roads' CRS, `piece`, `at_m` and `chainage_m`."""
+
+    @property
+    def has_main_chainage(self) -> np.ndarray:
+        """For each piece: false on a branch with a chainage of its own."""
+        return ~self.pieces.role.isin([Role.SPUR, Role.RING]).to_numpy()
+
+    @property
+    def branches_with_own_chainage(self) -> np.ndarray:
+        return self.pieces.branch[~self.has_main_chainage].dropna().unique()
 
     def piece_at(self, at_m: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.pieces.at_m.to_numpy(), at_m, side="right") - 1
 
     def value_at(self, column: str, at_m: np.ndarray) -> np.ndarray:
         return np.interp(at_m, self.vertices.at_m.to_numpy(), self.vertices[column].to_numpy())
+
+    def value_on_piece(self, column: str, at_m: np.ndarray) -> np.ndarray:
+        """For a column that jumps from one piece to the next, at places that rounding may have put between them."""
+        end_m = (self.pieces.at_m + self.pieces.length_m).to_numpy()[self.piece_at(at_m)]
+        return self.value_at(column, np.minimum(at_m, end_m - HAIR_M / 10))
+
+    def way_at(self, at_m: np.ndarray) -> np.ndarray:
+        return self.value_on_piece("way_m", np.asarray(at_m))
 
     def xy_at(self, at_m: np.ndarray) -> np.ndarray:
         return np.column_stack([self.value_at("x", at_m), self.value_at("y", at_m)])
@@ -105,11 +139,28 @@ def build_routes(
         first_vertex[part][piece] + np.where(pieces.backwards.to_numpy()[piece], counts[piece] - 1 - place, place)
     ]
     pieces["run"], vertices["chainage_m"] = chainage(pieces, vertices, np.asarray(chain), given_m)
-    pieces["placed"] = pieces.run.isin(pieces.run.to_numpy()[piece[~np.isnan(given_m)]])
+    is_given = pieces.run.isin(pieces.run.to_numpy()[piece[~np.isnan(given_m)]])
     kin = np.where(pieces.named, code, -2 - pd.factorize(roads.road_class)[0][pieces.road])
     pieces["divided"] = joining.has_twin(in_metres[part], oneway[part], kin, pieces.line.to_numpy())
     pieces["route"] = _route_names(pieces, roads)
-    return Routes(pieces, vertices), repeated
+    return with_no_branches(pieces, vertices, is_given.to_numpy()), repeated
+
+
+def with_no_branches(pieces: pd.DataFrame, vertices: pd.DataFrame, is_given: np.ndarray) -> Routes:
+    """Routes whose pieces are all on a main line, and whose ways are their lines.
+
+    A way goes on through junctions where the road has no route, since those say nothing about where the road ends.
+    """
+    way = np.cumsum(arrays.changes(pieces.line.to_numpy(), np.where(pieces.named, pieces.route, ""))) - 1
+    is_whole_line = pd.Series(way).groupby(pieces.line.to_numpy()).transform("nunique") == 1
+    pieces = pieces.drop(columns="on_ring").assign(
+        chainage_source=np.where(is_given, Source.GIVEN.value, Source.COMPUTED.value),
+        role=Role.MAIN.value,
+        branch=None,
+        way=way,
+        way_closes=pieces.on_ring & is_whole_line,
+    )
+    return Routes(pieces, vertices.assign(way_m=vertices.at_m))
 
 
 def _lay_out(lines: np.ndarray, pieces: pd.DataFrame, crs: CRS) -> pd.DataFrame:
@@ -117,8 +168,7 @@ def _lay_out(lines: np.ndarray, pieces: pd.DataFrame, crs: CRS) -> pd.DataFrame:
     xy, piece = shapely.get_coordinates(lines, return_index=True)
     step_m = np.concatenate([[0], ground.step_lengths_m(xy, crs)])
     first = arrays.changes(piece)
-    # Even joined pieces get a hair's gap, so that each `at_m` has one piece and one chainage.
-    step_m[first] = np.where(arrays.changes(pieces.line.to_numpy()), _GAP_BETWEEN_LINES_M, 1e-6)
+    step_m[first] = np.where(arrays.changes(pieces.line.to_numpy()), _GAP_BETWEEN_LINES_M, HAIR_M)
     at_m = np.cumsum(step_m)
     pieces["at_m"] = at_m[first]
     pieces["length_m"] = at_m[np.roll(first, -1)] - at_m[first]

@@ -15,7 +15,7 @@ def spans_by_length(routes: Routes, assess: np.ndarray, length_m: float) -> pd.D
     `first_m` and `last_m` are the chainages at the two ends. `assess` is for each piece.
     """
     pieces = routes.pieces
-    new = arrays.changes(pieces.run.to_numpy(), assess)
+    new = arrays.changes(pieces.run.to_numpy(), pieces.way.to_numpy(), assess)
     start_m, end_m = pieces.at_m.to_numpy()[new], (pieces.at_m + pieces.length_m).to_numpy()[np.roll(new, -1)]
     first_m, last_m = routes.value_at("chainage_m", start_m), routes.value_at("chainage_m", end_m)
 
@@ -70,26 +70,25 @@ def longest_piece(routes: Routes, spans: pd.DataFrame) -> np.ndarray:
 
 
 def windows(routes: Routes, spans: pd.DataFrame, length_m: float) -> pd.DataFrame:
-    """The `length_m` of route centred on each span: `segment`, `start_m`, `end_m`.
+    """The `length_m` of way centred on each span: `segment`, and `start_m` and `end_m` as values of `way_m`.
 
-    A span longer than that gets several, so that a slope at its far end still counts. A window goes on through
-    junctions where the road has no route, since those say nothing about where the road ends. On a ring it goes on
+    A span longer than that gets several, so that a slope at its far end still counts. On a ring a window goes on
     past the place where the chainage starts, and that part is `wrap_start_m` to `wrap_end_m`.
     """
-    pieces = routes.pieces
-    new = arrays.changes(pieces.line.to_numpy(), np.where(pieces.named, pieces.route, ""))
-    road_start_m, road_end_m = pieces.at_m.to_numpy()[new], (pieces.at_m + pieces.length_m).to_numpy()[np.roll(new, -1)]
     start_m, end_m = spans.start_m.to_numpy(), spans.end_m.to_numpy()
     spare_m = np.maximum(end_m - start_m - length_m, 0)
     counts = 1 + np.ceil(spare_m / (length_m / 5) - 0.01).astype(int)
     span, place = arrays.runs(counts)
-    middle_m = ((start_m + end_m - spare_m) / 2)[span] + place * (spare_m / np.maximum(counts - 1, 1))[span]
-    road = np.searchsorted(road_start_m, middle_m, side="right") - 1
+    middle_at_m = ((start_m + end_m - spare_m) / 2)[span] + place * (spare_m / np.maximum(counts - 1, 1))[span]
     half_m = np.where(counts == 1, length_m + spare_m, length_m)[span] / 2
-    is_ring = (pieces.on_ring.to_numpy()[new] & ~pieces.line[new].duplicated(keep=False).to_numpy())[road]
-    first_m, last_m = road_start_m[road], road_end_m[road]
+
+    piece = routes.pieces.iloc[routes.piece_at(middle_at_m)]
+    of_way = routes.vertices.way_m.groupby(routes.pieces.way.to_numpy()[routes.vertices.piece])
+    first_m, last_m = of_way.min()[piece.way].to_numpy(), of_way.max()[piece.way].to_numpy()
+    middle_m = routes.way_at(middle_at_m)
     start_m, end_m = np.maximum(middle_m - half_m, first_m), np.minimum(middle_m + half_m, last_m)
-    wrap_m = is_ring * np.maximum(np.minimum(2 * half_m, last_m - first_m) - (end_m - start_m), 0)
+    missing_m = np.maximum(np.minimum(2 * half_m, last_m - first_m) - (end_m - start_m), 0)
+    wrap_m = np.where(piece.way_closes, missing_m, 0)
     wrap_start_m = np.where(start_m == first_m, last_m - wrap_m, first_m)
     return pd.DataFrame(
         {

@@ -6,7 +6,9 @@ from gis_risk.core.criteria import CLASSES
 from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.layers.unknown import chosen
 from gis_risk.model.assumed import ASSUMPTIONS
-from gis_risk.present.text import assumptions, chainage, figure, plain, table
+from gis_risk.place_names import chainage, road_name
+from gis_risk.present.places import whose_chainage
+from gis_risk.present.text import assumptions, figure, plain, table
 from gis_risk.result import Result
 from gis_risk.survey.tables import STATUSES, UNKNOWN
 
@@ -24,6 +26,7 @@ def summary(result: Result) -> dict[str, Any]:
     assessed = slopes[slopes.status == "ok"]
     top = segments.dropna(subset="rank").nsmallest(10, "rank")
     columns = ["rank", "segment_id", "route", "from_m", "to_m", "risk_class", "pll_per_km", "top_slope_id"]
+    columns += ["branch", "chainage_source"]
     if "loss_total" in top:
         columns.append("loss_total")
     return {
@@ -37,7 +40,8 @@ def summary(result: Result) -> dict[str, Any]:
         "pll": totals["pll"],
         "losses": {name: totals[name] for name in MONEY.split() if name in totals},
         "currency": result.settings.economy.currency if result.settings.economy else None,
-        "top_segments": top[columns].to_dict("records"),
+        "top_segments": top[columns].astype(object).where(top[columns].notna(), None).to_dict("records"),
+        "chainage": whose_chainage(top),
         "assumed": [name for name in ASSUMPTIONS if name in assumed],
         "warnings": result.warnings,
     }
@@ -99,7 +103,7 @@ def _urgent_lines(facts: dict[str, Any]) -> list[str]:
     for segment in facts["top_segments"]:
         row = [
             segment["rank"],
-            segment["route"],
+            road_name(segment["route"], segment["branch"]),
             chainage(segment["from_m"]),
             chainage(segment["to_m"]),
             segment["risk_class"],
@@ -109,4 +113,4 @@ def _urgent_lines(facts: dict[str, Any]) -> list[str]:
         if facts["losses"]:
             row.append(figure(segment["loss_total"]))
         rows.append(row)
-    return ["The most urgent segments", *table(rows, "><>><><>"), ""]
+    return ["The most urgent segments", *table(rows, "><>><><>"), plain(facts["chainage"]), ""]

@@ -20,14 +20,6 @@ def figure(value: float) -> str:
     return f"{value:.3g}"
 
 
-def chainage(metres: float) -> str:
-    """As engineers write it: 12+350."""
-    whole_m = round(metres)
-    sign = "-" if whole_m < 0 else ""
-    km, rest_m = divmod(abs(whole_m), 1000)
-    return f"{sign}{km}+{rest_m:03d}"
-
-
 def table(rows: Sequence[Sequence[object]], align: str) -> list[str]:
     """Indented lines. `align` has < or > for each column."""
     cells = [[plain(cell) for cell in row] for row in rows]

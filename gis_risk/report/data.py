@@ -31,6 +31,8 @@ _COLUMNS = {
     "slope_id": ("Slope", "text"),
     "segment_id": ("Segment", "text"),
     "route": ("Route", "text"),
+    "branch": ("Branch", "text"),
+    "chainage_source": ("Source of chainage", "text"),
     "risk_class": ("Class", "class"),
     "from_m": ("From", "chainage"),
     "to_m": ("To", "chainage"),
@@ -56,12 +58,12 @@ _COLUMNS = {
 # The columns of each table, and then those that only a popup has room for.
 _VIEWS = {
     "segments": (
-        "rank route from_m to_m risk_class f_reach pll pll_per_km loss_total top_slope_id",
-        "segment_id fn_ratio n_unassessed",
+        "rank route branch from_m to_m risk_class f_reach pll pll_per_km loss_total top_slope_id",
+        "segment_id chainage_source fn_ratio n_unassessed",
     ),
     "slopes": (
-        "rank slope_id route chainage_m risk_class height_m f_reach pll fn_ratio loss_total",
-        "rank_p05 rank_p95 p_unacceptable driver reason notes",
+        "rank slope_id route branch chainage_m risk_class height_m f_reach pll fn_ratio loss_total",
+        "chainage_source rank_p05 rank_p95 p_unacceptable driver reason notes",
     ),
     "routes": ("route risk_class km pll individual_risk unknown_km n_unassessed", ""),
 }
@@ -91,6 +93,8 @@ def embedded(result: Result, routes: pd.DataFrame, sheet_ids: list[str]) -> tupl
 
 def _view(name: str, layer: pd.DataFrame, plane: CRS, most_rows: int) -> tuple[dict[str, Any], list[str]]:
     kept, notes = _most_urgent(name, layer, most_rows)
+    if "branch" in kept and kept.branch.isna().all():
+        kept = kept.drop(columns="branch")
     in_table, in_popup = ([column for column in names.split() if column in kept] for names in _VIEWS[name])
     view: dict[str, Any] = {
         "columns": [_column(kept[column]) | {"in_table": column in in_table} for column in in_table + in_popup]

@@ -10,8 +10,11 @@ from markupsafe import Markup
 
 from gis_risk import errors
 from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, LEFT_OUT_COLOUR, NO_THREAT_COLOUR, UNKNOWN_COLOUR
+from gis_risk.layers.unknown import chosen
+from gis_risk.place_names import chainage, road_name
 from gis_risk.present.earlier import as_shown_today
-from gis_risk.present.text import chainage, figure
+from gis_risk.present.places import whose_chainage
+from gis_risk.present.text import figure
 from gis_risk.report import data, findings, plots, tables
 from gis_risk.result import Result
 from gis_risk.studies.explain.from_result import slope_case
@@ -55,6 +58,8 @@ def report_page(result: Result, block: TitleBlock) -> str:
         bundled=_bundled,
         figure=figure,
         chainage=chainage,
+        road_name=road_name,
+        whose_chainage=whose_chainage(chosen(result.segments)),
         count=errors.count,
         how_often=findings.how_often,
     )

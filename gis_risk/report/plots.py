@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from gis_risk.colours import CLASS_COLOURS, LEFT_OUT_COLOUR, UNKNOWN_COLOUR
 from gis_risk.layers.unknown import is_left_out
+from gis_risk.place_names import chainage
 from gis_risk.present.figures import new_figure, plain_log, rendered
 from gis_risk.present.fn_plot import draw_fn
-from gis_risk.present.text import chainage
 from gis_risk.report.findings import recorded
 from gis_risk.result import Result
 from gis_risk.studies.plan.show import draw_plan_curve
@@ -22,11 +22,13 @@ _DECADES = 5  # Powers of ten on the scale of risk along a route.
 
 
 def plots(result: Result, routes: pd.DataFrame) -> dict[str, Any]:
-    threatened = routes.route[routes.pll > 0]
+    # A spur or ring has a chainage of its own, so it has no place on its route's axis.
+    segments = result.segments[~result.segments.branch.isin(result.survey.routes.branches_with_own_chainage)]
+    threatened = routes.route[(routes.pll > 0) & routes.route.isin(segments.route[segments.pll > 0])]
     return {
-        "chainage": [(route, _along(result.segments, route)) for route in threatened.head(_MOST_ROUTES)],
+        "chainage": [(route, _along(segments, route)) for route in threatened.head(_MOST_ROUTES)],
         "n_threatened_routes": len(threatened),
-        "fn": _fn(result) if len(threatened) else None,
+        "fn": _fn(result) if (routes.pll > 0).any() else None,
         "plan": None if result.plan_curve is None else _plan(result),
     }
 

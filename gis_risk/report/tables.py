@@ -11,7 +11,8 @@ from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import listing
 from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.layers.unknown import chosen
-from gis_risk.present.text import chainage, figure
+from gis_risk.place_names import chainage, road_name
+from gis_risk.present.text import figure
 from gis_risk.report.findings import lengths_km, one_in, recorded, shown_class, without_folders
 from gis_risk.result import Result
 from gis_risk.settings.model import for_road_class
@@ -198,7 +199,10 @@ def _under_road(result: Result) -> Table:
     slopes = result.slopes.dropna(subset="road_above").sort_values("area_m2", ascending=False)
     fields = [Field("slope_id", "Slope"), Field("road_above", "Road above it"), Field("area_m2", "Area, m²", _whole)]
     threat = [Field("route", "Its debris reaches"), Field("chainage_m", "At", chainage)]
-    return _table(slopes, fields + threat if slopes.route.notna().any() else fields)
+    if slopes.route.isna().all():
+        return _table(slopes, fields)
+    names = pd.Series(map(road_name, slopes.route, slopes.branch), slopes.index)
+    return _table(slopes.assign(route=names.where(slopes.route.notna())), fields + threat)
 
 
 def _unknown_roads(routes: pd.DataFrame) -> Table:

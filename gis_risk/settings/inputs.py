@@ -78,6 +78,17 @@ class Slopes(Section):
     """The CRS, in place of a missing or wrong one."""
 
 
+class PostOptions(Section):
+    """How to read the kilometre posts."""
+
+    crs: str | None = None
+    """The CRS, in place of a missing or wrong one. A table's x and y are else in that of the roads."""
+    route: str | None = None
+    """Your column for the route. Also read from `ref`."""
+    chainage: str | None = None
+    """Your column for the chainage. Also read from `chainage_km`, `km`, `pk` and the like."""
+
+
 class CountColumns(Section):
     """Your own column for each name, in the table of traffic counts."""
 

@@ -18,7 +18,7 @@ from gis_risk.settings.congestion import Congestion
 from gis_risk.settings.economy import Economy
 from gis_risk.settings.editions import EDITION, earlier_tables, kinds_of_edition
 from gis_risk.settings.hazard import Hazard
-from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, Roads, Slopes
+from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, PostOptions, Roads, Slopes
 from gis_risk.settings.kinds import Kind, RoadClass
 from gis_risk.settings.outputs import Ranking, Segments
 from gis_risk.settings.precedence import layered, put
@@ -44,6 +44,7 @@ class Settings(Section):
     dem: DemOptions = DemOptions()
     roads: Roads = Roads()
     slopes: Slopes = Slopes()
+    posts: PostOptions = PostOptions()
     scar: Scar = Scar()
     paths: Paths = Paths()
     volume: Volume = Volume()

@@ -9,37 +9,42 @@ from gis_risk.cautions import Caution, Code, caution, from_reader
 from gis_risk.errors import count, listing
 from gis_risk.io.dem.reading import Dem
 from gis_risk.io.inputs.counts import Counts
+from gis_risk.io.inputs.posts import Posts
 from gis_risk.io.inputs.roads import clean_roads
 from gis_risk.io.inputs.slopes import clean_slopes
 from gis_risk.io.inputs.trips import Trips
 from gis_risk.io.vector.layers import Layer
-from gis_risk.network.routes import Routes, build_routes
+from gis_risk.network.routes import build_routes
 from gis_risk.settings.model import Settings, built_in_kinds, for_kind, left_at_default, name_of
+from gis_risk.survey.roads.chainage import with_one_chainage
 from gis_risk.survey.roads.choice import with_choice
 from gis_risk.survey.roads.stretches import traffic_stretches
 from gis_risk.survey.tables import Inputs, Network, Survey
 
 
-def read_network(road_layer: Layer, dem: Dem, counts: Counts | None, settings: Settings) -> Network:
+def read_network(
+    road_layer: Layer, dem: Dem, counts: Counts | None, posts: Posts | None, settings: Settings
+) -> Network:
     warnings = [*road_layer.warnings, *(counts.warnings if counts else [])]
     crs, name = road_layer.features.crs, road_layer.name
     roads, lines, given_m = clean_roads(road_layer, settings, warnings)
     routes, repeated = build_routes(roads, lines, given_m, crs, settings.roads.snap_m)
+    routes, of_chainage = with_one_chainage(routes, roads, posts, crs, settings.roads.snap_m, name)
     roads = with_choice(roads, routes, settings.roads, name)
     stretches = traffic_stretches(roads, routes, counts, warnings)
 
-    cautions = from_reader(Code.DEM_FILE, dem.warnings) + from_reader(Code.ROADS_FILE, warnings)
+    cautions = from_reader(Code.DEM_FILE, dem.warnings) + from_reader(Code.ROADS_FILE, warnings) + of_chainage
     if len(repeated):
         ids = listing(roads.road_id.iloc[repeated])
         cautions.append(caution(Code.ROADS_REPEATED, file=name, roads=count(len(repeated), "road"), ids=ids))
-    if broken := _routes_that_restart(routes):
-        cautions.append(caution(Code.CHAINAGE_RESTARTS, file=name, routes=listing(broken)))
     if unused := set(map(name_of, settings.road_classes)) - set(map(name_of, roads.road_class.unique())):
         cautions.append(caution(Code.CLASS_UNUSED, file=name, classes=listing(sorted(unused))))
 
     records = _record("roads", road_layer) | _record("dem", dem)
     if counts:
         records |= _record("counts", counts)
+    if posts:
+        records |= _record("posts", posts)
     columns = road_layer.features.drop(columns="geometry")
     users_layer = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(lines), crs=crs)
     return Network(roads, stretches, users_layer, routes, records, cautions)
@@ -58,7 +63,7 @@ def with_trips(survey: Survey, trips: Trips) -> Survey:
     return replace(survey, trips=trips.rows, records=survey.records | _record("trips", trips), cautions=cautions)
 
 
-def _record(role: str, source: Layer | Dem | Counts | Trips) -> dict[str, str]:
+def _record(role: str, source: Layer | Dem | Counts | Posts | Trips) -> dict[str, str]:
     return {f"{role}.name": source.name, f"{role}.fingerprint": source.fingerprint}
 
 
@@ -75,9 +80,3 @@ def _of_kinds(kind_of_slope: pd.Series, file: str, settings: Settings) -> list[C
     if scalings := {for_kind(settings, kind).hazard.rainfall_scaling for kind in kind_of_slope.unique()} - {1}:
         cautions.append(caution(Code.CLIMATE_SCENARIO, scalings=" or ".join(f"{one:g}" for one in sorted(scalings))))
     return cautions
-
-
-def _routes_that_restart(routes: Routes) -> list[str]:
-    parts = routes.pieces[routes.pieces.named].groupby("route")
-    restarts = (parts.run.nunique() > 1) & ~parts.placed.all()
-    return restarts.index[restarts].tolist()

@@ -20,12 +20,18 @@ TABLES = {
     "pieces": {
         "road": "A piece is one part of one road feature",
         "at_m length_m": "Where it lies on the axis",
-        "line backwards on_ring": "The line that a driver would follow it on, and how",
+        "line backwards": "The line that a driver would follow it on, and whether it is drawn against that",
         "route named": "Its route, and whether the user named that",
-        "run placed": "The stretch of unbroken chainage that it is on, and whether that chainage was given",
+        "role branch": "What it is to the route, and the name of that unless it is the main line",
+        "run chainage_source": "The stretch of unbroken chainage that it is on, and whose chainage that is",
+        "way way_closes": "The road that a class's window follows, across gaps and carriageways; whether it is a ring",
         "divided": "It is one carriageway of two",
     },
-    "vertices": {"piece at_m chainage_m": "Its place on the roads", "x y": "In the roads' CRS"},
+    "vertices": {
+        "piece at_m chainage_m": "Its place on the roads",
+        "way_m": "Its place on a second axis, along which all the ways lie end to end",
+        "x y": "In the roads' CRS",
+    },
     "stretches": {
         "at_m road": "Where it begins. The roads are cut wherever their traffic changes",
         "aadt speed_kmh": "From a column or a count",

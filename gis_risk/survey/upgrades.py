@@ -7,6 +7,7 @@ from functools import cache
 import pandas as pd
 
 from gis_risk.cautions import Caution, Code
+from gis_risk.network.routes import with_no_branches
 from gis_risk.notes import SEPARATOR, Note
 from gis_risk.survey import stored
 from gis_risk.survey.shaping import shaping_of
@@ -21,12 +22,16 @@ def upgraded(tables: Tables, run: pd.DataFrame, version: int) -> Tables:
 
 
 def _from_format_1(tables: Tables, run: pd.DataFrame) -> Tables:
-    """Format 2 has an edition, a process for each scar, and codes for notes and warnings. It keeps no ratings."""
+    """Format 2 has an edition, branches, a process for each scar, and codes for notes and warnings, but no ratings."""
+    pieces = tables["pieces"]
+    routes = with_no_branches(pieces.drop(columns="placed"), tables["vertices"], pieces.placed.to_numpy())
     tables = tables | {"settings": tables["settings"].assign(edition=1)}
     trips_file = tables["records"].iloc[0].get("trips.name")
     of_survey = [_coded_warning(text, trips_file) for text in tables.pop("warnings").text]
     shown = [_coded_warning(text, trips_file) for text in run.value[run.name == "warning"].dropna()]
     return tables | {
+        "pieces": routes.pieces,
+        "vertices": routes.vertices,
         "slopes": tables["slopes"].drop(columns=["notes", "rating_factor"]),
         "notes": _coded_notes(tables["slopes"].notes),
         "scars": tables["scars"].assign(process="slide"),

@@ -107,9 +107,9 @@ def test_a_ring_with_no_route_runs_from_its_junction(chains):
     assert chains([road(points) for points in parts]) == [("road 2", 0, 660, (0, 0)), ("road 3", 0, 80, (0, 0))]
 
 
-@pytest.mark.parametrize(("starts", "warned"), [((None, None), True), ((5000, None), True), ((0, 0), False)])
-def test_a_gap_in_a_route_is_warned_of_unless_each_part_is_placed(assess, starts, warned):
-    parts = [[(-200, 0), (20, 0)], [(60, 0), (200, 0)]]
+@pytest.mark.parametrize(("starts", "warned"), [((None, None), True), ((5000, None), True), ((0, 900), False)])
+def test_a_long_gap_in_a_route_is_warned_of_unless_each_part_is_placed(assess, starts, warned):
+    parts = [[(-300, 0), (20, 0)], [(160, 0), (300, 0)]]
     result = assess([road(points, route="A9", start_m=start) for points, start in zip(parts, starts, strict=True)])
     assert any("A9" in warning and "start_m" in warning for warning in result.warnings) == warned
 

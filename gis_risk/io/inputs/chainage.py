@@ -42,7 +42,7 @@ def given_chainage_m(cells: Cells, roads: pd.DataFrame, shapes: np.ndarray, crs:
     return np.where(unplaced[road], _measures_m(cells, roads, measures, road, length_m, unit), chainage_m)
 
 
-def _unit_of(ratio: float) -> str | None:
+def unit_of(ratio: float) -> str | None:
     """The unit in which a metre on the ground counts for `ratio`."""
     return next((u for u in _UNITS if 1 / _SAME_UNIT_RATIO < ratio * LENGTH_UNITS[u] < _SAME_UNIT_RATIO), None)
 
@@ -54,7 +54,7 @@ def _check_unit(cells: Cells, route: pd.Series, start_m: np.ndarray, end_m: np.n
     ratios = (np.abs(np.where(np.isnan(end_m), next_m, end_m) - start_m) / table.length_m.sort_index()).to_numpy()
     ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
     # Starts alone may have gaps between them, and only an unbroken run of them shows feet.
-    units = [_unit_of(ratio) for ratio in np.percentile(ratios, [25, 50, 75])] if len(ratios) else [None]
+    units = [unit_of(ratio) for ratio in np.percentile(ratios, [25, 50, 75])] if len(ratios) else [None]
     if len(ratios) and (np.median(ratios) < 0.01 or (set(units) <= {"ft"} and len(ratios) > 2)):
         likely = f'"{units[1]}"' if units[1] else "km, mi or ft"
         raise InputError(
@@ -73,7 +73,7 @@ def _measures_m(
     span = span[span > 0]
     if span.empty:
         return np.full(len(measures), np.nan)
-    unit = unit or _unit_of((span / length_m[span.index]).median())
+    unit = unit or unit_of((span / length_m[span.index]).median())
     if unit is None:
         cells.warnings.append(
             f"{cells.source}: its M values don't follow the roads' lengths, and were not taken as chainage. If they "

@@ -20,7 +20,7 @@ def read_ranges(cells: Cells, chainage_unit: str | None, more_from: tuple[str, .
 
     `is_bare` is true where nothing says which unit the row is in.
     """
-    table = pd.DataFrame({"route": cells.text(*ROUTE_NAMES), "is_readable": True})
+    table = pd.DataFrame({"route": cells.text(*ROUTE_NAMES), "branch": cells.text("branch"), "is_readable": True})
     for column, (name, *aliases) in (("from_m", FROM_NAMES + more_from), ("to_m", TO_NAMES)):
         table[column] = cells.number(name, CHAINAGE_M, *aliases, unit=LENGTH_UNITS.get(chainage_unit or ""))
         table["is_readable"] &= table[column].notna() | cells.text(name, *aliases).isna()

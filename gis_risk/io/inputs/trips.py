@@ -18,9 +18,10 @@ from gis_risk.io.crs import crs_of
 from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.inputs import places
 from gis_risk.io.inputs.chainage import CHAINAGE_M
+from gis_risk.io.inputs.locating import AMBIGUOUS, locate, pieces_meant
 from gis_risk.limits import MAX_PLACES
 from gis_risk.network.junctions import piece_lines
-from gis_risk.network.routes import Routes
+from gis_risk.network.routes import Role, Routes
 from gis_risk.settings import Settings
 
 _TRIPS_NAMES = ("trips", "trips_per_day", "vehicles_per_day", "demand")
@@ -124,9 +125,16 @@ def _by_chainage_m(cells: Cells, end: str, routes: Routes, settings: Settings) -
     has_own_unit = cells.text(*names).astype("string").str.contains(r"[^\d\s.,-]", na=False).astype(bool)
     places.check_unit(cells.source, distinct.assign(to_m=np.nan, is_bare=~has_own_unit & is_bare), routes)
 
-    # Every piece of the route offers its nearest chainage, and the closest wins.
-    pieces = pd.DataFrame({"route": routes.pieces.route.to_numpy(object), "piece": np.arange(len(routes.pieces))})
-    offers = distinct.merge(pieces, on="route")
+    _, ambiguous = locate(distinct.assign(branch=None, from_m=distinct.from_m - 1, to_m=distinct.from_m + 1), routes)
+    if len(ambiguous):
+        raise InputError(
+            f"{cells.source}: the {end} in rows {listing(ambiguous + 1)} can't be placed, since {AMBIGUOUS}. Give its "
+            "coordinates instead."
+        )
+
+    # Every piece of the main line offers its nearest chainage, and the closest wins.
+    offers = pieces_meant(distinct.assign(branch=None, to_m=np.nan), routes)
+    offers = offers[offers.role != Role.CARRIAGEWAY].copy()
     piece, chainage_m = offers.piece.to_numpy(), offers.from_m.to_numpy()
     offers["at_m"] = routes.between(piece, chainage_m, chainage_m)[0]
     of_piece = routes.vertices.groupby("piece").chainage_m

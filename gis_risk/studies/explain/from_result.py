@@ -19,6 +19,7 @@ from gis_risk.model.expand import expand
 from gis_risk.model.pricing import as_delays
 from gis_risk.model.tables import Model
 from gis_risk.network.segments import windows
+from gis_risk.place_names import road_name
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, for_kind
@@ -97,7 +98,8 @@ def _origins(model: Model) -> list[Origins]:
         of_slope[name] = measured if pd.isna(slope[name]) else "column"
 
     at_m, stretch = hits.at_m.to_numpy(), model.stretches.iloc[hits.stretch]
-    route = routes.pieces.route.to_numpy()[routes.piece_at(at_m)]
+    pieces = routes.pieces.iloc[routes.piece_at(at_m)]
+    route = list(map(road_name, pieces.route, pieces.branch))
     of_hits = pd.DataFrame(
         {
             "place": list(zip(route, routes.value_at("chainage_m", at_m), strict=True)),
@@ -148,7 +150,8 @@ def _class_curves(result: Result, segment_id: str) -> dict[str, np.ndarray]:
     stretches = windows(survey.routes, _spans_of(result, segment_id), settings.criteria.length_m)
 
     def inside(at_m: pd.Series, one: Any) -> pd.Series:
-        return at_m.between(one.start_m, one.end_m, "left") | at_m.between(one.wrap_start_m, one.wrap_end_m, "left")
+        way_m = pd.Series(survey.routes.way_at(at_m.to_numpy()), at_m.index)
+        return way_m.between(one.start_m, one.end_m, "left") | way_m.between(one.wrap_start_m, one.wrap_end_m, "left")
 
     is_near = np.any([inside(crossings.at_m, one) for one in stretches.itertuples()], axis=0)
     keep = np.isin(np.arange(len(survey.slopes)), survey.scars.slope.to_numpy()[crossings.scar[is_near]])

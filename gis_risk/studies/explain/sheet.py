@@ -9,7 +9,8 @@ import numpy as np
 from gis_risk.core import criteria
 from gis_risk.core.lines import Line
 from gis_risk.notes import SEPARATOR
-from gis_risk.present.text import assumptions, chainage, figure, plain, table
+from gis_risk.place_names import chainage
+from gis_risk.present.text import assumptions, figure, plain, table
 from gis_risk.settings import Settings
 from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.losses import segment_losses, slope_losses
@@ -24,6 +25,7 @@ _MOST_NOTES = 10
 _FINDINGS = {
     "rank": "Rank",
     "status": "Status",
+    "chainage_source": "Source of chainage",
     "pll": "Potential loss of life, a year",
     "pll_per_km": "The same, per km",
     "individual_risk": "Individual risk, a year",

@@ -8,7 +8,7 @@ from gis_risk.core.catching import Periods, periods_of
 from gis_risk.core.lines import Line
 from gis_risk.core.reach import WorkedPath
 from gis_risk.core.runout import Cover
-from gis_risk.present.text import chainage
+from gis_risk.place_names import chainage
 from gis_risk.studies.explain.case import Case, Input, Origins
 
 MOST_ROWS = 12

@@ -12,8 +12,9 @@ from gis_risk.errors import InputError
 from gis_risk.io.catalogue import COLUMNS, LAYERS
 from gis_risk.layers.unknown import chosen, is_left_out
 from gis_risk.model.assumed import ASSUMPTIONS
+from gis_risk.place_names import chainage
 from gis_risk.present.spreadsheet import csv_text
-from gis_risk.present.text import assumptions, chainage
+from gis_risk.present.text import assumptions
 from gis_risk.result import Result
 
 MAX_SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
@@ -60,7 +61,10 @@ def _fields(result: Result, layer: str) -> list[Field]:
     users = [name for name in table if name not in ours and name != "geometry"]
     fields = [_our_field(name, table[name], currency) for name in ours]
     fields += [Field(name, _users_cells(table[name])) for name in users]
-    return fields
+    # Columns that release 0.1.0 lacked go last, so that none of its own has moved in a spreadsheet.
+    by_name = dict(zip(ours + users, fields, strict=True))
+    later = LAYERS[layer].since_format_2.split()
+    return [by_name[name] for name in sorted(by_name, key=lambda name: name in later)]
 
 
 def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import shapely
 
 from gis_risk import arrays, ground
 from gis_risk.errors import InputError, count, listing
+from gis_risk.io.inputs.locating import AMBIGUOUS, locate
 from gis_risk.io.inputs.places import check_unit, matched
 from gis_risk.io.inputs.register import ranges_of, sides_of
 from gis_risk.io.vector.layers import Layer, in_crs
@@ -34,14 +35,22 @@ def with_outlines(layer: Layer, roadside: Roadside, settings: Settings) -> Layer
     is_table, sides = layer.features.crs is None, sides_of(layer, settings)
     shapes = layer.features.geometry.to_numpy() if is_table else in_crs(layer, roadside.plane)
     wanted = np.isin(shapely.get_dimensions(shapes), (0, 1)) | is_table
-    notes = Notes()
+    notes, is_ambiguous = Notes(), np.zeros(len(shapes), bool)
     if is_table:
-        spans = _spans_of_table(layer, roadside, settings, notes)
+        spans, is_ambiguous = _spans_of_table(layer, roadside, settings, notes)
     else:
         spans = _spans_of_shapes(shapes, wanted, roadside, settings)
         _note_shapes_moved(shapes, np.unique(spans.row), roadside, notes)
     lost = wanted & ~np.isin(np.arange(len(shapes)), spans.row)
     why = Note.NO_ROAD_MATCHES if is_table else Note.NO_ROAD_NEAR
+    if is_ambiguous.any():
+        rows = listing(layer.features.index[is_ambiguous] + 1)
+        refusal = f"{layer.name}: rows {rows} are not placed, since {AMBIGUOUS}. Say which in a column branch."
+        if lost.all():
+            raise InputError(refusal)
+        layer.warnings.append(refusal)
+        notes.add(is_ambiguous, Note.AMBIGUOUS_CHAINAGE)
+        lost &= ~is_ambiguous
     if lost.all():
         suspect = "unit of chainage" if is_table else "CRS"
         raise InputError(f"{layer.name}: on every row, {why.text()}. Check the {suspect}.")
@@ -61,29 +70,28 @@ def with_outlines(layer: Layer, roadside: Roadside, settings: Settings) -> Layer
     return replace(layer, features=features, notes=notes)
 
 
-def _spans_of_table(layer: Layer, roadside: Roadside, settings: Settings, notes: Notes) -> pd.DataFrame:
-    """`row`, and the `start_m` and `end_m` on the axis of each piece of road that it covers."""
+def _spans_of_table(
+    layer: Layer, roadside: Roadside, settings: Settings, notes: Notes
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """`row`, and the `start_m` and `end_m` on the axis of each piece of road that it covers; and the ambiguous rows."""
     routes, rows = roadside.network.routes, ranges_of(layer, settings)
     rows = rows.assign(row=rows.index, route=matched(rows.route, routes.pieces.route).astype(object))
     check_unit(layer.name, rows, routes)
     is_post = rows.to_m.isna() | (rows.to_m == rows.from_m)
     half_m = settings.slope_register.point_length_m / 2
     rows = rows.assign(from_m=rows.from_m - half_m * is_post, to_m=rows.to_m.mask(is_post, rows.from_m + half_m))
-    pieces = pd.DataFrame({"route": routes.pieces.route.astype(object), "piece": routes.pieces.index})
-    pairs = rows[rows.is_readable].dropna(subset=["route", "from_m"]).merge(pieces, on="route")
-    start_m, end_m = routes.between(pairs.piece.to_numpy(), pairs.from_m.to_numpy(), pairs.to_m.to_numpy())
-    spans = pd.DataFrame({"row": pairs.row, "start_m": start_m, "end_m": end_m, "side": 0})[end_m - start_m > 0.1]
+    spans, ambiguous = locate(rows[rows.is_readable & rows.from_m.notna()], routes)
+    spans = spans[spans.end_m - spans.start_m > 0.1].assign(side=0)
 
-    first_m, last_m = (
-        routes.value_at("chainage_m", at_m.to_numpy()) for at_m in (spans.start_m + 1e-3, spans.end_m - 1e-3)
-    )
-    placed_m = pd.Series(np.abs(last_m - first_m)).groupby(spans.row.to_numpy()).sum().reindex(rows.index)
+    first_m, last_m = (routes.value_on_piece("chainage_m", at_m.to_numpy()) for at_m in (spans.start_m, spans.end_m))
+    of_branch = [spans.row.to_numpy(), routes.pieces.branch.fillna("").to_numpy()[spans.piece]]
+    placed_m = pd.Series(np.abs(last_m - first_m)).groupby(of_branch).sum().groupby(level=0).max().reindex(rows.index)
     missing_m = ((rows.to_m - rows.from_m).abs() - placed_m).mask(is_post)
     is_short = (missing_m > _SPACING_M).to_numpy()
     notes.add(is_short, Note.RANGE_OFF_ROAD, (f"{metres:.0f}" for metres in missing_m[is_short]))
-    is_covered = ~roadside.is_exposed[pairs.piece[spans.index]]
+    is_covered = ~roadside.is_exposed[spans.piece]
     notes.add(np.unique(spans.row[is_covered]), Note.RANGE_NOT_EXPOSED)
-    return spans
+    return spans.drop(columns="piece"), rows.index.isin(ambiguous)
 
 
 def _spans_of_shapes(shapes: np.ndarray, wanted: np.ndarray, roadside: Roadside, settings: Settings) -> pd.DataFrame:

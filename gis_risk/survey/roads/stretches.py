@@ -6,6 +6,7 @@ import pandas as pd
 from gis_risk import arrays
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.counts import Counts
+from gis_risk.io.inputs.locating import AMBIGUOUS, locate
 from gis_risk.io.inputs.places import check_unit, matched
 from gis_risk.network.routes import Routes
 
@@ -45,16 +46,17 @@ def _spans(counts: Counts, roads: pd.DataFrame, routes: Routes, warnings: list[s
     rows.loc[whole, ["from_m", "to_m"]] = np.nan
     rows = rows[rows.is_readable | whole]
     check_unit(counts.name, rows[~rows.by_id].assign(route=matched(rows.route, pieces.route)[~rows.by_id]), routes)
-    pairs = pd.concat(
-        part.assign(key=matched(part[key], pieces[key]).astype(object))
-        .dropna(subset="key")
-        .merge(pd.DataFrame({"key": pieces[key].astype(object), "piece": pieces.piece}), on="key")
-        for key, part in (("road_id", rows[rows.by_id]), ("route", rows[~rows.by_id]))
-    )
-    start_m, end_m = routes.between(pairs.piece.to_numpy(), pairs.from_m.to_numpy(), pairs.to_m.to_numpy())
-    spans = pairs.assign(start_m=start_m, end_m=end_m)[end_m - start_m > 1e-3]
+    by_route, ambiguous = locate(rows[~rows.by_id], routes)
+    spans = pd.concat([_of_features(rows[rows.by_id], pieces, routes), by_route], ignore_index=True)
+    spans = spans.join(rows.drop(columns="row").assign(key=rows.road_id.where(rows.by_id, rows.route)), on="row")
+    if len(ambiguous):
+        refused = listing(ambiguous + 1)
+        refusal = f"{counts.name}: rows {refused} are not used, since {AMBIGUOUS}. Say which in a column branch."
+        if spans.empty:
+            raise InputError(refusal)
+        warnings.append(refusal)
 
-    unmatched = counts.rows[~counts.rows.index.isin(spans.row)]
+    unmatched = counts.rows[~counts.rows.index.isin(spans.row) & ~counts.rows.index.isin(ambiguous)]
     names = unmatched.road_id.where(unmatched.road_id.notna(), unmatched.route).fillna("no name")
     examples = listing(f"{name} in row {row + 1}" for row, name in names.head(1000).items())
     if spans.empty:
@@ -68,6 +70,14 @@ def _spans(counts: Counts, roads: pd.DataFrame, routes: Routes, warnings: list[s
         rows_of_zero = listing(np.unique(spans.row[spans.aadt == 0]) + 1)
         warnings.append(f"{counts.name}: 0 means no traffic, in rows {rows_of_zero}. Leave an unknown count empty.")
     return spans
+
+
+def _of_features(rows: pd.DataFrame, pieces: pd.DataFrame, routes: Routes) -> pd.DataFrame:
+    """The intervals of the axis for rows that name a feature by its id."""
+    rows = rows[["row", "from_m", "to_m"]].assign(road_id=matched(rows.road_id, pieces.road_id).astype(object))
+    pairs = rows.dropna(subset="road_id").merge(pieces[["road_id", "piece"]].astype({"road_id": object}), on="road_id")
+    start_m, end_m = routes.between(pairs.piece.to_numpy(), pairs.from_m.to_numpy(), pairs.to_m.to_numpy())
+    return pairs[["row", "piece"]].assign(start_m=start_m, end_m=end_m)[end_m - start_m > 1e-3]
 
 
 def _check_agree(given: pd.DataFrame, name: str, source: str) -> None:

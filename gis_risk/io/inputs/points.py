@@ -1,0 +1,61 @@
+"""Points with columns, from a layer of points or from a table of coordinates."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from gis_risk.errors import InputError, listing
+from gis_risk.io.cells.numbers import Quantity
+from gis_risk.io.cells.tables import SPREADSHEETS, read_table
+from gis_risk.io.cells.values import Cells
+from gis_risk.io.vector import gdal
+from gis_risk.settings.inputs import Input
+
+X_NAMES, Y_NAMES = ("x", "easting", "east"), ("y", "northing", "north")
+LON_NAMES, LAT_NAMES = ("lon", "long", "lng", "longitude"), ("lat", "latitude")
+_COORDINATE = Quantity(-1e8, 1e8)
+
+
+class Points(NamedTuple):
+    xy: np.ndarray  # NaN where a row has no place.
+    crs: CRS | None  # None if the file doesn't say.
+
+
+def read_rows(
+    path: Path, names: Collection[str], layer: str | None, usual_layer: str, options: Input, warnings: list[str]
+) -> pd.DataFrame:
+    """A layer as a GeoDataFrame, or a table whose header has some of these `names`."""
+    if path.suffix.lower() in (".csv", ".tsv", ".txt", *SPREADSHEETS):
+        return read_table(path, [*names, *X_NAMES, *Y_NAMES, *LON_NAMES, *LAT_NAMES], options, warnings)
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file of {usual_layer}. Check the path.")
+    entries = gdal.list_layers(path)
+    of_points = [name for name, entry in entries.items() if re.search("Point|Unknown", entry.geometry_type or "")]
+    named = [name for name in of_points if name.lower() == (layer or usual_layer).lower()]
+    chosen = named if named or layer else [name for name in of_points if not name.startswith("risk_")]
+    if len(chosen) != 1:
+        raise InputError(
+            f"{path}: it needs one layer of points, or one named {layer or usual_layer}. Its layers of points: "
+            f"{listing(of_points)}."
+        )
+    return gdal.read_features(path, entries[chosen[0]], options.encoding, warnings).reset_index(drop=True)
+
+
+def points_of(cells: Cells) -> Points:
+    """A layer's points, else a table's x and y, else its longitude and latitude."""
+    if isinstance(cells.table, gpd.GeoDataFrame):
+        return Points(shapely.bounds(shapely.centroid(cells.table.geometry.to_numpy()))[:, :2], cells.table.crs)
+    for across, up, crs in ((X_NAMES, Y_NAMES, None), (LON_NAMES, LAT_NAMES, CRS.from_epsg(4326))):
+        if cells.find(*across) and cells.find(*up):
+            xy = np.column_stack([cells.number(name, _COORDINATE, *aliases) for name, *aliases in (across, up)])
+            return Points(xy, crs)
+    raise InputError(
+        f"{cells.source}: it needs the columns x and y, or lon and lat. It has: {listing(cells.table.columns, 30)}."
+    )
