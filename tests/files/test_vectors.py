@@ -40,7 +40,7 @@ def test_each_format_with_z_multiparts_and_long_names(run, tmp_path, ending):
     for name, multi in (("roads", shapely.MultiLineString), ("slopes", shapely.MultiPolygon)):
         frame = layer(rows[name], "EPSG:4326" if ending == "kml" else UTM)
         frame.geometry = [multi([shapely.force_3d(shape, 9)]) for shape in frame.geometry]
-        frame.to_file(tmp_path / f"{name}.{ending}", driver="OpenFileGDB" if ending == "gdb" else None)
+        frame.to_file(tmp_path / f"{name}.{ending}", driver={"gdb": "OpenFileGDB", "kml": "LIBKML"}.get(ending))
     found = run(tmp_path / f"roads.{ending}", tmp_path / f"slopes.{ending}").slopes.iloc[0]
     assert_measured(found)
     assert (found.slope_id, found.road_id) == ("010", "007")
@@ -184,3 +184,13 @@ def test_a_carriageways_own_count_is_not_halved(run):
         return layer([road(along(y, y < 0), width_m=4, aadt=900, oneway=oneway) for y in (2.5, -2.5)])
 
     assert run(roads("yes")).slopes.pll[0] == pytest.approx(run(roads("no")).slopes.pll[0])
+
+
+def test_an_outline_with_a_stray_vertex_gets_no_number(run):
+    slopes = layer([slope(), slope(60)], UTM)
+    corners = list(slopes.geometry[1].exterior.coords)
+    slopes.loc[1, "geometry"] = shapely.Polygon([*corners[:2], (0, 0), *corners[2:]])
+    result = run(slopes=slopes)
+    assert_measured(result.slopes.iloc[0])
+    assert result.slopes.pll.isna().tolist() == [False, True]
+    assert any("stray vertex" in warning and "1 row: 2" in warning for warning in result.warnings)

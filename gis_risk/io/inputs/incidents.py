@@ -96,6 +96,8 @@ def _point_layer(path: Path, reading: Reading, options: Input, warnings: list[st
     entries = gdal.list_layers(path)
     points = [name for name, entry in entries.items() if re.search("Point|Unknown", entry.geometry_type or "")]
     chosen = [name for name in points if reading.layer in (None, name)]
+    if len(chosen) > 1:  # Such as a GPX file's waypoints, beside its lists of the tracks' vertices.
+        chosen = [name for name in chosen if not entries[name].is_spare]
     if len(chosen) != 1:
         raise InputError(f"{path}: name one layer of points with --layer. Its layers of points: {listing(points)}.")
     return gdal.read_features(path, entries[chosen[0]], options.encoding, warnings).reset_index(drop=True)

@@ -2,14 +2,14 @@
 
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
@@ -17,33 +17,33 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_risk.errors import InputError
 from gis_risk.io.cells.encodings import read_text
-from gis_risk.io.paths import for_pyogrio
-from gis_risk.io.vector import curves
+from gis_risk.io.vector import curves, damage, formats, overpass, parquet
+from gis_risk.io.vector.formats import File
 
-_IN_A_ZIP = (".shp", ".gpkg", ".geojson", ".fgb", ".kml", ".gdb")
 _PLAIN_KEYS = ("fid", "ogc_fid", "gis_risk_key")  # The last is of the copies that the QGIS plugin makes.
 _BYTES_AS_THEY_ARE = "ISO-8859-1"
 _KML_DISPLAY = ["timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
-# Without these, pandas turns whole numbers into floats as soon as one cell is empty.
-_NULLABLE = {
-    pa.bool_(): pd.BooleanDtype(),
-    pa.int16(): pd.Int16Dtype(),
-    pa.int32(): pd.Int32Dtype(),
-    pa.int64(): pd.Int64Dtype(),
-}
+_GPX_LAYERS = {"waypoints", "routes", "tracks", "route_points", "track_points"}
+OSM_WAYS = "lines"
 
 
 class Entry(NamedTuple):
     """A layer in a file."""
 
-    source: str  # What GDAL opens.
+    file: File
     layer: str
     geometry_type: str
-    lacks_code_page: bool
+    is_osm: bool = False  # Of a whole map, whose points and polygons are shops, houses and the like.
+    is_spare: bool = False  # Read only if it is asked for by name.
+    fault: str = ""  # Why the file can't be opened. In a folder or zip, that matters only if no other has the layer.
+
+    @property
+    def source(self) -> str:
+        return self.file.source
 
 
 @contextmanager
-def _gdal(path: Path) -> Iterator[None]:
+def _gdal(name: str) -> Iterator[None]:
     # GDAL's own index of OpenStreetMap nodes needs them in order, and not every extract has that.
     option = "OSM_USE_CUSTOM_INDEXING"
     before = pyogrio.get_gdal_config_option(option)
@@ -52,45 +52,89 @@ def _gdal(path: Path) -> Iterator[None]:
         # GDAL warns of rings that it closes and the like. What matters of that is reported on the slope.
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (DataSourceError, DataLayerError, pa.ArrowException, zipfile.BadZipFile, OSError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise damage.damaged(name, str(error)) from None
+    except (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError) as error:
         if "locked" in str(error):
-            raise InputError(f"{path}: another program has it locked. Save your edits there, or close it.") from None
+            raise InputError(f"{name}: another program has it locked. Save your edits there, or close it.") from None
         cause = str(error).split(";")[0]
-        raise InputError(f"{path}: can't be read as a vector file ({cause}). Give a GeoPackage or shapefile.") from None
+        raise InputError(
+            f"{name}: can't be read as a vector file ({cause}). If it is damaged or cut short, copy or export it "
+            "again. Else give a GeoPackage or shapefile."
+        ) from None
     finally:
         pyogrio.set_gdal_config_options({option: before})
 
 
+def _name(path: Path, file: File) -> str:
+    return str(path if file.path == path else path / file.place)
+
+
 def list_layers(path: Path) -> dict[str, Entry]:
-    """By name. A zip is searched to any depth."""
-    with _gdal(path):
-        if path.suffix.lower() == ".zip":
-            with zipfile.ZipFile(path) as archive:
-                files = [PurePosixPath(name) for name in archive.namelist() if "__MACOSX" not in name]
-            inside = {one for file in files for one in (file, file.parent) if one.suffix.lower() in _IN_A_ZIP}
-            sources = {f"/vsizip/{{{path.resolve()}}}/{one}": one for one in sorted(inside)}
+    """By name. Layers of one name in different files of a folder or zip are told apart as `file:layer`."""
+    with _gdal(str(path)):
+        files = formats.files_in(path)
+    found: list[Entry] = []
+    for file in files:
+        try:
+            found += _layers_of(_name(path, file), file)
+        except InputError as error:
+            if file.is_main:
+                raise
+            found.append(Entry(file, file.place.stem, "", fault=str(error)))
+    entries: dict[str, Entry] = {}
+    for entry in found:
+        namesakes = [other for other in found if other.layer == entry.layer]
+        rivals = [other for other in namesakes if other.file.is_main] or namesakes
+        # roads.shp beside roads.kml is one layer in two formats.
+        is_one_layer = len({other.file.place.with_suffix("") for other in rivals}) == 1
+        if is_one_layer and entry is rivals[0]:
+            entries[entry.layer] = entry
         else:
-            files = [PurePosixPath(one.name) for one in (path if path.is_dir() else path.parent).iterdir()]
-            sources = {for_pyogrio(path): PurePosixPath(path.name)}
-        names = {str(file).lower() for file in files}
-        entries: dict[str, Entry] = {}
-        for source, file in sources.items():
-            for layer, kind in pyogrio.list_layers(source):
-                stem = str(file.parent / layer).lower()
-                is_shapefile = file.suffix.lower() in (".shp", "") and f"{stem}.shp" in names
-                entry = Entry(source, layer, kind or "", is_shapefile and f"{stem}.cpg" not in names)
-                entries[f"{file}:{layer}" if layer in entries else layer] = entry
+            entries[f"{entry.file.place}:{entry.layer}"] = entry._replace(is_spare=entry.is_spare or is_one_layer)
+    return entries
+
+
+def _layers_of(name: str, file: File) -> list[Entry]:
+    with _gdal(name):
+        formats.check_is_no_pointer(name, file)
+        if file.ending in formats.PARQUET:
+            return [Entry(file, file.place.stem, parquet.geometry_type(file))]
+        if overpass.is_json(file):
+            return [Entry(file, OSM_WAYS, "LineString", is_osm=True)]
+        types = {layer: kind or "" for layer, kind in pyogrio.list_layers(file.source)}
+        is_osm = {OSM_WAYS, "other_relations"} <= set(types)
+        entries = [Entry(file, layer, kind, is_osm) for layer, kind in types.items()]
+        if set(types) == _GPX_LAYERS:
+            return [entry._replace(is_spare=_is_spare_in_gpx(entry)) for entry in entries]
         return entries
+
+
+def _is_spare_in_gpx(entry: Entry) -> bool:
+    """GDAL lists five layers whatever the file holds, and two of them only repeat the vertices of the lines."""
+    if entry.layer.endswith("_points"):
+        return True
+    return pyogrio.read_info(entry.source, entry.layer, force_feature_count=True)["features"] == 0
 
 
 def read_features(path: Path, entry: Entry, encoding: str | None, notices: list[str]) -> gpd.GeoDataFrame:
     """`encoding` is for a shapefile that doesn't state its own."""
-    with _gdal(path):
-        # The header of a .dbf may name a code page. Latin-1 there is only what most programs write by default.
-        is_unstated = (
-            entry.lacks_code_page and pyogrio.read_info(entry.source, entry.layer)["encoding"] == _BYTES_AS_THEY_ARE
-        )
+    if entry.fault:
+        raise InputError(entry.fault)
+    file, name = entry.file, _name(path, entry.file)
+    with _gdal(name):
+        if file.ending in formats.PARQUET:
+            return parquet.read_features(name, file)
+        if entry.layer == OSM_WAYS and (overpass.is_json(file) or overpass.is_xml(file)):
+            return overpass.read_ways(name, file)
+        info = pyogrio.read_info(entry.source, entry.layer)
+        driver = info["driver"]
+        formats.check_driver(name, file, driver)
+        damage.check_files(name, file, driver)
         meta, table = pyogrio.read_arrow(entry.source, entry.layer, return_fids=True)
+        damage.check_rows(name, file, driver, entry.layer, len(table))
+        # The header of a .dbf may name a code page. Latin-1 there is only what most programs write by default.
+        is_unstated = driver == formats.SHAPEFILE and info["encoding"] == _BYTES_AS_THEY_ARE and not file.beside(".cpg")
         if is_unstated or not _is_valid(table):
             meta, table = _read_with_encoding(path, entry, encoding, notices)
         shape_column = meta["geometry_name"] or "wkb_geometry"
@@ -100,7 +144,7 @@ def read_features(path: Path, entry: Entry, encoding: str | None, notices: list[
         # A key with a name of its own, such as slope_id, is one of the user's columns.
         first = 1 if table.column_names[0].lower() in _PLAIN_KEYS else 0
         keep = [i for i, name in enumerate(table.column_names) if i >= first and name != shape_column]
-        columns = table.select(keep).to_pandas(types_mapper=_NULLABLE.get, ignore_metadata=True)
+        columns = table.select(keep).to_pandas(types_mapper=parquet.NULLABLE.get, ignore_metadata=True)
     if set(_KML_DISPLAY) <= set(columns):
         columns = columns.drop(columns=_KML_DISPLAY)
     columns = columns.rename(columns={"geometry": "geometry_input"}).reindex(range(len(shapes)))

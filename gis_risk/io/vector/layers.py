@@ -1,5 +1,6 @@
 """Choose and check a layer of lines or polygons, from a file or a GeoDataFrame."""
 
+import re
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -14,14 +15,15 @@ from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io import fingerprint
 from gis_risk.io.crs import crs_of
-from gis_risk.io.vector import gdal, osm
+from gis_risk.io.vector import drawing, exports, gdal, osm
 from gis_risk.notes import Notes
 from gis_risk.settings import Settings
 
 Source: TypeAlias = str | PathLike[str] | gpd.GeoDataFrame
 _SHAPE_OF = {"roads": ("line", 1), "slopes": ("polygon", 2)}
 _GDAL_TYPES = {"roads": ("LineString", "Curve"), "slopes": ("Polygon", "Surface")}
-_OSM_LAYERS = {"points", "lines", "multilinestrings", "multipolygons", "other_relations"}
+_OSM_LAYER = {"roads": gdal.OSM_WAYS, "slopes": "multipolygons"}
+_GEOFABRIK_ROADS = re.compile(r"(?i)gis[._]osm_roads")
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,7 @@ def read_layer(source: Source, role: str, layer_name: str | None, settings: Sett
         if not path.exists():
             raise InputError(f"{path}: there is no such file for the {role}. Check the path.")
         entries = gdal.list_layers(path)
-        layer_name = _choose_layer(
-            path, {name: entry.geometry_type for name, entry in entries.items()}, role, layer_name
-        )
+        layer_name = _choose_layer(path, entries, role, layer_name, warnings)
         name = f"{path} (layer {layer_name})"
         features = gdal.read_features(path, entries[layer_name], settings.input.encoding, warnings)
 
@@ -69,8 +69,11 @@ def read_layer(source: Source, role: str, layer_name: str | None, settings: Sett
     columns = columns.rename(columns=lambda column: "geometry_input" if column == "geometry" else str(column))
     features = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=crs)
     _check_degrees(features, name, role)
-    if role == "roads" and osm.is_osm(features):
-        features = osm.motor_roads(features, name, settings.roads, warnings).reset_index(drop=True)
+    features = drawing.without_labels(features, name, warnings)
+    if role == "roads":
+        if (ways := exports.as_ways(features, name, settings.roads, warnings)) is not None:
+            features = osm.motor_roads(ways, name, settings.roads, warnings).reset_index(drop=True)
+        drawing.check_stray_vertices(features, name, warnings)
     return Layer(name, fingerprint.of_layer(features), features, warnings)
 
 
@@ -101,25 +104,52 @@ def _check_degrees(features: gpd.GeoDataFrame, name: str, role: str) -> None:
             )
 
 
-def _choose_layer(path: Path, types: dict[str, str], role: str, wanted: str | None) -> str:
-    by_lower_case = {name.lower(): name for name in types}
+def _choose_layer(
+    path: Path, entries: dict[str, gdal.Entry], role: str, wanted: str | None, warnings: list[str]
+) -> str:
+    by_lower_case = {name.lower(): name for name in entries}
     if wanted is not None:
-        if wanted not in types and wanted.lower() not in by_lower_case:
-            raise InputError(f"{path}: it has no layer {wanted}. {suggestion(wanted, types)}")
-        return wanted if wanted in types else by_lower_case[wanted.lower()]
-    if role in by_lower_case:
-        return by_lower_case[role]
-    if role == "roads" and set(types) == _OSM_LAYERS:
-        return "lines"
-    fitting = [name for name, kind in types.items() if any(word in kind for word in _GDAL_TYPES[role])]
-    # Results written into a corridor file must not make its own layers ambiguous.
-    fitting = [name for name in fitting if not name.startswith("risk_")] or fitting
-    if role == "slopes" and set(types) != _OSM_LAYERS:
-        fitting = fitting or [name for name, kind in types.items() if "Point" in kind]
-    fitting = fitting or [name for name, kind in types.items() if len(types) == 1 or kind.startswith("Unknown")]
+        if wanted not in entries and wanted.lower() not in by_lower_case:
+            raise InputError(f"{path}: it has no layer {wanted}. {suggestion(wanted, entries)}")
+        return wanted if wanted in entries else by_lower_case[wanted.lower()]
+    offered = {name: entry for name, entry in entries.items() if not entry.is_spare}
+    main = {name: entry for name, entry in offered.items() if entry.file.is_main}
+    fitting = _named(main, role) or _of_right_shape(main, role) or _named(offered, role)
+    if not fitting and (faults := [entry.fault for entry in offered.values() if entry.fault]):
+        raise InputError(faults[0])
+    fitting = fitting or _of_right_shape(offered, role) or (list(offered) if len(offered) == 1 else [])
     if len(fitting) == 1:
+        passed_over = [name for name in _of_right_shape(offered, role) if name not in fitting]
+        if passed_over and not _named(main, role) and fitting[0] in main:
+            warnings.append(
+                f"{path}: the {role} were read from layer {fitting[0]}, and not from {listing(passed_over)}. "
+                f"To take another, give --{role}-layer."
+            )
         return fitting[0]
-    choices = listing((f"{name} ({types[name] or 'no geometry'})" for name in fitting or types), limit=30)
+    described = (f"{name} ({entries[name].geometry_type or 'no geometry'})" for name in fitting or entries)
     problem = f"{'several layers' if fitting else 'no layer'} of {_SHAPE_OF[role][0]}s for the {role}"
     other_way = "or use --find-slopes" if role == "slopes" and not fitting else "or give another file"
-    raise InputError(f"{path}: it has {problem}. Name one with --{role}-layer, {other_way}. It has: {choices}.")
+    raise InputError(
+        f"{path}: it has {problem}. Name one with --{role}-layer, {other_way}. It has: {listing(described, limit=30)}."
+    )
+
+
+def _named(entries: dict[str, gdal.Entry], role: str) -> list[str]:
+    named = [name for name, entry in entries.items() if entry.layer.lower() == role]
+    if named or role != "roads":
+        return named
+    return [name for name, entry in entries.items() if _GEOFABRIK_ROADS.match(entry.layer)]
+
+
+def _of_right_shape(entries: dict[str, gdal.Entry], role: str) -> list[str]:
+    types = {
+        name: entry.geometry_type
+        for name, entry in entries.items()
+        if not entry.is_osm or entry.layer == _OSM_LAYER[role]
+    }
+    fitting = [name for name, kind in types.items() if any(word in kind for word in _GDAL_TYPES[role])]
+    # Results written into a corridor file must not make its own layers ambiguous.
+    fitting = [name for name in fitting if not entries[name].layer.startswith("risk_")] or fitting
+    if role == "slopes":
+        fitting = fitting or [name for name, kind in types.items() if "Point" in kind]
+    return fitting or [name for name, kind in types.items() if kind.startswith("Unknown")]

@@ -10,6 +10,7 @@ import pandas as pd
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.register import TABLES, read_register
+from gis_risk.io.vector import drawing
 from gis_risk.io.vector.layers import Layer, Source, read_layer
 from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
@@ -30,7 +31,9 @@ def read_slopes(source: Source, layer_name: str | None, roads: Layer, settings: 
             f"{layer.name}: these lines are the roads themselves. Give polygons or a register of slopes, or use "
             "--find-slopes."
         )
-    return layer
+    features = drawing.closed_lines_as_outlines(layer.features, layer.name, settings.roads.snap_m, layer.warnings)
+    drawing.check_stray_vertices(features, layer.name, layer.warnings)
+    return replace(layer, features=features)
 
 
 def outlined(layer: Layer, work: Fieldwork) -> Layer:
