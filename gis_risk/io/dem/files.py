@@ -11,7 +11,7 @@ from pathlib import Path, PurePath
 from typing import IO, NamedTuple, cast
 
 from gis_risk.errors import InputError
-from gis_risk.io.dem.formats import RASTER_SUFFIXES, may_be_tile, suffix_of
+from gis_risk.io.dem.formats import BARE_SUFFIXES, RASTER_SUFFIXES, may_be_tile, suffix_of
 
 _ARCINFO_GRID = "hdr.adf"
 _DEEPEST_ZIP = 4  # A zip can be made to hold itself.
@@ -30,6 +30,10 @@ class RasterFile(NamedTuple):
     @property
     def is_gzipped(self) -> bool:
         return self.name.lower().endswith(".gz")
+
+    @property
+    def is_packed(self) -> bool:
+        return bool(self.members) or self.is_gzipped
 
     @property
     def source(self) -> str:
@@ -106,10 +110,11 @@ def _tiles_among(files: list[RasterFile]) -> list[RasterFile]:
         own_name = PurePath(file.name).name.lower()
         if _is_hidden(own_name):
             continue
-        has_header = "." not in own_name and f"{file.name.lower()}.hdr" in names  # As ENVI saves a raster.
-        if suffix_of(own_name) in RASTER_SUFFIXES or own_name == _ARCINFO_GRID:
+        suffix = suffix_of(own_name)
+        has_header = not names.isdisjoint({f"{_stem(file)}.hdr", f"{file.name.lower()}.hdr"})
+        if suffix in RASTER_SUFFIXES or own_name == _ARCINFO_GRID or (suffix in BARE_SUFFIXES and has_header):
             tiles.append(file)
-        elif has_header or may_be_tile(own_name):
+        elif may_be_tile(own_name):
             tiles.append(file._replace(is_doubtful=True))
     return tiles
 

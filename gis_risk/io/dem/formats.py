@@ -39,6 +39,7 @@ RASTER_SUFFIXES = {
     ".jp2": ("JP2OpenJPEG",),
     ".vrt": ("VRT",),
 }
+BARE_SUFFIXES = ("", ".dat", ".bin", ".raw", ".envi")  # So must one of these, if it has a `.hdr` beside it.
 _OTHER_SUFFIXES = {
     **dict.fromkeys((".txt", ".csv", ".tsv", ".pts", ".ascii", ".agr"), TEXT_DRIVERS),
     **dict.fromkeys((".dat", ".bin", ".raw", ".envi", ".dtm", ".ter"), ("Terragen", "Leveller", *_PLAIN_DRIVERS)),

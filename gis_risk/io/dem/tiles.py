@@ -6,6 +6,7 @@ from os.path import commonprefix
 from pathlib import Path, PurePath
 
 from gis_risk.errors import InputError, count, listing
+from gis_risk.io.dem import damage
 from gis_risk.io.dem.files import RasterFile, find_rasters, no_tiles
 from gis_risk.io.dem.formats import open_raster, suffix_of
 from gis_risk.io.dem.raster import Raster, describe, is_placed
@@ -84,6 +85,7 @@ def _described(files: list[RasterFile], settings: DemOptions, warnings: list[str
     """A doubtful file that is no grid is passed over. One that is, but can't be used, is named."""
     rasters, refusals = [], []
     for file in files:
+        damage.check_gzip(file)
         is_grid = False
         try:
             with open_raster(file.source, file.name) as dataset:
@@ -91,6 +93,7 @@ def _described(files: list[RasterFile], settings: DemOptions, warnings: list[str
                 is_grid = is_placed(dataset) and not is_picture
                 rasters.append(describe(file, dataset, settings))
         except InputError as refusal:
+            damage.check_pages(file)  # A bad page can hide a GeoPackage's CRS, or that it is a raster at all.
             if not file.is_doubtful:
                 raise
             if is_grid or _starts_like_grid(file):

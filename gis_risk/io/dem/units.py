@@ -2,19 +2,29 @@
 
 import re
 import unicodedata
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import rasterio
 from pyproj import CRS
-from pyproj.database import get_units_map
 
 from gis_risk.errors import InputError, listing
 from gis_risk.settings.inputs import DemOptions
 
 _FIX = "Set dem.z_unit to m, dm, cm, mm, ft or us-ft."
+# PROJ has such a table, but in some releases its decimetre is 0.01 m.
+_METRES_IN = {
+    **dict.fromkeys(("m", "metre"), 1.0),
+    **dict.fromkeys(("dm", "decimetre"), 0.1),
+    **dict.fromkeys(("cm", "centimetre"), 0.01),
+    **dict.fromkeys(("mm", "millimetre"), 0.001),
+    **dict.fromkeys(("km", "kilometre"), 1000.0),
+    **dict.fromkeys(("in", "inch"), 0.0254),
+    **dict.fromkeys(("yd", "yard"), 0.9144),
+    "foot": 0.3048,
+    "us survey foot": 1200 / 3937,
+}
 _UNSTATED = {"", "no", "none", "unknown", "unspecified", "undefined", "n/a", "-"}
 _UNIT_TAG = re.compile(r"(z|vert|vertical|height|elev|elevation|data|value)?_?units?(_?(type|name))?", re.IGNORECASE)
 _ARCINFO_UNIT = re.compile(r"^zunits[ \t]+(\S+)", re.IGNORECASE | re.MULTILINE)
@@ -51,8 +61,11 @@ def stated_by(dataset: rasterio.DatasetReader, own_crs: CRS | None) -> set[State
         # A plain "units" on the whole file may be those of its grid, unless nothing else could be meant.
         if (tag := _UNIT_TAG.fullmatch(key)) and (tag[1] or not _is_grid_unit(text, own_crs)):
             texts.append(text)
-    stated = {Stated(text, _metres_in(text)) for text in texts if text.strip().lower() not in _UNSTATED}
-    stated |= _of_vertical_axis(own_crs) | _of_arcinfo_prj(dataset)
+    of_axis = _of_vertical_axis(own_crs)
+    # GDAL gives the axis's unit as the band's too, and it may be a rare one, such as Clarke's foot.
+    skipped = _UNSTATED | {unit.words.lower() for unit in of_axis}
+    stated = {Stated(text, _metres_in(text)) for text in texts if text.strip().lower() not in skipped}
+    stated |= of_axis | _of_arcinfo_prj(dataset)
     return stated or _of_description(dataset.descriptions[0] or "")
 
 
@@ -62,7 +75,7 @@ def height_unit_m(stated: set[Stated], crs: CRS, settings: DemOptions, name: str
         stated = _of_vertical_axis(crs) or stated
     up = -1 if any(unit.metres and unit.metres < 0 for unit in stated) else 1
     if settings.z_unit:
-        return up * _known_units()[_plain(settings.z_unit)]
+        return up * _METRES_IN[_plain(settings.z_unit)]
     if unknown := sorted(repr(unit.words) for unit in stated if unit.metres is None):
         raise InputError(f"{name}: the unit of its heights, {listing(unknown)}, is not one that is known. {_FIX}")
     sizes_m = [abs(unit.metres) for unit in stated if unit.metres]
@@ -114,9 +127,8 @@ def _is_grid_unit(text: str, crs: CRS | None) -> bool:
     return metres is not None and bool(np.isclose(metres, crs.axis_info[0].unit_conversion_factor, rtol=1e-4))
 
 
-@cache
 def _metres_in(text: str) -> float | None:
-    return _known_units().get(_plain(text))
+    return _METRES_IN.get(_plain(text))
 
 
 def _plain(text: str) -> str:
@@ -127,10 +139,3 @@ def _plain(text: str) -> str:
     for pattern, spelling in _SPELLINGS:
         words = re.sub(pattern, spelling, words)
     return words
-
-
-@cache
-def _known_units() -> dict[str, float]:
-    """PROJ's lengths, by name and by symbol."""
-    lengths = get_units_map(category="linear").values()
-    return {_plain(word): unit.conv_factor for unit in lengths for word in (unit.name, unit.proj_short_name) if word}

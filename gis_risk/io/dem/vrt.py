@@ -6,6 +6,7 @@ from pathlib import Path
 
 import rasterio
 
+from gis_risk.io.dem import damage
 from gis_risk.io.dem.files import RasterFile
 from gis_risk.io.dem.formats import open_raster
 
@@ -22,6 +23,7 @@ def sources(vrt: rasterio.DatasetReader, name: str) -> Iterator[tuple[RasterFile
     """Each raster on disk that it reads, opened in turn. That also checks that each is what its name says."""
     for path in dict.fromkeys(_source_paths(vrt)):
         if path.is_file():
+            damage.check_gzip(RasterFile(path))
             with open_raster(str(path), f"{name}: its source {path}") as dataset:
                 yield RasterFile(path), dataset
 
