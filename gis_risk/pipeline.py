@@ -1,6 +1,7 @@
 """A run from end to end: read → outline → measure → expand → evaluate → allocate. `Result.write` does the rest."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,9 @@ from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
 from gis_risk.executors import cluster, cores, threads
 from gis_risk.io.dem.reading import open_dem
+from gis_risk.io.gpkg.geopackage import format_version
 from gis_risk.io.inputs.counts import read_counts
+from gis_risk.io.inputs.fed_back import has_as_run, is_a_result
 from gis_risk.io.inputs.posts import read_posts
 from gis_risk.io.inputs.trips import read_trips
 from gis_risk.io.one_place import in_one_place
@@ -20,8 +23,9 @@ from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import check_rated_columns, expand
 from gis_risk.network.assignment import require_solver
 from gis_risk.processes import PROCESSES
-from gis_risk.result import Result, stamped
-from gis_risk.settings.model import Settings, as_settings
+from gis_risk.result import Result, read_result, stamped
+from gis_risk.settings.model import Settings, as_settings, rebuilt
+from gis_risk.settings.model import given as given_settings
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.measure.assemble import measure
 from gis_risk.survey.outline.outlines import found_slopes, outlined, read_slopes, those_that_threaten
@@ -69,6 +73,8 @@ def assess(
     heights = open_dem(dem, settings.dem)
     road_layer = read_layer(roads, "roads", roads_layer, settings)
     slope_layer = None if slopes is None else read_slopes(slopes, slopes_layer, road_layer, settings)
+    if slope_layer and isinstance(slopes, str | PathLike):
+        slope_layer = _with_as_run(slope_layer, Path(slopes), jobs)
     file_crs = road_layer.features.crs
     road_layer = in_one_place(road_layer, slope_layer, heights)
     counted = read_counts(Path(counts), settings) if counts else None
@@ -83,6 +89,20 @@ def assess(
             survey = with_trips(survey, demand)
         progress("Working out risk", 0.7)
         return assess_survey(survey, settings, jobs, progress)
+
+
+def _with_as_run(layer: Layer, path: Path, jobs: int) -> Layer:
+    """A result of format 1 has no `as_run`, by which typed values are told. Its survey gives that again."""
+    features = layer.features
+    if not is_a_result(features) or has_as_run(features) or "slope_id" not in features or not format_version(path):
+        return layer
+    try:
+        earlier = read_result(path)
+        tables = {name: table for name, table in given_settings(earlier.settings).items() if name != "uncertainty"}
+        again = assess_survey(earlier.survey, rebuilt(earlier.settings, tables), jobs).slopes
+    except InputError:  # The slopes are read all the same, as any copy of them is.
+        return layer
+    return replace(layer, features=features.assign(as_run=features.slope_id.map(again.set_index("slope_id").as_run)))
 
 
 def _survey_slopes(given: Layer | None, work: Fieldwork) -> Survey:

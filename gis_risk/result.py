@@ -1,6 +1,6 @@
 """A finished assessment, in memory or in a GeoPackage."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from gis_risk.cautions import Caution
-from gis_risk.errors import InputError
-from gis_risk.io.catalogue import LAYERS
+from gis_risk.errors import InputError, naming
+from gis_risk.io.catalogue import LAYERS, WITH_ECONOMY, WITH_UNCERTAINTY, with_our_types
 from gis_risk.io.gpkg import geopackage
+from gis_risk.io.gpkg.edits import Edits, edit_warning, edits_in, with_edits, with_typed_fields
+from gis_risk.io.gpkg.soundness import check_sound
+from gis_risk.io.gpkg.users_fields import users_fields, with_users_fields
 from gis_risk.layers.whole_run import run_rows
 from gis_risk.settings import Settings
 from gis_risk.settings.editions import EDITION
@@ -19,13 +22,15 @@ from gis_risk.survey import stored
 from gis_risk.survey.tables import Survey
 from gis_risk.survey.upgrades import FORMAT_VERSION, upgraded
 
+_OF_A_PLAN = ("plan", "plan_curve", "run")  # The layers in which a new plan has new rows.
+
 
 class Result:
     """The output layers, each as an attribute. `assess` and `read_result` make one.
 
     `segments`, `slopes` and `impacts` are GeoDataFrames; `shares`, `fn`, `vehicles` and `run` are DataFrames.
     `delays` and `network` are None without an [economy], and `plan` and `plan_curve` until `gis-risk plan` adds them.
-    `survey`, `cautions`, `layers` and `with_layers` are for gis-risk's own commands, and may change in any release.
+    Besides those, `settings`, `warnings` and `write`, all is for gis-risk's own commands, and may change.
     """
 
     def __init__(
@@ -34,13 +39,18 @@ class Result:
         settings: Settings,
         survey: Callable[[], Survey],
         cautions: Sequence[Caution] = (),
+        computed: dict[str, pd.DataFrame] | None = None,
+        edits: Mapping[str, Edits] | None = None,
     ) -> None:
+        """`computed` has our columns of each layer before any edit. It is empty where that is not known."""
         for name in LAYERS:
             setattr(self, name, layers.get(name))
         self.settings = settings
         self.cautions = list(cautions)
         self._layer_names = tuple(layers)
         self._unpack_survey = survey
+        self._computed = self._our_part(layers) if computed is None else computed
+        self._edits = edits or {}
 
     if TYPE_CHECKING:  # The layers, whose names are in the catalogue.
 
@@ -57,20 +67,74 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        return self.run.value[self.run.name == "warning"].tolist()
+        return self.run.value[self.run.name == "warning"].tolist() + self.edit_warnings
+
+    @property
+    def edit_warnings(self) -> list[str]:
+        return [edit_warning(name, edits) for name, edits in self._edits.items()]
 
     def with_layers(self, **layers: pd.DataFrame) -> "Result":
-        return Result(self.layers | layers, self.settings, self._unpack_survey, self.cautions)
+        return self._with(self.layers | layers, self._computed and self._computed | self._our_part(layers))
+
+    def users_fields(self, name: str) -> pd.DataFrame:
+        """Those of one layer, from the inputs or added since, for `with_users_fields`."""
+        return users_fields(name, self.layers[name], self._our_columns(name))
+
+    def as_computed(self) -> "Result":
+        """With our own rows and values, and the user's fields. What was typed over is in fields of its own."""
+        if not self._computed:
+            columns = {name: self._our_columns(name) for name in self.layers}
+            check_sound(self.layers, columns, self.survey.slopes.slope_id.tolist())
+        computed = self._computed or self._our_part(self.layers)
+        layers = self.layers
+        for name in self._worked_on():
+            fields = self.users_fields(name)
+            if name in self._edits:
+                fields = with_typed_fields(fields, self._edits[name])
+            layers[name] = with_users_fields(name, computed[name], fields)
+        return self._with(layers, computed)
+
+    def with_work_of(self, opened: "Result") -> "Result":
+        """This plan, with the fields and edits of the result that it was made from, so that writing it loses none."""
+        layers = dict(self._computed)
+        for name in opened._worked_on():
+            fields, edits = opened.users_fields(name), opened._edits.get(name)
+            if edits and name in _OF_A_PLAN:  # What was typed over the last plan would falsify this one.
+                fields = with_typed_fields(fields, edits)
+                edits = edits._replace(typed={}, deleted=edits.deleted[:0])
+            layer = with_users_fields(name, self._computed[name], fields)
+            layers[name] = with_edits(name, layer, edits) if edits else layer
+        return self._with(layers, self._computed)
+
+    def _worked_on(self) -> list[str]:
+        """The names of the layers that have an edit, or a field of the user's."""
+        with_fields = [name for name, layer in self.layers.items() if set(layer) - set(self._our_columns(name))]
+        return [name for name in self.layers if name in with_fields or name in self._edits]
+
+    def _with(self, layers: dict[str, pd.DataFrame], computed: dict[str, pd.DataFrame]) -> "Result":
+        return Result(layers, self.settings, self._unpack_survey, self.cautions, computed, self._edits)
+
+    def _our_columns(self, name: str) -> list[str]:
+        """Those that the layer was written with."""
+        absent = [] if self.settings.economy else list(WITH_ECONOMY)
+        absent += [] if self.settings.uncertainty else WITH_UNCERTAINTY
+        columns = [column for column in LAYERS[name].columns if column not in absent]
+        return [*columns, "geometry"] if LAYERS[name].geometry else columns
+
+    def _our_part(self, layers: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+        """A copy, since a caller may change the layers."""
+        return {name: layer.filter(self._our_columns(name)).copy() for name, layer in layers.items()}
 
     def write(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the layers to a GeoPackage. Other layers in it stay; earlier results need `overwrite`."""
         private = stored.packed(self.survey, self.settings, self.cautions)
+        if self._computed:
+            private |= stored.packed_layers(stamped(self._computed))
         geopackage.write(Path(path), stamped(self.layers), private, overwrite)
 
     def __repr__(self) -> str:
-        return (
-            f"<Result: {len(self.segments):,} segments, {len(self.slopes):,} slopes, PLL {self.slopes.pll.sum():.3g}>"
-        )
+        pll = self._computed.get("slopes", self.slopes).filter(["pll"]).sum(numeric_only=True).sum()
+        return f"<Result: {len(self.segments):,} segments, {len(self.slopes):,} slopes, PLL {pll:.3g}>"
 
 
 def stamped(layers: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -80,7 +144,10 @@ def stamped(layers: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
 
 
 def read_result(path: str | PathLike[str]) -> Result:
-    """Open a GeoPackage that `gis-risk run` or `Result.write` wrote, in this release or an earlier one."""
+    """Open a GeoPackage that `gis-risk run` or `Result.write` wrote, in this release or an earlier one.
+
+    The layers are as the file has them. If they were edited, `warnings` says so.
+    """
     path = Path(path)
     version = geopackage.format_version(path)
     if version is not None and version not in map(str, range(1, FORMAT_VERSION + 1)):
@@ -88,18 +155,21 @@ def read_result(path: str | PathLike[str]) -> Result:
             f"{path}: its format is {version}, and this gis-risk reads up to {FORMAT_VERSION}. Upgrade gis-risk."
         )
     layers = geopackage.read_layers(path)
-    private = upgraded(geopackage.read_private(path), layers["run"], int(version or FORMAT_VERSION))
+    if version is None:
+        raise InputError(f"{path}: risk_run was edited, and has no name format_version. Undo that, or run again.")
+    private = upgraded(geopackage.read_private(path), layers["run"], int(version))
     if (edition := private["settings"].edition[0]) > EDITION:
         raise InputError(f"{path}: its defaults are of edition {edition}, which this gis-risk lacks. Upgrade gis-risk.")
 
-    @cache
-    def survey() -> Survey:
-        # The layer and the measurements are matched row by row.
-        if private["slopes"].slope_id.tolist() != layers["slopes"].slope_id.tolist():
-            raise InputError(
-                f"{path}: slopes were added to risk_slopes, removed or renamed since the run. Run again, giving that "
-                "layer as the slopes."
-            )
-        return stored.survey_in(private)
+    computed = {name: with_our_types(name, copy) for name, copy in stored.layers_in(private).items() if name in layers}
+    with naming(path):
+        edits = {name: found for name, copy in computed.items() if (found := edits_in(name, layers[name], copy))}
+    survey = cache(lambda: stored.survey_in(private))
+    return Result(layers, stored.settings_in(private), survey, stored.shown_cautions_in(private), computed, edits)
 
-    return Result(layers, stored.settings_in(private), survey, stored.shown_cautions_in(private))
+
+def read_as_computed(path: Path) -> Result:
+    """How a command opens a result, so that it need not doubt a row or a value."""
+    opened = read_result(path)
+    with naming(path):
+        return opened.as_computed()

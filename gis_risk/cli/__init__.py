@@ -9,6 +9,7 @@ import typer
 
 from gis_risk._version import __version__
 from gis_risk.cli import explain, export, fit_incidents, fit_rainfall, fit_runout, plan, report, run, start, sweep
+from gis_risk.cli.progress import reserve_stdout
 from gis_risk.cli.stopping import stopping_cleanly
 from gis_risk.errors import InputError
 
@@ -45,6 +46,7 @@ def _options(
 
 
 def main() -> None:
+    reserve_stdout()
     for stream in (sys.stdout, sys.stderr):
         # A Windows console may be unable to show a slope's name, and that must not lose a finished run's summary.
         if hasattr(stream, "reconfigure"):

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import options
+from gis_risk.cli.progress import warn
 from gis_risk.cli.start import show_sheets
 from gis_risk.errors import InputError
 
@@ -24,13 +25,14 @@ def explain(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Print the calculation sheet of one slope or segment."""
-    from gis_risk.result import read_result
+    from gis_risk.result import read_as_computed
     from gis_risk.studies.explain.from_result import SegmentCase, case_of
     from gis_risk.studies.explain.sheet import segment_sheets, slope_sheet
 
-    opened = read_result(result)
+    opened = read_as_computed(result)
     try:
         case = case_of(opened, name, layer)
     except InputError as error:
         raise InputError(f"{result}: {error}") from None
+    warn(opened.edit_warnings)
     show_sheets(segment_sheets(case) if isinstance(case, SegmentCase) else [slope_sheet(case)], output, overwrite)

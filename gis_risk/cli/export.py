@@ -7,7 +7,8 @@ from typer import Argument, Option
 
 from gis_risk.cli import options
 from gis_risk.cli.explain import LayerName
-from gis_risk.errors import InputError
+from gis_risk.cli.progress import warn
+from gis_risk.errors import InputError, naming
 
 
 def export(
@@ -21,17 +22,17 @@ def export(
     """Write the ranking as a spreadsheet."""
     from gis_risk.io.files import check_writable, write_file
     from gis_risk.present.text import plain
-    from gis_risk.result import read_result
+    from gis_risk.result import read_as_computed
     from gis_risk.studies.export.ranking import ranking_csv, workbook
 
     kind = output.suffix.lower()
     if kind not in (".xlsx", ".csv"):
         raise InputError(f"{output}: the ranking is written as XLSX or CSV. End the name with .xlsx or .csv.")
     check_writable(output, overwrite, [result])
-    opened = read_result(result)
-    try:
-        content = ranking_csv(opened, layer) if kind == ".csv" else workbook(opened, layer)
-    except InputError as error:
-        raise InputError(f"{result}: {error}") from None
+    opened = read_as_computed(result)
+    warnings = opened.edit_warnings
+    with naming(result):
+        content = ranking_csv(opened, layer, warnings) if kind == ".csv" else workbook(opened, layer, warnings)
     write_file(output, content, overwrite)
+    warn(warnings)
     print(f"Wrote {plain(output)}")

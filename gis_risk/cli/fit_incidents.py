@@ -41,7 +41,7 @@ def incidents(
     """Fit failure rates and sizes to recorded landslides, and update each slope from its own record."""
     from gis_risk.io.files import check_writable, write_file
     from gis_risk.io.inputs.incidents import Reading, check_slopes_target, read_incidents, write_slopes
-    from gis_risk.result import read_result
+    from gis_risk.result import read_as_computed
     from gis_risk.settings import Settings
     from gis_risk.studies.fit_incidents import show as report
     from gis_risk.studies.fit_incidents.fit import fit_incidents
@@ -59,8 +59,8 @@ def incidents(
     if slopes_out:
         check_slopes_target(slopes_out, overwrite, [file, result])
 
-    run = read_result(result)
-    warnings: list[str] = []
+    run = read_as_computed(result)
+    warnings = run.edit_warnings
     settings = Settings.load(config, changes or ()) if config or changes else run.settings
     points = read_incidents(file, reading, run.slopes.crs, settings.input, warnings)
     try:

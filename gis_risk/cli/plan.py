@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from gis_risk.cli import options
 from gis_risk.cli.progress import emit, errors_emitted, shown
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, naming
 
 
 def plan(
@@ -40,7 +40,9 @@ def plan(
                 raise InputError(f"{name} is {value:g}. Give a number of 0 or more.")
         plot_format = _check_plot(plot, overwrite) if plot else ""
         report("Reading", 0.0)
-        assessed = read_result(result)
+        opened = read_result(result)
+        with naming(result):
+            assessed = opened.as_computed()
         check_target(output, overwrite)
         settings = plan_settings(assessed, result, config, changes or [])
         table = read_measures(measures, settings.input)
@@ -49,15 +51,18 @@ def plan(
         priced = with_prices(assessed, settings)
         planned = make_plan(priced, table, budget, decided, time_limit, report)
         report("Writing", 0.9)
-        planned.write(output, overwrite=overwrite)
+        planned.with_work_of(opened).write(output, overwrite=overwrite)
         if plot:
             write_file(plot, plan_plot(planned, plot_format), overwrite)
         report("Done", 1.0)
+    facts = plan_facts(planned)
+    facts["warnings"] += opened.edit_warnings
+    text = plan_text(planned, opened.edit_warnings)
     if progress == "json":
-        emit("result", output=str(output), summary=plan_facts(planned), text=plan_text(planned))
+        emit("result", output=str(output), summary=facts, text=text)
     else:
         written = f"{output} and {plot}" if plot else output
-        print(f"{plan_text(planned)}\n\nWrote {written}")
+        print(f"{text}\n\nWrote {written}")
 
 
 def _check_plot(plot: Path, overwrite: bool) -> str:

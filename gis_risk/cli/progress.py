@@ -1,15 +1,39 @@
 """Show how far a run has got: a bar for people, or lines of JSON for programs."""
 
 import json
+import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from gis_risk.compiling import COMPILING
 from gis_risk.errors import InputError
 
 JSON_VERSION = 1
+
+
+def reserve_stdout() -> None:
+    """From now on, only Python can write to the process's output.
+
+    Compiled libraries print to descriptor 1, as the plan's solver does even when told to be quiet. They may hold the
+    text until the process ends, so the descriptor is never given back.
+    """
+    stream = sys.stdout
+    if stream is not sys.__stdout__ or stream is None:  # There is no output, or a caller is collecting it.
+        return
+    stream.flush()
+    sys.stdout = os.fdopen(os.dup(stream.fileno()), "w", buffering=1, encoding=stream.encoding)
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def warn(warnings: Iterable[str]) -> None:
+    from gis_risk.present.text import plain
+
+    for warning in warnings:
+        print(f"Warning: {plain(warning)}")
 
 
 def emit(event: str, **fields: Any) -> None:

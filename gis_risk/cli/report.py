@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import options
+from gis_risk.cli.progress import warn
 
 
 def report(
@@ -22,9 +23,10 @@ def report(
 
     from gis_risk.io.files import write_file
     from gis_risk.report.page import TitleBlock, report_page
-    from gis_risk.result import read_result
+    from gis_risk.result import read_as_computed
 
     title_block = TitleBlock(title, author, checker, revision)
-    page = report_page(read_result(result), title_block)
-    write_file(output, page, overwrite)
+    opened = read_as_computed(result)
+    write_file(output, report_page(opened, title_block), overwrite)
+    warn(opened.edit_warnings)
     print(f"Wrote {output}")

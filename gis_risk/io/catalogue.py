@@ -1,6 +1,7 @@
 """Every output layer and column, once. The writer, the QGIS aliases and the reference page are made from this."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -31,10 +32,15 @@ class Layer(NamedTuple):
     map_tip: tuple[str, ...] = ()  # The columns that QGIS shows on hover. A layer with these is also styled.
     is_optional: bool = False
     since_format_2: str = ""  # Its further columns, which a file of format 1 lacks.
+    key: str = ""  # The columns that say what a row is of, if the first one doesn't.
 
     @property
     def columns(self) -> list[str]:
         return self.names.split() + self.since_format_2.split()
+
+    @property
+    def key_columns(self) -> list[str]:
+        return self.key.split() or self.columns[:1]
 
 
 _YEARLY, _MONEY = "per year", "money per year"
@@ -112,6 +118,7 @@ COLUMNS = {
     "rating_factor": Column("real", "", "Rating factor", "The product of its inspection ratings' factors"),
     "reach_factor": Column("real", "", "Reach factor", "As given"),
     "road_above": Column("text", "", "Road above", "A road feature that the slope could undermine; not assessed"),
+    "as_run": Column("text", "", "As run", "Its class and measures, by which a later run tells what you typed"),
     "scar_m2": Column("real", "m²", "Scar", "Plan area of one slide"),
     "volume_m3": Column("real", "m³", "Volume", "Volume of one slide"),
     "slide_width_m": Column("real", "m", "Slide width", "Width of one slide"),
@@ -187,7 +194,7 @@ LAYERS = {
         f"slide_width_m route road_id chainage_m side height_m l_ch_m road_width_m width_source p_reach {RISK}"
         f" {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
         geometry="Polygon",
-        since_format_2="branch chainage_source",
+        since_format_2="branch chainage_source as_run",
         map_tip=("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
     ),
     "impacts": Layer(
@@ -201,6 +208,7 @@ LAYERS = {
     "shares": Layer(
         about="A row is the part of one impact that falls on one segment. It says which slopes make a segment's risk.",
         names="segment_id slope_id impact_id pll",
+        key="segment_id impact_id",
     ),
     "fn": Layer(
         about="The F-N curves of the whole run.",
@@ -217,11 +225,13 @@ LAYERS = {
     "delays": Layer(
         about="With `[economy]`: a row is one way in which a slope holds up a route's traffic.",
         names="slope_id route state f_state delay_min closure_days vehicles_per_day occupants vehicle_minutes",
+        key="slope_id route state",
         is_optional=True,
     ),
     "network": Layer(
         about="With `[economy]`: a row is a place where the road layer may have a gap.",
         names="problem road_id gap_m length_m",
+        key="road_id problem",
         geometry="Point",
         is_optional=True,
     ),
@@ -241,6 +251,7 @@ LAYERS = {
 }
 _DTYPES = {"text": "string", "real": "float64", "integer": "Int64", "boolean": "bool", "flag": "boolean"}
 _RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
+EDITED = "_edited"  # After the name of a column of ours, for the field that keeps what the user typed in it.
 
 
 def as_layer(name: str, values: pd.DataFrame, shapes: gpd.GeoSeries | None = None) -> pd.DataFrame:
@@ -260,14 +271,20 @@ def with_ranges(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.Data
 
 def with_our_types(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A layer that was read from a file, where whole numbers with gaps became floats, as `as_layer` made it."""
-    return table.astype({column: _DTYPES[COLUMNS[column].kind] for column in LAYERS[name].columns if column in table})
+    table = table.copy()
+    for column, dtype in table.dtypes.filter(LAYERS[name].columns).items():
+        wanted = _DTYPES[COLUMNS[column].kind]
+        if dtype.name != wanted:
+            with suppress(TypeError, ValueError):  # Its owner has put another kind of value in it.
+                table[column] = table[column].astype(wanted)
+    return table
 
 
 def with_format_2_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A layer of format 1 with the columns that it lacks, empty. A user's column of such a name gets `_input`."""
     for column in LAYERS[name].since_format_2.split():
         taken = {theirs.lower() for theirs in table.columns}
-        clashes = {theirs: _free_name(theirs, taken) for theirs in table.columns if theirs.lower() == column}
+        clashes = {theirs: free_name(theirs, taken) for theirs in table.columns if theirs.lower() == column}
         table = table.rename(columns=clashes).assign(**{column: None})
     return table
 
@@ -282,13 +299,13 @@ def with_users_columns(layer: gpd.GeoDataFrame, theirs: pd.DataFrame, repeated: 
     for name, cells in theirs.items():
         if name == "geometry" or (name.lower() in repeated and _says_the_same(layer[name.lower()], cells)):
             continue
-        free = _free_name(name, taken | their_names) if name.lower() in taken else name
+        free = free_name(name, taken | their_names) if name.lower() in taken else name
         taken.add(free.lower())
         added[free] = cells
     return layer.join(pd.DataFrame(added, index=layer.index))[[*layer.columns.drop("geometry"), *added, "geometry"]]
 
 
-def _free_name(name: str, taken: set[str]) -> str:
+def free_name(name: str, taken: set[str]) -> str:
     while name.lower() in taken:
         name += "_input"
     return name

@@ -7,6 +7,7 @@ import shapely
 
 from gis_risk import arrays
 from gis_risk.io.catalogue import as_layer, with_users_columns
+from gis_risk.io.inputs.fed_back import as_run
 from gis_risk.layers.totals import Totals, any_assumed, as_table, blank_risks, ranks
 from gis_risk.model.closures import CAVEATS
 from gis_risk.model.tables import Model
@@ -111,6 +112,7 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
         road_above=slopes.road_above.map(survey.roads.road_id),
         assumed=any_assumed(of_stretch[model.hits.stretch], slope_of_hit, own_flags),
     )
+    table["as_run"] = as_run(table)
     return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer, _INPUTS)
 
 

@@ -1,8 +1,24 @@
-"""What every CSV file for a spreadsheet needs."""
+"""What every file for a spreadsheet needs."""
 
 import csv
 import io
 from collections.abc import Iterable
+
+MAX_CELL_LETTERS = 32_767  # Excel's limit. It counts in UTF-16, where an emoji or a rare Chinese character is two.
+_CUT = "… [cut short]"
+
+
+def fits_a_cell(cell: object) -> bool:
+    if not isinstance(cell, str) or 2 * len(cell) <= MAX_CELL_LETTERS:
+        return True
+    return len(cell.encode("utf-16-le")) // 2 <= MAX_CELL_LETTERS
+
+
+def cut_to_fit(text: str) -> str:
+    if fits_a_cell(text):
+        return text
+    kept = text.encode("utf-16-le")[: 2 * (MAX_CELL_LETTERS - len(_CUT))]
+    return kept.decode("utf-16-le", errors="ignore") + _CUT
 
 
 def csv_text(lines: Iterable[Iterable[object]]) -> str:

@@ -17,14 +17,14 @@ from gis_risk.survey.tables import Survey
 Tables = dict[str, pd.DataFrame]
 
 _USERS_LAYERS = ("road_layer", "slope_layer")
+_COMPUTED = "computed."
 
 
 def packed(survey: Survey, settings: Settings, shown: list[Caution]) -> Tables:
     """`shown` are the result's warnings: the survey's own, and those that came of evaluating it."""
     tables = survey.declared_tables()
     for name in _USERS_LAYERS:
-        layer = getattr(survey, name)
-        tables[name] = pd.DataFrame(layer).assign(geometry=shapely.to_wkb(layer.geometry.to_numpy()))
+        tables[name] = _with_wkb(getattr(survey, name))
     return tables | {
         "records": pd.DataFrame([survey.records | {"crs": survey.crs.to_wkt()}]),
         "shaped_by": json_table(survey.shaped_by),
@@ -41,10 +41,29 @@ def survey_in(tables: Tables) -> Survey:
     parts: dict[str, Any] = {name: tables.get(name) for name in schema.TABLES}
     routes = Routes(parts.pop("pieces"), parts.pop("vertices"))
     for name in _USERS_LAYERS:
-        shapes = gpd.GeoSeries.from_wkb(tables[name].geometry, crs=crs)
-        parts[name] = gpd.GeoDataFrame(tables[name].drop(columns="geometry"), geometry=shapes)
+        parts[name] = _with_shapes(tables[name], crs)
     shaped_by = json.loads(tables["shaped_by"].json[0])
     return Survey(**parts, routes=routes, records=records, shaped_by=shaped_by, cautions=_cautions(tables["cautions"]))
+
+
+def packed_layers(computed: Tables) -> Tables:
+    """A copy of the layers as they were computed, by which their owner's edits are told."""
+    return {_COMPUTED + name: _with_wkb(layer) if "geometry" in layer else layer for name, layer in computed.items()}
+
+
+def layers_in(tables: Tables) -> Tables:
+    """That copy. Format 1 has none."""
+    crs = CRS.from_wkt(tables["records"].crs[0])
+    copies = {name.removeprefix(_COMPUTED): table for name, table in tables.items() if name.startswith(_COMPUTED)}
+    return {name: _with_shapes(table, crs) if "geometry" in table else table for name, table in copies.items()}
+
+
+def _with_wkb(layer: gpd.GeoDataFrame) -> pd.DataFrame:
+    return pd.DataFrame(layer).assign(geometry=shapely.to_wkb(layer.geometry.to_numpy()))
+
+
+def _with_shapes(table: pd.DataFrame, crs: CRS) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(table.drop(columns="geometry"), geometry=gpd.GeoSeries.from_wkb(table.geometry, crs=crs))
 
 
 def settings_in(tables: Tables) -> Settings:

@@ -77,4 +77,4 @@ def test_a_file_is_replaced_only_when_asked(command, saved, tmp_path):
 def test_too_many_rows_for_a_sheet_are_refused(saved, monkeypatch):
     monkeypatch.setattr(export, "MAX_SHEET_ROWS", 10)
     with pytest.raises(InputError, match="11 slopes.*csv"):
-        export.workbook(read_result(saved))
+        export.workbook(read_result(saved), "segments", [])

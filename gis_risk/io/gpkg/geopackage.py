@@ -33,6 +33,7 @@ _OUR_TABLES = (*(f"risk_{name}" for name in LAYERS), _PRIVATE)
 _MARK = "Written by gis-risk"  # A layer's description, which tells ours from a user's of the same name.
 _WAIT_FOR_LOCK_S = 5
 _BLOB_BYTES = 64 * 2**20
+_VERSION_1_4 = 10400  # As SQLite's user_version has it.
 
 
 def check_target(path: Path, overwrite: bool) -> None:
@@ -55,7 +56,7 @@ def write(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, 
     check_target(path, overwrite)
     path = path.resolve()
     with _explained(path), staging_file(path.parent) as staging:
-        _write_staging(staging, layers, private)
+        _write_staging(staging, layers, private, _version_to_write(path))
         if _has_content(path) or not _move_if_absent(staging, path):
             with _transaction(path, overwrite, staging) as db:
                 merge.replace_tables(db, _OUR_TABLES)
@@ -63,13 +64,11 @@ def write(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, 
 
 
 def format_version(path: Path) -> str | None:
-    """None if this is no result, for which `read_layers` gives the reason."""
+    """None if it has none, as when this is no result, for which `read_layers` gives the reason."""
     try:
         with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
-            return next(
-                (value for (value,) in db.execute("SELECT value FROM risk_run WHERE name = 'format_version'")),
-                "unknown",
-            )
+            rows = db.execute("SELECT value FROM risk_run WHERE name = 'format_version'")
+            return next((value for (value,) in rows), None)
     except (sqlite3.Error, OSError):
         return None
 
@@ -84,12 +83,28 @@ def read_layers(path: Path) -> dict[str, pd.DataFrame]:
             names = [name for name, layer in LAYERS.items() if not layer.is_optional or f"risk_{name}" in present]
             if missing := [f"risk_{name}" for name in names if f"risk_{name}" not in present]:
                 raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
-            layers = {name: pyogrio.read_dataframe(source, layer=f"risk_{name}") for name in names}
+            layers = {name: _read_layer(source, name) for name in names}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path}: can't be read ({error}). Give a file that `gis-risk run` wrote.") from None
     if format_version(path) == "1":
         layers = {name: with_format_2_columns(name, table) for name, table in layers.items()}
     return {name: with_our_types(name, table) for name, table in layers.items()}
+
+
+def _read_layer(source: str, name: str) -> pd.DataFrame:
+    """With the user's fields in types that are written back as they were."""
+    table = pyogrio.read_dataframe(source, layer=f"risk_{name}", on_invalid="fix")
+    ours = LAYERS[name].names.split()
+    # To a GeoPackage, a name in capitals is the same name.
+    table = table.rename(columns=lambda column: column.lower() if column.lower() in ours else column)
+    if theirs := [column for column in table if column not in (*LAYERS[name].columns, "geometry")]:
+        _, fields = pyogrio.read_arrow(source, layer=f"risk_{name}", columns=theirs, read_geometry=False)
+        for column, cells in zip(fields.column_names, fields.columns, strict=True):
+            if pa.types.is_date(cells.type) or pa.types.is_binary(cells.type):
+                table[column] = pd.arrays.ArrowExtensionArray(cells)
+            elif cells.null_count and (pa.types.is_integer(cells.type) or pa.types.is_boolean(cells.type)):
+                table[column] = pd.Series(pd.arrays.ArrowExtensionArray(cells)).convert_dtypes()
+    return table
 
 
 def read_private(path: Path) -> dict[str, pd.DataFrame]:
@@ -106,11 +121,22 @@ def read_private(path: Path) -> dict[str, pd.DataFrame]:
         ) from None
 
 
-def _write_staging(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, pd.DataFrame]) -> None:
+def _version_to_write(target: Path) -> str:
+    """1.3 opens without a warning in older QGIS, and suits every earlier version. 1.4 has other index triggers."""
+    if not _has_content(target):
+        return "1.3"
+    with closing(sqlite3.connect(for_sqlite(target, "rw"), uri=True, timeout=_WAIT_FOR_LOCK_S)) as db:
+        (version,) = db.execute("PRAGMA user_version").fetchone()
+    return "1.4" if version >= _VERSION_1_4 else "1.3"
+
+
+def _write_staging(
+    path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, pd.DataFrame], version: str
+) -> None:
     with threads(1) as pool:  # GDAL writes on one core, so another can compress.
         compressed = pool.map(_as_arrow_stream, [_storable(table) for table in private.values()])
         for name, table in layers.items():
-            _write_layer(path, name, table)
+            _write_layer(path, name, table, version)
         streams = dict(zip(private, compressed, strict=True))
     with closing(sqlite3.connect(path)) as db, db:
         _check_complete(db, layers)
@@ -126,10 +152,9 @@ def _write_staging(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapp
             merge.add_style(db, f"risk_{name}", geometry_column, styles.qml(name))
 
 
-def _write_layer(path: Path, name: str, table: pd.DataFrame) -> None:
-    # Version 1.3 opens without a warning in older QGIS.
+def _write_layer(path: Path, name: str, table: pd.DataFrame, version: str) -> None:
     geometry_type = _geometry_type(name, table)
-    options = {"dataset_options": {"VERSION": "1.3"}, "geometry_type": geometry_type}
+    options = {"dataset_options": {"VERSION": version}, "geometry_type": geometry_type}
     multi = (geometry_type or "").startswith("Multi")
     pyogrio.write_dataframe(
         _storable(table), for_pyogrio(path), layer=f"risk_{name}", use_arrow=True, promote_to_multi=multi, **options

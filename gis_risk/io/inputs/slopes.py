@@ -7,16 +7,15 @@ import shapely
 from pyproj import CRS
 
 from gis_risk.errors import count, listing
-from gis_risk.io.catalogue import LAYERS
 from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
-from gis_risk.io.cells.values import SHAPEFILE_LETTERS, Cells
+from gis_risk.io.cells.values import Cells
+from gis_risk.io.inputs.fed_back import users_columns
 from gis_risk.io.vector.layers import Layer, in_crs, parts_of
 from gis_risk.network.routes import made_unique
 from gis_risk.notes import Note
 from gis_risk.settings import Settings
 
 _OUTLINES = ("found", "inferred", "register")
-_READ_BACK = {"slope_id", "kind", "outline", "inferred_height_m", "f_failure", "failure_factor", "reach_factor"}
 _SURVEYED = {
     "height_m": Quantity(0.1, 9000, LENGTH_UNITS),
     "l_ch_m": Quantity(0, 100_000, LENGTH_UNITS),
@@ -30,7 +29,7 @@ def clean_slopes(
     layer: Layer, crs: CRS, settings: Settings, warnings: list[str]
 ) -> tuple[pd.DataFrame, gpd.GeoDataFrame]:
     """The values that we use, and the user's columns with repaired shapes in `crs`. A hopeless shape is None."""
-    columns = _without_earlier_results(layer, settings, warnings)
+    columns = users_columns(layer, settings, warnings)
     cells = Cells(columns, layer.name, settings.columns, warnings, settings.input.decimal_mark)
     origin = cells.text("outline")
     slopes = pd.DataFrame(
@@ -62,28 +61,6 @@ def clean_slopes(
     shapes[mended] = repaired[~shapely.is_missing(repaired)]
     layer.notes.add(mended, Note.OUTLINE_REPAIRED)
     return slopes, gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=crs)
-
-
-def _without_earlier_results(layer: Layer, settings: Settings, warnings: list[str]) -> pd.DataFrame:
-    """What an earlier run worked out is worked out again, and is not kept as if it were the user's."""
-    columns = pd.DataFrame(layer.features.drop(columns="geometry"))
-    ours = {name[:letters]: name for name in LAYERS["slopes"].columns for letters in (SHAPEFILE_LETTERS, None)}
-    if "failure_source" not in [ours.get(name.lower()) for name in columns]:
-        return columns
-    columns = columns.rename(columns=lambda name: ours.get(name.lower(), name))
-    if "f_failure" in columns and (from_settings := columns.failure_source.isin(["settings"])).any():
-        columns["f_failure"] = columns.f_failure.mask(from_settings)
-        warnings.append(
-            f"{layer.name}: f_failure is worked out again for {count(from_settings.sum(), 'slope')} whose "
-            "failure_source is settings. To keep one that you typed, change that to column."
-        )
-    mapped = {name.lower() for name in settings.columns.model_dump().values() if name}
-    # A survey under one of our names was renamed to make room for the measure, and the settings still mean the survey.
-    surveys = {f"{name}_input": name for name in mapped & set(_SURVEYED) if f"{name}_input" in columns}
-    kept = (mapped | _READ_BACK) - set(surveys.values())
-    return columns[[name for name in columns if name not in LAYERS["slopes"].columns or name in kept]].rename(
-        columns=surveys
-    )
 
 
 def _unique_ids(given: pd.Series) -> pd.Series:

@@ -8,12 +8,12 @@ import pandas as pd
 import xlsxwriter
 from rich.cells import cell_len
 
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, count, listing
 from gis_risk.io.catalogue import COLUMNS, LAYERS
 from gis_risk.layers.unknown import chosen, is_left_out
 from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.place_names import chainage
-from gis_risk.present.spreadsheet import csv_text
+from gis_risk.present.spreadsheet import MAX_CELL_LETTERS, csv_text, cut_to_fit, fits_a_cell
 from gis_risk.present.text import assumptions
 from gis_risk.result import Result
 
@@ -30,12 +30,14 @@ class Field(NamedTuple):
     number_format: str = "General"
 
 
-def ranking_csv(result: Result, layer: str) -> str:
+def ranking_csv(result: Result, layer: str, warnings: list[str]) -> str:
     fields = _fields(result, layer)
+    if too_long := _too_long(fields):
+        warnings.append(f"{too_long}. The file has the whole text, but Excel will not open those rows properly.")
     return csv_text([[field.heading for field in fields], *_rows(fields)])
 
 
-def workbook(result: Result, first: str = "segments") -> bytes:
+def workbook(result: Result, first: str, warnings: list[str]) -> bytes:
     """Every table, opening at the `first`."""
     layers = ["segments", "slopes"]
     if result.plan is not None:
@@ -44,21 +46,36 @@ def workbook(result: Result, first: str = "segments") -> bytes:
         n_rows = len(getattr(result, layer))
         if n_rows > MAX_SHEET_ROWS:
             raise InputError(f"its {n_rows:,} {layer} are more than a sheet can hold. Export to a .csv file instead.")
+    sheets = {layer.capitalize(): _fields(result, layer) for layer in layers}
+    for title, fields in (sheets | {"Assumptions": _assumptions(result, [])}).items():
+        if too_long := _too_long(fields):
+            warnings.append(f"Sheet {title}: {too_long}. The text is cut short there, and is whole in the result.")
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
-        for layer in layers:
-            _add_sheet(book, layer.capitalize(), _fields(result, layer))
-        _add_sheet(book, "Assumptions", _assumptions(result), widest=120)
+        for title, fields in sheets.items():
+            _add_sheet(book, title, fields)
+        _add_sheet(book, "Assumptions", _assumptions(result, warnings), widest=120)
         book.get_worksheet_by_name(first.capitalize()).activate()
     return content.getvalue()
+
+
+def _too_long(fields: list[Field]) -> str:
+    """Words for the cells that Excel can't hold, if there are any."""
+    headings = [field.heading for field in fields for cell in field.cells if not fits_a_cell(cell)]
+    if not headings:
+        return ""
+    return (
+        f"Excel's limit of {MAX_CELL_LETTERS:,} characters is passed in {count(len(headings), 'cell')} of "
+        f"{listing(dict.fromkeys(headings))}"
+    )
 
 
 def _fields(result: Result, layer: str) -> list[Field]:
     table = _in_rank_order(result, layer)
     currency = result.settings.economy.currency if result.settings.economy else "money"
-    ours = [name for name in LAYERS[layer].columns if name in table]
+    ours = [name for name in LAYERS[layer].columns if name in table and name != "as_run"]
     ours.sort(key=lambda name: name != "rank")  # The rank first.
-    users = [name for name in table if name not in ours and name != "geometry"]
+    users = [name for name in table if name not in (*ours, "as_run", "geometry")]
     fields = [_our_field(name, table[name], currency) for name in ours]
     fields += [Field(name, _users_cells(table[name])) for name in users]
     # Columns that release 0.1.0 lacked go last, so that none of its own has moved in a spreadsheet.
@@ -107,12 +124,14 @@ def _cells(values: pd.Series) -> list[Any]:
 
 def _users_cells(values: pd.Series) -> list[Any]:
     """Numbers stay numbers, unless they are long ids: a spreadsheet keeps only 15 digits."""
+    if pd.api.types.infer_dtype(values.astype(object)) == "bytes":  # Such as a photo.
+        return [None if cell is None else f"({len(cell):,} bytes, in the result)" for cell in _cells(values)]
     is_long_id = pd.api.types.is_integer_dtype(values) and (values.abs() >= 10**15).any()
     is_number = pd.api.types.is_numeric_dtype(values) and not is_long_id
     return _cells(values if is_number else values.astype("string"))
 
 
-def _assumptions(result: Result) -> list[Field]:
+def _assumptions(result: Result, warnings: list[str]) -> list[Field]:
     segments, run = chosen(result.segments), result.run
     threatened = segments[segments.n_slopes > 0]
     described = segments if threatened.empty else threatened
@@ -120,7 +139,8 @@ def _assumptions(result: Result) -> list[Field]:
     lines = assumptions([name for name in ASSUMPTIONS if name in assumed])
     rows = [("assumed", line.strip(), None) for line in lines]
     rows.append(("empty cells", "An empty risk is unknown, or its road was left out. It is not zero.", None))
-    notes = pd.DataFrame(rows, columns=run.columns, dtype="string")
+    rows += [("warning", warning, None) for warning in warnings]
+    notes = pd.DataFrame(rows, columns=LAYERS["run"].columns, dtype="string")
     is_warning = run.name == "warning"
     table = pd.concat([notes, run[is_warning], run[~is_warning]])
     return [Field(COLUMNS[name].heading, _cells(table[name]), "@") for name in LAYERS["run"].columns]
@@ -150,6 +170,7 @@ def _add_sheet(book: xlsxwriter.Workbook, title: str, fields: list[Field], wides
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     """`write` would make formulas and links of some text, and even `write_string` takes <r>…</r> as raw markup."""
+    text = cut_to_fit(text)
     if text.startswith("<r>") and text.endswith("</r>"):
         parts = [text[0], text[1], text[2:]]  # Rich text is escaped, and needs three parts.
         if style:

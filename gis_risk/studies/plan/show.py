@@ -1,6 +1,7 @@
 """A plan in words, and its curve of risk against budget."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 _MOST_ROWS = 15
 
 
-def plan_text(result: Result) -> str:
+def plan_text(result: Result, more_warnings: Sequence[str] = ()) -> str:
     facts, plan = plan_facts(result), result.plan
     assert plan is not None
     lines = [
@@ -30,7 +31,7 @@ def plan_text(result: Result) -> str:
     totals = {"Deaths a year": "pll", "Loss a year": "loss", "Unacceptable slopes": "n_unacceptable"}
     rows = [(label, figure(facts[f"{key}_before"]), figure(facts[f"{key}_after"])) for label, key in totals.items()]
     lines += [*table([("", "Before", "After"), *rows], "<>>"), ""]
-    for note in plan_notes(result):
+    for note in (*plan_notes(result), *(f"Warning: {warning}" for warning in more_warnings)):
         lines += textwrap.wrap(plain(note), 110, break_on_hyphens=False, break_long_words=False)
     return "\n".join(lines)
 
