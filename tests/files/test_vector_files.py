@@ -110,6 +110,28 @@ def test_the_file_of_columns_is_missing(tmp_path, name, lost, is_zipped):
         roads(zipped(path.parent) if is_zipped else path)
 
 
+@pytest.mark.parametrize(
+    ("notes", "is_whole"), [(['"wet', "dry", "dry"], False), (['"wet\nin May"', '6" pipe', ""], True)]
+)
+def test_a_stray_quote_in_a_csv_of_shapes(tmp_path, notes, is_whole):
+    rows = [f'"{line.wkt}",{note}\n' for line, note in zip(lines().geometry, notes, strict=True)]
+    (tmp_path / "a.csv").write_text("".join(["WKT,note\n", *rows]))
+    settings = Settings(roads={"crs": "EPSG:4326"})
+    if is_whole:
+        assert_same_lines(read_layer(tmp_path / "a.csv", "roads", None, settings).features, lines())
+    else:
+        with pytest.raises(InputError, match="of its 3 shapes.*quote"):
+            read_layer(tmp_path / "a.csv", "roads", None, settings)
+
+
+def test_an_openstreetmap_file_cut_short(tmp_path):
+    nodes = '<node id="1" lon="9" lat="46"/><node id="2" lon="9.1" lat="46"/>'
+    way = '<way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way>'
+    (tmp_path / "a.osm").write_text(f'<osm version="0.6">{nodes}{way}')
+    with pytest.raises(InputError, match="damaged or cut short"):
+        roads(tmp_path / "a.osm")
+
+
 def test_a_dbf_of_another_shapefile(tmp_path):
     save(lines(5), tmp_path / "b.shp").with_suffix(".dbf").replace(tmp_path / "other")
     path = save(lines(3), tmp_path / "a.shp")

@@ -39,7 +39,8 @@ def read_rows(
     entries = gdal.list_layers(path)
     of_points = [name for name, entry in entries.items() if re.search("Point|Unknown", entry.geometry_type or "")]
     named = [name for name in of_points if name.lower() == (layer or usual_layer).lower()]
-    chosen = named if named or layer else [name for name in of_points if not name.startswith("risk_")]
+    offered = [name for name in of_points if not name.startswith("risk_") and not entries[name].is_spare]
+    chosen = named if named or layer else offered
     if len(chosen) != 1:
         raise InputError(
             f"{path}: it needs one layer of points, or one named {layer or usual_layer}. Its layers of points: "

@@ -1,6 +1,7 @@
 """Notice a file that is cut short or has a blank stretch. GDAL's fast reader just stops there, or gives empty rows."""
 
 import json
+import re
 import struct
 import zipfile
 from contextlib import suppress
@@ -12,9 +13,10 @@ from pyogrio.errors import DataLayerError
 from gis_risk.errors import InputError
 from gis_risk.io.vector.formats import SHAPEFILE, File
 
-_CHECKED_ON_OPENING = ("GeoJSON", "LIBKML", "OSM")
+_CHECKED_ON_OPENING = ("GeoJSON", "LIBKML")
 _GEODATABASE, _GDB_INDEX_HEADER_BYTES = "OpenFileGDB", 16
 _STATE_THEIR_ROWS = (_GEODATABASE, "FlatGeobuf")  # A GeoPackage's count may be stale, so it is no proof.
+_WKT = re.compile(rb"(?i)(POINT|STRING|POLYGON) ?Z?M? ?\(")
 _SHX_HEADER_BYTES, _SHAPE_HEADER_BYTES, _DBF_HEADER_BYTES = 100, 8, 32
 
 
@@ -51,6 +53,8 @@ def check_rows(name: str, file: File, driver: str, layer: str, n_rows: int) -> N
         raise damaged(name, str(error).rstrip(". ")) from None
     if file.ending == ".mif":
         _check_mid(name, file, n_rows)
+    if driver == "CSV":
+        _check_csv(name, file, n_rows)
     if driver in _STATE_THEIR_ROWS and n_rows < (n_stated := pyogrio.read_info(file.source, layer)["features"]):
         raise damaged(name, f"only {n_rows:,} of its {n_stated:,} rows can be read")
 
@@ -119,6 +123,16 @@ def _check_json_lines(name: str, file: File) -> None:
             json.loads(record)
         except ValueError:
             raise damaged(name, f"feature {row:,} is not whole") from None
+
+
+def _check_csv(name: str, file: File, n_rows: int) -> None:
+    """After a quote that isn't closed, GDAL takes the next lines for a part of that cell."""
+    n_shapes = sum(bool(_WKT.search(line)) for line in file.path.read_bytes().splitlines())
+    if n_rows < n_shapes:
+        raise InputError(
+            f"{name}: only {n_rows:,} of its {n_shapes:,} shapes can be read. Look for a quote that isn't closed, "
+            "or a last row that is cut short."
+        )
 
 
 def _check_mid(name: str, file: File, n_shapes: int) -> None:
