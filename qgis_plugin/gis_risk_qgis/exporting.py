@@ -1,14 +1,12 @@
-"""Hand the engine layers as QGIS shows them, which may differ from what their files hold."""
+"""Hand the engine vector layers as QGIS shows them, which may differ from what their files hold."""
 
 from __future__ import annotations
 
 import re
 from pathlib import Path
 
-from osgeo import gdal
 from qgis.core import (
     Qgis,
-    QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsFields,
     QgsGeometry,
@@ -16,7 +14,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
-    QgsRasterLayer,
     QgsVectorFileWriter,
     QgsWkbTypes,
 )
@@ -35,7 +32,7 @@ def export_features(
     if not source.sourceCrs().isValid():
         raise QgsProcessingException(f"{source.sourceName()}: it has no CRS. Assign one in the layer's properties.")
     # The engine's messages name the file, so it has the layer's name.
-    path = folder / role / f"{_file_name(source.sourceName())}.gpkg"
+    path = folder / role / f"{file_name(source.sourceName())}.gpkg"
     path.parent.mkdir()
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = "GPKG", role, "UTF-8"
@@ -58,7 +55,7 @@ def export_features(
     return path
 
 
-def _file_name(layer_name: str) -> str:
+def file_name(layer_name: str) -> str:
     return re.sub(r"[^\w -]", "_", layer_name)[:60] or "layer"
 
 
@@ -78,27 +75,3 @@ def _distinct(fields: QgsFields) -> QgsFields:
         field.setConstraints(type(field.constraints())())
         result.append(field)
     return result
-
-
-def dem_file(layer: QgsRasterLayer, folder: Path) -> Path:
-    """The DEM's own file, or a VRT of it with what was set in the project."""
-    if layer.providerType() != "gdal":
-        raise QgsProcessingException(f"{layer.name()}: the DEM must be a file. Export it as a GeoTIFF, and use that.")
-    provider, changes = layer.dataProvider(), {}
-    if layer.crs().isValid() and layer.crs() != provider.crs():
-        changes["outputSRS"] = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
-    declared = provider.sourceNoDataValue(1)
-    if voids := [void for void in provider.userNoDataValues(1) if not void.min() == void.max() == declared]:
-        if len(voids) > 1 or voids[0].min() != voids[0].max() or provider.sourceHasNoDataValue(1):
-            raise QgsProcessingException(
-                f"{layer.name()}: it has several no-data values. Export it as a GeoTIFF with one, and use that."
-            )
-        changes["noData"] = voids[0].min()
-    source = layer.source().split("|")[0]
-    if Path(source).is_file():
-        source = str(Path(source).resolve())
-        if not changes:
-            return Path(source)
-    path = folder / f"{_file_name(layer.name())}.vrt"
-    gdal.Translate(str(path), source, format="VRT", **changes)
-    return path

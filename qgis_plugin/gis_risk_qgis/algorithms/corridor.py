@@ -22,6 +22,7 @@ from qgis.core import (
 )
 
 from .. import engine, exporting, results
+from ..dem import dem_file
 from . import form
 from .base import number, show_text
 from .writes_result import WritesResult
@@ -96,7 +97,7 @@ class Corridor(WritesResult):
         dem = self.parameterAsRasterLayer(parameters, "DEM", context)
         if dem is None:
             raise QgsProcessingException(self.invalidRasterError(parameters, "DEM"))
-        self._dem = exporting.dem_file(dem, Path(QgsProcessingUtils.generateTempFilename("dem")).parent)
+        self._dem = dem_file(dem, Path(QgsProcessingUtils.generateTempFilename("dem")).parent)
         return True
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
