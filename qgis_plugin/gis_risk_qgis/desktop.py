@@ -7,17 +7,19 @@ from typing import Any
 
 import processing
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import Qgis, QgsApplication, QgsProcessingUtils, QgsProject
-from qgis.gui import QgsProcessingAlgorithmDialogBase
+from qgis.core import Qgis, QgsApplication, QgsProject
+from qgis.gui import QgsProcessingParametersGenerator
 from qgis.PyQt.QtCore import QEventLoop, QSize, Qt, QTimer
-from qgis.PyQt.QtWidgets import QAction, QApplication, QMessageBox, QPushButton
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDialog, QMessageBox, QPushButton
 
-from . import about, engine, installing, results
+from . import about, engine, installing
 from .algorithms.base import RUNNING
 from .panel import Panel
+from .prefill import likely_inputs
 from .provider import ALGORITHMS
 
 _MENU = "gis-risk"
+_FORM_SIZE_PX = QSize(1000, 700)  # Wide enough for the summary's table.
 
 
 class Desktop:
@@ -66,12 +68,11 @@ class Desktop:
                 return
             self._withdraw_offer()
         name = "setup" if is_setup else name
-        dialog = processing.createAlgorithmDialog(f"gisrisk:{name}", _likely_inputs() if name == "corridor" else {})
+        dialog = processing.createAlgorithmDialog(f"gisrisk:{name}", likely_inputs(name, QgsProject.instance()))
         # Python would otherwise collect a dialog that is still open.
         self._dialogs.append(dialog)
         dialog.destroyed.connect(partial(self._forget, dialog))
-        dialog.show()
-        dialog.resize(dialog.size().expandedTo(QSize(1000, 700)))  # Wide enough for the summary's table.
+        _show(dialog)
         if is_setup:
             dialog.runButton().click()
 
@@ -95,6 +96,14 @@ class Desktop:
         self._toolbar.deleteLater()
 
 
+def _show(form: Any) -> None:
+    """From QGIS 4.2 on, a form is no window itself. It lies in a dialog or in a dock, which `showWidget` shows."""
+    getattr(form, "showWidget", form.show)()
+    window = form.window()
+    if isinstance(window, QDialog):  # A docked form's window is QGIS's own, which keeps its size.
+        window.resize(window.size().expandedTo(_FORM_SIZE_PX))
+
+
 def _stop_algorithms() -> None:
     """A run or a dialog that outlived its provider would crash QGIS."""
     for feedback in list(RUNNING):
@@ -106,17 +115,13 @@ def _stop_algorithms() -> None:
         settling.exec()
         if not was_running:
             break
-    for dialog in QApplication.topLevelWidgets():
-        if isinstance(dialog, QgsProcessingAlgorithmDialogBase) and dialog.algorithm().id().startswith("gisrisk:"):
-            dialog.close()
+    for form in filter(_is_our_form, QApplication.allWidgets()):
+        form.reject()  # This also closes any dialog or dock around it.
+        form.close()
 
 
-def _likely_inputs() -> dict[str, str]:
-    """A layer of each kind that is no result."""
-    project, kinds = QgsProject.instance(), Qgis.ProcessingSourceType
-    choices = {
-        "ROADS": QgsProcessingUtils.compatibleVectorLayers(project, [kinds.VectorLine]),
-        "SLOPES": QgsProcessingUtils.compatibleVectorLayers(project, [kinds.VectorPolygon]),
-        "DEM": [layer for layer in QgsProcessingUtils.compatibleRasterLayers(project) if layer.bandCount() == 1],
-    }
-    return {name: one.id() for name, layers in choices.items() for one in layers[::-1] if not results.origin(one)[1]}
+def _is_our_form(widget: Any) -> bool:
+    """The form's own class has another name from QGIS 4.2 on, so it is known by what it can do."""
+    is_form = isinstance(widget, QgsProcessingParametersGenerator) and hasattr(widget, "runButton")
+    algorithm = widget.algorithm() if is_form else None
+    return algorithm is not None and algorithm.id().startswith("gisrisk:")

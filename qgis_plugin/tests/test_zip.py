@@ -36,5 +36,7 @@ def test_its_code_suits_python_3_9_and_both_versions_of_qt(files):
     for source in sources:
         ast.parse(source, feature_version=(3, 9))
         assert not re.search(r"PyQt[56]|exec_\(|(import|from) gis_risk\b", source)
+        # Processing's forms are no stable part of QGIS: 4.2 renames them.
+        assert not re.search(r"Algorithm(Dialog|Widget)Base|processing\.gui", source)
         # Qt 6 knows an enum's values only through the enum, as in Qt.Orientation.Horizontal.
         assert not re.findall(r"\bQ(?!gs|gis)\w+\.[A-Z]\w+\b(?![.\w:,]| =)(?<!SortOrder)", source)
