@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import Qgis, QgsExpression, QgsFeatureRequest, QgsGeometry, QgsVectorLayer
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
@@ -28,12 +26,13 @@ class Highlight:
 
     def show(self, segments: QgsVectorLayer, row: Row) -> None:
         self.clear()
-        path = results.origin(segments)[0]
-        shares = _features(path, "shares", "segment_id", [row.values["segment_id"]])
+        shares = _features(segments, "shares", "segment_id", [row.values["segment_id"]])
         line = segments.getFeature(row.feature_id).geometry()
         shapes = {"segments": [line.buffer(line.length() / 10, 6)]}
         for layer, key in (("impacts", "impact_id"), ("slopes", "slope_id")):
-            shapes[layer] = [one.geometry() for one in _features(path, layer, key, [share[key] for share in shares])]
+            shapes[layer] = [
+                one.geometry() for one in _features(segments, layer, key, [share[key] for share in shares])
+            ]
         for layer, group in shapes.items():
             kind = Qgis.GeometryType.Line if layer == "impacts" else Qgis.GeometryType.Polygon
             band = self.bands[layer] = QgsRubberBand(self._canvas, kind)
@@ -49,10 +48,10 @@ class Highlight:
         self._canvas.refresh()
 
 
-def _features(path: Path, name: str, key: str, values: list) -> list:
+def _features(segments: QgsVectorLayer, name: str, key: str, values: list) -> list:
     """Read from the file, since the user may have removed or filtered that layer."""
     if not values:
         return []
-    layer = QgsVectorLayer(results.uri(path, name), name, "ogr", QgsVectorLayer.LayerOptions(False))
+    layer = QgsVectorLayer(results.sibling_uri(segments, name), name, "ogr", QgsVectorLayer.LayerOptions(False))
     wanted = ", ".join(QgsExpression.quotedValue(value) for value in set(values))
     return list(layer.getFeatures(QgsFeatureRequest().setFilterExpression(f'"{key}" IN ({wanted})')))

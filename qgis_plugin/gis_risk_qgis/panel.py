@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProject, QgsTask, QgsVectorLayer, QgsVectorLayerFeatureSource
 from qgis.gui import QgsDockWidget, QgsMapCanvas
-from qgis.PyQt.QtCore import QModelIndex, Qt
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -40,7 +40,8 @@ class Panel(QgsDockWidget):
 
         self.result_box.activated.connect(self._read)
         self.class_box.activated.connect(self._filter)
-        self.table.selectionModel().currentRowChanged.connect(self._go_to)
+        # Not the current row: Qt makes the first row current when the table gets the focus, as when a dialog closes.
+        self.table.selectionModel().selectionChanged.connect(self._go_to)
         self.table.clicked.connect(self._go_to)
         self.visibilityChanged.connect(self._list_results)
         QgsProject.instance().layersAdded.connect(self._list_results)
@@ -129,10 +130,16 @@ class Panel(QgsDockWidget):
         self.class_box.setCurrentIndex(chosen)
         ranked = [row for row in rows if row.values["rank"] is not None]
         assumed = sorted({name for row in ranked for name in (row.values["assumed"] or "").split(", ") if name})
+        sources = {row.values["chainage_source"] for row in rows}
+        layer = self._layer()
+        is_filtered = bool(layer and layer.subsetString())
+        nothing = "" if is_filtered else "No segment has a known risk above zero."
         notes = [
+            "The layer has a filter, and segments that it hides are not listed." * is_filtered,
             f"Classes are provisional: built-in values stood in for {', '.join(assumed)}." * bool(assumed),
             f"Segments of unknown risk, which have no rank: {counts[None]:,}." * bool(counts[None]),
-            "Click a row for its map and sheet." if ranked else "No segment has a known risk above zero.",
+            "Chainage in italics is computed along the drawn road, so it is on no post." * ("computed" in sources),
+            "Click a row for its map and sheet." if ranked else nothing,
         ]
         self.note.setText(" ".join(filter(None, notes)))
         self._filter()
@@ -145,8 +152,12 @@ class Panel(QgsDockWidget):
         self.ranking.show([row for row in self._rows if row.values["risk_class"] in wanted])
         self.table.resizeColumnsToContents()
 
-    def _go_to(self, index: QModelIndex, *_: Any) -> None:
-        if index.isValid() and (layer := self._layer()):
-            row = self.ranking.rows[index.row()]
+    def _go_to(self, *_: Any) -> None:
+        selected = self.table.selectionModel().selectedRows()
+        if selected and (layer := self._layer()):
+            row = self.ranking.rows[selected[0].row()]
             self.highlight.show(layer, row)
-            self.sheet.show_segment(results.origin(layer)[0], row.values["segment_id"])
+            if results.is_on_disk(layer):
+                self.sheet.show_segment(results.origin(layer)[0], row.values["segment_id"])
+            else:
+                self.sheet.say(results.NOT_ON_DISK)

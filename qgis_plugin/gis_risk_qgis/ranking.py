@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from qgis.core import Qgis, QgsFeatureRequest, QgsVariantUtils, QgsVectorLayerFeatureSource
+from qgis.core import Qgis, QgsFeature, QgsFeatureRequest, QgsVariantUtils, QgsVectorLayerFeatureSource
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QFont
 
 # The class, or None for unknown: its label, and the colour that the result's own style gives it.
 CLASSES = {
@@ -25,6 +25,8 @@ _HEADINGS = {
     "top_slope_id": "Worst slope",
     "n_unassessed": "Not assessed",
 }
+_NEEDED = (*_HEADINGS, "segment_id", "assumed")
+_ONLY_IN_NEWER_RESULTS = ("branch", "chainage_source", "left_out")
 
 
 class Row(NamedTuple):
@@ -34,14 +36,25 @@ class Row(NamedTuple):
 
 def read_rows(source: QgsVectorLayerFeatureSource) -> list[Row]:
     """Every segment that has a rank, or whose risk is unknown. This may run in any thread."""
+    columns = source.fields().names()
+    if missing := [name for name in _NEEDED if name not in columns]:
+        raise ValueError(f"its segments have no column {', '.join(missing)}. Run the ranking again.")
     request = QgsFeatureRequest().setFilterExpression('"rank" IS NOT NULL OR risk_class IS NULL')
     request.setFlags(Qgis.FeatureRequestFlag.NoGeometry)
-    names = [*_HEADINGS, "segment_id", "assumed"]
-    return [
-        Row(feature.id(), {name: None if QgsVariantUtils.isNull(feature[name]) else feature[name] for name in names})
-        for feature in source.getFeatures(request)
-        if not feature.attributeMap().get("left_out")  # A file of format 1 lacks the column.
-    ]
+    rows = [_row(feature, columns) for feature in source.getFeatures(request)]
+    return [row for row in rows if not row.values["left_out"]]  # Left out on purpose, which is not unknown.
+
+
+def _row(feature: QgsFeature, columns: list[str]) -> Row:
+    values: dict[str, Any] = dict.fromkeys((*_NEEDED, *_ONLY_IN_NEWER_RESULTS))
+    for name in values.keys() & columns:
+        if not QgsVariantUtils.isNull(feature[name]):
+            values[name] = feature[name]
+    if values["risk_class"] not in CLASSES:
+        raise ValueError(f'segment {values["segment_id"]} has "{values["risk_class"]}", which is no risk class.')
+    if values["branch"]:
+        values["route"] = f"{values['route']} ({values['branch']})"
+    return Row(feature.id(), values)
 
 
 class Ranking(QAbstractTableModel):
@@ -75,7 +88,12 @@ class Ranking(QAbstractTableModel):
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         name = list(_HEADINGS)[index.column()]
-        value = self.rows[index.row()].values[name]
+        values = self.rows[index.row()].values
+        value = values[name]
+        if role == Qt.ItemDataRole.FontRole and name == "from_m":
+            font = QFont()
+            font.setItalic(values["chainage_source"] == "computed")
+            return font
         if role == Qt.ItemDataRole.DecorationRole and name == "risk_class":
             return QColor(CLASSES[value][1])
         return _shown(name, value) if role == Qt.ItemDataRole.DisplayRole else None

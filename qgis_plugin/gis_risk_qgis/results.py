@@ -3,27 +3,46 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsDataProvider,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeedback,
     QgsProject,
     QgsProviderRegistry,
     QgsVectorLayer,
 )
 
 MAP_LAYERS = {"segments": "Road segments", "impacts": "Debris paths", "slopes": "Slopes"}  # From the top down.
+NOT_ON_DISK = "This result is not a plain file. Unzip or download its GeoPackage, and open that."
 
 
 def uri(path: Path, name: str) -> str:
     return f"{path.as_posix()}|layername=risk_{name}"
 
 
+def _source_parts(layer: QgsMapLayer) -> dict[str, Any]:
+    return QgsProviderRegistry.instance().decodeUri("ogr", layer.source()) if layer.providerType() == "ogr" else {}
+
+
+def sibling_uri(layer: QgsVectorLayer, name: str) -> str:
+    """Another layer of the same result, with no filter. The result may be in a zip."""
+    parts = _source_parts(layer)
+    file = {key: parts[key] for key in ("vsiPrefix", "path", "vsiSuffix") if parts.get(key)}
+    return QgsProviderRegistry.instance().encodeUri("ogr", {**file, "layerName": f"risk_{name}"})
+
+
+def is_on_disk(layer: QgsVectorLayer) -> bool:
+    """QGIS also opens a file that is zipped or on a server. The engine reads a result only as a plain file."""
+    return not _source_parts(layer).get("vsiPrefix") and origin(layer)[0].is_file()
+
+
 def origin(layer: QgsVectorLayer) -> tuple[Path, str]:
     """The file behind a layer, and which of a result's layers it is: `segments`, say, or "" for none."""
-    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source()) if layer.providerType() == "ogr" else {}
+    parts = _source_parts(layer)
     name = parts.get("layerName") or ""
     return Path(parts.get("path") or "").resolve(), name[len("risk_") :] if name.startswith("risk_") else ""
 
@@ -41,16 +60,22 @@ def check_not_being_edited(project: QgsProject | None, path: Path) -> None:
             )
 
 
-def refresh(project: QgsProject | None, path: Path) -> None:
+def refresh(project: QgsProject | None, path: Path, feedback: QgsProcessingFeedback) -> None:
     """Show a new result in the layers of the old one, which keep their place and style."""
+    if project is None:
+        return
+    in_file = {one.name() for one in QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))}
     for layer in loaded(project, path):
+        # A new run takes out the old plan, and one with no prices the delays. Reloading those would be an error.
+        if _source_parts(layer)["layerName"] not in in_file:
+            feedback.pushInfo(f"{layer.name()} was taken off the map, since the new result has no such layer.")
+            project.removeMapLayer(layer)
+            continue
         layer.removeSelection()
         layer.reload()
         # Reloading alone keeps the old fields and CRS.
         layer.setDataSource(layer.source(), layer.name(), "ogr", QgsDataProvider.ProviderOptions())
         layer.triggerRepaint()
-        if project and origin(layer)[1].startswith("plan") and not layer.isValid():
-            project.removeMapLayer(layer)  # A new run takes the old plan out of the file.
 
 
 def add_on_completion(

@@ -37,13 +37,16 @@ class SheetView(QTextBrowser):
         self._task = self._showing = None
         self.hide()
 
+    def say(self, text: str) -> None:
+        self.setPlainText(text)
+        self.show()
+
     def show_segment(self, result: Path, segment_id: str) -> None:
         if self._showing == (result, segment_id):
             return
         self.forget()
         self._showing, self._feedback = (result, segment_id), QgsProcessingFeedback()
-        self.setPlainText("Working out the sheet…")
-        self.show()
+        self.say("Working out the sheet…")
         page = Path(QgsProcessingUtils.generateTempFilename("sheet.html"))
         write = partial(
             _written, ["explain", "--layer=segments", "-o", page, "--", result, segment_id], page, self._feedback

@@ -8,13 +8,15 @@ from gis_risk_qgis import results
 from gis_risk_qgis.panel import Panel
 from qgis.core import (
     QgsProcessingException,
+    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, Qt
+from qgis.PyQt.QtGui import QFocusEvent
 
 
 def test_running_again_refreshes_one_styled_group_and_keeps_the_corridor(project, sample, tmp_path):
@@ -99,3 +101,44 @@ def test_the_panel_sorts_filters_and_shows_a_segment(project, expected, column, 
     project.removeMapLayer(segments)
     assert panel.ranking.rows == [] and panel.highlight.bands == {}
     panel.disconnect_from_project()
+
+
+@pytest.fixture
+def canvas():
+    return QgsMapCanvas()
+
+
+@pytest.fixture
+def panel(canvas):
+    panel = Panel(canvas)
+    panel.show()
+    yield panel
+    panel.disconnect_from_project()
+
+
+def test_getting_the_focus_back_from_a_dialog_leaves_the_map_alone(project, expected, canvas, panel, app, wait_until):
+    project.addMapLayer(QgsVectorLayer(results.uri(expected, "segments")))
+    wait_until(lambda: panel.ranking.rows)
+    before = canvas.extent()
+    app.sendEvent(panel.table, QFocusEvent(QEvent.Type.FocusIn, Qt.FocusReason.ActiveWindowFocusReason))
+    assert panel.table.currentIndex().row() == 0
+    assert canvas.extent() == before and panel.highlight.bands == {}
+
+
+def test_a_filter_that_hides_every_segment_is_not_taken_for_no_risk(project, expected, panel, wait_until):
+    project.addMapLayer(QgsVectorLayer(f"{results.uri(expected, 'segments')}|subset=rank < 0"))
+    wait_until(lambda: "Reading" not in panel.note.text())
+    assert "has a filter" in panel.note.text() and "No segment" not in panel.note.text()
+
+
+def test_a_zipped_result_is_shown_and_must_be_unzipped_for_more(project, expected, panel, tmp_path, wait_until):
+    archive = shutil.make_archive(tmp_path / "sent", "zip", expected.parent, expected.name)
+    segments = project.addMapLayer(QgsVectorLayer(f"/vsizip/{archive}/{expected.name}|layername=risk_segments"))
+    wait_until(lambda: panel.ranking.rows)
+    panel.table.selectRow(0)
+    assert panel.highlight.bands["slopes"].size() == next(segments.getFeatures("rank = 1"))["n_slopes"]
+    assert "Unzip" in panel.sheet.toPlainText()
+    feedback = QgsProcessingFeedback()
+    with pytest.raises(QgsProcessingException):
+        processing.run("gisrisk:export", {"RESULT": segments, "OUTPUT": "TEMPORARY_OUTPUT"}, feedback=feedback)
+    assert "Unzip" in feedback.textLog()

@@ -4,6 +4,8 @@ import shutil
 from pathlib import Path
 
 import processing
+from gis_risk_qgis import results
+from qgis.core import QgsVectorLayer
 
 
 def test_the_plan_joins_its_results_group_until_the_next_run(project, sample, column, tmp_path):
@@ -16,8 +18,14 @@ def test_the_plan_joins_its_results_group_until_the_next_run(project, sample, co
     assert project.mapLayersByName("Plan")[0].renderer().type() == "RuleRenderer"
     assert column(run["OUTPUT"], "plan", "decision")["S06"] == "excluded"
 
-    processing.runAndLoadResults("gisrisk:corridor", dict(run))
-    assert not project.mapLayersByName("Plan")
+    project.addMapLayers([QgsVectorLayer(results.uri(tmp_path / "risk.gpkg", name), name) for name in ("delays", "fn")])
+    errors = []
+    for layer in project.mapLayers().values():
+        assert layer.isValid()
+        layer.raiseError.connect(errors.append)
+    processing.runAndLoadResults("gisrisk:corridor", run | {"SETTINGS": None})  # With no prices, there are no delays.
+    names = sorted(layer.name() for layer in project.mapLayers().values())
+    assert names == ["Debris paths", "Road segments", "Slopes", "fn"] and errors == []
 
 
 def test_a_file_in_gives_the_commands_plan(command, expected, sample, column, tmp_path):

@@ -96,7 +96,9 @@ class ReadsResult(Algorithm):
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         layer = self.parameterAsVectorLayer(parameters, "RESULT", context)
-        if layer is None or not results.origin(layer)[0].is_file():
+        if layer is not None and results.origin(layer)[1] and not results.is_on_disk(layer):
+            raise QgsProcessingException(f"{layer.name()}: {results.NOT_ON_DISK}")
+        if layer is None or not results.is_on_disk(layer):
             raise QgsProcessingException("Choose a layer or a file that Rank roads by landslide risk made.")
         self.result = results.origin(layer)[0]
         return True

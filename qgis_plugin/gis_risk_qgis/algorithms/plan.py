@@ -74,7 +74,7 @@ class Plan(ReadsResult, WritesResult):
         return {"OUTPUT": str(self.output), "RISK_PLAN": results.uri(self.output, "plan"), **self.result_outputs()}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        results.refresh(context.project(), self.output)
+        results.refresh(context.project(), self.output, feedback)
         if self._wanted_on_map:
             results.add_on_completion(context, self.output, [], {"plan": "Plan", **results.MAP_LAYERS})
         return {}

@@ -38,7 +38,7 @@ class WritesResult(Algorithm):
         return []
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        results.refresh(context.project(), self.output)
+        results.refresh(context.project(), self.output, feedback)
         if self._wanted_on_map:
             results.add_on_completion(context, self.output, self.layers_below())
         return {}
