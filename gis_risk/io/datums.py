@@ -43,11 +43,13 @@ def check_datums(source: Side, target: Side, xy: np.ndarray) -> None:
     misses = [(_miss_m(point, guessed, crs, target.crs), source, crs) for crs in _namesakes(source.crs, place)]
     misses += [(_miss_m(point, guessed, source.crs, crs), target, crs) for crs in _namesakes(target.crs, place)]
     if misses := [miss for miss in misses if np.isfinite(miss[0])]:
-        miss_m, lost, likely = min(misses, key=lambda miss: miss[0])
+        miss_m, lost, _ = min(misses, key=lambda miss: miss[0])
         if miss_m <= _NEAR_M:
             return
-        harm, code = f"about {miss_m:.0f} m", ":".join(likely.to_authority())
-        fix = f"If it is in {likely.name}, give {code} as {lost.setting}."
+        # Several datums may share an ellipsoid and a region. Only the data's maker knows which is meant.
+        likely = [f"{crs.name} (EPSG:{crs.to_epsg()})" for _, side, crs in misses if side is lost]
+        harm = f"about {miss_m:.0f} m" + (" or more" if len(likely) > 1 else "")
+        fix = f"It may be in {' or '.join(likely)}. Check that, and give the code as {lost.setting}."
     elif np.allclose(_radii_m(source.crs), _radii_m(target.crs), rtol=0, atol=0.5):
         return  # They are taken to be on one datum, or on two modern ones.
     else:
