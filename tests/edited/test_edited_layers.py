@@ -145,6 +145,22 @@ def test_a_field_with_the_name_of_a_column_that_the_run_lacked_is_still_the_user
     assert "pll_p05" not in slopes and set(slopes.pll_p05_input) == {"mine"}
 
 
+def test_a_field_named_geometry_is_kept_beside_the_shapes(edited):
+    script = "ALTER TABLE {} ADD geometry TEXT DEFAULT 'convex'"
+    result = read_as_computed(edited(";".join(map(script.format, ["risk_slopes", "risk_fn"]))))
+    assert set(result.slopes.geometry_input) == set(result.fn.geometry_input) == {"convex"}
+    assert result.edit_warnings == []
+
+
+def test_an_index_on_an_added_field_does_not_stop_a_new_result(edited, original):
+    path = edited(
+        "ALTER TABLE risk_slopes ADD seen TEXT; CREATE INDEX by_seen ON risk_slopes (seen);"
+        "CREATE INDEX by_kind ON risk_slopes (kind)"
+    )
+    gis_risk.read_result(original).write(path, overwrite=True)
+    assert rows(path, "SELECT name FROM sqlite_master WHERE name GLOB 'by_*'") == [("by_kind",)]
+
+
 def test_a_name_in_capitals_is_no_edit(edited):
     assert read_as_computed(edited("ALTER TABLE risk_slopes RENAME pll TO PLL")).edit_warnings == []
 

@@ -141,9 +141,11 @@ def test_a_segments_sheet_has_its_slopes_notes(sheet):
 
 def test_a_result_whose_slopes_were_edited_is_not_explained_from_the_wrong_row(assess, command, tmp_path):
     assess(None, [slope(-100), slope(100, width=40)]).write(tmp_path / "out.gpkg")
+    before = command("explain", "out.gpkg", "2").out
     with closing(sqlite3.connect(tmp_path / "out.gpkg")) as db, db:
         db.execute("DELETE FROM risk_slopes WHERE slope_id = '1'")
-    assert "removed or renamed since the run" in command("explain", "out.gpkg", "2").err
+    warning, after = command("explain", "out.gpkg", "2").out.split("\n", 1)
+    assert "1 row (1) deleted" in warning and after == before
 
 
 @pytest.mark.parametrize(

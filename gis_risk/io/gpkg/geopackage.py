@@ -22,7 +22,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from gis_risk.errors import InputError
 from gis_risk.executors import threads
-from gis_risk.io.catalogue import LAYERS, with_format_2_columns, with_our_types
+from gis_risk.io.catalogue import LAYERS, free_name, with_format_2_columns, with_our_types
 from gis_risk.io.cells.values import as_text
 from gis_risk.io.gpkg import merge, styles
 from gis_risk.io.gpkg.staging import staging_file
@@ -97,13 +97,19 @@ def _read_layer(source: str, name: str) -> pd.DataFrame:
     ours = LAYERS[name].names.split()
     # To a GeoPackage, a name in capitals is the same name.
     table = table.rename(columns=lambda column: column.lower() if column.lower() in ours else column)
-    if theirs := [column for column in table if column not in (*LAYERS[name].columns, "geometry")]:
-        _, fields = pyogrio.read_arrow(source, layer=f"risk_{name}", columns=theirs, read_geometry=False)
-        for column, cells in zip(fields.column_names, fields.columns, strict=True):
-            if pa.types.is_date(cells.type) or pa.types.is_binary(cells.type):
-                table[column] = pd.arrays.ArrowExtensionArray(cells)
-            elif cells.null_count and (pa.types.is_integer(cells.type) or pa.types.is_boolean(cells.type)):
-                table[column] = pd.Series(pd.arrays.ArrowExtensionArray(cells)).convert_dtypes()
+    theirs = [column for column in table if column not in LAYERS[name].columns]
+    if not theirs:
+        return table
+    _, fields = pyogrio.read_arrow(source, layer=f"risk_{name}", columns=theirs, read_geometry=False)
+    for column, cells in zip(fields.column_names, fields.columns, strict=True):
+        exact = pd.Series(pd.arrays.ArrowExtensionArray(cells))
+        if column == "geometry":  # The shapes have taken that name.
+            table = table.drop(columns=[] if LAYERS[name].geometry else [column])
+            table[free_name(column, {taken.lower() for taken in (*table, column)})] = exact
+        elif pa.types.is_date(cells.type) or pa.types.is_binary(cells.type):
+            table[column] = exact
+        elif cells.null_count and (pa.types.is_integer(cells.type) or pa.types.is_boolean(cells.type)):
+            table[column] = exact.convert_dtypes()
     return table
 
 

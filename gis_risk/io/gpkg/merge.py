@@ -22,7 +22,7 @@ def replace_tables(db: sqlite3.Connection, tables: Sequence[str]) -> None:
     for table in staged:
         _copy(db, table)
         for definition in additions[table]:
-            db.execute(definition)
+            _restore(db, definition)
     for table in tables:
         _forget_what_is_gone(db, table)
     create_styles_table(db)
@@ -77,6 +77,15 @@ def _users_additions(db: sqlite3.Connection, table: str) -> list[str]:
     query = """SELECT sql FROM main.sqlite_master WHERE type IN ('index', 'trigger') AND lower(tbl_name) = ?
         AND sql NOTNULL AND name NOT GLOB 'rtree_*' AND name NOT GLOB 'trigger_*_feature_count_*'"""
     return [definition for (definition,) in db.execute(query, (table,))]
+
+
+def _restore(db: sqlite3.Connection, definition: str) -> None:
+    """An index on a field that the new table lacks goes with that field."""
+    try:
+        db.execute(definition)
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode != sqlite3.SQLITE_ERROR:  # The fault is not in the statement, as with a full disk.
+            raise
 
 
 def _forget_what_is_gone(db: sqlite3.Connection, table: str) -> None:
