@@ -45,7 +45,7 @@ def plan(
             assessed = opened.as_computed()
         check_target(output, overwrite)
         settings = plan_settings(assessed, result, config, changes or [])
-        table = read_measures(measures, settings.input)
+        table = read_measures(measures, settings.input, settings.economy.currency if settings.economy else None)
         decided = decisions(assessed.slopes, _decided(commit or [], exclude or []))
         report("Pricing", 0.05)
         priced = with_prices(assessed, settings)

@@ -139,3 +139,23 @@ def test_rows_that_cannot_be_used_are_reported_and_change_nothing(daily):
 def test_a_table_that_cannot_be_used(daily, text, words):
     with pytest.raises(gis_risk.InputError, match=f"counts.csv.*{words}"):
         daily(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "route,Direction,aadt\nN 5,EB,1500\nN 5,WB,1500",
+        "route,Richtung,aadt\nN 5,1,1800\nN 5,2,1200",
+        "route,dir,aadt\nN 5,E,1500\nN 5,W,1500\nN 5,Both,3000",
+        "route,dir,lane,aadt\nN 5,E,1,750\nN 5,E,2,750\nN 5,W,1,1500",
+        "road_id,direction,aadt\n7,+,1500\n7,-,1500\n8,,3000",
+    ],
+)
+def test_directions_and_lanes_add_up(daily, text):
+    assert daily(text)[0] == [3, 3]
+
+
+def test_equal_counts_that_may_be_two_halves(daily):
+    with pytest.raises(gis_risk.InputError, match="same count, but differ in Heading"):
+        daily("route,Heading,aadt\nN 5,up,1500\nN 5,down,1500")
+    assert "only one direction is counted" in daily("route,direction,aadt\nN 5,E,1500")[1]

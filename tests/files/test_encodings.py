@@ -98,7 +98,7 @@ def test_text_that_fits_no_encoding_is_refused(read, setting, words):
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize("word", ["plain", "Süd"])
 def test_utf_16_with_no_mark_is_refused_and_not_misread(read, word, encoding):
-    with pytest.raises(InputError, match="t.csv: no row of it is a header"):
+    with pytest.raises(InputError, match="t.csv: .*UTF-16 with no mark"):
         read(table_of([word]).encode(encoding))
 
 

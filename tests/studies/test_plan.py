@@ -186,8 +186,8 @@ def test_a_round_budget_buys_a_round_cost(plan):
 
 
 def test_a_misspelt_cost_is_not_taken_for_none(tmp_path):
-    (tmp_path / "m.csv").write_text("measure,cost,cost_per_metre,life_years,failure_factor\nNails,5,900,20,0.1")
-    with pytest.raises(gis_risk.InputError, match="cost_per_metre meant as cost_per_m[?]"):
+    (tmp_path / "m.csv").write_text("measure,cost,cots_per_m,life_years,failure_factor\nNails,5,900,20,0.1")
+    with pytest.raises(gis_risk.InputError, match="cots_per_m meant as cost_per_m[?]"):
         read_measures(tmp_path / "m.csv", gis_risk.Settings().input)
 
 

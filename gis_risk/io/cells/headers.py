@@ -1,12 +1,12 @@
 """Pick the columns of a table of records, whose headers are as free as `Total Precip (mm)`."""
 
-import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 
 from gis_risk.errors import InputError, listing, suggestion
+from gis_risk.io.cells.names import name_key
 from gis_risk.io.cells.tables import read_table
-from gis_risk.io.cells.values import Cells, name_key
+from gis_risk.io.cells.values import Cells
 from gis_risk.settings.base import Section
 from gis_risk.settings.inputs import Input
 
@@ -18,12 +18,12 @@ def read_cells(path: Path, names: Collection[str | None], options: Input, warnin
     is_summary = table.iloc[:, 0].astype(str).str.fullmatch(_SUMMARY)
     if is_summary.any():
         warnings.append(f"{path}: rows that sum up the others are left out: {listing(table.index[is_summary] + 1)}.")
-    return Cells(table[~is_summary], str(path), Section(), warnings, options.decimal_mark)
+    return Cells(table[~is_summary], str(path), Section(), warnings, options.decimal_mark, may_be_cut=False)
 
 
 def words_of(header: str) -> list[str]:
     """`Volume (10⁶ m³)` is volume, 106, m3."""
-    return name_key(unicodedata.normalize("NFKC", header)).split("_")
+    return name_key(header).split("_")
 
 
 def pick(cells: Cells, option: str, given: str | None, candidates: list[str]) -> str | None:

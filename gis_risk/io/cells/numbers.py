@@ -10,7 +10,9 @@ LENGTH_UNITS = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
     **dict.fromkeys(("ft", "feet", "foot", "'"), FOOT_M),
     **dict.fromkeys(("mi", "mile", "miles"), MILE_M),
-    "km": 1000.0,
+    **dict.fromkeys(("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"), 1000.0),
+    **dict.fromkeys(("yd", "yard", "yards"), 3 * FOOT_M),
+    "cm": 0.01,
 }
 NO_DATA = (-999, -9999, -99999)
 _NUMBER_AND_UNIT = re.compile(r"([-+]?)([\d.,]*\d(?:[ '][\d.,]*\d)*|\d+[.,])(e[-+]?\d+)? ?(\D.*)?")

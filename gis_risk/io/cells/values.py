@@ -1,30 +1,19 @@
 """Find a table's columns, and turn their cells into numbers, switches and text. Unreadable is unknown, never zero."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from gis_risk.errors import InputError, count, listing, suggestion
-from gis_risk.io.cells import numbers
+from gis_risk.io.cells import names, numbers
+from gis_risk.io.cells.names import letters_of, name_key
 from gis_risk.io.cells.numbers import Quantity
+from gis_risk.io.cells.words import NO, NOTHING, YES
 from gis_risk.settings.base import Section
 
-YES = {"yes", "y", "true", "t", "1", "1.0", "-1"}
-NO = {"no", "n", "false", "f", "0", "0.0", "none"}
 SHAPEFILE_LETTERS = 10
-
-
-def name_key(name: str) -> str:
-    """`Speed (km/h)`, `SPEED_KM_H` and `speed km/h` are one name."""
-    return "_".join(re.findall(r"[^\W_]+", name.casefold()))
-
-
-def with_units(names: Iterable[str], quantity: Quantity) -> list[str]:
-    """Each name followed by each of the quantity's units, as in `width_ft`."""
-    return [name_key(f"{name} {unit}") for name in names for unit in quantity.units if name_key(unit)]
 
 
 @dataclass
@@ -37,26 +26,59 @@ class Cells:
     warnings: list[str]  # What can't be read is counted here.
     decimal_mark: str | None = None
     mapping_name: str = "columns"
+    may_be_cut: bool = True  # Any layer may once have been a shapefile. A CSV file or a workbook has whole names.
+    found: dict[str, dict[str, str]] = field(default_factory=dict)  # By our name: each column, and its spelling.
 
     def find(self, name: str, *aliases: str, only_if_mapped: bool = False) -> list[str]:
         """The user's columns for `name`, the first choice first."""
         mapped = getattr(self.mapping, name, None)
-        if mapped is not None:
-            found = self._named(mapped)
-            if not found:
-                advice = suggestion(mapped, [column for column in self.table.columns if column != "geometry"])
-                raise InputError(f"{self.source}: it has no column {mapped} for {self.mapping_name}.{name}. {advice}")
-            return found
-        found = [] if only_if_mapped else [column for one in (name, *aliases) for column in self._named(one)]
-        return list(dict.fromkeys(found))
+        spellings = [mapped] if mapped is not None else [] if only_if_mapped else [name, *aliases]
+        found = self._named(spellings)
+        if mapped is not None and not found:
+            advice = suggestion(mapped, [column for column in self.table.columns if column != "geometry"])
+            raise InputError(f"{self.source}: it has no column {mapped} for {self.mapping_name}.{name}. {advice}")
+        self.found.setdefault(name, {}).update(found)
+        return list(found)
 
-    def _named(self, name: str) -> list[str]:
-        if name in self.table.columns:
-            return [name]
-        for key in (name_key(name), name_key(name[:SHAPEFILE_LETTERS])):
-            if found := [column for column in self.table.columns if key and name_key(column) == key]:
-                return found[:1]
-        return []
+    def _named(self, spellings: list[str]) -> dict[str, str]:
+        """Each column that has one of the spellings, whatever its case and punctuation."""
+        columns = list(reversed(self.table.columns))  # So that the first of two wins.
+        by_key = {name_key(column): column for column in columns}
+        by_letters = {letters_of(column): column for column in columns}
+        cut = {column.casefold(): column for column in columns if len(column) == SHAPEFILE_LETTERS and self.may_be_cut}
+        found: dict[str, str] = {}
+        for spelling in spellings:
+            if spelling in self.table.columns:
+                found.setdefault(spelling, spelling)
+            elif name_key(spelling) and letters_of(spelling) in by_letters:
+                found.setdefault(by_key.get(name_key(spelling), by_letters[letters_of(spelling)]), spelling)
+        for spelling in spellings:
+            column = cut.get(spelling[:SHAPEFILE_LETTERS].casefold())
+            if column and spelling not in found.values():
+                found.setdefault(column, spelling)
+        return found
+
+    def unused(self) -> list[str]:
+        """The columns that have values, and that nothing has asked for so far."""
+        used = {"geometry", *(column for columns in self.found.values() for column in columns)}
+        return [name for name in self.table.columns if name not in used and as_text(self.table[name]).notna().any()]
+
+    def name_unused(self, advice: str = "") -> None:
+        """For a table that is kept only for us, once it is read."""
+        if unused := self.unused():
+            self.warnings.append(f"{self.source}: these columns were not used: {listing(unused, 30)}. {advice}".strip())
+
+    def name_near_misses(self, hints: Mapping[str, Collection[str]]) -> None:
+        """For a layer, once it is read. `hints` has words that suggest each of our names."""
+        used = {column for columns in self.found.values() for column in columns}
+        others = [column for column in self.table.columns if column not in used]
+        for name, words in hints.items():
+            alike = [] if self.found.get(name) else [one for one in others if names.looks_like(one, name, words)]
+            if alike := [column for column in alike if as_text(self.table[column]).notna().any()]:
+                self.warnings.append(
+                    f"{self.source}: it has no column {name}, and did not use {listing(alike)}. If that is meant, "
+                    f"name it as {self.mapping_name}.{name}."
+                )
 
     def text(self, name: str, *aliases: str) -> pd.Series:
         result = pd.Series(None, index=self.table.index, dtype=object)
@@ -64,26 +86,73 @@ class Cells:
             result = result.where(result.notna(), as_text(self.table[column]))
         return result
 
-    def switch(self, name: str, default: bool, other_words: bool | None = None) -> np.ndarray:
-        """`other_words` is what a word that is neither yes nor no means, as `viaduct` does for a bridge."""
-        words = self.text(name).map(str.lower, na_action="ignore")
-        words = words.where(~words.isin(("-", "n/a", "na", "null", "unknown", *map(str, numbers.NO_DATA))))
-        is_other = (words.notna() & ~words.isin(YES | NO)).to_numpy()
-        if other_words is None and is_other.any():
-            self.report(self.find(name)[0], is_other)
-        otherwise = np.where(is_other, default if other_words is None else other_words, default)
-        return np.where(words.isin(YES | NO), words.isin(YES), otherwise)
+    def label(self, name: str, *aliases: str) -> pd.Series:
+        """Text that names a thing. Roads whose route is `<Null>` are not one route."""
+        result = pd.Series(None, index=self.table.index, dtype=object)
+        for column in self.find(name, *aliases):
+            words = as_text(self.table[column])
+            result = result.where(result.notna(), words.where(~lower_case(words).isin(NOTHING), None))
+        return result
+
+    def switch(self, name: str, default: bool, yes: Collection[str] = (), no: Collection[str] = ()) -> np.ndarray:
+        """`yes` and `no` are this column's own words for them. Any other word is reported, and gets the `default`."""
+        words = lower_case(self.label(name)).str.replace(r"^(-?\d+)[.,]0+$", r"\1", regex=True)
+        is_yes = words.isin({*YES, *yes}).to_numpy()
+        is_no = words.isin({*NO, *no}).to_numpy()
+        is_numeral = words.str.fullmatch(r"-?\d+", na=False).to_numpy(bool)
+        if (is_numeral & ~is_yes & ~is_no).any():  # Beside a 2 or a 3, a 1 is a code that could mean anything.
+            is_yes = is_yes & ~is_numeral
+        for column in self.find(name):
+            self.report(column, words.notna().to_numpy() & ~is_yes & ~is_no, "yes" if default else "no")
+        return np.where(is_yes | is_no, is_yes, default)
 
     def number(
-        self, name: str, quantity: Quantity, *aliases: str, only_if_mapped: bool = False, unit: float | None = None
+        self,
+        name: str,
+        quantity: Quantity,
+        *aliases: str,
+        only_if_mapped: bool = False,
+        unit: float | None = None,
+        unstated_unit: float = 1.0,
     ) -> np.ndarray:
-        """A bare number is in `unit`, or else in the unit that its column's name gives, or else in ours."""
+        """A bare number is in `unit`, or else in the unit that its column's name gives, or else in `unstated_unit`."""
         result = np.full(len(self.table), np.nan)
-        for column in self.find(name, *aliases, only_if_mapped=only_if_mapped):
-            values, filled = self._numbers(column, quantity, unit or _unit_in(column, quantity))
+        for column in self.find(*names.in_any_unit([name, *aliases], quantity), only_if_mapped=only_if_mapped):
+            if unit is None:
+                self._check_name(column, quantity)
+            worth = unit or self.stated_unit(name, column, quantity) or unstated_unit
+            values, filled = self._numbers(column, quantity, worth)
+            if worth == quantity.units.get("%"):
+                self._check_percent(column, values)
             self.report(column, filled & np.isnan(values) & np.isnan(result))
             result = np.where(np.isnan(result), values, result)
         return result
+
+    def stated_unit(self, name: str, column: str, quantity: Quantity) -> float | None:
+        """The worth of the unit in the name of a column that was found for `name`. `FROMKM` is spelt `from_km`."""
+        return names.unit_in(column, quantity) or names.unit_in(self.found[name][column], quantity)
+
+    def _check_name(self, column: str, quantity: Quantity) -> None:
+        """The user's own name for a column may say that its numbers are not what we would take them for."""
+        ours = next((f"in {unit}" for unit, worth in quantity.units.items() if worth == 1), "as plain numbers")
+        if names.states_a_multiple(column) or names.states_another_unit(column, quantity):
+            raise InputError(
+                f"{self.source}: the unit in the name of column {column} can't be used. Give its values in full, "
+                f"{ours}, and rename it."
+            )
+        remark = names.in_brackets(column)
+        if quantity.units and any(map(str.isalpha, remark)) and names.unit_in(column, quantity) is None:
+            self.warnings.append(f"{self.source}: column {column} was read {ours}, since {remark!r} is no known unit.")
+
+    def _check_percent(self, column: str, shares: np.ndarray) -> None:
+        """A spreadsheet shows 20% and stores 0.2, whatever its header says."""
+        has_sign = as_text(self.table[column]).astype("string").str.contains("%", na=False).to_numpy(bool)
+        bare = shares[~has_sign & (shares > 0)]
+        if len(bare) and bare.max() <= 0.01:
+            raise InputError(
+                f"{self.source}: column {column} is in per cent, but has no value above 1. If 0.2 means 20%, take the "
+                "% out of its name. If it means 0.2%, type the % in each cell."
+            )
 
     def _numbers(self, column: str, quantity: Quantity, unit: float) -> tuple[np.ndarray, np.ndarray]:
         """The values, and which cells are not empty."""
@@ -110,13 +179,13 @@ class Cells:
         values = np.where(is_number, values, words.map(read).to_numpy(float, na_value=np.nan))
         return values, (is_number | words.notna()).to_numpy()
 
-    def report(self, column: str, unreadable: np.ndarray) -> None:
+    def report(self, column: str, unreadable: np.ndarray, counts_as: str = "empty") -> None:
         if unreadable.any():
             cells = self.table[column][unreadable].head(3).items()
             examples = listing(f"{str(cell)[:30]!r} in {self._place(row)}" for row, cell in cells)
             self.warnings.append(
                 f"{self.source}: column {column} has {count(unreadable.sum(), 'value')} that can't be used, such as "
-                f"{examples}. Each counts as empty."
+                f"{examples}. Each counts as {counts_as}."
             )
 
     def _place(self, row: int) -> str:
@@ -124,11 +193,8 @@ class Cells:
         return f"way {self.table.osm_id[row]}" if "osm_id" in self.table else f"row {row + 1}"
 
 
-def _unit_in(column: str, quantity: Quantity) -> float:
-    """The worth of the unit that a name such as `WIDTH_FT` or `km from` begins or ends with."""
-    key, units = name_key(column), {name_key(unit): worth for unit, worth in quantity.units.items() if name_key(unit)}
-    at_the_end = (worth for unit, worth in units.items() if f"_{key}".endswith(f"_{unit}"))
-    return next(at_the_end, None) or units.get(key.split("_")[0], 1.0)
+def lower_case(words: pd.Series) -> pd.Series:
+    return words.astype("string").str.lower()
 
 
 def as_text(cells: pd.Series) -> pd.Series:

@@ -1,5 +1,7 @@
 """The chainage that a road layer gives, from start and end columns or M values, as metres at its vertices."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -7,20 +9,20 @@ from pyproj import CRS
 
 from gis_risk import arrays, ground
 from gis_risk.errors import InputError, count, listing
+from gis_risk.io.cells.names import in_any_unit, name_key, with_units
 from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
-from gis_risk.io.cells.values import Cells, with_units
+from gis_risk.io.cells.values import Cells
 
 CHAINAGE_M = Quantity(-1e5, 1e7, LENGTH_UNITS, is_chainage=True)
-START_NAMES, END_NAMES = with_units(("start", "from"), CHAINAGE_M), with_units(("end", "to"), CHAINAGE_M)
+START_NAMES = [*with_units(("start", "from", "begin"), CHAINAGE_M), "km_start", "km_from"]
+END_NAMES = [*with_units(("end", "to"), CHAINAGE_M), "km_end", "km_to"]
 _UNITS = ("m", "km", "mi", "ft")
 _SAME_UNIT_RATIO = 1.25  # Kilometres and miles are 1.6 apart.
 
 
 def given_chainage_m(cells: Cells, roads: pd.DataFrame, shapes: np.ndarray, crs: CRS, unit: str | None) -> np.ndarray:
     """One value for each of `shapely.get_coordinates(shapes)`, NaN where none is given. Columns win over M."""
-    worth = LENGTH_UNITS.get(unit or "")
-    start_m = cells.number("start_m", CHAINAGE_M, *START_NAMES, unit=worth)
-    end_m = cells.number("end_m", CHAINAGE_M, *END_NAMES, unit=worth)
+    (start_m, end_m), _ = read_chainages(cells, [("start_m", *START_NAMES), ("end_m", *END_NAMES)], unit)
     parts, road = shapely.get_parts(shapes, return_index=True)
     xym, part = shapely.get_coordinates(parts, include_m=True, return_index=True)
     if np.isnan(start_m).all() and np.isnan(end_m).all() and np.isnan(xym[:, 2]).all():
@@ -40,6 +42,39 @@ def given_chainage_m(cells: Cells, roads: pd.DataFrame, shapes: np.ndarray, crs:
     unplaced = np.isnan(start_m) & np.isnan(end_m)
     measures = np.where(unplaced[road], xym[:, 2], np.nan)
     return np.where(unplaced[road], _measures_m(cells, roads, measures, road, length_m, unit), chainage_m)
+
+
+def read_chainages(
+    cells: Cells, names_of_ends: Sequence[Sequence[str]], unit: str | None
+) -> tuple[list[np.ndarray], bool]:
+    """Each end of a range or a trip in metres, and whether a header or the setting `unit` gave their unit.
+
+    A header with no unit has that of the other end, as in `From (km), To`.
+    """
+    stated = {
+        column: worth
+        for name, *aliases in names_of_ends
+        for column in cells.find(*in_any_unit([name, *aliases], CHAINAGE_M))
+        if (worth := cells.stated_unit(name, column, CHAINAGE_M))
+    }
+    worth = LENGTH_UNITS.get(unit or "")
+    # Our own names end in _m whatever they hold, so they contradict nothing.
+    overruled = [one for one in stated if stated[one] != worth and name_key(one) not in ("start_m", "end_m")]
+    if worth and overruled:
+        cells.warnings.append(
+            f"{cells.source}: {listing(overruled)} was read in {unit}, since input.chainage_unit wins over the unit "
+            "in a header. If the header is right, remove that setting."
+        )
+    shared = next(iter(stated.values()), 1.0)
+    ends = [
+        cells.number(name, CHAINAGE_M, *aliases, unit=worth, unstated_unit=shared) for name, *aliases in names_of_ends
+    ]
+    return ends, bool(unit or stated)
+
+
+def has_own_unit(words: pd.Series) -> pd.Series:
+    """True of a cell such as 13K+130 or 8.2 mi."""
+    return words.astype("string").str.contains(r"[^\d\s.,-]", na=False).astype(bool)
 
 
 def unit_of(ratio: float) -> str | None:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.catalogue import EDITED, LAYERS
-from gis_risk.io.cells.values import SHAPEFILE_LETTERS, as_text, name_key
+from gis_risk.io.cells.names import name_key
+from gis_risk.io.cells.values import SHAPEFILE_LETTERS, as_text
 from gis_risk.io.vector.layers import Layer
 from gis_risk.settings import Settings
 

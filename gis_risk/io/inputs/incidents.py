@@ -16,7 +16,8 @@ from pyproj import CRS
 from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io.cells.dates import read_dates
-from gis_risk.io.cells.numbers import Quantity
+from gis_risk.io.cells.names import in_any_unit, looks_like
+from gis_risk.io.cells.numbers import FOOT_M, Quantity
 from gis_risk.io.cells.tables import SPREADSHEETS, read_table
 from gis_risk.io.cells.values import Cells, as_text
 from gis_risk.io.crs import crs_of
@@ -27,15 +28,17 @@ from gis_risk.io.vector import gdal
 from gis_risk.settings.base import Section
 from gis_risk.settings.inputs import Input
 
+_VOLUME = Quantity(1e-4, 1e12, {"m3": 1.0, "ft3": FOOT_M**3, "yd3": (3 * FOOT_M) ** 3})
 _NAMES = {
     "x": ("x", "easting", "east", "lon", "long", "lng", "longitude"),
     "y": ("y", "northing", "north", "lat", "latitude"),
     "date": ("date", "failure_date", "fail_date", "faildate", "event_date", "report_date", "calldate", "year"),
     "kind": ("kind", "slope_type", "feature_type", "feattype", "type"),
-    "volume": ("volume_m3", "volume", "vol", "scale"),
+    "volume": in_any_unit(("volume_m3", "volume", "vol", "scale"), _VOLUME),
 }
+# Words in a column's name which suggest that it was meant for a role that can be left out.
+_HINTS = {"kind": ("kind", "type"), "volume": ("volume", "vol", "volumen", "volum", "m3", "size")}
 _COORDINATE = Quantity(-1e8, 1e8)
-_VOLUME = Quantity(1e-4, 1e12, {"m3": 1.0})
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
     is_table = path.suffix.lower() in (".csv", ".tsv", ".txt", *SPREADSHEETS)
     names = [*reading.columns.values(), *(name for names in _NAMES.values() for name in names)]
     table = read_table(path, names, options, warnings) if is_table else _point_layer(path, reading, options, warnings)
-    cells = Cells(pd.DataFrame(table), str(path), Section(), warnings, options.decimal_mark)
+    cells = Cells(pd.DataFrame(table), str(path), Section(), warnings, options.decimal_mark, may_be_cut=not is_table)
 
     def columns(role: str, needed: bool = True) -> list[str]:
         wanted = [reading.columns[role]] if role in reading.columns else _NAMES[role]
@@ -84,6 +87,12 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
         "word": as_text(table[kinds[0]]).to_numpy() if kinds else None,
         "volume_m3": _volumes_m3(cells, volumes[0], reading.volumes) if volumes else np.nan,
     }
+    for role, used in (("kind", kinds), ("volume", volumes)):
+        if alike := [] if used else [column for column in cells.unused() if looks_like(column, role, _HINTS[role])]:
+            warnings.append(
+                f"{path}: it has no column {role}, and did not use {listing(alike)}. If that is meant, name it with "
+                f"--column {role}=NAME."
+            )
     is_placed = np.isfinite(xy).all(axis=1)
     points = np.full(len(xy), None, object)
     points[is_placed] = shapely.points(xy[is_placed])

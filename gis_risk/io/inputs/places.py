@@ -4,15 +4,32 @@ import re
 
 import pandas as pd
 
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, listing
+from gis_risk.io.cells.names import in_any_unit, letters_of, words_in
 from gis_risk.io.cells.numbers import LENGTH_UNITS
-from gis_risk.io.cells.values import Cells, name_key
-from gis_risk.io.inputs.chainage import CHAINAGE_M, END_NAMES, START_NAMES
+from gis_risk.io.cells.values import Cells
+from gis_risk.io.cells.words import word_list
+from gis_risk.io.inputs.chainage import CHAINAGE_M, END_NAMES, START_NAMES, has_own_unit, read_chainages
 from gis_risk.network.routes import Routes
 
 ROUTE_NAMES = ("route", "ref", "route_id", "route_no", "road")
-FROM_NAMES = ("start_m", *START_NAMES, "km_from", "from", "start", "chainage_from", "from_chainage")
-TO_NAMES = ("end_m", *END_NAMES, "km_to", "to", "end", "chainage_to", "to_chainage")
+FROM_NAMES = (
+    "start_m",
+    *START_NAMES,
+    *in_any_unit(("from", "start", "begin", "chainage_from", "from_chainage", "start_chainage"), CHAINAGE_M),
+)
+TO_NAMES = (
+    "end_m",
+    *END_NAMES,
+    *in_any_unit(("to", "end", "chainage_to", "to_chainage", "end_chainage"), CHAINAGE_M),
+)
+# Words in the name of a column that gives one end of a range, unless the range is of time or of coordinates.
+_END_WORDS = {
+    "from_m": word_list("from start begin beginning beg bmp von anfang début debut desde inicio inizio fra 起點 起点"),
+    "to_m": word_list("to end ending finish until emp bis ende fin hasta fim til 終點 终点 終点 迄點"),
+}
+_POST_WORDS = ("mp", "pt", "pk", "ch", "km", "point", "meas", "measure")  # As in BEGMP.
+_NOT_CHAINAGE_WORDS = set(word_list("date time year day month hour period valid x y lat lon latitude longitude"))
 
 
 def read_ranges(cells: Cells, chainage_unit: str | None, more_from: tuple[str, ...] = ()) -> pd.DataFrame:
@@ -20,13 +37,16 @@ def read_ranges(cells: Cells, chainage_unit: str | None, more_from: tuple[str, .
 
     `is_bare` is true where nothing says which unit the row is in.
     """
-    table = pd.DataFrame({"route": cells.text(*ROUTE_NAMES), "branch": cells.text("branch"), "is_readable": True})
-    for column, (name, *aliases) in (("from_m", FROM_NAMES + more_from), ("to_m", TO_NAMES)):
-        table[column] = cells.number(name, CHAINAGE_M, *aliases, unit=LENGTH_UNITS.get(chainage_unit or ""))
-        table["is_readable"] &= table[column].notna() | cells.text(name, *aliases).isna()
-    header = {word for column in cells.find(*FROM_NAMES, *more_from) for word in name_key(column).split("_")}
-    has_own_unit = cells.text(*FROM_NAMES, *more_from).astype("string").str.contains(r"[^\d\s.,-]", na=False)
-    table["is_bare"] = ~has_own_unit.astype(bool) & (not chainage_unit and header.isdisjoint(LENGTH_UNITS))
+    table = pd.DataFrame({"route": cells.label(*ROUTE_NAMES), "branch": cells.label("branch"), "is_readable": True})
+    names = {"from_m": (*FROM_NAMES, *in_any_unit(more_from, CHAINAGE_M)), "to_m": TO_NAMES}
+    ends_m, has_unit = read_chainages(cells, list(names.values()), chainage_unit)
+    typed = pd.DataFrame({end: cells.text(*names[end]) for end in names}, dtype="string")
+    for end, values_m in zip(names, ends_m, strict=True):
+        table[end] = values_m
+        table["is_readable"] &= table[end].notna() | typed[end].isna()
+    table["is_bare"] = ~has_own_unit(typed.from_m) & (not has_unit)
+    if not has_unit:
+        _check_ends_agree(cells.source, table, typed)
     # Nobody keeps a register of stretches that are nearly all a few steps long.
     spans_m = (table.to_m - table.from_m).abs()
     if table.is_bare.any() and 0 < spans_m.median() < 20 and table[["from_m", "to_m"]].max().max() < 1000:
@@ -35,6 +55,37 @@ def read_ranges(cells: Cells, chainage_unit: str | None, more_from: tuple[str, .
             "input.chainage_unit to km, mi, ft or m, or name the unit in the header, as in from_km."
         )
     return table
+
+
+def _check_ends_agree(source: str, table: pd.DataFrame, typed: pd.DataFrame) -> None:
+    """In `13K+130, 13.17`, the second is not in metres."""
+    for end, other in (("from_m", "to_m"), ("to_m", "from_m")):
+        is_mixed = typed[end].notna() & ~has_own_unit(typed[end]) & has_own_unit(typed[other])
+        for row in table.index[is_mixed.to_numpy(bool)]:
+            others_unit = re.sub(r"[\d\s.,-]", "", typed[other][row].lower())
+            bare, other_m = table[end][row], table[other][row]
+            if abs(bare * LENGTH_UNITS.get(others_unit, 1000) - other_m) < abs(bare - other_m):
+                raise InputError(
+                    f"{source}: row {row + 1} runs from {typed.from_m[row]} to {typed.to_m[row]}, and only one end has "
+                    "a unit. Write both alike, or name the unit in the header, as in from_km."
+                )
+
+
+def check_no_range_is_missed(cells: Cells, fix: str) -> None:
+    """Call this once the table is read. With an end missing, a row would cover another length of road than its own."""
+    found = {"from_m": cells.found[FROM_NAMES[0]], "to_m": cells.found[TO_NAMES[0]]}
+    hints = [word for end, words in _END_WORDS.items() if not found[end] for word in words]
+
+    def gives_an_end(column: str) -> bool:
+        words = words_in(column)
+        is_joined = any(letters_of(column) == hint + unit for hint in hints for unit in _POST_WORDS)
+        return (is_joined or not set(words).isdisjoint(hints)) and _NOT_CHAINAGE_WORDS.isdisjoint(words)
+
+    if missed := [column for column in cells.unused() if gives_an_end(column)]:
+        raise InputError(
+            f"{cells.source}: a range of chainage seems to be given by {listing(missed)}, which is not a known name. "
+            f"Call its ends from and to, with their unit, as in from_km; or {fix}. If it is no chainage, remove it."
+        )
 
 
 def check_unit(source: str, rows: pd.DataFrame, routes: Routes) -> None:

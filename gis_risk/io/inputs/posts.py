@@ -10,11 +10,11 @@ from pyproj import CRS
 from gis_risk import ground
 from gis_risk.errors import InputError, listing
 from gis_risk.io import fingerprint
-from gis_risk.io.cells.numbers import LENGTH_UNITS
-from gis_risk.io.cells.values import Cells, name_key, with_units
+from gis_risk.io.cells.names import with_units
+from gis_risk.io.cells.values import Cells
 from gis_risk.io.crs import crs_of
 from gis_risk.io.datums import Side, check_datums, of_roads
-from gis_risk.io.inputs.chainage import CHAINAGE_M
+from gis_risk.io.inputs.chainage import CHAINAGE_M, has_own_unit, read_chainages
 from gis_risk.io.inputs.places import ROUTE_NAMES
 from gis_risk.io.inputs.points import points_of, read_rows
 from gis_risk.io.vector.layers import Source
@@ -59,11 +59,10 @@ def read_posts(source: Source, roads_crs: CRS, table_crs: CRS, settings: Setting
     crs = crs_of(name, points.crs or (table_crs if is_table else None), settings.posts.crs, "posts.crs")
     check_datums(Side(name, crs, "posts.crs"), of_roads(roads_crs), points.xy)
     xy = ground.reproject(points.xy, crs, roads_crs)
-    header = {word for column in cells.find(*_CHAINAGE_NAMES) for word in name_key(column).split("_")}
-    has_own_unit = cells.text(*_CHAINAGE_NAMES).astype("string").str.contains(r"[^\d\s.,-]", na=False).astype(bool)
-    rows = pd.DataFrame({"route": cells.text(*ROUTE_NAMES)}).assign(
-        chainage_m=cells.number("chainage", CHAINAGE_M, *_CHAINAGE_NAMES[1:], unit=LENGTH_UNITS.get(unit or "")),
-        is_bare=~has_own_unit & (not unit and header.isdisjoint(LENGTH_UNITS)),
+    (chainage_m,), has_unit = read_chainages(cells, [_CHAINAGE_NAMES], unit)
+    rows = pd.DataFrame({"route": cells.label(*ROUTE_NAMES)}).assign(
+        chainage_m=chainage_m,
+        is_bare=~has_own_unit(cells.text(*_CHAINAGE_NAMES)) & (not has_unit),
         x=xy[:, 0],
         y=xy[:, 1],
     )

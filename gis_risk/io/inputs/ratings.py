@@ -16,7 +16,8 @@ _NAMES = ("column", "value", "factor")
 
 def with_ratings(settings: Settings, path: Path) -> Settings:
     """The table's columns take the place of any that the settings rate."""
-    cells = Cells(read_table(path, _NAMES, settings.input, []), str(path), Section(), [], settings.input.decimal_mark)
+    table = read_table(path, _NAMES, settings.input, [])
+    cells = Cells(table, str(path), Section(), [], settings.input.decimal_mark, may_be_cut=False)
     if missing := [name for name in _NAMES if not cells.find(name)]:
         raise InputError(f"{path}: it has no column {missing[0]}. A table of ratings has column, value and factor.")
     # In a spreadsheet, a column's name is often written only on the first of its rows.

@@ -23,6 +23,15 @@ _SURVEYED = {
     "volume_m3": Quantity(1e-4, 1e12, {"m3": 1.0}),
     "slide_width_m": Quantity(0.1, 10_000, LENGTH_UNITS),
 }
+# Words in a column's name which suggest that it was meant as one of ours. A near spelling does so too.
+_HINTS = {
+    "slope_id": ("slopeno", "slopenumber", "sloperef"),
+    "kind": ("slopetype", "slopekind"),
+    "f_failure": ("frequency", "failurerate", "failurefreq", "failuresperyear"),
+    "catchment_km2": ("catchment",),
+    "failure_factor": (),
+    "reach_factor": (),
+}
 
 
 def clean_slopes(
@@ -46,6 +55,7 @@ def clean_slopes(
     )
     given_id = cells.text("slope_id")
     slopes["slope_id"] = _unique_ids(given_id)
+    cells.name_near_misses(_HINTS)
     renamed = (given_id.notna() & (slopes.slope_id != given_id)).to_numpy()
     layer.notes.add(renamed, Note.ID_TAKEN)
     if renamed.any():

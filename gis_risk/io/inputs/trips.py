@@ -12,20 +12,22 @@ from gis_risk import ground
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io import fingerprint
 from gis_risk.io.cells.headers import read_cells
-from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
+from gis_risk.io.cells.names import in_any_unit
+from gis_risk.io.cells.numbers import Quantity
 from gis_risk.io.cells.values import Cells
 from gis_risk.io.crs import crs_of
 from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.inputs import places
-from gis_risk.io.inputs.chainage import CHAINAGE_M
+from gis_risk.io.inputs.chainage import CHAINAGE_M, has_own_unit, read_chainages
 from gis_risk.io.inputs.locating import AMBIGUOUS, locate, pieces_meant
+from gis_risk.io.inputs.roads import A_DAY
 from gis_risk.limits import MAX_PLACES
 from gis_risk.network.junctions import piece_lines
 from gis_risk.network.routes import Role, Routes
 from gis_risk.settings import Settings
 
-_TRIPS_NAMES = ("trips", "trips_per_day", "vehicles_per_day", "demand")
-_TRIPS = Quantity(0, 1e7, is_count=True)
+_TRIPS = Quantity(0, 1e7, A_DAY, is_count=True)
+_TRIPS_NAMES = in_any_unit(("trips", "trips_per_day", "trips_day", "vehicles_per_day", "demand"), _TRIPS)
 _ENDS = {"origin": ("origin", "from", "o"), "destination": ("destination", "dest", "to", "d")}
 _PARTS = {
     "x": ("x", "easting"),
@@ -33,7 +35,7 @@ _PARTS = {
     "lon": ("lon", "longitude", "lng"),
     "lat": ("lat", "latitude"),
     "route": ("route",),
-    "chainage": ("chainage", "m", "km", "mi", "ft"),
+    "chainage": (*in_any_unit(["chainage"], CHAINAGE_M), "m", "km", "mi", "ft"),
 }
 _RANGES = {"x": Quantity(-1e8, 1e8), "y": Quantity(-1e8, 1e8), "lon": Quantity(-180, 180), "lat": Quantity(-90, 90)}
 
@@ -56,8 +58,16 @@ def read_trips(path: Path, routes: Routes, crs: CRS, settings: Settings, file_cr
     trips = cells.number(_TRIPS_NAMES[0], _TRIPS, *_TRIPS_NAMES[1:])
     if not (trips > 0).any():
         raise InputError(f"{path}: no row has any trips. Give vehicles a day in the column trips.")
+    if len(empty := cells.table.index[cells.text(*_TRIPS_NAMES).isna()]):
+        warnings.append(f"{path}: rows with no number of trips are left out: {listing(empty + 1)}.")
     cells.table = cells.table[trips > 0]
-    rows = pd.DataFrame({f"{end}_m": _placed_m(cells, end, routes, crs, settings, file_crs) for end in _ENDS})
+    names = [_names(end, "chainage") for end in _ENDS]
+    chainages_m, has_unit = read_chainages(cells, names, settings.input.chainage_unit)
+    rows = pd.DataFrame()
+    for end, chainage_m in zip(_ENDS, chainages_m, strict=True):
+        at_m = _by_chainage_m(cells, end, chainage_m, has_unit, routes, settings)
+        rows[f"{end}_m"] = _placed_m(cells, end, at_m, routes, crs, settings, file_crs)
+    cells.name_unused("The trips of all rows are added up.")
     if (n_places := len(np.unique(rows))) > MAX_PLACES:
         raise InputError(
             f"{path}: it has {n_places:,} places, and the limit is {MAX_PLACES:,}. Merge nearby ones into zones."
@@ -80,9 +90,10 @@ def _check_columns(cells: Cells) -> None:
             raise InputError(f"{cells.source}: no columns place the {end}. Add {choices}. {has}")
 
 
-def _placed_m(cells: Cells, end: str, routes: Routes, crs: CRS, settings: Settings, file_crs: CRS) -> np.ndarray:
-    """Each row's place on the axis. Leaving a row out would understate the traffic, so all must have one."""
-    at_m = _by_chainage_m(cells, end, routes, settings)
+def _placed_m(
+    cells: Cells, end: str, at_m: np.ndarray, routes: Routes, crs: CRS, settings: Settings, file_crs: CRS
+) -> np.ndarray:
+    """Fills in `at_m` from coordinates. Leaving a row out would understate the traffic, so all must have a place."""
     own_crs = crs_of(cells.source, file_crs, settings.congestion.crs, "congestion.crs")
     for parts, source_crs in ((("x", "y"), own_crs), (("lon", "lat"), CRS.from_epsg(4326))):
         columns = [(_names(end, part), _RANGES[part]) for part in parts]
@@ -114,16 +125,16 @@ def _nearest_m(xy: np.ndarray, source_crs: CRS, routes: Routes, crs: CRS, within
     return at_m[which.ravel()]
 
 
-def _by_chainage_m(cells: Cells, end: str, routes: Routes, settings: Settings) -> np.ndarray:
-    names, unit = _names(end, "chainage"), settings.input.chainage_unit
+def _by_chainage_m(
+    cells: Cells, end: str, given_m: np.ndarray, has_unit: bool, routes: Routes, settings: Settings
+) -> np.ndarray:
     rows = pd.DataFrame({"route": places.matched(cells.text(*_names(end, "route")), routes.pieces.route)})
-    rows["from_m"] = cells.number(names[0], CHAINAGE_M, *names[1:], unit=LENGTH_UNITS.get(unit or ""))
+    rows["from_m"] = given_m
     distinct = rows.dropna().drop_duplicates()
     if distinct.empty:
         return np.full(len(rows), np.nan)
-    is_bare = not unit and all("chainage" in column.casefold() for column in cells.find(*names))
-    has_own_unit = cells.text(*names).astype("string").str.contains(r"[^\d\s.,-]", na=False).astype(bool)
-    places.check_unit(cells.source, distinct.assign(to_m=np.nan, is_bare=~has_own_unit & is_bare), routes)
+    is_bare = ~has_own_unit(cells.text(*_names(end, "chainage"))) & (not has_unit)
+    places.check_unit(cells.source, distinct.assign(to_m=np.nan, is_bare=is_bare), routes)
 
     _, ambiguous = locate(distinct.assign(branch=None, from_m=distinct.from_m - 1, to_m=distinct.from_m + 1), routes)
     if len(ambiguous):

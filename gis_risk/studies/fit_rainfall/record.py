@@ -11,6 +11,7 @@ import pandas as pd
 from gis_risk.errors import InputError, count
 from gis_risk.io.cells.dates import FIRST_YEAR, LAST_YEAR, day_of, month_named, read_dates
 from gis_risk.io.cells.headers import missing, pick, read_cells, words_of
+from gis_risk.io.cells.names import in_brackets, states_a_multiple
 from gis_risk.io.cells.numbers import Quantity
 from gis_risk.io.cells.values import Cells, as_text
 from gis_risk.settings.inputs import Input
@@ -23,6 +24,8 @@ _UNIT_IN_HEADER = {  # The first that matches, so that "rain in mm" is not in in
     "cm": r"\bcm\b",
     "in": r"\b(inch|inches|in$)\b",
 }
+# Of the words of a header: a fraction of a unit, or an intensity.
+_OTHER_SCALE = re.compile(r"\b(0 0*1|1 10+)(?!\d)|\b(mm|cm|in|inch|inches) (10+|(per )?(h|hr|hour))$")
 _DATE = ("date", "date/time", "datetime", "time", "timestamp", "yyyymmdd", "datum", "mess_datum", "fecha", "日期")
 _YEAR = ("year", "yr", "yyyy", "water year", "年/Year", "年", "jahr", "año", "année")
 _MONTH = ("month", "mo", "mon", "月/Month", "月", "monat", "mes", "mois")
@@ -63,7 +66,7 @@ def read_maxima(path: Path, options: RainOptions, input_options: Input) -> Annua
     names = ("date", "year", "rain", options.date_column, options.rain_column, *_DATE, *_YEAR, *_MONTH, *_DAY)
     cells = _without_footnotes(read_cells(path, names, input_options, []))
     column = _rain_column(cells, options.rain_column)
-    unit = options.unit or _unit_in(column)
+    unit = options.unit or _unit_in(cells, column)
     rain_mm = _rain_mm(cells, column, UNITS_MM[unit or "mm"])
     years, dates = _when(cells, options, rain_mm.notna())
     first, last = options.years or (FIRST_YEAR, LAST_YEAR)
@@ -111,12 +114,15 @@ def _rain_column(cells: Cells, given: str | None) -> str:
     raise missing(cells, "rain", "--rain-column")
 
 
-def _unit_in(column: str) -> str | None:
+def _unit_in(cells: Cells, column: str) -> str | None:
     header = " ".join(words_of(column))
-    for unit, pattern in _UNIT_IN_HEADER.items():
-        if re.search(pattern, header):
-            return unit
-    return None
+    unit = next((unit for unit, pattern in _UNIT_IN_HEADER.items() if re.search(pattern, header)), None)
+    if unit != "0.1mm" and (states_a_multiple(column) or _OTHER_SCALE.search(header)):
+        raise InputError(
+            f"{cells.source}: the unit in the name of column {column} can't be used. Give the depth of rain, and add "
+            f"--rain-unit with one of: {', '.join(UNITS_MM)}."
+        )
+    return "in" if in_brackets(column) in ("in", '"') else unit
 
 
 def _rain_mm(cells: Cells, column: str, unit_mm: float) -> pd.Series:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.cells.headers import missing, pick, read_cells, words_of
+from gis_risk.io.cells.names import looks_like, states_a_multiple, unit_in, with_units
 from gis_risk.io.cells.numbers import FOOT_M, LENGTH_UNITS, Quantity
-from gis_risk.io.cells.values import Cells, with_units
+from gis_risk.io.cells.values import Cells
 from gis_risk.settings.inputs import Input
 
 VOLUME_UNITS = {
@@ -80,14 +81,19 @@ def read_inventory(path: Path, options: InventoryOptions, input_options: Input) 
         units["volume"] = VOLUME_UNITS[options.volume_unit]
     if options.area_unit:
         units["area"] = AREA_UNITS[options.area_unit]
+    _check_lengths_agree(cells, columns, units)
 
     slides = pd.DataFrame(np.nan, cells.table.index, list(_SLIDE_COLUMNS.values()))
     for name, column in columns.items():
-        slides[_SLIDE_COLUMNS[name]] = cells.number(column, _QUANTITIES[name], unit=units[name] or 1.0)
+        slides[_SLIDE_COLUMNS[name]] = cells.number(column, _QUANTITIES[name], unit=units[name])
     if units["volume"] is None:
         _check_is_m3(cells, columns["volume"], slides)
     if "area" in columns and not options.area_unit:
         _check_depth(cells, columns["area"], slides)
+    if "area" not in columns and (
+        alike := [one for one in cells.unused() if looks_like(one, "area", ("area", "scar"))]
+    ):
+        cells.warnings.append(f"{path}: {listing(alike)} was not used. If it is the scar's area, add --area-column.")
     lacks_a_value = slides.drop(columns="area_m2").isna().any(axis=1)
     unusable = slides.index[lacks_a_value]
     if len(unusable):
@@ -119,12 +125,22 @@ def _column(cells: Cells, name: str, given: str | None) -> str | None:
 
 
 def _unit_in(column: str, name: str) -> float | None:
-    """The worth of the longest unit that the header ends with."""
+    """The worth of the longest unit that the header ends with. None too if a multiple before it is not understood."""
     words = words_of(column)
     for start in range(1, len(words)):
         if worth := _worth(" ".join(words[start:]), name):
-            return worth
-    return None
+            return None if states_a_multiple(" ".join(words[:start])) else worth
+    return None if states_a_multiple(column) else unit_in(column, _QUANTITIES[name])
+
+
+def _check_lengths_agree(cells: Cells, columns: dict[str, str], units: dict[str, float | None]) -> None:
+    """Beside `H (ft)`, a bare `L` could be in feet or in metres."""
+    for stated, bare in (("height", "length"), ("length", "height")):
+        if units[stated] not in (None, 1) and units[bare] is None:
+            cells.warnings.append(
+                f"{cells.source}: column {columns[stated]} states a unit, and {columns[bare]} doesn't, so it is read "
+                f"as metres. If it is not, give it its unit, as in {columns[bare]} (ft)."
+            )
 
 
 def _worth(words: str, name: str) -> float | None:

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.errors import InputError, listing
+from gis_risk.io.cells.names import in_any_unit, name_key
 from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
 from gis_risk.io.cells.tables import read_table
-from gis_risk.io.cells.values import Cells, name_key
+from gis_risk.io.cells.values import Cells
 from gis_risk.settings.base import Section
 from gis_risk.settings.inputs import Input
+from gis_risk.studies.plan.money_columns import check_none_is_missed, under_our_names
 
 EXCLUDE = "exclude"  # Said of a slope, in the place of a measure's name.
 NO_EFFECT = {"failure_factor": 1.0, "reach_factor": 1.0, "exposure_factor": 1.0, "setback_m": 0.0}
@@ -20,7 +22,7 @@ _COSTS = ["cost", "cost_per_m", "cost_per_m2"]
 _UPKEEP = ["upkeep", "upkeep_per_m", "upkeep_per_m2"]
 _NUMBERS = {
     **dict.fromkeys([*_COSTS, *_UPKEEP], Quantity(0, 1e15, is_count=True)),
-    "life_years": Quantity(1, 1000),
+    "life_years": Quantity(1, 1000, dict.fromkeys(("years", "yrs", "yr"), 1.0)),
     **dict.fromkeys(["failure_factor", "reach_factor", "exposure_factor"], Quantity(0, 1, {"%": 0.01})),
     "setback_m": Quantity(0, 1000, LENGTH_UNITS),
 }
@@ -33,25 +35,28 @@ class Measures(NamedTuple):
     warnings: list[str]
 
 
-def read_measures(path: Path, options: Input) -> Measures:
+def read_measures(path: Path, options: Input, currency: str | None = None) -> Measures:
+    """`currency` is that of the losses, which the costs are set against."""
     warnings: list[str] = []
     raw = read_table(path, [*_WORDS, "name", *_NUMBERS], options, warnings)
-    cells = Cells(raw, str(path), Section(), [], options.decimal_mark)
+    raw = under_our_names(path, raw, currency, warnings)
+    cells = Cells(raw, str(path), Section(), [], options.decimal_mark, may_be_cut=False)
     words = {name: cells.text(name, *aliases) for name, aliases in _WORDS.items()}
     table = pd.DataFrame(words | {name: _numbers(cells, name) for name in _NUMBERS}).set_axis(raw.index + 1)
     filled = table.fillna(dict.fromkeys([*_COSTS, *_UPKEEP], 0.0) | NO_EFFECT)
-    _check_rows(path, table, filled)
 
-    used = {column for name in table for column in cells.find(name, *_WORDS.get(name, ()))} | {*cells.find("notes")}
-    unused, absent = [column for column in raw if column not in used], [n for n in _NUMBERS if not cells.find(n)]
-    for column in unused:
+    cells.find("notes")
+    absent = [name for name in _NUMBERS if not cells.found[name]]
+    check_none_is_missed(path, raw[cells.unused()], absent)
+    for column in cells.unused():
         # A misspelt cost would make its measure cheap, and so decide the plan.
         if meant := get_close_matches(name_key(column), absent, 1, cutoff=0.8):
             raise InputError(
                 f"{path}: is the column {column} meant as {meant[0]}? Call it that, or something unlike it."
             )
-    if unused:
-        warnings.append(f"{path}: these columns were not used: {listing(unused)}.")
+    _check_rows(path, table, filled)
+    if unused := cells.unused():
+        warnings.append(f"{path}: these columns were not used: {listing(unused, 30)}.")
     return Measures(filled, path, warnings)
 
 
@@ -59,7 +64,7 @@ def _numbers(cells: Cells, name: str) -> np.ndarray:
     """A cell that can't be read is refused, since an empty cost would make the measure free."""
     quantity = _NUMBERS[name]
     values = cells.number(name, quantity)
-    unreadable = cells.text(name)[np.isnan(values)].dropna()
+    unreadable = cells.text(*in_any_unit([name], quantity))[np.isnan(values)].dropna()
     if len(unreadable):
         allowed = "0 or more" if name in _COSTS + _UPKEEP else f"from {quantity.low:g} to {quantity.high:g}"
         raise InputError(

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.errors import InputError, listing, suggestion
-from gis_risk.io.cells.values import as_text, name_key
+from gis_risk.io.cells.names import name_key
+from gis_risk.io.cells.values import as_text
 from gis_risk.layers.slopes import toe_lengths_m
 from gis_risk.layers.totals import Totals, as_table
 from gis_risk.model.evaluate import evaluate

@@ -6,6 +6,7 @@ import pandas as pd
 from gis_risk import arrays
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.counts import Counts
+from gis_risk.io.inputs.directions import check_agree, whole_counts
 from gis_risk.io.inputs.locating import AMBIGUOUS, locate
 from gis_risk.io.inputs.places import check_unit, matched
 from gis_risk.network.routes import Routes
@@ -29,11 +30,14 @@ def traffic_stretches(roads: pd.DataFrame, routes: Routes, counts: Counts | None
         first = np.searchsorted(at_m, spans.start_m)
         span, place = arrays.runs(np.searchsorted(at_m, spans.end_m) - first)
         covers = spans.iloc[span].assign(stretch=first[span] + place)
-        for name in ("aadt", "speed_kmh"):
-            given = covers.dropna(subset=name)
-            _check_agree(given[np.append(np.diff(at_m), np.inf)[given.stretch] > _SLIVER_M], name, counts.name)
-            table.loc[given.stretch, name] = given[name].to_numpy()
-        is_own[covers.stretch[covers.aadt.notna()]] = covers.by_id[covers.aadt.notna()]
+        covers["is_sliver"] = np.append(np.diff(at_m), np.inf)[covers.stretch] <= _SLIVER_M
+        speeds = covers.dropna(subset="speed_kmh")
+        check_agree(speeds, ["stretch"], "speed_kmh", counts.name)
+        table.loc[speeds.stretch, "speed_kmh"] = speeds.speed_kmh.to_numpy()
+        is_one_way = roads.oneway.to_numpy()[piece.road] != 0
+        flows = whole_counts(covers.dropna(subset="aadt"), is_one_way, counts.name, warnings)
+        table.loc[flows.index, "aadt"] = flows.aadt
+        is_own[flows.index] = flows.is_own
     return table.assign(at_m=at_m, road=piece.road.to_numpy(), flow_share=np.where(piece.divided & ~is_own, 0.5, 1.0))
 
 
@@ -42,7 +46,7 @@ def _spans(counts: Counts, roads: pd.DataFrame, routes: Routes, warnings: list[s
     pieces = routes.pieces.assign(piece=routes.pieces.index, road_id=roads.road_id.to_numpy()[routes.pieces.road])
     rows = counts.rows.assign(row=counts.rows.index, by_id=counts.rows.road_id.notna())
     # One row for a feature is for all of it, whatever chainage stands beside its id.
-    whole = rows.by_id & ~rows.road_id.duplicated(keep=False)
+    whole = rows.by_id & ~rows.duplicated(["road_id", "direction", "lane"], keep=False)
     rows.loc[whole, ["from_m", "to_m"]] = np.nan
     rows = rows[rows.is_readable | whole]
     check_unit(counts.name, rows[~rows.by_id].assign(route=matched(rows.route, pieces.route)[~rows.by_id]), routes)
@@ -78,13 +82,3 @@ def _of_features(rows: pd.DataFrame, pieces: pd.DataFrame, routes: Routes) -> pd
     pairs = rows.dropna(subset="road_id").merge(pieces[["road_id", "piece"]].astype({"road_id": object}), on="road_id")
     start_m, end_m = routes.between(pairs.piece.to_numpy(), pairs.from_m.to_numpy(), pairs.to_m.to_numpy())
     return pairs[["row", "piece"]].assign(start_m=start_m, end_m=end_m)[end_m - start_m > 1e-3]
-
-
-def _check_agree(given: pd.DataFrame, name: str, source: str) -> None:
-    differing = given[given.groupby("stretch")[name].transform("nunique") > 1]
-    if len(differing):
-        rows = differing[differing.stretch == differing.stretch.iloc[0]]
-        raise InputError(
-            f"{source}: rows {listing(rows.row + 1)} give the same piece of {rows.key.iloc[0]} different values of "
-            f"{name}. Keep one row, for one year and both directions."
-        )
