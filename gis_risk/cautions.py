@@ -52,6 +52,10 @@ class Code(Enum):
         "than {distance_m} m from every road are not counted, so risk there may be higher. Raise "
         "finding.max_distance_m to see by how much."
     )
+    ROUTE_RANKED_IN_PART = (
+        "Only part of {routes} is ranked. Within {distance_m} m of a part that is left out, a segment's class counts "
+        "only the ranked road, so the true class may be worse. Rank the whole route to see it."
+    )
     NOTHING_FOUND = (
         "No slope was found whose debris can reach a road. A DEM can miss small or new slopes; see [finding]."
     )

@@ -55,6 +55,7 @@ class Note(Enum):
     UNDER_BRIDGE = "debris passes under the bridge of road {}"
     REACHES_UNASSESSED_ROAD = "debris reaches road {}, whose assess is false"
     REACHES_ROAD_LEFT_OUT = "debris reaches road {}, which is left out of the ranking"
+    UNDER_ROAD_LEFT_OUT = "it lies under road {}, which is left out of the ranking"
     CENTRELINE_ASTRAY = "the centreline of road {} seems to lie off the road, so height and distance may be wrong"
     INFERRED_BESIDE_NO_ROAD = "it has an inferred height, but is beside no road"
     INFERRED = "the cut is inferred from the hillside, and was not seen"

@@ -188,13 +188,14 @@ LAYERS = {
     ),
     "slopes": Layer(
         about="A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. The "
-        "measures are those of its worst impact.",
+        "measures are those of its worst impact. Its risks are those on the roads that are ranked. If it "
+        "threatens only other roads, it is `left_out`, and has none.",
         names="slope_id rank risk_class status notes assumed kind outline inferred_height_m area_m2 face_m2 "
         "f_failure failure_source failure_factor rating_factor reach_factor road_above scar_m2 volume_m3 "
         f"slide_width_m route road_id chainage_m side height_m l_ch_m road_width_m width_source p_reach {RISK}"
         f" {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
         geometry="Polygon",
-        since_format_2="branch chainage_source as_run",
+        since_format_2="left_out branch chainage_source as_run",
         map_tip=("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
     ),
     "impacts": Layer(

@@ -11,7 +11,7 @@ from gis_risk.layers import closures, slopes, whole_run
 from gis_risk.layers.segments import segment_layers
 from gis_risk.layers.totals import Totals, as_table
 from gis_risk.layers.uncertainty import draws
-from gis_risk.layers.unknown import with_class_of_run
+from gis_risk.layers.unknown import part_route_cautions, with_class_of_run
 from gis_risk.model.evaluate import Evaluation
 from gis_risk.model.tables import Model
 from gis_risk.survey.tables import Progress
@@ -50,7 +50,7 @@ def _other_layers(model: Model, totals: Totals) -> Allocated:
     fn = whole_run.fn_layer({way: curve.total for way, curve in curves.items()}, toe_m, model.settings)
 
     priced, of_prices = closures.priced_layers(model, evaluation)
-    cautions = in_order([*model.cautions, *whole_run.speed_cautions(model), *of_prices])
+    cautions = in_order([*model.cautions, *part_route_cautions(model), *whole_run.speed_cautions(model), *of_prices])
     layers = {
         "slopes": slopes.slopes_layer(model, totals, slope_curves, impacts),
         "impacts": slopes.impacts_layer(model.survey, impacts),

@@ -9,6 +9,7 @@ from gis_risk import arrays
 from gis_risk.io.catalogue import as_layer, with_users_columns
 from gis_risk.io.inputs.fed_back import as_run
 from gis_risk.layers.totals import Totals, any_assumed, as_table, blank_risks, ranks
+from gis_risk.layers.unknown import threatens_only_roads_left_out
 from gis_risk.model.closures import CAVEATS
 from gis_risk.model.tables import Model
 from gis_risk.notes import Notes
@@ -100,7 +101,8 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
         table = table.join(closures.slopes).fillna({"f_closed": 0.0})
         for name, note in CAVEATS.items():
             notes.add(table[name].eq(True).to_numpy(), note)
-    blank_risks(table, slopes.status.isin(UNKNOWN))
+    table["left_out"] = threatens_only_roads_left_out(survey)
+    blank_risks(table, slopes.status.isin(UNKNOWN) | table.left_out)
 
     # A slope that reaches no road still shows what was assumed of them all.
     of_stretch = model.stretches.assumed.to_numpy()
@@ -112,6 +114,7 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
         road_above=slopes.road_above.map(survey.roads.road_id),
         assumed=any_assumed(of_stretch[model.hits.stretch], slope_of_hit, own_flags),
     )
+    table["p_reach"] = table.p_reach.mask(table.left_out)
     table["as_run"] = as_run(table)
     return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer, _INPUTS)
 

@@ -2,17 +2,42 @@
 
 import pandas as pd
 
-from gis_risk.survey.tables import UNKNOWN
+from gis_risk.cautions import Caution, Code, caution
+from gis_risk.errors import listing
+from gis_risk.model.tables import Model
+from gis_risk.notes import Note
+from gis_risk.survey.roads.sections import on_the_ground
+from gis_risk.survey.tables import UNKNOWN, Survey
+
+_OF_ROADS_LEFT_OUT = (Note.REACHES_ROAD_LEFT_OUT, Note.REACHES_UNASSESSED_ROAD, Note.UNDER_ROAD_LEFT_OUT)
 
 
-def is_left_out(segments: pd.DataFrame) -> pd.Series:
-    """A file of format 1 doesn't say, so there none is."""
-    return segments.left_out.fillna(False).astype(bool)
+def is_left_out(layer: pd.DataFrame) -> pd.Series:
+    """For segments or slopes. A file of format 1 doesn't say, so there none is."""
+    return layer.left_out.fillna(False).astype(bool)
 
 
-def chosen(segments: pd.DataFrame) -> pd.DataFrame:
-    """The segments that the user wants ranked. Only these can be of unknown risk."""
-    return segments[~is_left_out(segments)]
+def chosen(layer: pd.DataFrame) -> pd.DataFrame:
+    """The segments or slopes that the user wants ranked. Only these can be of unknown risk."""
+    return layer[~is_left_out(layer)]
+
+
+def threatens_only_roads_left_out(survey: Survey) -> pd.Series:
+    """For each slope. Such a one adds nothing to the ranking, but has not been shown to be acceptable."""
+    noted = survey.notes.slope[survey.notes.code.isin([note.name for note in _OF_ROADS_LEFT_OUT])]
+    return (survey.slopes.status == "no_road_below") & survey.slopes.index.isin(noted)
+
+
+def part_route_cautions(model: Model) -> list[Caution]:
+    """A class is that of a length of route, and debris on a part that is left out is missing from it."""
+    routes, roads = model.survey.routes, model.survey.roads
+    is_missing = (on_the_ground(roads) & ~roads.assess.to_numpy())[routes.pieces.road]
+    threatened = routes.pieces.route.iloc[routes.piece_at(model.hits.at_m.to_numpy())].drop_duplicates()
+    in_part = threatened[threatened.isin(routes.pieces.route[is_missing])]
+    if in_part.empty:
+        return []
+    half_window_m = model.settings.criteria.length_m / 2
+    return [caution(Code.ROUTE_RANKED_IN_PART, routes=listing(in_part), distance_m=f"{half_window_m:g}")]
 
 
 def class_of_whole(known_class: str, is_partly_unknown: bool) -> str:

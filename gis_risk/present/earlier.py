@@ -1,7 +1,7 @@
-"""A result of format 1, as a report or a sheet should show it. The file is not changed."""
+"""A result of format 1, as a report, a sheet or an export should show it. The file is not changed."""
 
 from gis_risk.layers.totals import blank_risks
-from gis_risk.layers.unknown import with_class_of_run
+from gis_risk.layers.unknown import threatens_only_roads_left_out, with_class_of_run
 from gis_risk.result import Result
 
 
@@ -13,4 +13,6 @@ def as_shown_today(result: Result) -> Result:
     segments = result.segments.copy()
     segments["left_out"] = ~segments.assessed & segments.road_id.isin(roads.road_id[~roads.assess])
     blank_risks(segments, segments.risk_class.isna())
-    return result.with_layers(segments=segments, run=with_class_of_run(result.run, segments, result.slopes))
+    slopes = result.slopes.assign(left_out=threatens_only_roads_left_out(result.survey))
+    blank_risks(slopes, slopes.left_out)
+    return result.with_layers(segments=segments, slopes=slopes, run=with_class_of_run(result.run, segments, slopes))

@@ -17,7 +17,7 @@ _TOTALS = ("f_reach", "pll", *MONEY.split())
 
 def summary(result: Result) -> dict[str, Any]:
     """A total is None if every slope is of unknown risk."""
-    slopes, segments = result.slopes, chosen(result.segments)
+    slopes, segments = chosen(result.slopes), chosen(result.segments)
     is_all_unknown = len(slopes) > 0 and slopes.status.isin(UNKNOWN).all()
     totals = {name: None if is_all_unknown else float(slopes[name].sum()) for name in _TOTALS if name in slopes}
     threatened = segments[segments.n_slopes > 0]
@@ -31,6 +31,7 @@ def summary(result: Result) -> dict[str, Any]:
         columns.append("loss_total")
     return {
         "statuses": {status: int((slopes.status == status).sum()) for status in STATUSES},
+        "slopes_left_out": len(result.slopes) - len(slopes),
         "slope_classes": {name: int((assessed.risk_class == name).sum()) for name in CLASSES},
         "segment_classes": {name: int((threatened.risk_class == name).sum()) for name in CLASSES},
         "segments": len(result.segments),
@@ -68,13 +69,16 @@ def _count_lines(facts: dict[str, Any]) -> list[str]:
             rows.append((f"{n_slopes:,}", status, remark))
     n_left_out = facts["segments_left_out"]
     n_chosen = facts["segments"] - n_left_out
-    left_out = f"; another {n_left_out:,} left out of the ranking" if n_left_out else ""
     return [
-        f"Slopes: {sum(facts['statuses'].values()):,}",
+        f"Slopes: {sum(facts['statuses'].values()):,}{_another(facts['slopes_left_out'])}",
         *table(rows, "><<"),
-        f"Segments: {n_chosen:,}, of which {facts['segments_unknown']:,} of unknown risk{left_out}",
+        f"Segments: {n_chosen:,}, of which {facts['segments_unknown']:,} of unknown risk{_another(n_left_out)}",
         "",
     ]
+
+
+def _another(n_left_out: int) -> str:
+    return f"; another {n_left_out:,} left out of the ranking" if n_left_out else ""
 
 
 def _class_lines(facts: dict[str, Any]) -> list[str]:

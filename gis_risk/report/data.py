@@ -71,11 +71,11 @@ _VIEWS = {
 
 def embedded(result: Result, routes: pd.DataFrame, sheet_ids: list[str]) -> tuple[Markup, list[str]]:
     """The JSON, safe inside a script element, and sentences that say what it leaves out."""
-    segments = chosen(result.segments)
+    segments, slopes = chosen(result.segments), chosen(result.slopes)
     plane = ground.metric_plane(shapely.get_coordinates(segments.geometry.to_numpy()), segments.crs)
     layers = {
         "segments": segments.assign(risk_class=shown_class(segments)),
-        "slopes": result.slopes.assign(risk_class=shown_class(result.slopes), reason=result.slopes.status.map(REASONS)),
+        "slopes": slopes.assign(risk_class=shown_class(slopes), reason=slopes.status.map(REASONS)),
         "routes": routes,
     }
     fixed = {"labels": LABELS, "sheets": sheet_ids, "unit_m": _UNIT_M, "hillshade": _hillshade(result, plane)}

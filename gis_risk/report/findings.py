@@ -74,7 +74,7 @@ def routes(result: Result) -> pd.DataFrame:
 
 
 def findings(result: Result) -> dict[str, Any]:
-    slopes, segments = result.slopes, result.segments
+    slopes, segments = chosen(result.slopes), result.segments
     worst_first = np.sort(slopes.pll.dropna().to_numpy(float))[::-1]
     ranked, km = segments.dropna(subset="rank"), lengths_km(segments)
     is_known, left_out = segments.risk_class.notna(), is_left_out(segments)

@@ -89,7 +89,7 @@ def tables(result: Result, routes: pd.DataFrame) -> dict[str, Table | None]:
 
 
 def _classes(result: Result) -> Table:
-    segments, slopes = chosen(result.segments), result.slopes
+    segments, slopes = chosen(result.segments), chosen(result.slopes)
     counts = {
         "slopes": shown_class(slopes).value_counts(),
         "segments": shown_class(segments).value_counts(),

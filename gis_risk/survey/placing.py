@@ -132,10 +132,9 @@ def check_same_place(inputs: Inputs, dem: Dem, slopes_beyond: np.ndarray, roads_
         )
 
 
-def index_roads(edges: pd.DataFrame, inputs: Inputs, roads: pd.DataFrame, dem: Dem, frames: np.ndarray) -> RoadIndex:
-    """Index `edges` row for row. A bridge, or a road that isn't assessed, is there only so that a slope can note it."""
-    road = roads.iloc[inputs.routes.pieces.road.to_numpy()[edges.piece]]
-    is_target = (road.assess & ~road.bridge).to_numpy()
+def index_roads(edges: pd.DataFrame, inputs: Inputs, is_target: np.ndarray, dem: Dem, frames: np.ndarray) -> RoadIndex:
+    """Index `edges` row for row. One that is no target, such as a bridge, is there only so that a slope can note it."""
+    road = inputs.roads.iloc[inputs.routes.pieces.road.to_numpy()[edges.piece]]
     line = inputs.routes.pieces.line.to_numpy()[edges.piece]
     _, _, col_east, col_north, row_east, row_north = np.vstack([frames, middle_frame(dem)]).T
     most_cells_per_m = np.array([np.hypot(col_east, col_north).max(), np.hypot(row_east, row_north).max()])

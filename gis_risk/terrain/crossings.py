@@ -14,7 +14,7 @@ from gis_risk.terrain.rows import put_row
 SAME_LEG_RATIO = 2.0
 MAX_LEGS = 256
 _MIN_DROP_M = 0.1
-_HALF_LANE_M = 1.75
+HALF_LANE_M = 1.75
 _PARALLEL = 0.9  # Two roads run together if the cosine of the angle between them is over this.
 
 # Columns of `legs`: where the path last touched each leg that it has met, and which way the road runs there.
@@ -159,7 +159,7 @@ def _in_line(legs: np.ndarray, leg: int, point: Nearest) -> bool:
     along_x, along_y = legs[leg, _ALONG_X], legs[leg, _ALONG_Y]
     beside_m = along_x * (point.y - legs[leg, _Y]) - along_y * (point.x - legs[leg, _X])
     cosine = along_x * point.along_x + along_y * point.along_y
-    return abs(beside_m) < _HALF_LANE_M and abs(cosine) > _PARALLEL
+    return abs(beside_m) < HALF_LANE_M and abs(cosine) > _PARALLEL
 
 
 @step

@@ -56,17 +56,22 @@ def path_starts(
 
 
 def trace_paths(
-    cache: BlockCache, starts: paths.Starts, crests: pd.DataFrame, roads: RoadIndex, rules: PathRules
+    cache: BlockCache,
+    starts: paths.Starts,
+    crests: pd.DataFrame,
+    roads: RoadIndex,
+    at_risk: np.ndarray,
+    rules: PathRules,
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """Each path's end, the crossings of roads that are targets, and those of other roads."""
+    """Each path's end, the crossings of the edges that are `at_risk`, and those of the others."""
     end_rows, crossing_rows, _ = cache.run(paths.trace, len(crests), starts, roads, rules)
     ends = as_data_frame(end_rows, paths.End._fields)
     ends["slope"] = crests.slope.to_numpy()
     crossings = as_data_frame(crossing_rows, Crossing._fields)
     crossings["slope"] = crests.slope.to_numpy()[crossings.path]
     crossings["scar"] = crests.scar.to_numpy()[crossings.path]
-    is_target = roads.is_target[crossings.edge]
-    return ends, crossings[is_target].reset_index(drop=True), crossings[~is_target]
+    counts = at_risk[crossings.edge]
+    return ends, crossings[counts].reset_index(drop=True), crossings[~counts]
 
 
 def with_impacts(

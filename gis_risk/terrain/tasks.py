@@ -71,14 +71,15 @@ def heights_at(dem: Heights, cells: np.ndarray) -> np.ndarray:
         return _heights(BlockCache(read, dem.shape), cells)
 
 
-def measure_tile(dem: Heights, roads: RoadIndex, tile: Tile) -> TileMeasures:
+def measure_tile(dem: Heights, roads: RoadIndex, at_risk: np.ndarray, tile: Tile) -> TileMeasures:
+    """`at_risk` says on which edges of the index debris counts."""
     scar_rules, path_rules = slides.rules_of(tile.settings)
     with dem.opened() as read:
         cache = BlockCache(read, dem.shape)
         cache.preload(tile.polygons.frames[:, :2])  # The col and row of each polygon's middle.
         slopes, scar_table, crests = slides.find_scars(cache, tile.polygons, scar_rules)
         starts = slides.path_starts(crests, slopes, tile.polygons, tile.max_mobility, tile.settings)
-        ends, crossings, passed = slides.trace_paths(cache, starts, crests, roads, path_rules)
+        ends, crossings, passed = slides.trace_paths(cache, starts, crests, roads, at_risk, path_rules)
         crossings, main = slides.with_impacts(crossings, crests, scar_table, roads)
         drawings = slides.draw_paths(cache, starts, crossings.iloc[main], roads, path_rules)
         probe_z = _heights(cache, tile.probes)

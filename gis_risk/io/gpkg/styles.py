@@ -9,6 +9,8 @@ from xml.etree import ElementTree as Xml
 from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, LEFT_OUT_COLOUR, NO_THREAT_COLOUR, UNKNOWN_COLOUR
 from gis_risk.io.catalogue import COLUMNS, LAYERS
 
+_IS_LEFT_OUT = "coalesce(left_out, false)"
+_IS_UNKNOWN = f"risk_class IS NULL AND NOT {_IS_LEFT_OUT}"
 _CLASS_WIDTHS_MM = {"unacceptable": 2.0, "intense_scrutiny": 1.7, "alarp": 1.4, "acceptable": 1.0}
 
 
@@ -42,14 +44,15 @@ def _rules(layer: str) -> list[_Rule]:
     if layer == "segments":
         rules += [
             _Rule("No debris arrives", "f_reach = 0 AND risk_class IS NOT NULL", NO_THREAT_COLOUR, 0.7),
-            _Rule("Unknown", "risk_class IS NULL AND NOT coalesce(left_out, false)", UNKNOWN_COLOUR, 0.7, True),
+            _Rule("Unknown", _IS_UNKNOWN, UNKNOWN_COLOUR, 0.7, True),
             _Rule("Also a slope not assessed", "n_unassessed > 0 AND f_reach > 0", UNKNOWN_COLOUR, 0.4, True, 1.5),
-            _Rule("Left out of the ranking", "coalesce(left_out, false)", LEFT_OUT_COLOUR, 0.3),
+            _Rule("Left out of the ranking", _IS_LEFT_OUT, LEFT_OUT_COLOUR, 0.3),
         ]
     if layer == "slopes":
         rules += [
             _Rule("Reaches no road", "f_reach = 0", NO_THREAT_COLOUR, 0.2),
-            _Rule("Unknown", "risk_class IS NULL", UNKNOWN_COLOUR, 0.3, True),
+            _Rule("Unknown", _IS_UNKNOWN, UNKNOWN_COLOUR, 0.3, True),
+            _Rule("Beside a road that is left out", _IS_LEFT_OUT, LEFT_OUT_COLOUR, 0.2),
         ]
     if layer == "impacts":
         rules += [_Rule("No debris arrives", "f_reach = 0", NO_THREAT_COLOUR, 0.2)]

@@ -37,6 +37,7 @@ class SegmentCase(NamedTuple):
 
 def case_of(result: Result, name: str, layer: str | None = None) -> Case | SegmentCase:
     """`layer` is "slopes" or "segments", for an id that both have."""
+    result = as_shown_today(result)
     ids = {"slopes": result.slopes.slope_id, "segments": result.segments.segment_id}
     found = {one: np.flatnonzero(values == name) for one, values in ids.items() if layer in (None, one)}
     found = {one: rows for one, rows in found.items() if len(rows)}
@@ -122,7 +123,7 @@ def _profiles(model: Model) -> dict[int, np.ndarray]:
 
 
 def _segment_case(result: Result, row: int) -> SegmentCase:
-    facts, slopes = _facts(as_shown_today(result).segments.iloc[row]), result.slopes
+    facts, slopes = _facts(result.segments.iloc[row]), result.slopes
     mine = result.shares[result.shares.segment_id == facts["segment_id"]]
     shares = mine.groupby("slope_id", as_index=False).pll.sum().sort_values("pll", ascending=False, kind="stable")
     shares = shares.join(

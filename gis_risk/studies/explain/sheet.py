@@ -66,11 +66,7 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
     """The segment's own sheet, and then that of its worst slope."""
     facts, settings = case.facts, case.settings
     place = f", {chainage(facts['from_m'])} to {chainage(facts['to_m'])}" if facts["from_m"] is not None else ""
-    title = f"Segment {facts['segment_id']}{place}"
-    if facts["left_out"]:
-        why = "It is left out of the ranking, by its assess column, roads.assess_routes or roads.assess_classes."
-        return [Sheet(title, "Risk class: none, since it is not ranked", [], [why], settings)]
-    sheet = _opening(title, facts, settings)
+    sheet = _opening(f"Segment {facts['segment_id']}{place}", facts, settings)
     if case.worst is None:
         return [sheet]
     rows = [
@@ -96,6 +92,10 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
 
 
 def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
+    notes = [f"Note: {note}." for note in (facts.get("notes") or "").split(SEPARATOR) if note]
+    if facts.get("left_out"):
+        why = "Its road is left out of the ranking, by the column assess, roads.assess_routes or roads.assess_classes."
+        return Sheet(title, "Risk class: none, since it is not ranked", [], [why, *notes], settings)
     assumed = facts["assumed"].split(", ") if facts["assumed"] else []
     verdict = f"Risk class: {facts['risk_class'] or 'unknown'}"
     if assumed and facts["risk_class"]:
@@ -106,7 +106,6 @@ def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
         for key, label in _FINDINGS.items()
         if (value := shown.get(key)) not in ("", None)
     ]
-    notes = [f"Note: {note}." for note in (facts.get("notes") or "").split(SEPARATOR) if note]
     return Sheet(
         title,
         verdict,

@@ -13,6 +13,7 @@ from gis_risk.io.catalogue import COLUMNS, LAYERS
 from gis_risk.layers.unknown import chosen, is_left_out
 from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.place_names import chainage
+from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.spreadsheet import MAX_CELL_LETTERS, csv_text, cut_to_fit, fits_a_cell
 from gis_risk.present.text import assumptions
 from gis_risk.result import Result
@@ -31,7 +32,7 @@ class Field(NamedTuple):
 
 
 def ranking_csv(result: Result, layer: str, warnings: list[str]) -> str:
-    fields = _fields(result, layer)
+    fields = _fields(as_shown_today(result), layer)
     if too_long := _too_long(fields):
         warnings.append(f"{too_long}. The file has the whole text, but Excel will not open those rows properly.")
     return csv_text([[field.heading for field in fields], *_rows(fields)])
@@ -39,6 +40,7 @@ def ranking_csv(result: Result, layer: str, warnings: list[str]) -> str:
 
 def workbook(result: Result, first: str, warnings: list[str]) -> bytes:
     """Every table, opening at the `first`."""
+    result = as_shown_today(result)
     layers = ["segments", "slopes"]
     if result.plan is not None:
         layers.append("plan")
@@ -90,8 +92,9 @@ def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
     A plan follows its slopes.
     """
     ranked = result.segments if layer == "segments" else result.slopes
-    left_out = is_left_out(ranked) if layer == "segments" else False
-    keys = pd.DataFrame({"rank": ranked["rank"], "left_out": left_out, "is_known": ranked.risk_class.notna()})
+    keys = pd.DataFrame(
+        {"rank": ranked["rank"], "left_out": is_left_out(ranked), "is_known": ranked.risk_class.notna()}
+    )
     order = keys.sort_values(["rank", "left_out", "is_known"], kind="stable").index
     table = pd.DataFrame(getattr(result, layer))
     if layer != "plan":

@@ -12,6 +12,7 @@ import pandas as pd
 from gis_risk.errors import InputError
 from gis_risk.executors import cores
 from gis_risk.io.catalogue import as_layer
+from gis_risk.layers.unknown import is_left_out
 from gis_risk.layers.whole_run import run_rows
 from gis_risk.model.expand import expand
 from gis_risk.pipeline import assess_survey
@@ -101,7 +102,7 @@ def make_plan(
         "committed_cost": float(committed_cost),
         "budget_to_clear": math.ceil(clearing_cost),
         "cannot_clear": slopes.slope_id[is_stuck].tolist(),
-        "unknown": slopes.slope_id[slopes.pll.isna()].tolist(),
+        "unknown": slopes.slope_id[table.decision == "unknown"].tolist(),
         "warnings": [*measures.warnings, *warnings],
     }
     return _with_plan(result, table, pd.DataFrame(curve).sort_values("budget", ignore_index=True), facts)
@@ -145,8 +146,8 @@ def _slope_table(slopes: pd.DataFrame, options: pd.DataFrame, option: np.ndarray
     taken = options[options.number == option[options.slope]].set_index("slope").reindex(slopes.index)
     is_treated = option > 0
     reasons = {
-        "unknown": slopes.pll.isna(),
-        "excluded": decided == EXCLUDE,
+        "unknown": slopes.pll.isna() & ~is_left_out(slopes),
+        "excluded": (decided == EXCLUDE) | is_left_out(slopes),
         "committed": decided != "",
         "chosen": is_treated,
     }

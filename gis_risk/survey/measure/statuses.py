@@ -29,6 +29,10 @@ def judge(
     seen = found.slopes.set_index("slope").reindex(rows)
     known_share, steepness = seen.known_share.fillna(0).to_numpy(), seen.steepness.to_numpy()
     road_above = np.append(road_of_edge, -1)[seen.above_edge.fillna(-1).to_numpy(int)]
+    road_ids = placed.inputs.roads.road_id.to_numpy()
+    is_under_left_out = (road_above >= 0) & ~placed.inputs.roads.assess.to_numpy()[road_above]
+    notes.add(rows[is_under_left_out], Note.UNDER_ROAD_LEFT_OUT, road_ids[road_above[is_under_left_out]])
+    road_above[is_under_left_out] = -1
     meets_road = np.isin(rows, found.crossings.slope)
     has_road_ahead = np.isin(rows, _slopes_with_road_ahead(found.loose_ends, placed, work))
     is_level = steepness < per_row(by_kind(slopes, work.settings), lambda kind: kind.scar.min_steepness)
@@ -62,7 +66,7 @@ def judge(
     has_shape = is_seen & ~is_marker
     _note_coarse_dem(rows[has_shape], breadth_m[has_shape], placed, work, notes)
     is_under = road_above >= 0
-    notes.add(rows[is_under], Note.UNDERMINES, placed.inputs.roads.road_id.to_numpy()[road_above[is_under]])
+    notes.add(rows[is_under], Note.UNDERMINES, road_ids[road_above[is_under]])
 
     face_m2 = np.where(steepness > 0, placed.polygons.area_m2[rows] * steepness, np.nan)
     return pd.DataFrame({"status": status, "face_m2": face_m2, "road_above": road_above}, rows)

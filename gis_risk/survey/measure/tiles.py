@@ -35,6 +35,7 @@ def trace_tiles(
     rows: np.ndarray,
     max_mobility: np.ndarray,
     roads: RoadIndex,
+    at_risk: np.ndarray,
     checks: RoadChecks,
     patch_step: int,
 ) -> TileMeasures:
@@ -53,7 +54,7 @@ def trace_tiles(
     )
     work.progress("Measuring slopes", _PROGRESS_FROM)
     results = []
-    for result in work.executor.map(partial(measure_tile, work.dem, roads), tiles):
+    for result in work.executor.map(partial(measure_tile, work.dem, roads, at_risk), tiles):
         results.append(result)
         work.progress("Measuring slopes", _PROGRESS_FROM + (_PROGRESS_TO - _PROGRESS_FROM) * len(results) / len(tasks))
 

@@ -17,6 +17,8 @@ from gis_risk.survey.measure.hillshade import hillshade_table, window_around
 from gis_risk.survey.measure.parts import Measures, Placed, RoadsSeen
 from gis_risk.survey.measure.scars import largest_m2, merge_whole, share_failures
 from gis_risk.survey.measure.tiles import trace_tiles
+from gis_risk.survey.roads.choice import copies_left_out
+from gis_risk.survey.roads.sections import at_risk, on_the_ground
 from gis_risk.survey.tables import only_crossings
 from gis_risk.terrain.tasks import TileMeasures
 
@@ -69,12 +71,15 @@ def _trace(
     """One pass over the DEM gives the paths, which roads lie off their carriageway, and what it shows of the roads."""
     inputs, frames = placed.inputs, placed.polygons.frames[rows]
     workload.check_paths(rows, placed.polygons, inputs, work.settings)
-    index = placing.index_roads(edges, inputs, inputs.roads, work.dem, frames)
+    # Paths meet a road in the same way whether or not it is ranked, so no neighbour gains what falls on it.
+    is_target = on_the_ground(inputs.roads) & ~copies_left_out(inputs)
+    index = placing.index_roads(edges, inputs, is_target[edges.road], work.dem, frames)
     checks = road_checks.plan_checks(inputs, work.dem)
     shaded = window_around(np.concatenate([frames[:, :2], checks.probe_cells]), work.dem)
     max_mobility = per_row(by_kind(inputs.slopes, work.settings), partial(_max_mobility, placed))
 
-    found = trace_tiles(work, placed, rows, max_mobility, index, checks, 0 if shaded.is_small else shaded.step)
+    patch_step = 0 if shaded.is_small else shaded.step
+    found = trace_tiles(work, placed, rows, max_mobility, index, at_risk(inputs.roads)[edges.road], checks, patch_step)
 
     is_astray = road_checks.astray(checks, found.offset_m, inputs.roads)
     roads_seen = RoadsSeen(

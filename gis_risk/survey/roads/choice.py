@@ -4,12 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import shapely
 
+from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io.inputs.places import matched
 from gis_risk.network.routes import Routes
 from gis_risk.settings.inputs import Roads
 from gis_risk.settings.model import name_of
+from gis_risk.survey.roads.sections import at_risk
+from gis_risk.survey.tables import Network
+from gis_risk.terrain.crossings import HALF_LANE_M
+
+_SHORTEST_COPY_M = 10.0  # Our own figure. Roads that only meet or cross are close together for less than this.
 
 
 def with_choice(roads: pd.DataFrame, routes: Routes, rules: Roads, file: str) -> pd.DataFrame:
@@ -31,6 +38,21 @@ def with_choice(roads: pd.DataFrame, routes: Routes, rules: Roads, file: str) ->
         wanted = " and ".join(words for words, applies in conditions.items() if applies)
         raise InputError(f"{file}: no road {wanted}, so there is nothing to rank. Widen the choice.")
     return roads.assign(assess=is_chosen)
+
+
+def copies_left_out(network: Network) -> np.ndarray:
+    """Which roads that are left out run on top of a ranked one. They must not take its debris."""
+    is_left_out = ~network.roads.assess.to_numpy()
+    if not is_left_out.any():
+        return is_left_out
+    plane = ground.metric_plane(network.routes.vertices[["x", "y"]].to_numpy(), network.crs)
+    lines = ground.reproject_shapes(network.road_layer.geometry.to_numpy(), network.crs, plane)
+    strips = shapely.buffer(lines[at_risk(network.roads)], HALF_LANE_M, quad_segs=2)
+    left_out = np.flatnonzero(is_left_out)
+    near, strip = shapely.STRtree(strips).query(lines[left_out], "intersects")
+    road = left_out[near]
+    shared_m = shapely.length(shapely.intersection(lines[road], strips[strip]))
+    return np.isin(np.arange(len(lines)), road[shared_m > _SHORTEST_COPY_M])
 
 
 def _is_on_routes(roads: pd.DataFrame, routes: Routes, wanted: Sequence[str], file: str) -> np.ndarray:
