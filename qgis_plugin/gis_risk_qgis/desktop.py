@@ -9,6 +9,7 @@ import processing
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import Qgis, QgsApplication, QgsProject
 from qgis.gui import QgsProcessingParametersGenerator
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop, QSize, Qt, QTimer
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDialog, QMessageBox, QPushButton
 
@@ -115,9 +116,11 @@ def _stop_algorithms() -> None:
         settling.exec()
         if not was_running:
             break
-    for form in filter(_is_our_form, QApplication.allWidgets()):
+    forms = [widget for widget in QApplication.allWidgets() if _is_our_form(widget)]
+    for form in forms:
         form.reject()  # This also closes any dialog or dock around it.
         form.close()
+        sip.delete(form)  # Qt would wait, and until then the form would answer changes to the project.
 
 
 def _is_our_form(widget: Any) -> bool:

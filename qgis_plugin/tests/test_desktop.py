@@ -10,6 +10,7 @@ from osgeo import gdal
 from processing.tools import general
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QDialog, QMainWindow, QVBoxLayout, QWidget
 
 
@@ -59,7 +60,8 @@ def test_the_menu_opens_a_form_and_unloading_closes_ours_wherever_they_lie(proje
     holder.show()
     assert ours.isVisible() and not ours.isWindow()
     desktop.remove()
-    assert [form.isVisible() for form in (opened, ours, theirs)] == [False, False, True]
+    assert sip.isdeleted(opened) and sip.isdeleted(ours) and theirs.isVisible()
+    sip.delete(holder)
 
 
 @pytest.mark.parametrize(("kind", "width_px"), [(QDialog, 1000), (QMainWindow, 400)])
