@@ -9,6 +9,7 @@ from hillside import layer, road
 from gis_risk import InputError
 from gis_risk.io.cells.tables import read_table
 from gis_risk.io.inputs.counts import read_counts
+from gis_risk.io.inputs.ratings import with_ratings
 from gis_risk.io.inputs.register import ranges_of, read_register
 from gis_risk.io.inputs.roads import clean_roads
 from gis_risk.io.vector.layers import Layer
@@ -37,7 +38,7 @@ def roads_with(column, cells):
 
 @pytest.mark.parametrize(("column", "at_risk"), [("tunnel", False), ("bridge", False), ("assess", True)])
 def test_yes_no_and_nothing_in_other_words(column, at_risk):
-    roads, warnings = roads_with(column, ["Oui", "SÍ", "1.0", "Non", "否", "FALSCH", "NULL", "#N/A", None])
+    roads, warnings = roads_with(column, ["Oui", "SI\u0301", "1.0", "Ｎｏ", "否", "FALSCH", "NULL", "#N/A", None])
     assert roads[column].tolist() == [True] * 3 + [False] * 3 + [at_risk] * 3
     assert not warnings
 
@@ -83,6 +84,11 @@ def test_money_that_would_count_as_nothing_is_refused(table, header):
     with pytest.raises(InputError, match="column") as refusal:
         read_measures(table(f"measure,cost_per_m,{header},life_years,reach_factor\nNet,5,70,20,0.5"), SETTINGS.input)
     assert header in str(refusal.value)
+
+
+def test_a_rated_column_in_two_spellings_is_one(table):
+    path = table("column,value,factor\nDrains,clear,1\nDRAINS,blocked,3")
+    assert with_ratings(SETTINGS, path).ratings == {"Drains": {"clear": 1, "blocked": 3}}
 
 
 def test_two_currencies(table):

@@ -194,7 +194,7 @@ class Cells:
 
 
 def lower_case(words: pd.Series) -> pd.Series:
-    return words.astype("string").str.lower()
+    return words.astype("string").str.normalize("NFKC").str.lower()
 
 
 def as_text(cells: pd.Series) -> pd.Series:

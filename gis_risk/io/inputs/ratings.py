@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from gis_risk.errors import InputError
+from gis_risk.io.cells.names import name_key
 from gis_risk.io.cells.numbers import Quantity
 from gis_risk.io.cells.tables import read_table
 from gis_risk.io.cells.values import Cells
@@ -27,9 +28,11 @@ def with_ratings(settings: Settings, path: Path) -> Settings:
         cells.number("factor", Quantity(0, 1e6)),
     )
     ratings: dict[str, dict[str, float]] = {}
+    first_spelling: dict[str, str] = {}  # Condition and CONDITION are one column.
     for row, column, value, factor in zip(cells.table.index + 1, columns, values, factors, strict=True):
         if not isinstance(column, str) or not isinstance(value, str) or np.isnan(factor):
             raise InputError(f"{path}: row {row} needs a column, a value, and a factor that is a number of 0 or more.")
+        column = first_spelling.setdefault(name_key(column), column)
         if ratings.setdefault(column, {}).setdefault(value.casefold(), float(factor)) != factor:
             raise InputError(f"{path}: row {row} gives {column} = {value} a second factor. Keep one.")
     return rebuilt(settings, given(settings) | {"ratings": settings.ratings | ratings})
