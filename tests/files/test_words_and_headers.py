@@ -5,10 +5,12 @@ import zipfile
 import pytest
 import xlsxwriter
 from hillside import layer, road
+from pyproj import CRS
 
 from gis_risk import InputError
 from gis_risk.io.cells.tables import read_table
 from gis_risk.io.inputs.counts import read_counts
+from gis_risk.io.inputs.incidents import Reading, read_incidents
 from gis_risk.io.inputs.ratings import with_ratings
 from gis_risk.io.inputs.register import ranges_of, read_register
 from gis_risk.io.inputs.roads import clean_roads
@@ -114,6 +116,19 @@ def test_one_end_of_a_range_has_the_unit_of_the_other(table, ends, cells, ends_m
 def test_a_range_that_would_be_misplaced_is_refused(table, ends, cells, words):
     with pytest.raises(InputError, match=words):
         read_counts(table(f"route,{ends},aadt\nA,{cells},900"), SETTINGS)
+
+
+@pytest.mark.parametrize("other", ["7,5", "5.150.592"])
+def test_a_dot_is_not_taken_as_decimal_beside_a_decimal_comma(table, other):
+    with pytest.raises(InputError, match="could be 12.3 or 12300"):
+        read_counts(table(f"route;from_m;to_m;aadt;other\nA;12.300;12.900;900;{other}"), SETTINGS)
+
+
+def test_a_total_is_no_incident(table):
+    path, warnings = table("date,x,y,volume\n2001-05-20,500100,5150000,12\nTotal,,,12"), []
+    incidents = read_incidents(path, Reading(crs="EPSG:32632"), CRS(32632), SETTINGS.input, warnings)
+    assert incidents.volume_m3.tolist() == [12]
+    assert "left out: 3" in warnings[0]
 
 
 def test_unused_columns_of_counts_are_named(table):

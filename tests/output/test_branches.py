@@ -119,7 +119,7 @@ def test_posts_may_run_against_the_drawing(dem, tmp_path):
 
 def test_a_post_out_of_order_is_refused(dem, tmp_path):
     given = posts((-400, "1+000"), (-200, "1+200"), (0, "9+400"), (200, "1+600"), (400, "1+800"))
-    with pytest.raises(InputError, match="rows 5, 3 are out of order"):
+    with pytest.raises(InputError, match="rows 6, 4 are out of order"):
         run(dem, tmp_path, STRAIGHT, posts=given)
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from pathlib import Path
 
+import pandas as pd
+
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io.cells.names import name_key
 from gis_risk.io.cells.tables import read_table
@@ -15,10 +17,15 @@ _SUMMARY = r"(?i)\s*(grand total|totals?|sum|mean|average|median):?\s*"
 
 def read_cells(path: Path, names: Collection[str | None], options: Input, warnings: list[str]) -> Cells:
     table = read_table(path, [name for name in names if name], options, warnings)
+    table = without_summaries(path, table, warnings)
+    return Cells(table, str(path), Section(), warnings, options.decimal_mark, may_be_cut=False)
+
+
+def without_summaries(path: Path, table: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     is_summary = table.iloc[:, 0].astype(str).str.fullmatch(_SUMMARY)
     if is_summary.any():
         warnings.append(f"{path}: rows that sum up the others are left out: {listing(table.index[is_summary] + 1)}.")
-    return Cells(table[~is_summary], str(path), Section(), warnings, options.decimal_mark, may_be_cut=False)
+    return table[~is_summary]
 
 
 def words_of(header: str) -> list[str]:

@@ -64,6 +64,11 @@ def _post_m(match: re.Match[str], unit: float) -> float:
     return sign * (100 * whole + rest) * FOOT_M if unit == FOOT_M else float("nan")
 
 
+def shows_decimal_comma(word: str) -> bool:
+    """True of 7,5 and of 5.150.592."""
+    return bool(re.fullmatch(r"-?(\d[\d.]*,\d{1,2}|\d{1,3}(\.\d{3}){2,})", word.strip()))
+
+
 def decimal_mark(words: Iterable[dict[str, float]], quantity: Quantity) -> str | None:
     """The mark that a column uses, from the readings of its words. None if that can't be told."""
     words = list(words)

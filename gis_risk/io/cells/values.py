@@ -167,7 +167,7 @@ class Cells:
         values[(values < quantity.low) | (values > quantity.high)] = np.nan
 
         readings = {word: numbers.readings(word, quantity, unit) for word in words.dropna().unique()}
-        mark = self.decimal_mark or numbers.decimal_mark(readings.values(), quantity)
+        mark = self.decimal_mark or self._decimal_mark(list(readings.values()), quantity)
         read = {}
         for word, choices in readings.items():
             if len(set(choices.values())) > 1 and mark is None:
@@ -178,6 +178,16 @@ class Cells:
             read[word] = choices.get(mark or ".", next(iter(choices.values()), np.nan))
         values = np.where(is_number, values, words.map(read).to_numpy(float, na_value=np.nan))
         return values, (is_number | words.notna()).to_numpy()
+
+    def _decimal_mark(self, readings: list[dict[str, float]], quantity: Quantity) -> str | None:
+        """The dot of a measure such as 12.300 is not supposed to be decimal if other columns have a decimal comma."""
+        is_in_doubt = any(len(set(values.values())) > 1 for values in readings)
+        is_proven = any(len(values) == 1 for values in readings)
+        if is_in_doubt and not is_proven and not quantity.is_count:
+            words = (cell for cell in self.table.to_numpy().flat if isinstance(cell, str))
+            if any(map(numbers.shows_decimal_comma, words)):
+                return None
+        return numbers.decimal_mark(readings, quantity)
 
     def report(self, column: str, unreadable: np.ndarray, counts_as: str = "empty") -> None:
         if unreadable.any():

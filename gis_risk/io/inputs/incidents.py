@@ -16,6 +16,7 @@ from pyproj import CRS
 from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io.cells.dates import read_dates
+from gis_risk.io.cells.headers import without_summaries
 from gis_risk.io.cells.names import in_any_unit, looks_like
 from gis_risk.io.cells.numbers import FOOT_M, Quantity
 from gis_risk.io.cells.tables import SPREADSHEETS, read_table
@@ -58,7 +59,10 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
         raise InputError(f"--column {min(unknown)}: there is no such role. {suggestion(min(unknown), _NAMES)}")
     is_table = path.suffix.lower() in (".csv", ".tsv", ".txt", *SPREADSHEETS)
     names = [*reading.columns.values(), *(name for names in _NAMES.values() for name in names)]
-    table = read_table(path, names, options, warnings) if is_table else _point_layer(path, reading, options, warnings)
+    if is_table:
+        table = without_summaries(path, read_table(path, names, options, warnings), warnings)
+    else:
+        table = _point_layer(path, reading, options, warnings)
     cells = Cells(pd.DataFrame(table), str(path), Section(), warnings, options.decimal_mark, may_be_cut=not is_table)
 
     def columns(role: str, needed: bool = True) -> list[str]:
