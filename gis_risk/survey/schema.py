@@ -14,6 +14,7 @@ TABLES = {
         "width_source": "column, lanes, dem or default",
         "aadt speed_kmh queue_hours detour_min capacity_vph": "As given",
         "tunnel bridge assess": "Switches",
+        "assess_in_file": "`assess` before the choice of routes and classes",
         "oneway": "1 as drawn, -1 against that, or 0 for both ways",
         "is_astray": "The search for its width found the line off its carriageway",
     },

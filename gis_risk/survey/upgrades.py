@@ -30,6 +30,7 @@ def _from_format_1(tables: Tables, run: pd.DataFrame) -> Tables:
     of_survey = [_coded_warning(text, trips_file) for text in tables.pop("warnings").text]
     shown = [_coded_warning(text, trips_file) for text in run.value[run.name == "warning"].dropna()]
     return tables | {
+        "roads": tables["roads"].assign(assess_in_file=tables["roads"].assess),
         "pieces": routes.pieces,
         "vertices": routes.vertices,
         "slopes": tables["slopes"].drop(columns=["notes", "rating_factor"]),

@@ -127,6 +127,12 @@ def test_a_slope_above_the_joint_of_two_routes_gives_each_the_same_risk_alone(ru
         assert_same_risk(run(roads, slopes, {"assess_routes": [route]}), everything, route)
 
 
+def test_a_road_that_merges_at_a_fine_angle_gives_up_nothing_when_it_is_left_out(run):
+    roads = [road(route="main"), road([(-200, 20), (0, 0)], route="slip")]
+    slopes = [slope(-20, width=40)]
+    assert_same_risk(run(roads, slopes, {"assess_routes": ["main"]}), run(roads, slopes, {}), "main")
+
+
 def test_a_copy_that_is_left_out_takes_nothing_from_the_ranked_road(run):
     copy = road([(-200, 1.5), (200, 1.5)], route="copy", assess=False)  # Uphill, so debris meets it first.
     assert_same_risk(run([road(route="A"), copy], [slope()], {}), run([road(route="A")], [slope()], {}), "A")

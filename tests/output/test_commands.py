@@ -101,7 +101,7 @@ def test_demo_runs_in_the_current_folder_and_lists_ten_segments(command, tmp_pat
     done = command("demo")
     assert done.code == 0
     assert {"corridor.gpkg", "dem.tif", "settings.toml", "demo_risk.gpkg"} <= {path.name for path in tmp_path.iterdir()}
-    rows = done.out.partition("The most urgent segments\n")[2].partition("\n\n")[0].splitlines()[1:]
+    rows = done.out.partition("The most urgent segments\n")[2].partition("\nChainage")[0].splitlines()[1:]
     assert [int(row.split()[0]) for row in rows] == list(range(1, 11))
 
 

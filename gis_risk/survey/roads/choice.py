@@ -12,7 +12,7 @@ from gis_risk.io.inputs.places import matched
 from gis_risk.network.routes import Routes
 from gis_risk.settings.inputs import Roads
 from gis_risk.settings.model import name_of
-from gis_risk.survey.roads.sections import at_risk
+from gis_risk.survey.roads.sections import on_the_ground
 from gis_risk.survey.tables import Network
 from gis_risk.terrain.crossings import HALF_LANE_M
 
@@ -37,17 +37,20 @@ def with_choice(roads: pd.DataFrame, routes: Routes, rules: Roads, file: str) ->
         }
         wanted = " and ".join(words for words, applies in conditions.items() if applies)
         raise InputError(f"{file}: no road {wanted}, so there is nothing to rank. Widen the choice.")
-    return roads.assign(assess=is_chosen)
+    return roads.assign(assess=is_chosen, assess_in_file=roads.assess)
 
 
 def copies_left_out(network: Network) -> np.ndarray:
-    """Which roads that are left out run on top of a ranked one. They must not take its debris."""
-    is_left_out = ~network.roads.assess.to_numpy()
+    """Which roads that the file leaves out run on top of one that it keeps. They must not take that one's debris.
+
+    The choice in the settings plays no part, or it would change the risk where two roads merge.
+    """
+    is_left_out = ~network.roads.assess_in_file.to_numpy()
     if not is_left_out.any():
         return is_left_out
     plane = ground.metric_plane(network.routes.vertices[["x", "y"]].to_numpy(), network.crs)
     lines = ground.reproject_shapes(network.road_layer.geometry.to_numpy(), network.crs, plane)
-    strips = shapely.buffer(lines[at_risk(network.roads)], HALF_LANE_M, quad_segs=2)
+    strips = shapely.buffer(lines[on_the_ground(network.roads) & ~is_left_out], HALF_LANE_M, quad_segs=2)
     left_out = np.flatnonzero(is_left_out)
     near, strip = shapely.STRtree(strips).query(lines[left_out], "intersects")
     road = left_out[near]
