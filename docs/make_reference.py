@@ -4,8 +4,8 @@ import inspect
 from pathlib import Path
 
 from gis_risk.io.catalogue import COLUMNS, LAYERS, MONEY, RISK
-from gis_risk.settings.kinds import BUILT_IN_KINDS
-from gis_risk.settings.model import Settings, for_kind
+from gis_risk.settings.model import Settings, built_in_kinds, for_kind
+from gis_risk.settings.records import ROAD_CLASSES, TABLES
 from gis_risk.settings.template import NAMED, as_toml, choices, tables
 
 _MADE_BY = "<!-- Made by docs/make_reference.py. Edit the code, and run that. -->"
@@ -24,6 +24,10 @@ def settings_page() -> str:
         '(`Settings(hazard={"f_failure": 0.002})`). `gis-risk init` writes a file with all of them. Input columns are',
         "listed under [`[columns]`](#columns); all are optional, and an empty cell counts as a missing column.",
         "",
+        f"`basis` stands above every table. {Settings.model_fields['basis'].description}",
+        "The defaults in these tables are those of the papers basis.",
+        "[The last section](#built-in-values-of-each-basis) has those that differ.",
+        "",
     ]
     for name, table in tables().items():
         rows, long_defaults = [], []
@@ -39,20 +43,38 @@ def settings_page() -> str:
         lines += [*_table([heading[i] for i in used], [[row[i] for i in used] for row in rows]), *long_defaults]
     for name, (about, example) in NAMED.items():
         lines += [f"## [{name}]", "", about, "", "```toml", example, "```", ""]
-    lines += [
-        "The built-in kinds, which are overridden by whatever you give for the kind or for all slopes:",
+    return "\n".join([*lines, *_of_each_basis()])
+
+
+def _of_each_basis() -> list[str]:
+    lines = [
+        "## Built-in values of each basis",
         "",
-        "```toml",
+        "Whatever you give, for all or for a kind or class, wins over these.",
+        "",
     ]
-    for kind in BUILT_IN_KINDS:
-        hazard = for_kind(Settings(), kind).hazard
+    lines += ["On the papers basis:", "", "```toml", *_kinds(Settings()), "```", ""]
+    records = Settings(basis="records")
+    lines += ["On the records basis:", "", "```toml"]
+    for name, table in TABLES.items():
+        lines += [f"[{name}]", *(f"{key} = {as_toml(getattr(getattr(records, name), key))}" for key in table)]
+    lines += [*_kinds(records), "```", ""]
+    rows = [
+        [name, f"{one['traffic']['aadt']:,}", str(one["traffic"]["speed_kmh"])] for name, one in ROAD_CLASSES.items()
+    ]
+    return [*lines, *_table(["Class of road", "Vehicles a day", "km/h"], rows)]
+
+
+def _kinds(settings: Settings) -> list[str]:
+    lines = []
+    for kind in built_in_kinds(settings):
+        hazard = for_kind(settings, kind).hazard
         lines += [
             f"[kinds.{kind}.hazard]",
             f"f_per_face_ha = {hazard.f_per_face_ha}",
             f"sizes = {as_toml(hazard.sizes)}",
         ]
-    lines += ["```", ""]
-    return "\n".join(lines)
+    return lines
 
 
 def columns_page() -> str:

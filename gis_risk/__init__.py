@@ -11,8 +11,9 @@ if TYPE_CHECKING:
     from gis_risk.result import Result, read_result
     from gis_risk.settings import Settings
     from gis_risk.site import assess_site
+    from gis_risk.studies.check.checking import check
 
-__all__ = ["InputError", "Result", "Settings", "assess", "assess_site", "read_result"]
+__all__ = ["InputError", "Result", "Settings", "assess", "assess_site", "check", "read_result"]
 
 _HOMES = {
     "InputError": "errors",
@@ -20,6 +21,7 @@ _HOMES = {
     "Settings": "settings",
     "assess": "pipeline",
     "assess_site": "site",
+    "check": "studies.check.checking",
     "read_result": "result",
 }
 

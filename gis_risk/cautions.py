@@ -34,11 +34,24 @@ class Code(Enum):
     SLOPES_FILE = "{of_slopes}"
     NOT_RATED = "{file}: no {column} rating for {slopes} ({values}), so a factor of 1."
     KIND_HAS_NO_SETTINGS = "{file}: there are no [kinds] settings for {kinds}, so the general ones apply."
+    KINDS_SUGGESTED = (
+        "{file}: the kind of {slopes} is missing or not built in, so their shape and place chose their built-in rates "
+        "and sizes: {kinds}. Cuts fail far more often than natural slopes, so give each its kind."
+    )
     KIND_UNUSED = "{file}: no slope has the kind {kinds} of [kinds]."
     ONE_RATE_FOR_ALL = (
         "The frequency under [hazard] applies to cuts and natural slopes alike, though cuts fail far more often. "
         "Give each its own, under [kinds.cut.hazard] and [kinds.natural.hazard]."
     )
+    RATES_OF_OTHER_BASIS = (
+        "The rates of {what} seem to be from `fit incidents` on the {theirs} basis. They belong to that basis's "
+        "runout, and this run is on the {ours} basis. Fit them again, or use run --incidents, or set basis = "
+        '"{theirs}". If they are not from such a fit, give rate_basis = "{ours}" beside them.'
+    )
+    SUSCEPTIBILITY_FILE = "{of_susceptibility}"
+    SUSCEPTIBILITY_UNUSED = "hazard.susceptibility changes only rates per hectare of face, and no slope has one."
+    INCIDENTS_FILE = "{of_incidents}"
+    INCIDENTS_UNUSED = "{settings} of [incidents] had no effect, since {why}."
     CLIMATE_SCENARIO = (
         "This is a climate scenario, so its figures are not today's: the wettest days are {scalings} times as wet "
         "(rainfall_scaling)."

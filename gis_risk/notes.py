@@ -33,6 +33,8 @@ class Note(Enum):
     RUNS_ON = "steep ground runs on above it, past the {} m that were searched, so risk may be higher"
     ID_TAKEN = "its id was already taken by another slope"
     OUTLINE_REPAIRED = "its outline crossed itself and was repaired"
+    KIND_SUGGESTED = "it has no kind, and is taken as {} from its shape and place"
+    KIND_LIKE = "its kind is not built in, so it has the built-in values of {}, from its shape and place"
     NOT_RATED = "its {} has no rating, so counts as 1"
 
     # The reason for its status.
@@ -59,8 +61,11 @@ class Note(Enum):
     CENTRELINE_ASTRAY = "the centreline of road {} seems to lie off the road, so height and distance may be wrong"
     INFERRED_BESIDE_NO_ROAD = "it has an inferred height, but is beside no road"
     INFERRED = "the cut is inferred from the hillside, and was not seen"
+    UNSEEN = "no cut was found here, so this stands for gentle or unseen roadside ground, with a small rate"
 
     # From the model.
+    RELIEF_UNKNOWN = "the DEM lacks the ground around it, so that counts as usual for a hill road"
+    JUST_FAILED = "it failed at the end of the record, so its frequency is raised"
     CLIMATE = "rainfall scaling multiplies its frequency by {}"
     MANY_SLIDES = "it is larger than one slide, so fails {} times as often"
     SURVEYED = "{} is surveyed"

@@ -13,22 +13,27 @@ from gis_risk.io.dem.reading import open_dem
 from gis_risk.io.gpkg.geopackage import format_version
 from gis_risk.io.inputs.counts import read_counts
 from gis_risk.io.inputs.fed_back import has_as_run, is_a_result
+from gis_risk.io.inputs.incidents import reading_from
 from gis_risk.io.inputs.posts import read_posts
 from gis_risk.io.inputs.trips import read_trips
 from gis_risk.io.one_place import in_one_place
 from gis_risk.io.vector.layers import Layer, Source, read_layer
 from gis_risk.layers.allocate import allocate
 from gis_risk.layers.uncertainty.draws import check_size
+from gis_risk.learning.lesson import learn, scaled_to_total
+from gis_risk.learning.record import Record, read_record
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import check_rated_columns, expand
 from gis_risk.network.assignment import require_solver
 from gis_risk.processes import PROCESSES
 from gis_risk.result import Result, read_result, stamped
-from gis_risk.settings.model import Settings, as_settings, rebuilt
+from gis_risk.settings.model import Settings, as_settings, defaulting_to, rebuilt
 from gis_risk.settings.model import given as given_settings
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.measure.assemble import measure
-from gis_risk.survey.outline.outlines import found_slopes, outlined, read_slopes, those_that_threaten
+from gis_risk.survey.measure.surroundings import with_surroundings
+from gis_risk.survey.outline.kinds import with_suggested_kinds
+from gis_risk.survey.outline.outlines import are_found, found_slopes, outlined, read_slopes, those_that_threaten
 from gis_risk.survey.read import read_network, with_slopes, with_trips
 from gis_risk.survey.roads.widths import with_widths
 from gis_risk.survey.tables import Progress, Survey
@@ -50,6 +55,7 @@ def assess(
     counts: str | PathLike[str] | None = None,
     trips: str | PathLike[str] | None = None,
     posts: Source | None = None,
+    incidents: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -60,6 +66,7 @@ def assess(
     find them in the DEM. `settings` is a `Settings`, its tables as a dict, or the path of a TOML file.
     `counts` is a CSV or XLSX table of traffic, and `trips` one of origins and destinations, for delays with congestion.
     `posts` is a layer or table of kilometre posts, with `route` and `chainage`.
+    `incidents` is a table or point layer of recorded landslides, to which the frequencies are fitted.
     `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
     `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
@@ -75,6 +82,7 @@ def assess(
     slope_layer = None if slopes is None else read_slopes(slopes, slopes_layer, road_layer, settings)
     if slope_layer and isinstance(slopes, str | PathLike):
         slope_layer = _with_as_run(slope_layer, Path(slopes), jobs)
+    settings = defaulting_to(settings, "records" if are_found(slope_layer) else "papers")
     file_crs = road_layer.features.crs
     road_layer = in_one_place(road_layer, slope_layer, heights)
     counted = read_counts(Path(counts), settings) if counts else None
@@ -82,13 +90,26 @@ def assess(
     network = read_network(road_layer, heights, counted, marked, settings)
     check_roads(network, settings)
     demand = read_trips(Path(trips), network.routes, network.crs, settings, file_crs) if trips else None
+    record = None
+    if incidents:
+        record = read_record(Path(incidents), reading_from(settings.incidents, file_crs), network, settings)
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
         survey = _survey_slopes(slope_layer, Fieldwork(network, heights, settings, executor, progress))
         if demand:
             survey = with_trips(survey, demand)
         progress("Working out risk", 0.7)
-        return assess_survey(survey, settings, jobs, progress)
+        if record is None:
+            return assess_survey(scaled_to_total(survey, settings), settings, jobs, progress)
+        return _with_record(survey, settings, record, jobs, progress)
+
+
+def _with_record(survey: Survey, settings: Settings, record: Record, jobs: int, progress: Progress) -> Result:
+    lesson = learn(survey, settings, record)
+    result = assess_survey(lesson.survey, settings, jobs, progress)
+    progress("Checking the fit", 0.83)
+    judged = replace(result.survey, learning=lesson.judged(result.segments))
+    return Result(result.layers, settings, lambda: judged, result.cautions)
 
 
 def _with_as_run(layer: Layer, path: Path, jobs: int) -> Layer:
@@ -110,11 +131,11 @@ def _survey_slopes(given: Layer | None, work: Fieldwork) -> Survey:
     measurers = [(name, measurer) for name, process in PROCESSES.items() for measurer in process.measurers()]
     finders = [measurer.find for _, measurer in measurers]
     layer = found_slopes(work, finders) if given is None else outlined(given, work)
-    inputs = with_slopes(work.network, layer, work.settings)
+    inputs = with_suggested_kinds(with_slopes(work.network, layer, work.settings), work)
     check_rated_columns(inputs, work.settings)
     check_size(len(inputs.slopes), work.settings.uncertainty)
     survey = measure(inputs, work, measurers)
-    return those_that_threaten(survey) if given is None else survey
+    return with_surroundings(those_that_threaten(survey) if given is None else survey, work)
 
 
 def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None, progress: Progress = _quiet) -> Result:

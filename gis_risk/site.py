@@ -1,5 +1,6 @@
 """One slope from typed measures. It is expanded and priced as a run's slopes are, but with no GIS."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any, NamedTuple
@@ -8,15 +9,16 @@ import numpy as np
 
 from gis_risk.arrays import Table
 from gis_risk.core import criteria, losses, societal, tree
+from gis_risk.core.ground_kinds import suggested_kind
 from gis_risk.core.ratings import rating_factor
 from gis_risk.core.traffic import Traffic, scaled_traffic, with_queues
 from gis_risk.errors import InputError, listing
 from gis_risk.model import pricing
 from gis_risk.model.events import Group, make_events, make_hits, risk_of, with_frequency
 from gis_risk.model.frequency import Frequency, Slopes, frequency_of
-from gis_risk.notes import Notes
+from gis_risk.notes import Note, Notes
 from gis_risk.processes import PROCESSES
-from gis_risk.settings.model import Settings, as_settings, for_kind, left_at_default
+from gis_risk.settings.model import Settings, as_settings, basis_of, built_in_kinds, for_kind, left_at_default, name_of
 from gis_risk.settings.risk import Site
 from gis_risk.settings.subsets import Subset
 
@@ -61,7 +63,9 @@ def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
             f"{source}there is no [site] table. Add one with height_m, l_ch_m, slide_width_m, road_width_m, "
             "and scar_m2 or volume_m3."
         )
-    of_kind, notes = for_kind(settings, site.kind), Notes()
+    notes = Notes()
+    site, like = _with_kind(site, settings, notes)
+    of_kind = for_kind(settings, site.kind, like=like)
     group = Group(PROCESSES["slide"], of_kind)
 
     scar = group.process.typed_scar(site, of_kind)._asdict()
@@ -81,10 +85,24 @@ def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
     return WorkedSite(site, group, frequency, events, hits, traffic, risk, curves, priced, notes.texts(1)[0], assumed)
 
 
+def _with_kind(site: Site, settings: Settings, notes: Notes) -> tuple[Site, str | None]:
+    """On the records basis a site needs a built-in kind. Also returns the one that any other kind is like."""
+    if basis_of(settings) != "records" or name_of(site.kind) in built_in_kinds(settings):
+        return site, None
+    # A typed section has no toe, so the face is taken to start at the road.
+    suggested = suggested_kind(_row(0), _row(site.l_ch_m), _row(site.height_m / max(site.l_ch_m, 1e-9))).item()
+    if name_of(site.kind):
+        notes.add(_FIRST, Note.KIND_LIKE, suggested)
+        return site, suggested
+    notes.add(_FIRST, Note.KIND_SUGGESTED, suggested)
+    return site.model_copy(update={"kind": suggested}), None
+
+
 def site_facts(worked: WorkedSite) -> dict[str, Any]:
     events, risk, both = worked.events, worked.risk, worked.curves["both"]
     limits = worked.group.settings.criteria
     fn_ratio, risk_class = criteria.classify(both.worst_nf, both.most_deaths, worked.toe_m, limits)
+    risk_class = criteria.with_individual_limit(risk_class, risk.expected["individual_risk"].sum(), limits)
     worst = risk.expected["pll"].argmax()
     return {
         **worked.site.model_dump(exclude={"rated"}),
@@ -95,6 +113,7 @@ def site_facts(worked: WorkedSite) -> dict[str, Any]:
         **{name: float(values.sum()) for name, values in risk.expected.items()},
         **{name: getattr(both, name).item() for name in ("f_reach", "f1", "f10", "f50")},
         **(worked.priced.facts if worked.priced else {}),
+        "basis": basis_of(worked.group.settings),
         "fn_ratio": fn_ratio.item(),
         "risk_class": risk_class.item(),
         "assumed": ", ".join(worked.assumed),
@@ -113,8 +132,8 @@ def _frequency(site: Site, face_m2: float, settings: Settings) -> Frequency:
         if rating_factor(value, table) is None:
             raise InputError(f"site.rated: [ratings.{column}] has no factor for {value}. It has: {listing(table)}.")
     words = {column: str(value) for column, value in site.rated.items()}
-    not_given = dict.fromkeys(("f_failure", "failure_factor", "reach_factor"), _row(None))
-    slope = not_given | {"n_slides": _row(1), "face_m2": _row(face_m2)}
+    # A site has no DEM around it and no records, so all that a run's slope has from those is unknown.
+    slope: Table = defaultdict(lambda: _row(None), n_slides=_row(1), face_m2=_row(face_m2))
     kinds = [Subset(np.ones(1, bool), settings)]
     return frequency_of(Slopes(slope, lambda column: [words.get(column)], kinds, settings))
 

@@ -8,7 +8,19 @@ from typing import Annotated
 import typer
 
 from gis_risk._version import __version__
-from gis_risk.cli import explain, export, fit_incidents, fit_rainfall, fit_runout, plan, report, run, start, sweep
+from gis_risk.cli import (
+    check,
+    explain,
+    export,
+    fit_incidents,
+    fit_rainfall,
+    fit_runout,
+    plan,
+    report,
+    run,
+    start,
+    sweep,
+)
 from gis_risk.cli.progress import reserve_stdout
 from gis_risk.cli.stopping import stopping_cleanly
 from gis_risk.errors import InputError
@@ -24,6 +36,7 @@ app.command()(plan.plan)
 app.command()(explain.explain)
 app.command()(report.report)
 app.command()(export.export)
+app.command()(check.check)
 app.command()(sweep.sweep)
 fit = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Local records in, settings out.")
 app.add_typer(fit, name="fit")

@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +16,11 @@ class ProgressStyle(StrEnum):
     none = "none"
 
 
+class Basis(StrEnum):
+    papers = "papers"
+    records = "records"
+
+
 Changes = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change one setting, as in hazard.f_failure=0.002.")
 ]
@@ -26,13 +30,12 @@ Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output if it
 
 
 def year_span(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"([12]\d{3})(?:\s*[-–:]\s*([12]\d{3}))?", text.strip())
-    if match:
-        first = int(match[1])
-        last = int(match[2]) if match[2] else first
-        if first <= last:
-            return first, last
-    raise InputError(f"--years {text}: give the first year and then the last, as in 1984-1999.")
+    from gis_risk.settings import incidents
+
+    try:
+        return incidents.year_span(text)
+    except ValueError as error:
+        raise InputError(f"--years {text}: {error}.") from None
 
 
 def check_page(path: Path, overwrite: bool) -> None:

@@ -30,6 +30,13 @@ def run(
     posts: Annotated[
         Path | None, Option(help="Kilometre posts: points with a route and a chainage, to calibrate the chainage.")
     ] = None,
+    incidents: Annotated[
+        Path | None, Option(help="Recorded landslides, as points or a table, to fit the frequencies to.")
+    ] = None,
+    basis: Annotated[
+        options.Basis | None,
+        Option(help="records is a best estimate, and papers an upper bound. Default: records for found slopes."),
+    ] = None,
     ratings: Annotated[Path | None, Option(help="A table of inspection ratings: column, value, factor.")] = None,
     config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
     changes: options.Changes = None,
@@ -43,7 +50,7 @@ def run(
     with errors_emitted(progress), shown(progress) as report:
         from gis_risk.settings import Settings
 
-        settings = Settings.load(config, changes or ())
+        settings = Settings.load(config, [*(changes or ()), *([f"basis={basis}"] if basis else [])])
         if corridor and roads and slopes:
             raise InputError(f"{corridor}: --roads and --slopes leave nothing to read from it. Drop one of the three.")
         if find_slopes and (slopes or slopes_layer):
@@ -74,6 +81,7 @@ def run(
             counts=counts,
             trips=trips,
             posts=posts,
+            incidents=incidents,
             jobs=jobs,
             scheduler=scheduler,
             progress=report,

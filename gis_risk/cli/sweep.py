@@ -53,6 +53,7 @@ def sweep(
 ) -> None:
     """Vary a setting of one site, or solve for the value at which its class changes."""
     from gis_risk.io.files import write_file
+    from gis_risk.present.basis import basis_line
     from gis_risk.present.text import assumptions
     from gis_risk.settings import Settings
     from gis_risk.studies.sweep import show as report
@@ -88,7 +89,8 @@ def sweep(
     if solution:
         lines += [report.solution_line(solution), ""]
     described = rows[0] if rows else site
-    lines += assumptions([name for name in described["assumed"].split(", ") if name])
+    lines.append(basis_line(described["basis"]))
+    lines += assumptions([name for name in described["assumed"].split(", ") if name], described["basis"])
     lines += [f"Wrote {path}." for path in (output, plot) if path]
     print("\n".join(lines))
 

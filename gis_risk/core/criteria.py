@@ -27,6 +27,14 @@ def classify(
     return scaled_nf / criteria.f_unacceptable, np.array(CLASSES, dtype=object)[np.select(tests, [0, 1, 2], 3)]
 
 
+def with_individual_limit(
+    risk_class: np.ndarray, individual_risk: np.ndarray | float, criteria: Criteria
+) -> np.ndarray:
+    if criteria.individual_risk is None:
+        return risk_class
+    return np.where(individual_risk > criteria.individual_risk, CLASSES[0], risk_class)
+
+
 class Verdict(NamedTuple):
     """The steps from one whole curve to its class."""
 

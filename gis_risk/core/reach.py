@@ -14,6 +14,11 @@ from gis_risk.settings.risk import Runout
 _EXACT_SIGMA = 1e-10  # A slide whose mobility is known is one with next to no spread.
 
 
+def covering_at_once(near: np.ndarray) -> np.ndarray:
+    """The mobility that covers a road, where all that arrives does."""
+    return near + 1e-12
+
+
 class Mobilities(NamedTuple):
     """A row for each way in which each slide may run. The logarithm of its mobility is normal."""
 
@@ -54,7 +59,10 @@ class ReachLaw(ABC):
         return far
 
     @abstractmethod
-    def lines(self, path: WorkedPath) -> list[Line]: ...
+    def arrival_lines(self, path: WorkedPath) -> list[Line]: ...
+
+    @abstractmethod
+    def cover_lines(self, path: WorkedPath) -> list[Line]: ...
 
     @property
     def legend(self) -> str:
@@ -80,18 +88,23 @@ class Lognormal(ReachLaw):
     def volume_exponent(self) -> float:
         return self.constants.volume_exponent
 
-    def lines(self, path: WorkedPath) -> list[Line]:
+    def arrival_lines(self, path: WorkedPath) -> list[Line]:
         height_m, cover = path.height_m, path.cover
         median = f"H × 10^({self.constants.volume_exponent:g} log10 V + {self.constants.intercept:g})"
-        between = "L × exp(s² / 2) × (Φ(z_b − s) − Φ(z_a − s))"
-        covers_m = max(path.mobility_arrives, path.mobility_far) * height_m
         return [
             Line("Median runout, L, m", median, path.median_mobility * height_m, "Lu eq. 8"),
             Line("Arrives at a, m", "the greater of l_ch and least mobility × H", path.mobility_arrives * height_m),
-            Line("Covers at b, m", "the greater of a and l_ch + W", covers_m, "Lu eq. 10"),
             Line("z_a", "log10(a / L) / σ", float(cover.low)),
-            Line("z_b", "log10(b / L) / σ", float(cover.high)),
             Line("Chance of arriving, P_a", "1 − Φ(z_a)", float(cover.p_low)),
+        ]
+
+    def cover_lines(self, path: WorkedPath) -> list[Line]:
+        height_m, cover = path.height_m, path.cover
+        between = "L × exp(s² / 2) × (Φ(z_b − s) − Φ(z_a − s))"
+        covers_m = max(path.mobility_arrives, path.mobility_far) * height_m
+        return [
+            Line("Covers at b, m", "the greater of a and l_ch + W", covers_m, "Lu eq. 10"),
+            Line("z_b", "log10(b / L) / σ", float(cover.high)),
             Line("Chance of covering, P_b", "1 − Φ(z_b)", float(cover.p_high)),
             Line("Runout between, M, m", between, float(cover.mobility_between) * height_m),
             Line("Road covered, E[α]", "P_b + (M − l_ch × (P_a − P_b)) / W", float(cover.mean), "Lu eq. 10"),
@@ -130,16 +143,18 @@ class TravelAngles(ReachLaw):
 
     def covering_mobility(self, near: np.ndarray, far: np.ndarray) -> np.ndarray:
         """The paper has no share of the road covered: debris that arrives covers it all."""
-        return near + 1e-12
+        return covering_at_once(near)
 
-    def lines(self, path: WorkedPath) -> list[Line]:
+    def arrival_lines(self, path: WorkedPath) -> list[Line]:
         travel_deg, road_deg = np.degrees(np.arctan2(1, [path.median_mobility, path.mobility_arrives]))
-        covered = "1 if the travel angle is at most β, else 0"
         return [
             Line("Travel angle, °", "from the table", travel_deg, "Cheng eq. 8"),
             Line("Angle to the road, β, °", "atan(H / l_ch), or less behind a bench", road_deg, "Cheng eq. 7"),
-            Line("Road covered, E[α]", covered, float(path.cover.mean), "Cheng eq. 9"),
         ]
+
+    def cover_lines(self, path: WorkedPath) -> list[Line]:
+        covered = "1 if the travel angle is at most β, else 0"
+        return [Line("Road covered, E[α]", covered, float(path.cover.mean), "Cheng eq. 9")]
 
 
 _LAWS: dict[str, type[ReachLaw]] = {"lognormal": Lognormal, "cheng": TravelAngles}

@@ -21,6 +21,12 @@ def arrivals(f_event: np.ndarray, event: np.ndarray, p_reach: np.ndarray) -> np.
     return f_event * p_any
 
 
+def shares(owner: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Each row's share of its owner's weight. An owner with none is shared evenly."""
+    weight = weight + 1e-300
+    return weight / np.bincount(owner, weight)[owner]
+
+
 class Cover(NamedTuple):
     """The steps to E[α]. `low` and `high` are the normal scores at which debris arrives, and covers the road."""
 

@@ -27,6 +27,7 @@ class Slides(NamedTuple):
     volume_m3: np.ndarray
     scar_m2: np.ndarray
     width_m: np.ndarray
+    head_start_m: np.ndarray  # How far below its scar's crest it starts, in plan.
     is_sized: np.ndarray  # Its volume comes from the list of sizes.
 
 
@@ -35,7 +36,8 @@ def slides_of(scars: Scars, sizes: Sequence[Size], law: PowerLaw) -> Slides:
     whole_m3 = law.whole_volume_m3(scars.scar_m2, scars.volume_m3, scars.catchment_km2)
     count = len(whole_m3)
     if not sizes:
-        return Slides(np.arange(count), np.ones(count), whole_m3, scars.scar_m2, scars.width_m, np.zeros(count, bool))
+        every, zeros = np.arange(count), np.zeros(count)
+        return Slides(every, np.ones(count), whole_m3, scars.scar_m2, scars.width_m, zeros, np.zeros(count, bool))
 
     volumes_m3, shares = np.array(sorted((size.volume_m3, size.share) for size in sizes)).T
     shares /= shares.sum()
@@ -53,4 +55,7 @@ def slides_of(scars: Scars, sizes: Sequence[Size], law: PowerLaw) -> Slides:
     part = law.scar_m2(volume_m3) / law.scar_m2(whole_m3[scar])
     scar_m2 = scars.scar_m2[scar] * part
     width_m = np.clip(np.sqrt(scar_m2), scars.width_m[scar] * part, scars.width_m[scar])
-    return Slides(scar, share, volume_m3, scar_m2, width_m, is_sized)
+    # It may start anywhere in the scar, so we take the middle.
+    spare_length_m = scars.scar_m2[scar] / scars.width_m[scar] - scar_m2 / width_m
+    head_start_m = np.nan_to_num(spare_length_m / 2)
+    return Slides(scar, share, volume_m3, scar_m2, width_m, head_start_m, is_sized)

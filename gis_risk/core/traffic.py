@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gis_risk.core.vulnerability import CRASH_POWER
 from gis_risk.settings.traffic import Traffic as TrafficSettings
 
 
@@ -30,6 +31,12 @@ class Traffic:
     def moving_kmh(self) -> np.ndarray:
         """[stream, period]: the speed, which is 0 in a queue."""
         return np.where(self.queue_per_m > 0, 0, self.speed_kmh)
+
+    @property
+    def crash_kmh(self) -> np.ndarray:
+        """[stream]: the one speed that would make crashes as deadly as those of all the day's vehicles are."""
+        vehicles = self.flow_vph * self.p_period + 1e-300
+        return np.average(self.speed_kmh**CRASH_POWER, axis=1, weights=vehicles) ** (1 / CRASH_POWER)
 
     @property
     def mean_occupants(self) -> np.ndarray:

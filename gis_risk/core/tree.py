@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gis_risk.core import runout, societal, tolls
+from gis_risk.core import runout, societal, tolls, vulnerability
 from gis_risk.core.catching import Caught, Meetings, catch
 from gis_risk.core.encounter import EncounterLaw
 from gis_risk.core.societal import Exposure
@@ -30,6 +30,8 @@ class Events(NamedTuple):
     face_width_m: np.ndarray
     vulnerability_hit: np.ndarray
     vulnerability_collide: np.ndarray
+    crash_hit: np.ndarray  # These two add the deaths that come of speed. See `vulnerability.p_death`.
+    crash_collide: np.ndarray
     group: np.ndarray  # Which of the encounter laws applies.
 
 
@@ -42,6 +44,7 @@ class Hits(NamedTuple):
     mobility_arrives: np.ndarray  # With less, nothing gets to the road.
     mobility_near: np.ndarray  # The share of the road that is covered rises from none at this...
     mobility_far: np.ndarray  # ...to all at this.
+    cover_limit: np.ndarray  # The mean share of that which there is enough debris for.
 
 
 class Working(NamedTuple):
@@ -50,6 +53,7 @@ class Working(NamedTuple):
     cover: runout.Cover  # For each hit.
     meeting: np.ndarray  # [hit]: its row of the next two.
     caught: dict[str, Caught]
+    p_death: dict[str, np.ndarray]  # [meeting]: of each occupant who is caught.
     deaths: np.ndarray  # [meeting]: if the whole road is covered.
     f_arrives: np.ndarray  # [event]: how often it gets to any road.
 
@@ -82,7 +86,8 @@ def evaluate(
 ) -> Evaluation:
     thresholds = (hits.mobility_arrives, hits.mobility_near, hits.mobility_far)
     cover = runout.cover(*thresholds, events.median_mobility[hits.event], events.sigma[hits.event])
-    f_cover = events.f_event[hits.event] * hits.weight * cover.mean
+    weight = hits.weight * hits.cover_limit
+    f_cover = events.f_event[hits.event] * weight * cover.mean
 
     # What full cover would do is the same for all paths of like events on one stream, so it is worked out once.
     n_streams = len(traffic.flow_vph)
@@ -90,10 +95,12 @@ def evaluate(
     event, stream = np.divmod(keys, n_streams)
     meetings = Meetings(stream, events.group[event], events.slide_width_m[event], events.face_width_m[event])
     caught = catch(meetings, traffic, laws)
-    p_death = {
-        "hit": events.vulnerability_hit[event, None] * caught["hit"].affected,
-        "collide": events.vulnerability_collide[event, None] * caught["collide"].affected,
+    speed_kmh = traffic.crash_kmh[stream]
+    of_occupant = {
+        "hit": vulnerability.p_death(events.vulnerability_hit[event], events.crash_hit[event], speed_kmh),
+        "collide": vulnerability.p_death(events.vulnerability_collide[event], events.crash_collide[event], speed_kmh),
     }
+    p_death = {way: of_occupant[way][:, None] * caught[way].affected for way in caught}
     is_single = np.array([law.one_vehicle_at_most for law in laws])[events.group]
 
     f_meeting = np.bincount(meeting, f_cover, len(keys))
@@ -114,7 +121,8 @@ def evaluate(
 
     working = None
     if keep_working:
-        working = Working(cover, meeting, caught, deaths, runout.arrivals(events.f_event, hits.event, cover.p_low))
+        f_arrives = runout.arrivals(events.f_event, hits.event, cover.p_low)
+        working = Working(cover, meeting, caught, of_occupant, deaths, f_arrives)
     if not curves:
         return Evaluation(expected, cover.p_low, by_vehicle, {}, working)
 
@@ -128,7 +136,7 @@ def evaluate(
         n_hits=np.bincount(hits.event, minlength=len(events.f_event)),
         event=hits.event.astype(np.int64),
         meeting=meeting,
-        ramp=np.column_stack([*thresholds, hits.weight]),
+        ramp=np.column_stack([*thresholds, weight]),
         p_reach=cover.p_low,
         p_period=traffic.p_period,
         deaths=possible_tolls,

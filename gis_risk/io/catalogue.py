@@ -106,16 +106,24 @@ COLUMNS = {
     "status": Column("text", "", "Status", "ok, no_road_below, below_road, no_slope, no_dem or bad_geometry"),
     "notes": Column("text", "", "Notes", "What to know before trusting the numbers"),
     "kind": Column("text", "", "Kind", "The kind of slope"),
-    "outline": Column("text", "", "Source of outline", "given, found in the DEM, an inferred cut, or from a register"),
+    "outline": Column(
+        "text", "", "Source of outline", "given, found in the DEM, inferred, unseen ground, or from a register"
+    ),
     "inferred_height_m": Column("real", "m", "Inferred height", "Height of a cut that the DEM can't show; read back"),
     "face_m2": Column("real", "m²", "Face", "Area as seen from the front: plan area × mean gradient"),
     "area_m2": Column("real", "m²", "Area", "Plan area of the polygon"),
-    "f_failure": Column("real", _YEARLY, "Failures", "How often the polygon fails, before any factor"),
+    "f_failure": Column(
+        "real", _YEARLY, "Failures", "How often the polygon fails, with `terrain_factor` and before other factors"
+    ),
     "failure_source": Column(
         "text", "", "Source of failures", "column, or settings (built in, if `assumed` has frequency)"
     ),
     "failure_factor": Column("real", "", "Failure factor", "As given"),
     "rating_factor": Column("real", "", "Rating factor", "The product of its inspection ratings' factors"),
+    "terrain_factor": Column("real", "", "Terrain factor", "From the ground around it, or your susceptibility"),
+    "learned_factor": Column("real", "", "Learned factor", "From the recorded incidents, or their total"),
+    "n_recorded": Column("integer", "", "Recorded incidents", "Those that are likelier to be its own than another's"),
+    "basis": Column("text", "", "Basis", "records, a best estimate; or papers, an upper bound"),
     "reach_factor": Column("real", "", "Reach factor", "As given"),
     "road_above": Column("text", "", "Road above", "A road feature that the slope could undermine; not assessed"),
     "as_run": Column("text", "", "As run", "Its class and measures, by which a later run tells what you typed"),
@@ -184,7 +192,7 @@ LAYERS = {
         f"assessed assumed {RISK} {RANGES} {MONEY}",
         geometry="LineString",
         map_tip=("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
-        since_format_2="left_out branch chainage_source",
+        since_format_2="left_out branch chainage_source basis",
     ),
     "slopes": Layer(
         about="A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. The "
@@ -195,7 +203,7 @@ LAYERS = {
         f"slide_width_m route road_id chainage_m side height_m l_ch_m road_width_m width_source p_reach {RISK}"
         f" {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
         geometry="Polygon",
-        since_format_2="left_out branch chainage_source as_run",
+        since_format_2="left_out branch chainage_source as_run terrain_factor learned_factor n_recorded basis",
         map_tip=("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
     ),
     "impacts": Layer(

@@ -12,6 +12,7 @@ from gis_risk.layers.windows import layer_order, segment_at, segment_curves, seg
 from gis_risk.model.tables import Model
 from gis_risk.network.routes import made_unique
 from gis_risk.settings import Settings
+from gis_risk.settings.model import basis_of
 from gis_risk.survey.tables import UNKNOWN, Survey
 
 UNASSESSED_WITHIN_M = 500
@@ -50,6 +51,7 @@ def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
     middle = survey.stretch_at(table.middle_m.to_numpy())
     own_flags = model.stretches.assumed.to_numpy()[middle] | np.bitwise_and.reduce(model.slopes.assumed.to_numpy())
     table = table.assign(
+        basis=basis_of(totals.settings),
         pll_per_km=table.pll * per_km,
         assumed=any_assumed(flags, segment, np.where(threatened, 0, own_flags)),
     )

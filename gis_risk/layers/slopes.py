@@ -13,10 +13,11 @@ from gis_risk.layers.unknown import threatens_only_roads_left_out
 from gis_risk.model.closures import CAVEATS
 from gis_risk.model.tables import Model
 from gis_risk.notes import Notes
+from gis_risk.settings.model import basis_of
 from gis_risk.survey.tables import UNKNOWN, Survey, as_arrays
 
 _INPUTS = ["outline", "inferred_height_m", "slope_id", "kind", "f_failure", "failure_factor", "reach_factor"]
-_OF_MODEL = ["status", "area_m2", "face_m2", "failure_source"]
+_OF_MODEL = ["status", "area_m2", "face_m2", "failure_source", "n_recorded"]
 _SIZE = ["scar_m2", "volume_m3", "slide_width_m"]
 _OF_PIECE = ["route", "branch", "chainage_source"]
 _OF_WORST_IMPACT = [*_OF_PIECE, "road_id", "chainage_m", "side", "height_m", "l_ch_m", "road_width_m", "width_source"]
@@ -108,7 +109,8 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
     of_stretch = model.stretches.assumed.to_numpy()
     own_flags = slopes.assumed.to_numpy() | np.bitwise_and.reduce(of_stretch)
     table = table.join([_measures(model, impacts), slopes[[*_INPUTS, *_OF_MODEL]]]).assign(
-        **{name: factor.values for name, factor in model.frequency.factors.items()},
+        **model.frequency.columns,
+        basis=basis_of(model.settings),
         notes=notes.texts(len(slopes)),
         rank=ranks(table[model.settings.ranking.by], table.risk_class),
         road_above=slopes.road_above.map(survey.roads.road_id),

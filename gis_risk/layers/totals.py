@@ -40,6 +40,9 @@ class Totals:
     def classed(self, table: pd.DataFrame, toe_m: np.ndarray | float = 0.0) -> pd.DataFrame:
         worst_nf, most_deaths = table.worst_nf.to_numpy(), table.most_deaths.to_numpy()
         fn_ratio, risk_class = criteria.classify(worst_nf, most_deaths, toe_m, self.settings.criteria)
+        # A segment is judged by the risk on the road around it, as it is by the curve.
+        individual_risk = table.get("window_individual_risk", table.get("individual_risk")).to_numpy()
+        risk_class = criteria.with_individual_limit(risk_class, individual_risk, self.settings.criteria)
         return table.assign(fn_ratio=fn_ratio, risk_class=risk_class)
 
 

@@ -14,6 +14,7 @@ from gis_risk.io.catalogue import LAYERS, as_layer
 from gis_risk.model.evaluate import Evaluation
 from gis_risk.model.tables import Model
 from gis_risk.settings import Settings
+from gis_risk.settings.model import basis_of
 from gis_risk.settings.record import recorded_settings
 from gis_risk.settings.subsets import per_row
 from gis_risk.survey.groups import by_road_class
@@ -40,6 +41,7 @@ def run_layer(model: Model, curve: np.ndarray, toe_m: float) -> pd.DataFrame:
     facts = {
         "program_version": __version__,
         "made_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        "basis": basis_of(model.settings),
         **{f"input.{name}": value for name, value in model.survey.records.items()},
         "total.toe_m": toe_m,
         "total.fn_ratio": verdict.fn_ratio,
@@ -62,12 +64,13 @@ def with_warnings(run: pd.DataFrame, cautions: list[Caution]) -> pd.DataFrame:
 def speed_cautions(model: Model) -> list[Caution]:
     """`assumed` has a word for the flow but none for the speed, which also scales every result."""
     threatened = model.stretches.iloc[model.hits.stretch.unique()]
-    has_set_speed = per_row(by_road_class(model.survey.roads, model.settings), _sets_speed)
-    n_roads = threatened.road[threatened.speed_kmh.isna() & ~has_set_speed[threatened.road]].nunique()
-    if not n_roads:
+    has_set_speed = per_row(by_road_class(model.survey.roads, model.settings, built_in=False), _sets_speed)
+    by_default = threatened[threatened.speed_kmh.isna() & ~has_set_speed[threatened.road]]
+    if by_default.empty:
         return []
-    speed_kmh = max(period.speed_kmh for period in model.settings.traffic.periods)
-    return [caution(Code.DEFAULT_SPEED, speed_kmh=f"{speed_kmh:g}", roads=count(n_roads, "threatened road"))]
+    speed_kmh = model.traffic.speed_kmh[by_default.stream].max(axis=1)
+    speeds = " to ".join(dict.fromkeys(f"{value:g}" for value in (speed_kmh.min(), speed_kmh.max())))
+    return [caution(Code.DEFAULT_SPEED, speed_kmh=speeds, roads=count(by_default.road.nunique(), "threatened road"))]
 
 
 def _sets_speed(settings: Settings) -> bool:

@@ -10,6 +10,7 @@ from gis_risk.network import segments
 from gis_risk.settings import Settings
 from gis_risk.survey.tables import Network, Survey
 
+WORST_COLUMNS = ["worst_nf", "most_deaths", "individual_risk"]  # What a class is judged by.
 _OF_PIECE = ["road", "run", "route", "branch", "chainage_source"]
 
 
@@ -51,9 +52,10 @@ def segment_places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFr
 
 
 def worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
-    """`worst_nf` and `most_deaths` of the stretch of route around each of these spans, by segment."""
+    """`WORST_COLUMNS` of the stretch of route around each of these spans, by segment."""
     of_segment, order, start, stop = _window_ranges(survey, model, totals.settings, spans)
-    return _worst(as_table(totals.curves(order, start, stop)), of_segment, count)
+    windows = as_table(totals.curves(order, start, stop))
+    return _worst(windows.assign(individual_risk=_individual_risks(totals, order, start, stop)), of_segment, count)
 
 
 def segment_curves(
@@ -66,8 +68,16 @@ def segment_curves(
     start, stop = np.append(own_bounds[:-1], start), np.append(own_bounds[1:], stop)  # Segments first, then windows.
     by_segment = np.argsort(np.append(np.arange(count), of_segment), kind="stable")
     curves = as_table(totals.curves(order, start[by_segment], stop[by_segment])).set_axis(by_segment).sort_index()
-    worst_nf, most_deaths = _worst(curves[count:], of_segment, count).T
-    return curves[:count].assign(worst_nf=worst_nf, most_deaths=most_deaths)
+    windows = curves[count:].assign(individual_risk=_individual_risks(totals, order, start[count:], stop[count:]))
+    worst_nf, most_deaths, individual_risk = _worst(windows, of_segment, count).T
+    return curves[:count].assign(worst_nf=worst_nf, most_deaths=most_deaths, window_individual_risk=individual_risk)
+
+
+def _individual_risks(totals: Totals, order: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+    evaluation = totals.evaluation
+    of_hit = evaluation.expected["individual_risk"] - evaluation.spared.get("individual_risk", 0)
+    so_far = np.append(0, np.cumsum(of_hit[order]))
+    return so_far[stop] - so_far[start]
 
 
 def _window_ranges(survey: Survey, model: Model, settings: Settings, spans: pd.DataFrame) -> tuple[np.ndarray, ...]:
@@ -87,6 +97,6 @@ def _window_ranges(survey: Survey, model: Model, settings: Settings, spans: pd.D
 
 
 def _worst(windows: pd.DataFrame, of_segment: np.ndarray, count: int) -> np.ndarray:
-    worst = np.zeros((count, 2))
-    np.maximum.at(worst, of_segment, windows[["worst_nf", "most_deaths"]].to_numpy())
+    worst = np.zeros((count, len(WORST_COLUMNS)))
+    np.maximum.at(worst, of_segment, windows[WORST_COLUMNS].to_numpy())
     return worst

@@ -11,6 +11,8 @@ from gis_risk.core import tree
 from gis_risk.core.laws import Laws
 from gis_risk.core.sizes import Scars
 from gis_risk.core.traffic import Traffic
+from gis_risk.core.volume_limit import Debris
+from gis_risk.core.vulnerability import Vulnerabilities
 from gis_risk.model.frequency import Frequency
 from gis_risk.notes import Notes
 from gis_risk.processes.base import Process, Sections, Thresholds
@@ -56,20 +58,34 @@ def make_hits(events: Table, crossings: Table, groups: Sequence[Group]) -> Table
     n_hits = np.searchsorted(crossings["scar"], events["scar"], side="right") - first
     event, place = arrays.runs(n_hits)
     hits = rows_of(crossings, first[event] + place) | {"event": event}
-    return hits | thresholds(hits, events["group"][event], groups)
+    return hits | thresholds(hits, events, groups)
 
 
-def thresholds(hits: Table, group_of_hit: np.ndarray, groups: Sequence[Group]) -> Table:
+def thresholds(hits: Table, events: Table, groups: Sequence[Group]) -> Table:
     """What each hit needs of its event, by its process's rule."""
 
     def of_group(group: Group, rows: np.ndarray | slice) -> Thresholds:
-        return group.process.thresholds(sections_of(hits, rows), group.settings)
+        return group.process.thresholds(sections_of(hits, rows), debris_of(events, hits["event"][rows]), group.settings)
 
+    group_of_hit = events["group"][hits["event"]]
     return dict(zip(Thresholds._fields, by_group(groups, group_of_hit, of_group), strict=True))
+
+
+def vulnerabilities(events: Table, groups: Sequence[Group]) -> Table:
+    """For events whose volume has changed."""
+
+    def of_group(group: Group, rows: np.ndarray | slice) -> Vulnerabilities:
+        return group.laws.vulnerability.of_events(events["volume_m3"][rows])
+
+    return dict(zip(Vulnerabilities._fields, by_group(groups, events["group"], of_group), strict=True))
 
 
 def sections_of(crossings: Table, rows: np.ndarray | slice) -> Sections:
     return Sections(*(crossings[name][rows] for name in Sections._fields))
+
+
+def debris_of(events: Table, rows: np.ndarray) -> Debris:
+    return Debris(*(events[name][rows] for name in Debris._fields))
 
 
 def by_group(

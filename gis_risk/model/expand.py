@@ -7,6 +7,7 @@ import pandas as pd
 
 from gis_risk import arrays
 from gis_risk.arrays import Table
+from gis_risk.core.counts import FEW_INCIDENTS
 from gis_risk.errors import InputError, suggestion
 from gis_risk.io.cells.values import Cells
 from gis_risk.model.assumed import flag
@@ -24,8 +25,6 @@ from gis_risk.survey.groups import by_kind
 from gis_risk.survey.shaping import check_same_shaping
 from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Inputs, Survey, as_arrays
 
-_OF_FREQUENCY = ["n_slides", "face_m2", "f_failure", "failure_factor", "reach_factor"]
-
 
 def expand(survey: Survey, settings: Settings, priced: bool = True) -> Model:
     """Unless it is `priced`, an [economy] is left out, which saves working out the detours."""
@@ -36,7 +35,7 @@ def expand(survey: Survey, settings: Settings, priced: bool = True) -> Model:
     for name in (*SURVEYED_SECTION, *SURVEYED_SIZE):
         notes.add((survey.slopes[name].notna() & (survey.slopes.status == "ok")).to_numpy(), Note.SURVEYED, name)
 
-    table, file = as_arrays(survey.slopes[_OF_FREQUENCY]), survey.records["slopes.name"]
+    table, file = as_arrays(survey.slopes), survey.records["slopes.name"]
     slopes = Slopes(table, partial(_rating_words, survey), kinds, settings, file, notes)
     frequency = frequency_of(slopes)
 
@@ -50,7 +49,7 @@ def expand(survey: Survey, settings: Settings, priced: bool = True) -> Model:
         settings=settings,
         groups=groups,
         frequency=frequency,
-        slopes=_with_rates(survey.slopes, frequency, settings),
+        slopes=_with_rates(survey.slopes, frequency, settings, not _has_own_total(survey, settings)),
         stretches=stretches,
         events=pd.DataFrame(events, copy=False),
         hits=pd.DataFrame(hits, copy=False),
@@ -76,12 +75,23 @@ def _rating_words(inputs: Inputs, column: str) -> list[str | None]:
     return cells.text(column).to_numpy(object, na_value=None).tolist()
 
 
-def _with_rates(slopes: pd.DataFrame, frequency: Frequency, settings: Settings) -> pd.DataFrame:
+def _has_own_total(survey: Survey, settings: Settings) -> bool:
+    """Whether the user's records, and not the built-in rates, set how often debris arrives."""
+    if survey.incidents is not None:
+        return len(survey.incidents) >= FEW_INCIDENTS
+    return settings.incidents.per_year is not None
+
+
+def _with_rates(
+    slopes: pd.DataFrame, frequency: Frequency, settings: Settings, rests_on_built_in: bool
+) -> pd.DataFrame:
     as_given = by_kind(slopes, settings, built_in=False)
     has_default_rate = per_row(as_given, lambda kind: left_at_default(kind)["frequency"]) & ~frequency.has_own_rate
+    if not rests_on_built_in:
+        has_default_rate[:] = False
     has_default_deaths = per_row(as_given, lambda kind: left_at_default(kind)["vulnerability"])
     return slopes.assign(
-        f_failure=frequency.base,
+        f_failure=frequency.f_failure,
         failure_source=np.where(frequency.has_own_rate, "column", "settings"),
         assumed=flag("frequency", has_default_rate) | flag("vulnerability", has_default_deaths),
     )

@@ -1,18 +1,20 @@
 """How often each slope fails: a base rate, times a list of named factors."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gis_risk.arrays import Table
 from gis_risk.cautions import Caution, Code, caution
-from gis_risk.core import hazard
+from gis_risk.core import hazard, surroundings
 from gis_risk.core.ratings import rating_factor
 from gis_risk.errors import count, listing
 from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
+from gis_risk.settings.model import basis_of
 from gis_risk.settings.subsets import Subset, per_row
 
 
@@ -20,7 +22,7 @@ from gis_risk.settings.subsets import Subset, per_row
 class Slopes:
     """What a frequency is worked out from, and where its notes and warnings go."""
 
-    table: Table  # `n_slides` and `face_m2`; and `f_failure`, `failure_factor` and `reach_factor`, NaN if not given.
+    table: Table  # The survey's columns of the slopes.
     words_in: Callable[[str], Sequence[str | None]]  # Any column of the user's own, as text.
     kinds: Sequence[Subset]
     settings: Settings
@@ -32,11 +34,17 @@ class Slopes:
     def has_own_rate(self) -> np.ndarray:
         return ~np.isnan(self.table["f_failure"])
 
+    @cached_property
+    def is_by_face(self) -> np.ndarray:
+        """Its rate is one per hectare of face."""
+        return ~self.has_own_rate & per_row(self.kinds, lambda kind: kind.hazard.f_per_face_ha is not None)
+
 
 class Factor(NamedTuple):
     label: str  # On the calculation sheet.
     source: str
     values: np.ndarray  # For each slope. NaN means that it has none.
+    measures: np.ndarray | None = None  # What the label shows of each slope, where it has {}.
 
     @property
     def or_one(self) -> np.ndarray:
@@ -46,31 +54,85 @@ class Factor(NamedTuple):
 class Frequency(NamedTuple):
     base: np.ndarray  # Failures a year, before any factor.
     has_own_rate: np.ndarray  # The base is the slope's own `f_failure`, and not from the settings.
+    of_ground: dict[str, Factor]  # These belong to a rate from the settings. A slope's own already holds them.
     factors: dict[str, Factor]  # A name that is a column of the slopes layer fills that column.
     barrier: Factor  # It stops debris and not failures, so it stands apart.
 
     @property
+    def f_failure(self) -> np.ndarray:
+        """What a slope's own `f_failure` would stand in for."""
+        return _times(self.base, self.of_ground.values())
+
+    @property
     def f_failures(self) -> np.ndarray:
-        product = self.base
-        for factor in self.factors.values():
-            product = product * factor.or_one
-        return product
+        return _times(self.f_failure, self.factors.values())
+
+    @property
+    def columns(self) -> Table:
+        """For the slopes layer. A product is NaN where a slope has none of its factors."""
+        learned = [self.factors[name] for name in _LEARNED]
+        products = {"terrain_factor": _product(self.of_ground.values()), "learned_factor": _product(learned)}
+        return {name: factor.values for name, factor in self.factors.items()} | products
+
+
+def _times(rate: np.ndarray, factors: Iterable[Factor]) -> np.ndarray:
+    for factor in factors:
+        rate = rate * factor.or_one
+    return rate
+
+
+def _product(factors: Iterable[Factor]) -> np.ndarray:
+    values = np.array([factor.values for factor in factors])
+    return np.where(np.isnan(values).all(axis=0), np.nan, np.nanprod(values, axis=0))
 
 
 def frequency_of(slopes: Slopes) -> Frequency:
     factors = {name: rule(slopes) for name, rule in _FACTORS.items()}
+    factors |= {name: Factor(label, "incidents", slopes.table[name]) for name, label in _LEARNED.items()}
     barrier = Factor("Share that passes a barrier", "column", slopes.table["reach_factor"])
-    return Frequency(_base(slopes), slopes.has_own_rate, factors, barrier)
+    return Frequency(_base(slopes), slopes.has_own_rate, _of_ground(slopes), factors, barrier)
 
 
 def _base(slopes: Slopes) -> np.ndarray:
     n_slides, face_m2 = slopes.table["n_slides"], slopes.table["face_m2"]
     from_settings = per_row(slopes.kinds, lambda kind: hazard.f_failure(n_slides, face_m2, kind.hazard))
 
-    is_by_slide = per_row(slopes.kinds, lambda kind: kind.hazard.f_per_face_ha is None)
-    is_many = ~slopes.has_own_rate & is_by_slide & (n_slides >= 1.005)
+    is_many = ~slopes.has_own_rate & ~slopes.is_by_face & (n_slides >= 1.005)
     slopes.notes.add(is_many, Note.MANY_SLIDES, (f"{n:.2f}" for n in n_slides[is_many]))
     return np.where(slopes.has_own_rate, slopes.table["f_failure"], from_settings)
+
+
+def _of_ground(slopes: Slopes) -> dict[str, Factor]:
+    """The terms of the terrain, or the user's susceptibility; then what a cut needs because it was never seen."""
+    table, powers = slopes.table, slopes.settings.terrain
+    is_from_settings, is_mapped = ~slopes.has_own_rate, ~np.isnan(table["susceptibility"])
+    if slopes.settings.hazard.susceptibility and not slopes.is_by_face.any():
+        slopes.cautions.append(caution(Code.SUSCEPTIBILITY_UNUSED))
+
+    def only(applies: np.ndarray, values: np.ndarray | float) -> np.ndarray:
+        return np.where(applies, values, np.nan)
+
+    factors = {
+        "susceptibility": Factor("Susceptibility", "your raster", only(slopes.is_by_face, table["susceptibility"]))
+    }
+    has_terms = slopes.is_by_face & ~is_mapped & (basis_of(slopes.settings) == "records")
+    for name, term in surroundings.TERMS.items():
+        values = term.value(table[term.column]) ** getattr(powers, name)
+        values = only(has_terms & ~np.isnan(table[term.column]), values)
+        factors[name] = Factor(term.label, f"terrain: {term.reason}", values, table[term.column])
+    lacks_relief = np.isnan(table["near_relief_m"]) | np.isnan(table["wide_relief_m"])
+    slopes.notes.add(has_terms & lacks_relief & (table["status"] == "ok"), Note.RELIEF_UNKNOWN)
+
+    # In the record, cuts that are inferred to be higher fail no more often, once the relief is allowed for.
+    is_inferred = (table["outline"] == "inferred") & (basis_of(slopes.settings) == "records")
+    of_usual = only(slopes.is_by_face & is_inferred, surroundings.USUAL_CUT_M / table["inferred_height_m"])
+    shared = only(is_from_settings, table["hillside_share"])
+    unseen = only(is_from_settings & (table["outline"] == "unseen"), powers.unseen)
+    return factors | {
+        "inferred": Factor("Inferred height", f"too rough, so it counts as {surroundings.USUAL_CUT_M:g} m", of_usual),
+        "shared": Factor("Share of the hillside", "the roads near it share one", shared),
+        "unseen": Factor("Unseen ground", "no cut was found here", unseen),
+    }
 
 
 def _works(slopes: Slopes) -> Factor:
@@ -107,3 +169,11 @@ def _climate(slopes: Slopes) -> Factor:
 
 
 _FACTORS = {"failure_factor": _works, "rating_factor": _ratings, "climate_factor": _climate}
+# These were worked out once, and the survey keeps them.
+_LEARNED = {
+    "learned_rate": "Records: the rate of its kind",
+    "learned_terrain": "Records: the terrain",
+    "learned_columns": "Records: your columns",
+    "learned_nearby": "Records: incidents nearby",
+    "learned_own": "Records: its own incidents",
+}

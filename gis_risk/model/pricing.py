@@ -9,7 +9,7 @@ import numpy as np
 
 from gis_risk.arrays import Table, rows_of, stacked
 from gis_risk.core import losses, runout, tree
-from gis_risk.model.events import Group, by_group, sections_of
+from gis_risk.model.events import Group, by_group, debris_of, sections_of
 from gis_risk.processes.base import LaneThresholds
 from gis_risk.settings.economy import Economy
 
@@ -30,14 +30,15 @@ def blocking_chances(crossings: Table, events: Table, groups: Sequence[Group]) -
     """Given each crossing's event: `p_blocked` for one lane or more, and `p_closed` for all."""
 
     def of_group(group: Group, rows: np.ndarray | slice) -> LaneThresholds:
-        return group.process.lane_thresholds(sections_of(crossings, rows), crossings["lanes"][rows])
+        sections, debris = sections_of(crossings, rows), debris_of(events, crossings["event"][rows])
+        return group.process.lane_thresholds(sections, debris, crossings["lanes"][rows], group.settings)
 
     event = crossings["event"]
-    blocks, closes = by_group(groups, events["group"][event], of_group)
+    needs = LaneThresholds(*by_group(groups, events["group"][event], of_group))
     median, sigma = events["median_mobility"][event], events["sigma"][event]
     return {
-        "p_blocked": runout.chance_of_passing(blocks, median, sigma),
-        "p_closed": runout.chance_of_passing(closes, median, sigma),
+        "p_blocked": runout.chance_of_passing(needs.mobility_blocks, median, sigma) * needs.p_enough_to_block,
+        "p_closed": runout.chance_of_passing(needs.mobility_closes, median, sigma) * needs.p_enough_to_close,
     }
 
 
@@ -88,14 +89,8 @@ def losses_by_hit(
     """Money a year. `hits` has `event`, `weight`, `p_blocked` and its `road`, whose delay its paths share."""
     event, road = hits["event"], hits["road"]
     road_minutes = np.bincount(delays["road"], delays["vehicle_minutes"], len(roads["event"]))
-    minutes = road_minutes[road] * _shares(road, hits["weight"] * hits["p_blocked"])
+    minutes = road_minutes[road] * runout.shares(road, hits["weight"] * hits["p_blocked"])
     # An event is cleared up once, however many roads it reaches.
     event_repairs = runout.arrivals(events["f_event"], event, risk.p_reach) * events["repair_cost"]
-    repairs = event_repairs[event] * _shares(event, hits["weight"] * risk.p_reach)
+    repairs = event_repairs[event] * runout.shares(event, hits["weight"] * risk.p_reach)
     return losses.losses(risk.expected["pll"], minutes, roads["occupants"][road], repairs, economy)
-
-
-def _shares(owner: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Each row's share of its owner's weight. An owner with none is shared evenly."""
-    weight = weight + 1e-300
-    return weight / np.bincount(owner, weight)[owner]

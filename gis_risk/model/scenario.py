@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from gis_risk.model.events import thresholds
+from gis_risk.model.events import thresholds, vulnerabilities
 from gis_risk.model.expand import expand
 from gis_risk.model.pricing import event_prices
 from gis_risk.model.tables import Model
@@ -21,7 +21,7 @@ class Scenario:
 
     settings: Settings | None = None  # Such as other rates and sizes. The rest apply after them.
     frequency_factor: np.ndarray | None = None
-    volume_factor: np.ndarray | None = None  # Mobility, width and prices follow the volume.
+    volume_factor: np.ndarray | None = None  # Mobility, width, vulnerability and prices follow the volume.
     vulnerability_factor: np.ndarray | None = None
     extra_height_m: np.ndarray | None = None  # On each H that came from the DEM.
     setback_m: np.ndarray | None = None  # Level ground gained before the road.
@@ -83,13 +83,15 @@ def _with_volume(model: Model, factor: np.ndarray) -> Model:
     events["slide_width_m"] = events["slide_width_m"] * factor[slope] ** width_exponent
     if model.closing:
         events |= event_prices(events, model.groups)
-    return replace(model, events=pd.DataFrame(events, copy=False))
+    events |= vulnerabilities(events, model.groups)
+    return _with_sections(replace(model, events=pd.DataFrame(events, copy=False)), model.hits)
 
 
 def _with_vulnerability(model: Model, factor: np.ndarray) -> Model:
     events = model.events
     names = ("vulnerability_hit", "vulnerability_collide")
     changed = {name: np.minimum(events[name].to_numpy() * factor[events.slope], 1) for name in names}
+    changed |= {name: events[name].to_numpy() * factor[events.slope] for name in ("crash_hit", "crash_collide")}
     return replace(model, events=events.assign(**changed))
 
 
@@ -118,9 +120,8 @@ def _set_back(crossings: pd.DataFrame, setback_m: np.ndarray) -> pd.DataFrame:
 
 
 def _with_sections(model: Model, hits: pd.DataFrame) -> Model:
-    """The hits' ground has changed, and their thresholds follow."""
-    group_of_hit = model.events.group.to_numpy()[hits.event]
-    return replace(model, hits=hits.assign(**thresholds(as_arrays(hits), group_of_hit, model.groups)))
+    """The hits' ground or debris has changed, and their thresholds follow."""
+    return replace(model, hits=hits.assign(**thresholds(as_arrays(hits), as_arrays(model.events), model.groups)))
 
 
 def _with_flow(model: Model, factor: np.ndarray) -> Model:

@@ -15,6 +15,9 @@ def streams_of(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, Traffi
     stretches = survey.stretches
     roads = survey.roads.iloc[stretches.road]
     stream, assumed = np.zeros((2, len(stretches)), int)
+    for mask, as_given in by_road_class(roads, settings, built_in=False):
+        assumed[mask] = _assumed(stretches.aadt.to_numpy()[mask], roads[mask], as_given)
+
     patterns: list[Traffic] = []
     queue_hours: list[float] = []
     jam_density_vpkm: list[float] = []
@@ -23,7 +26,6 @@ def streams_of(survey: Survey, settings: Settings) -> tuple[pd.DataFrame, Traffi
         values["queue_hours"] = roads.queue_hours[mask].fillna(of_class.traffic.queue_hours).to_numpy()
         number = values.groupby(list(values), dropna=False, sort=False).ngroup()
         stream[mask] = number + len(queue_hours)
-        assumed[mask] = _assumed(values.aadt.to_numpy(), roads[mask], of_class)
 
         aadt, speed_kmh, flow_share, hours = values[~number.duplicated()].to_numpy().T
         patterns.append(scaled_traffic(of_class.traffic, aadt, speed_kmh, flow_share))

@@ -5,11 +5,15 @@ from typing import Any
 from gis_risk.core.criteria import CLASSES
 from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.layers.unknown import chosen
+from gis_risk.learning.lesson import learned_facts
 from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.place_names import chainage, road_name
+from gis_risk.present.basis import basis_line, reality, reality_lines
 from gis_risk.present.places import whose_chainage
+from gis_risk.present.skill import learned_lines
 from gis_risk.present.text import assumptions, figure, plain, table
 from gis_risk.result import Result
+from gis_risk.settings.model import basis_of
 from gis_risk.survey.tables import STATUSES, UNKNOWN
 
 _TOTALS = ("f_reach", "pll", *MONEY.split())
@@ -30,6 +34,7 @@ def summary(result: Result) -> dict[str, Any]:
     if "loss_total" in top:
         columns.append("loss_total")
     return {
+        "basis": basis_of(result.settings),
         "statuses": {status: int((slopes.status == status).sum()) for status in STATUSES},
         "slopes_left_out": len(result.slopes) - len(slopes),
         "slope_classes": {name: int((assessed.risk_class == name).sum()) for name in CLASSES},
@@ -39,6 +44,8 @@ def summary(result: Result) -> dict[str, Any]:
         "segments_unknown": int(segments.risk_class.isna().sum()),
         "f_reach": totals["f_reach"],
         "pll": totals["pll"],
+        "reality": reality(totals["f_reach"], totals["pll"]),
+        "learned": learned_facts(result.survey) if (result.run.name == "input.incidents.name").any() else None,
         "losses": {name: totals[name] for name in MONEY.split() if name in totals},
         "currency": result.settings.economy.currency if result.settings.economy else None,
         "top_segments": top[columns].astype(object).where(top[columns].notna(), None).to_dict("records"),
@@ -49,14 +56,16 @@ def summary(result: Result) -> dict[str, Any]:
 
 
 def summary_text(facts: dict[str, Any]) -> str:
-    lines = _count_lines(facts)
+    lines = [basis_line(facts["basis"]), *_count_lines(facts)]
     if facts["statuses"]["ok"]:
         lines += _class_lines(facts)
     if facts["losses"].get("loss_total") is not None:
         lines += _loss_lines(facts)
     if facts["top_segments"]:
         lines += _urgent_lines(facts)
-    lines += assumptions(facts["assumed"])
+    if facts["learned"]:
+        lines += learned_lines(facts["learned"])
+    lines += assumptions(facts["assumed"], facts["basis"])
     lines += [f"Warning: {plain(warning)}" for warning in facts["warnings"]]
     return "\n".join(lines)
 
@@ -90,6 +99,7 @@ def _class_lines(facts: dict[str, Any]) -> list[str]:
         *table(rows, "<>>"),
         f"A year, from the slopes that could be assessed: {figure(facts['f_reach'])} arrivals of debris and "
         f"{figure(facts['pll'])} deaths.",
+        *reality_lines(facts["reality"], facts["basis"]),
         "",
     ]
 

@@ -39,11 +39,18 @@ _HOW_TO_REPLACE = {
     "vulnerability": "set consequence.vulnerability_hit and vulnerability_collide; built in, everyone dies",
     "width": "give roads a width_m or lanes column",
 }
+_ON_RECORDS = {
+    "frequency": "the rates are Hong Kong's; give run --incidents, or set incidents.per_year",
+    "traffic": "give counts or an aadt column, or set traffic.aadt; built in, it goes by the class of road",
+    "occupancy": "set traffic.fleet; the built-in one has 1.6 people in a car, and 2.5% buses",
+    "vulnerability": "set consequence.vulnerability_hit and vulnerability_collide; built in, it goes by size and speed",
+}
 
 
-def assumptions(names: Sequence[str]) -> list[str]:
+def assumptions(names: Sequence[str], basis: str) -> list[str]:
     """The lines that say which defaults stood in for data, and how to replace each."""
     if not names:
         return ["No built-in value stood in for frequency, traffic, occupancy, vulnerability or width."]
-    rows = [(name, fix) for name, fix in _HOW_TO_REPLACE.items() if name in names]
+    fixes = _HOW_TO_REPLACE | (_ON_RECORDS if basis == "records" else {})
+    rows = [(name, fix) for name, fix in fixes.items() if name in names]
     return ["Classes are provisional, because built-in values stood in for data:", *table(rows, "<<")]

@@ -10,6 +10,7 @@ import numpy as np
 
 from gis_risk.core.laws import Laws, laws_of
 from gis_risk.core.sizes import Scars
+from gis_risk.core.volume_limit import Debris
 from gis_risk.notes import Note
 from gis_risk.settings import Settings
 from gis_risk.settings.risk import Site
@@ -32,8 +33,11 @@ class Failures(NamedTuple):
     face_width_m: np.ndarray
     median_mobility: np.ndarray
     sigma: np.ndarray
+    head_start_m: np.ndarray
     vulnerability_hit: np.ndarray
     vulnerability_collide: np.ndarray
+    crash_hit: np.ndarray
+    crash_collide: np.ndarray
 
 
 class Remark(NamedTuple):
@@ -59,11 +63,14 @@ class Thresholds(NamedTuple):
     mobility_arrives: np.ndarray
     mobility_near: np.ndarray
     mobility_far: np.ndarray
+    cover_limit: np.ndarray
 
 
 class LaneThresholds(NamedTuple):
     mobility_blocks: np.ndarray  # One lane or more.
     mobility_closes: np.ndarray  # Every lane.
+    p_enough_to_block: np.ndarray  # The chances that there is enough debris for those.
+    p_enough_to_close: np.ndarray
 
 
 class Process(ABC):
@@ -85,7 +92,9 @@ class Process(ABC):
         return []
 
     @abstractmethod
-    def thresholds(self, sections: Sections, settings: Settings) -> Thresholds: ...
+    def thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> Thresholds: ...
 
     @abstractmethod
-    def lane_thresholds(self, sections: Sections, lanes: np.ndarray) -> LaneThresholds: ...
+    def lane_thresholds(
+        self, sections: Sections, debris: Debris, lanes: np.ndarray, settings: Settings
+    ) -> LaneThresholds: ...

@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gis_risk.core.reach import covering_at_once
 from gis_risk.core.sizes import Scars, slides_of
+from gis_risk.core.volume_limit import Debris
 from gis_risk.errors import InputError
 from gis_risk.notes import Note
 from gis_risk.processes.base import Failures, LaneThresholds, Process, Remark, Sections, Thresholds
@@ -69,8 +71,8 @@ class Slide(Process):
             face_width_m=face_width_m[slide],
             median_mobility=runs.median,
             sigma=runs.sigma,
-            vulnerability_hit=laws.vulnerability.of_events("hit", volume_m3),
-            vulnerability_collide=laws.vulnerability.of_events("collide", volume_m3),
+            head_start_m=slides.head_start_m[slide],
+            **laws.vulnerability.of_events(volume_m3)._asdict(),
         )
 
     def remarks(self, scars: Scars, failures: Failures, settings: Settings) -> list[Remark]:
@@ -87,18 +89,37 @@ class Slide(Process):
             Remark(Note.NO_CATCHMENT, lacks_catchment[failures.scar]),
         ]
 
-    def thresholds(self, sections: Sections, settings: Settings) -> Thresholds:
+    def thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> Thresholds:
+        laws = self.laws(settings)
         near = _mobility_to(sections, 0)
         far = _mobility_to(sections, sections.road_width_m)
-        arrives = np.maximum(sections.min_mobility, near)
-        return Thresholds(arrives, near, self.laws(settings).reach.covering_mobility(near, far))
+        far = covering_at_once(near) if laws.volume_limit.decides_cover else laws.reach.covering_mobility(near, far)
+        return Thresholds(
+            mobility_arrives=np.maximum(self._least_mobility(sections, debris, settings), near),
+            mobility_near=near,
+            mobility_far=far,
+            cover_limit=laws.volume_limit.mean_share_covered(sections.road_width_m, debris.volume_m3),
+        )
 
-    def lane_thresholds(self, sections: Sections, lanes: np.ndarray) -> LaneThresholds:
+    def lane_thresholds(
+        self, sections: Sections, debris: Debris, lanes: np.ndarray, settings: Settings
+    ) -> LaneThresholds:
         """A lane is blocked once debris passes its centre."""
-        half_lane_m = sections.road_width_m / lanes / 2
-        nearest = _mobility_to(sections, half_lane_m)
-        farthest = _mobility_to(sections, sections.road_width_m - half_lane_m)
-        return LaneThresholds(np.maximum(sections.min_mobility, nearest), np.maximum(sections.min_mobility, farthest))
+        limit = self.laws(settings).volume_limit
+        nearest_m = sections.road_width_m / lanes / 2
+        farthest_m = sections.road_width_m - nearest_m
+        least = self._least_mobility(sections, debris, settings)
+        return LaneThresholds(
+            mobility_blocks=np.maximum(least, _mobility_to(sections, 0 if limit.decides_cover else nearest_m)),
+            mobility_closes=np.maximum(least, _mobility_to(sections, 0 if limit.decides_cover else farthest_m)),
+            p_enough_to_block=limit.chance_of_spreading(nearest_m, debris.volume_m3),
+            p_enough_to_close=limit.chance_of_spreading(farthest_m, debris.volume_m3),
+        )
+
+    def _least_mobility(self, sections: Sections, debris: Debris, settings: Settings) -> np.ndarray:
+        """What it takes to pass the ground on the way, and to run that far."""
+        to_run = self.laws(settings).volume_limit.mobility_to_run(sections.l_ch_m, debris)
+        return np.maximum(sections.min_mobility, to_run)
 
 
 def _mobility_to(sections: Sections, across_m: np.ndarray | float) -> np.ndarray:

@@ -82,6 +82,7 @@ def findings(result: Result) -> dict[str, Any]:
         "warnings": [without_folders(warning, result) for warning in result.warnings],
         "loss_warnings": [without_folders(warning, result) for warning in about_losses(result.cautions)],
         "n_found": int(slopes.outline.isin(["found", "inferred"]).sum()),
+        "n_unseen": int((slopes.outline == "unseen").sum()),
         "worst_slope": slopes.loc[slopes["rank"].idxmin()] if slopes["rank"].count() else None,
         "uncertainty": recorded(result, "uncertainty."),
         "has_trips": bool(recorded(result, "input.trips.")),

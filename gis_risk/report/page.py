@@ -12,8 +12,10 @@ from gis_risk import errors
 from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, LEFT_OUT_COLOUR, NO_THREAT_COLOUR, UNKNOWN_COLOUR
 from gis_risk.layers.unknown import chosen
 from gis_risk.place_names import chainage, road_name
+from gis_risk.present.basis import basis_line, reality_lines
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.places import whose_chainage
+from gis_risk.present.skill import skill_sentences
 from gis_risk.present.text import figure
 from gis_risk.report import data, findings, plots, tables
 from gis_risk.result import Result
@@ -57,6 +59,9 @@ def report_page(result: Result, block: TitleBlock) -> str:
         colours=CLASS_COLOURS | {"none": NO_THREAT_COLOUR, "unknown": UNKNOWN_COLOUR, "left_out": LEFT_OUT_COLOUR},
         bundled=_bundled,
         figure=figure,
+        basis_line=basis_line,
+        reality_lines=reality_lines,
+        skill_sentences=skill_sentences,
         chainage=chainage,
         road_name=road_name,
         whose_chainage=whose_chainage(chosen(result.segments)),

@@ -10,9 +10,11 @@ from matplotlib.figure import Figure
 
 from gis_risk.colours import CLASS_COLOURS, LEFT_OUT_COLOUR, UNKNOWN_COLOUR
 from gis_risk.layers.unknown import is_left_out
+from gis_risk.learning.lesson import learned_facts
 from gis_risk.place_names import chainage
 from gis_risk.present.figures import new_figure, plain_log, rendered
 from gis_risk.present.fn_plot import draw_fn
+from gis_risk.present.skill import draw_skill
 from gis_risk.report.findings import recorded
 from gis_risk.result import Result
 from gis_risk.studies.plan.show import draw_plan_curve
@@ -29,6 +31,7 @@ def plots(result: Result, routes: pd.DataFrame) -> dict[str, Any]:
         "chainage": [(route, _along(segments, route)) for route in threatened.head(_MOST_ROUTES)],
         "n_threatened_routes": len(threatened),
         "fn": _fn(result) if (routes.pll > 0).any() else None,
+        "skill": _skill(result),
         "plan": None if result.plan_curve is None else _plan(result),
     }
 
@@ -82,6 +85,15 @@ def _fn(result: Result) -> str:
     with new_figure(6.4, 4.2) as figure:
         toe_m = float(recorded(result, "total.")["toe_m"])
         draw_fn(figure.subplots(), curves, result.settings.criteria, toe_m, bold="Both")
+        return _as_url(figure)
+
+
+def _skill(result: Result) -> str | None:
+    learned = learned_facts(result.survey)
+    if learned is None or learned["check"] is None:
+        return None
+    with new_figure(6.4, 3.8) as figure:
+        draw_skill(figure.subplots(), learned["check"])
         return _as_url(figure)
 
 

@@ -11,7 +11,9 @@ from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import listing
 from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.layers.unknown import chosen
+from gis_risk.learning.lesson import learned_facts
 from gis_risk.place_names import chainage, road_name
+from gis_risk.present.skill import missed_rows
 from gis_risk.present.text import figure
 from gis_risk.report.findings import lengths_km, one_in, recorded, shown_class, without_folders
 from gis_risk.result import Result
@@ -85,7 +87,24 @@ def tables(result: Result, routes: pd.DataFrame) -> dict[str, Table | None]:
         "unknown_roads": _unknown_roads(routes),
         "inputs": _inputs(result),
         "given": _given(result),
-    }
+    } | _of_learning(result)
+
+
+def _of_learning(result: Result) -> dict[str, Table | None]:
+    learned = learned_facts(result.survey)
+    if learned is None:
+        return {}
+    numbers = [
+        Field("recorded", "Recorded", figure),
+        Field("before", "Before the fit", figure),
+        Field("fitted", "Fitted", figure),
+    ]
+    kinds = _table(
+        pd.DataFrame(learned["kinds"]).replace({"kind": {"": "no kind"}}), [Field("kind", "Kind of slope"), *numbers]
+    )
+    header, *rows = missed_rows(learned["check"] or {"missed": []})
+    fields = [Field(name, name, format if number else str) for number, name in enumerate(header)]
+    return {"learned_kinds": kinds, "missed": _table(pd.DataFrame(rows, columns=header), fields)}
 
 
 def _classes(result: Result) -> Table:

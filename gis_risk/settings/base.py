@@ -1,7 +1,7 @@
 """What every table of the settings file is made of. A field's description is also its text in `init` and the docs."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
@@ -12,6 +12,7 @@ def _not_a_switch(value: Any) -> Any:
     return value
 
 
+Basis = Literal["papers", "records"]
 Number = Annotated[float, BeforeValidator(_not_a_switch)]
 Whole = Annotated[int, BeforeValidator(_not_a_switch)]
 

@@ -1,10 +1,11 @@
-"""The table that says how often a slope fails, and how large the failures are."""
+"""The tables that say how often a slope fails, and how large the failures are."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gis_risk.settings.base import Number, Section
+from gis_risk.settings.base import Basis, Number, Section
+from gis_risk.settings.records import FITTED
 
 _RAIN_SETTINGS = {"rain_location_mm", "rain_scale_mm", "rain_shape", "rain_classes_mm", "p_failure_by_class"}
 
@@ -37,6 +38,10 @@ class Hazard(Section):
     """A climate scenario: 1.2 makes each year's wettest day 20% wetter. It scales all frequencies, a slope's too."""
     rate_climate: Literal["local", "hong_kong"] = "local"
     """Where f_failure or f_per_face_ha was observed. Hong Kong's follows your rain, and is listed as assumed."""
+    rate_basis: Basis | None = None
+    """The basis on which the rate and sizes were fitted. `fit incidents` writes it. Using the other gets a warning."""
+    susceptibility: str | None = None
+    """Your own raster of factors on `f_per_face_ha`, in place of [terrain]. A value of 1 leaves the rate as it is."""
 
     @property
     def is_from_rain(self) -> bool:
@@ -53,6 +58,19 @@ class Hazard(Section):
         if len(self.p_failure_by_class) != (classes := len(self.rain_classes_mm) + 1):
             raise ValueError(f"rain_classes_mm makes {classes} classes, so give p_failure_by_class {classes} chances")
         return self
+
+
+class Terrain(Section):
+    """On the records basis, how the ground around a slope changes a rate per hectare. 0 switches a term off."""
+
+    near_relief: Number = Field(FITTED["terrain"]["near_relief"], ge=-5, le=5)
+    """The power of the term for the relief within 50 m. All four defaults are fitted to Hong Kong's incidents."""
+    wide_relief: Number = Field(FITTED["terrain"]["wide_relief"], ge=-5, le=5)
+    """The power of the term for the relief within 300 m."""
+    bends: Number = Field(FITTED["terrain"]["bends"], ge=-5, le=5)
+    """The power of the term for the bends of the road."""
+    unseen: Number = Field(FITTED["terrain"]["unseen"], ge=0, le=100)
+    """The factor on the rate of cuts, for roadside ground where no cut was found."""
 
 
 # Hong Kong's rates are scaled from this rain (Lu et al. 2020, eq. 5 and 6). It is a fact, and stays if defaults change.

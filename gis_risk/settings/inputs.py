@@ -141,6 +141,8 @@ class Columns(Section):
     """Roads: the extra minutes when it is closed, in place of the computed detour."""
     capacity_vph: str | None = None
     """Roads: vehicles an hour that it can carry in each direction, for a run with trips."""
+    opened_year: str | None = None
+    """Roads: the year in which it opened. It can have no incidents before that."""
     slope_id: str | None = None
     """Slopes: the polygon's id. Else its row number, from 1."""
     kind: str | None = None

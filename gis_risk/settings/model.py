@@ -13,13 +13,15 @@ from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from gis_risk.decoding import decode
 from gis_risk.errors import InputError, suggestion
-from gis_risk.settings.base import Number, Section
+from gis_risk.settings import records
+from gis_risk.settings.base import Basis, Number, Section
 from gis_risk.settings.congestion import Congestion
 from gis_risk.settings.economy import Economy
 from gis_risk.settings.editions import EDITION, earlier_tables, kinds_of_edition
-from gis_risk.settings.hazard import Hazard
+from gis_risk.settings.hazard import Hazard, Terrain
+from gis_risk.settings.incidents import Incidents
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, PostOptions, Roads, Slopes
-from gis_risk.settings.kinds import Kind, RoadClass
+from gis_risk.settings.kinds import RECORDS_KINDS, Kind, RoadClass
 from gis_risk.settings.outputs import Ranking, Segments
 from gis_risk.settings.precedence import layered, put
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
@@ -33,9 +35,12 @@ Defaults = dict[type[BaseModel], dict[str, Any]]  # For each table, the values t
 class Settings(Section):
     """Every setting of a run. Build it from tables, `Settings(hazard={"f_failure": 0.002})`, or with `load`."""
 
+    basis: Basis | None = None
+    """records is a best estimate, and papers an upper bound. Else records for found slopes, and papers for others."""
     hazard: Hazard = Hazard()
     traffic: Traffic = Traffic()
     consequence: Consequence = Consequence()
+    incidents: Incidents = Incidents()
     segments: Segments = Segments()
     ranking: Ranking = Ranking()
     columns: Columns = Columns()
@@ -46,6 +51,7 @@ class Settings(Section):
     slopes: Slopes = Slopes()
     posts: PostOptions = PostOptions()
     scar: Scar = Scar()
+    terrain: Terrain = Terrain()
     paths: Paths = Paths()
     volume: Volume = Volume()
     runout: Runout = Runout()
@@ -62,6 +68,7 @@ class Settings(Section):
     site: Site | None = None
 
     _edition: int = EDITION  # Whose defaults stand for what wasn't given.
+    _basis: Basis = "papers"  # Likewise. It is `basis`, if that is given.
 
     @model_validator(mode="after")
     def _has_prices(self) -> Self:
@@ -70,7 +77,7 @@ class Settings(Section):
         return self
 
     def __init__(self, /, **tables: Any) -> None:
-        _fill(self, tables, {})
+        _fill(self, tables, EDITION, "papers")
 
     @classmethod
     def load(cls, path: str | PathLike[str] | None = None, changes: Iterable[str] = ()) -> Self:
@@ -85,38 +92,52 @@ class Settings(Section):
             raise InputError(f"{sources}: {error}" if sources else str(error)) from None
 
 
-def in_edition(tables: Mapping[str, Any], edition: int) -> Settings:
-    """These tables, with that edition's defaults for all that they leave out."""
+def in_edition(tables: Mapping[str, Any], edition: int, basis: Basis = "papers") -> Settings:
+    """These tables, with that edition's defaults for all that they leave out. A `basis` among them wins."""
     settings = Settings.__new__(Settings)
-    _fill(settings, tables, _earlier_defaults(edition))
-    settings._edition = edition
+    _fill(settings, tables, edition, basis)
     return settings
 
 
 def rebuilt(settings: Settings, tables: Mapping[str, Any]) -> Settings:
-    """Other tables, in the edition of these settings. `Settings(**tables)` would move them to today's."""
-    return in_edition(tables, edition_of(settings))
+    """Other tables, in the edition and on the basis of these settings. `Settings(**tables)` would lose both."""
+    return in_edition(tables, edition_of(settings), basis_of(settings))
+
+
+def defaulting_to(settings: Settings, basis: Basis) -> Settings:
+    """The same settings on this basis, unless they name their own."""
+    return settings if basis == basis_of(settings) else in_edition(given(settings), edition_of(settings), basis)
 
 
 def edition_of(settings: Settings) -> int:
     return settings._edition
 
 
+def basis_of(settings: Settings) -> Basis:
+    return settings._basis
+
+
 def built_in_kinds(settings: Settings) -> dict[str, dict[str, Any]]:
-    return kinds_of_edition(edition_of(settings))
+    return RECORDS_KINDS if basis_of(settings) == "records" else kinds_of_edition(edition_of(settings))
 
 
-def _fill(settings: Settings, tables: Mapping[str, Any], defaults: Defaults) -> None:
+def _fill(settings: Settings, tables: Mapping[str, Any], edition: int, basis: Basis) -> None:
+    if tables.get("basis") in get_args(Basis):
+        basis = tables["basis"]
+    defaults = _defaults(edition, basis)
     try:
         Settings.__pydantic_validator__.validate_python(dict(tables), self_instance=settings, context=defaults)
     except ValidationError as error:
         raise InputError(" ".join(_explain(problem) for problem in error.errors()[:3])) from None
+    settings._edition = edition
+    settings._basis = basis
 
 
 @cache
-def _earlier_defaults(edition: int) -> Defaults:
+def _defaults(edition: int, basis: Basis) -> Defaults:
+    """Those that differ from the fields' own."""
     defaults: Defaults = {Settings: {}}
-    for name, values in earlier_tables(edition).items():
+    for name, values in layered(earlier_tables(edition), records.TABLES if basis == "records" else {}).items():
         field = Settings.model_fields[name]
         table = table_inside(field.annotation)
         assert table is not None
@@ -138,17 +159,26 @@ def given(settings: Section) -> dict[str, Any]:
     return settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
 
 
-def for_kind(settings: Settings, kind: str | None, built_in: bool = True) -> Settings:
-    """The settings for one kind of slope. What the user gave, for the kind or for all, wins over what is built in."""
+def for_kind(settings: Settings, kind: str | None, built_in: bool = True, like: str | None = None) -> Settings:
+    """The settings for one kind of slope. What the user gave, for the kind or for all, wins over what is built in.
+
+    A kind that isn't built in has the built-in values of the kind that it is `like`.
+    """
     key = name_of(kind)
-    return _specialised(settings, built_in_kinds(settings).get(key, {}) if built_in else {}, settings.kinds, key)
+    values = built_in_kinds(settings).get(name_of(like) or key, {}) if built_in else {}
+    return _specialised(settings, values, settings.kinds, key)
 
 
-def for_road_class(settings: Settings, road_class: str | None) -> Settings:
+def for_road_class(settings: Settings, road_class: str | None, built_in: bool = True) -> Settings:
     """A link road with no settings of its own has those of its class."""
     key = name_of(road_class)
-    key = key if key in map(name_of, settings.road_classes) else key.removesuffix("_link")
-    return _specialised(settings, {}, settings.road_classes, key)
+    main_key = key.removesuffix("_link")
+    key = key if key in map(name_of, settings.road_classes) else main_key
+    as_given = _specialised(settings, {}, settings.road_classes, key)
+    # Periods hold both a flow and a speed, so with them nothing built in is needed.
+    if not built_in or basis_of(settings) != "records" or "periods" in as_given.traffic.model_fields_set:
+        return as_given
+    return _specialised(settings, records.ROAD_CLASSES.get(main_key, {}), settings.road_classes, key)
 
 
 def name_of(name: object) -> str:
@@ -185,13 +215,18 @@ def table_inside(annotation: Any) -> type[BaseModel] | None:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(decode(path.read_bytes()).text)
+        tables = tomllib.loads(decode(path.read_bytes()).text)
     except OSError as error:
         raise InputError(f"{path}: can't read the settings file ({error.strerror}). Check the path.") from None
     except UnicodeError:
         raise InputError(f"{path}: the settings file is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}. `gis-risk init` writes a file to start from.") from None
+    # A file that the settings name is sought beside them.
+    hazard = tables.get("hazard")
+    if isinstance(hazard, dict) and isinstance(hazard.get("susceptibility"), str):
+        hazard["susceptibility"] = str(path.parent / hazard["susceptibility"])
+    return tables
 
 
 def changed(tables: dict[str, Any], changes: Iterable[str]) -> dict[str, Any]:

@@ -14,8 +14,8 @@ _REPLACES = {
 # These work together when one table gives both. But when a kind or a road class gives the key on the left, the general
 # settings on the right no longer apply to it.
 _SHEDS = {
-    "hazard.f_failure": ["rate_climate"],
-    "hazard.f_per_face_ha": ["rate_climate"],
+    "hazard.f_failure": ["rate_climate", "rate_basis"],
+    "hazard.f_per_face_ha": ["rate_climate", "rate_basis"],
     "hazard.p_failure_by_class": ["f_failure", "f_per_face_ha", "rate_climate"],
     "economy.closure_days": ["closure_days_by_volume"],
     "traffic.periods": ["aadt"],
@@ -34,6 +34,9 @@ def layered(*layers: dict[str, Any]) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for layer in layers:
         for name, table in layer.items():
+            if not isinstance(table, dict):  # A setting that is in no table.
+                result[name] = table
+                continue
             displaced = _displaced_by(name, table)
             kept = {key: value for key, value in result.get(name, {}).items() if key not in displaced}
             result[name] = kept | table

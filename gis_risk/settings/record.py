@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from gis_risk.settings.model import Settings, built_in_kinds, for_kind, given, name_of
+from gis_risk.settings.model import Settings, basis_of, built_in_kinds, for_kind, given, name_of
 
 
 def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tuple[str, Any, str]]:
@@ -13,13 +13,17 @@ def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tupl
     that another setting stands in for.
     """
     by_user = dict(_flattened(given(settings)))
-    general = dict(_flattened(settings.model_dump(mode="json", exclude={"site", "kinds", "road_classes"})))
-    has_records, hazard = settings.consequence.casualties is not None, settings.hazard
+    general = dict(_flattened(settings.model_dump(mode="json", exclude={"basis", "site", "kinds", "road_classes"})))
+    is_worked_out, hazard = (
+        settings.consequence.casualties is not None or settings.consequence.model != "stated",
+        settings.hazard,
+    )
     is_unused = {
         "hazard.f_failure": hazard.f_per_face_ha is not None or hazard.is_from_rain,
-        "consequence.vulnerability_hit": has_records,
-        "consequence.vulnerability_collide": has_records,
+        "consequence.vulnerability_hit": is_worked_out,
+        "consequence.vulnerability_collide": is_worked_out,
     }
+    yield "basis", basis_of(settings), "given" if settings.basis else "default"
     for name, value in general.items():
         if name in by_user or not is_unused.get(name):
             yield name, value, "given" if name in by_user else "default"

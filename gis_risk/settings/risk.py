@@ -5,6 +5,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from gis_risk.settings.base import Number, Section, Whole
+from gis_risk.settings.records import FITTED
+
+_FITTED = FITTED["runout"]
 
 
 class Site(Section):
@@ -50,6 +53,8 @@ class Casualties(Section):
 class Consequence(Section):
     """Who dies when debris and a vehicle meet."""
 
+    model: Literal["stated", "by_size"] = "stated"
+    """stated: the two vulnerabilities below. by_size: from the volume and the speed, for any that isn't given."""
     vulnerability_hit: Number = Field(1.0, ge=0, le=1)
     """Chance that an occupant dies when debris hits the vehicle. Lu et al. take 1, Nicolet et al. (2015) 0.5."""
     vulnerability_collide: Number = Field(1.0, ge=0, le=1)
@@ -58,6 +63,10 @@ class Consequence(Section):
     """For F-N curves: people come by the vehicle, or one by one as in the papers, which hides the bus."""
     casualties: Casualties | None = None
     """Records such as { dead = 3, injured = 8, missing = 1 }. The share who died is any vulnerability not given."""
+    burying_m3: Number = Field(1000, gt=0, le=1e12)
+    """by_size: a slide this large buries or crushes half of the vehicles that it hits. The default is our own."""
+    speed_lost: Number = Field(0.45, ge=0, le=1)
+    """by_size: the share of its speed that a vehicle loses at once in a heap of debris. The default is our own."""
 
 
 class Volume(Section):
@@ -99,6 +108,16 @@ class Runout(Section):
     """A smaller slide gets a note that it is outside the model's range. The default is our own: one block of rock."""
     max_volume_m3: Number = Field(1e6, gt=0)
     """Likewise a larger one. The default is our own."""
+    limit_by_volume: bool = False
+    """A small slide runs only so far, and covers only so much road, by the next four settings."""
+    distance_exponent: Number = Field(_FITTED["distance_exponent"], ge=0, le=1)
+    """log10 of the run in metres is normal about distance_exponent × log10 V + distance_intercept."""
+    distance_intercept: Number = Field(_FITTED["distance_intercept"], ge=-5, le=5)
+    """Fitted to Swiss slides, with the exponent and the sigma."""
+    distance_sigma: Number = Field(_FITTED["distance_sigma"], gt=0, le=2)
+    """Standard deviation of log10 of the run."""
+    cover_coefficient: Number = Field(_FITTED["cover_coefficient"], gt=0, le=1000)
+    """Debris gets at most this × the cube root of V across a road. Fitted to Hong Kong's closed lanes."""
 
     @model_validator(mode="after")
     def _has_angles(self) -> Self:
@@ -143,6 +162,8 @@ class Criteria(Section):
     """Unacceptable if the curve passes this many deaths."""
     length_m: Number = Field(500, ge=10, le=100_000)
     """The length of toe or road that the limits are for."""
+    individual_risk: Number | None = Field(None, gt=0, le=1)
+    """Also unacceptable if a commuter's risk a year is above this, from a slope or on `length_m` of road."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

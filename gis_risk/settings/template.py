@@ -14,9 +14,12 @@ from gis_risk.settings.model import Settings, table_inside
 _INTRODUCTION = """\
 # Settings for gis-risk. Use them with: gis-risk run ... --config THIS_FILE
 #
-# Each line shows the built-in value. Remove its # and change it to give your own.
+# Each line shows the built-in value on the records basis. Remove its # and change it to give your own.
 # The first three tables decide a slope's class. While any of their values is
 # left built-in, results name it under `assumed` and the class is provisional.
+
+## records is a best estimate, set by recorded landslides. papers is the published method, an upper bound.
+basis = "records"
 """
 # The tables that hold other tables under names of the user's choosing, each with an example.
 NAMED = {
@@ -29,11 +32,12 @@ NAMED = {
 }
 _OTHER_CHOICES = {
     "fleet": [
-        "Full seats make 5.3 people a vehicle, an upper bound. Nicolet et al. (2015) take 1.76 in a car:",
+        "Nicolet et al. (2015) take 1.76 in a car:",
         'fleet = [{ name = "car", share = 1.0, length_m = 5, occupants = 1.76 }]',
     ],
     "vulnerability_hit": ["Nicolet et al. (2015):", "vulnerability_hit = 0.5"],
 }
+_WORKED_OUT = ("f_failure", "vulnerability_hit", "vulnerability_collide")  # No one value on the records basis.
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
@@ -72,14 +76,14 @@ def choices(field: FieldInfo) -> str:
 
 
 def template() -> str:
-    lines = [_INTRODUCTION]
+    lines, on_records = [_INTRODUCTION], Settings(basis="records")
     for name, table in tables().items():
         # A table that is off unless given is switched on by its very heading.
         is_off = Settings.model_fields[name].default is None
         lines.append(f"# [{name}]" if is_off else f"[{name}]")
         lines += _comment(inspect.getdoc(table) or "")
         for key, field in table.model_fields.items():
-            lines += _setting_lines(name, key, field)
+            lines += _setting_lines(name, key, field, getattr(on_records, name))
         lines.append("\n")
     for about, example in NAMED.values():
         lines += _comment(about)
@@ -88,9 +92,10 @@ def template() -> str:
     return "\n".join(lines).rstrip() + "\n"
 
 
-def _setting_lines(table_name: str, key: str, field: FieldInfo) -> list[str]:
-    has_default = table_name != "site" and not field.is_required() and field.default is not None
-    value = as_toml(field.default) if has_default else "..."
+def _setting_lines(table_name: str, key: str, field: FieldInfo, table: BaseModel | None) -> list[str]:
+    default = field.default if table is None else getattr(table, key)
+    has_default = table_name != "site" and not field.is_required() and default is not None
+    value = as_toml(default) if has_default and key not in _WORKED_OUT else "..."
     lines = ["", *_comment(field.description or "")]
     lines += [f"# {line}" for line in f"{key} = {value}".splitlines()]
     if key in _OTHER_CHOICES:

@@ -51,7 +51,7 @@ class Traffic(Section):
     periods: tuple[Period, ...] = Field((Period(hours=24, flow_vph=1000 / 24, speed_kmh=50),), max_length=96)
     """Parts of the day, whose hours sum to 24. The flow is of both directions. Default: 1,000 vehicles a day."""
     fleet: tuple[Vehicle, ...] = Field(_HONG_KONG_FLEET, max_length=100)
-    """Vehicle types; shares are scaled to sum to 1. Default: Hong Kong's with every seat full (Lu et al. 2020)."""
+    """Vehicle types; shares are scaled to sum to 1. On the papers basis, Hong Kong's with every seat full (Lu 2020)."""
 
     queue_hours: Number = Field(0, ge=0, le=24)
     """Hours a day that traffic stands, as at signals, on a road with no `queue_hours` of its own."""

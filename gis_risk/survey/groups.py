@@ -10,17 +10,19 @@ from gis_risk.settings.subsets import Subset
 
 
 def by_kind(slopes: pd.DataFrame, settings: Settings, built_in: bool = True) -> list[Subset]:
-    return _subsets(slopes["kind"], lambda kind: for_kind(settings, kind, built_in))
+    return _subsets(slopes[["kind", "like"]], lambda kind, like: for_kind(settings, kind, built_in, like))
 
 
-def by_road_class(roads: pd.DataFrame, settings: Settings) -> list[Subset]:
-    return _subsets(roads.road_class, lambda name: for_road_class(settings, name))
+def by_road_class(roads: pd.DataFrame, settings: Settings, built_in: bool = True) -> list[Subset]:
+    return _subsets(roads[["road_class"]], lambda name: for_road_class(settings, name, built_in))
 
 
-def _subsets(names: pd.Series, settings_for: Callable[[str], Settings]) -> list[Subset]:
+def _subsets(names: pd.DataFrame, settings_for: Callable[..., Settings]) -> list[Subset]:
     """Names with no settings of their own make one subset, however many there are."""
-    name_of_row, distinct = pd.factorize(names, use_na_sentinel=False)
-    of_name = [settings_for(name_of(name)) for name in distinct] or [settings_for("")]
+    name_of_row = names.groupby(list(names), dropna=False, sort=False).ngroup().to_numpy()
+    _, first_rows = np.unique(name_of_row, return_index=True)
+    distinct = names.iloc[first_rows].to_numpy().tolist() or [[""] * names.shape[1]]
+    of_name = [settings_for(*map(name_of, row)) for row in distinct]
     subset_of_name, _ = pd.factorize(pd.Series([one.model_dump_json(exclude_unset=True) for one in of_name]))
     _, first_names = np.unique(subset_of_name, return_index=True)
     return [Subset(subset_of_name[name_of_row] == number, of_name[first]) for number, first in enumerate(first_names)]

@@ -15,7 +15,7 @@ from gis_risk.io.inputs.slopes import clean_slopes
 from gis_risk.io.inputs.trips import Trips
 from gis_risk.io.vector.layers import Layer
 from gis_risk.network.routes import build_routes
-from gis_risk.settings.model import Settings, built_in_kinds, for_kind, left_at_default, name_of
+from gis_risk.settings.model import Settings, basis_of, built_in_kinds, for_kind, left_at_default, name_of
 from gis_risk.survey.roads.chainage import with_one_chainage
 from gis_risk.survey.roads.choice import with_choice
 from gis_risk.survey.roads.stretches import traffic_stretches
@@ -54,6 +54,7 @@ def with_slopes(network: Network, layer: Layer, settings: Settings) -> Inputs:
     warnings = list(layer.warnings)
     slopes, outlines = clean_slopes(layer, network.crs, settings, warnings)
     cautions = [*from_reader(Code.SLOPES_FILE, warnings), *_of_kinds(slopes["kind"], layer.name, settings)]
+    cautions += _of_fitted_rates(slopes, outlines, settings)
     network = replace(network, records=network.records | _record("slopes", layer), cautions=network.cautions + cautions)
     return Inputs(**vars(network), slopes=slopes, slope_layer=outlines, notes=pd.DataFrame(layer.notes.table()))
 
@@ -71,7 +72,7 @@ def _of_kinds(kind_of_slope: pd.Series, file: str, settings: Settings) -> list[C
     kinds = set(map(name_of, kind_of_slope.unique())) - {""}
     in_settings, built_in = set(map(name_of, settings.kinds)), set(built_in_kinds(settings))
     cautions = []
-    if plain := kinds - in_settings - built_in:
+    if (plain := kinds - in_settings - built_in) and basis_of(settings) == "papers":
         cautions.append(caution(Code.KIND_HAS_NO_SETTINGS, file=file, kinds=listing(sorted(plain))))
     if unused := in_settings - kinds:
         cautions.append(caution(Code.KIND_UNUSED, file=file, kinds=listing(sorted(unused))))
@@ -80,3 +81,20 @@ def _of_kinds(kind_of_slope: pd.Series, file: str, settings: Settings) -> list[C
     if scalings := {for_kind(settings, kind).hazard.rainfall_scaling for kind in kind_of_slope.unique()} - {1}:
         cautions.append(caution(Code.CLIMATE_SCENARIO, scalings=" or ".join(f"{one:g}" for one in sorted(scalings))))
     return cautions
+
+
+def _of_fitted_rates(slopes: pd.DataFrame, columns: pd.DataFrame, settings: Settings) -> list[Caution]:
+    """Release 0.1.0 didn't mark its fitted rates. But each has `sizes` beside it, and its slopes have `f_prior`."""
+    hazards = {"[hazard]": settings.hazard} | {f"[kinds.{name}]": kind.hazard for name, kind in settings.kinds.items()}
+    bases: dict[str, object] = {}
+    for name, hazard in hazards.items():
+        keys = hazard.model_fields_set
+        if keys & {"f_failure", "f_per_face_ha"} and (hazard.rate_basis or "sizes" in keys):
+            bases[name] = hazard.rate_basis or "papers"
+    if "f_prior" in columns and slopes.f_failure.notna().any():
+        bases["the slopes' f_failure"] = columns.rate_basis.iloc[0] if "rate_basis" in columns else "papers"
+
+    ours = basis_of(settings)
+    theirs = "papers" if ours == "records" else "records"
+    names = [name for name, basis in bases.items() if basis == theirs]
+    return [caution(Code.RATES_OF_OTHER_BASIS, what=listing(names), ours=ours, theirs=theirs)] if names else []

@@ -6,6 +6,10 @@ place on the axis, along which all roads lie end to end. A number that is unknow
 
 import pandas as pd
 
+SURROUNDINGS = "near_relief_m wide_relief_m bends_deg hillside_share susceptibility"
+LEARNED = "learned_rate learned_terrain learned_columns learned_nearby learned_own"
+NOT_YET_KNOWN = dict.fromkeys(f"{SURROUNDINGS} {LEARNED} n_recorded".split(), float("nan"))
+
 # Each column of a table, or a few that go together, and what it holds.
 TABLES = {
     "roads": {
@@ -13,6 +17,7 @@ TABLES = {
         "width_m lanes": "Of the carriageway",
         "width_source": "column, lanes, dem or default",
         "aadt speed_kmh queue_hours detour_min capacity_vph": "As given",
+        "opened_year": "As given",
         "tunnel bridge assess": "Switches",
         "assess_in_file": "`assess` before the choice of routes and classes",
         "oneway": "1 as drawn, -1 against that, or 0 for both ways",
@@ -40,6 +45,7 @@ TABLES = {
     },
     "slopes": {
         "slope_id kind": "Names",
+        "like": "For a kind that is not built in, the built-in one that its shape and place suggest",
         "outline": "given, found, inferred or register",
         "inferred_height_m": "Of a cut that the DEM can't show",
         "f_failure catchment_km2 failure_factor reach_factor": "As given",
@@ -48,6 +54,9 @@ TABLES = {
         "area_m2 face_m2": "In plan, and as seen from the front",
         "n_slides": "How many slides' worth of ground it is",
         "road_above": "A road that it could undermine, or -1",
+        SURROUNDINGS: "See measure/surroundings.py. NaN if one wasn't measured",
+        LEARNED: "Factors on its frequency from the records, or NaN. See learning/",
+        "n_recorded": "The recorded incidents that are likeliest to be its own",
     },
     "notes": {"slope code detail": "See gis_risk/notes.py"},
     "scars": {
@@ -65,7 +74,9 @@ TABLES = {
     },
     "buried": {"scar road at_m height_m l_ch_m min_mobility": "Crossings of roads that aren't assessed"},
     "drawings": {"impact x y z": "The vertices of each impact's main path, in the roads' CRS"},
-    "coverage": {"at_m on_dem": "Places along every road, and whether the DEM has them"},
+    "coverage": {"at_m on_dem": "Places along every road, and whether the DEM has them", "gradient": "Of the DEM"},
+    "incidents": {"x y date": "Those that the frequencies were fitted to, in the roads' CRS"},
+    "learning": {"json": "One row: what was learned from them, and how well that predicts"},
     "hillshade": {"pixels cols crs a b c d e f": "One row. See measure/hillshade.py"},
     "trips": {"origin_m destination_m": "On the axis", "trips": "A day"},
     # What has been assigned is kept, because it is slow and needs an extra. See model/congestion.py.

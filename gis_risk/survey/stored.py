@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from gis_risk.cautions import Caution, Code
 from gis_risk.network.routes import Routes
-from gis_risk.settings.model import Settings, edition_of, given, in_edition
+from gis_risk.settings.model import Settings, basis_of, edition_of, given, in_edition
 from gis_risk.survey import schema
 from gis_risk.survey.tables import Survey
 
@@ -31,7 +31,7 @@ def packed(survey: Survey, settings: Settings, shown: list[Caution]) -> Tables:
         "cautions": cautions_table(survey.cautions),
         "shown_cautions": cautions_table(shown),
         # Not every value is stored, since being given changes what a setting does.
-        "settings": json_table(given(settings)).assign(edition=edition_of(settings)),
+        "settings": json_table(given(settings)).assign(edition=edition_of(settings), basis=basis_of(settings)),
     }
 
 
@@ -68,7 +68,7 @@ def _with_shapes(table: pd.DataFrame, crs: CRS) -> gpd.GeoDataFrame:
 
 def settings_in(tables: Tables) -> Settings:
     row = tables["settings"].iloc[0]
-    return in_edition(json.loads(row.json), int(row.edition))
+    return in_edition(json.loads(row.json), int(row.edition), row.basis)
 
 
 def shown_cautions_in(tables: Tables) -> list[Caution]:

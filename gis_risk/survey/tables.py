@@ -60,6 +60,8 @@ class Survey(Inputs):
     drawings: pd.DataFrame
     coverage: pd.DataFrame
     hillshade: pd.DataFrame | None = None
+    incidents: pd.DataFrame | None = None
+    learning: pd.DataFrame | None = None
     trips: pd.DataFrame | None = None
     flows: pd.DataFrame | None = None
     delays: pd.DataFrame | None = None
@@ -72,6 +74,12 @@ class Survey(Inputs):
         """Those of the schema's tables that it has."""
         parts = vars(self) | {"pieces": self.routes.pieces, "vertices": self.routes.vertices}
         return {name: parts[name] for name in schema.TABLES if parts[name] is not None}
+
+
+def unlearned(survey: Survey) -> Survey:
+    """The survey without anything that was learned from records."""
+    blank = dict.fromkeys([*schema.LEARNED.split(), "n_recorded"], np.nan)
+    return replace(survey, slopes=survey.slopes.assign(**blank), incidents=None, learning=None)
 
 
 def only_slopes(survey: Survey, keep: np.ndarray) -> Survey:

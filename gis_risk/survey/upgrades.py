@@ -10,6 +10,7 @@ from gis_risk.cautions import Caution, Code
 from gis_risk.network.routes import with_no_branches
 from gis_risk.notes import SEPARATOR, Note
 from gis_risk.survey import stored
+from gis_risk.survey.schema import NOT_YET_KNOWN
 from gis_risk.survey.shaping import shaping_of
 from gis_risk.survey.stored import Tables
 
@@ -22,18 +23,19 @@ def upgraded(tables: Tables, run: pd.DataFrame, version: int) -> Tables:
 
 
 def _from_format_1(tables: Tables, run: pd.DataFrame) -> Tables:
-    """Format 2 has an edition, branches, a process for each scar, and codes for notes and warnings, but no ratings."""
+    """Format 2 has an edition, a basis, branches, processes, more measures, and coded notes, but no ratings."""
     pieces = tables["pieces"]
     routes = with_no_branches(pieces.drop(columns="placed"), tables["vertices"], pieces.placed.to_numpy())
-    tables = tables | {"settings": tables["settings"].assign(edition=1)}
+    tables = tables | {"settings": tables["settings"].assign(edition=1, basis="papers")}
     trips_file = tables["records"].iloc[0].get("trips.name")
     of_survey = [_coded_warning(text, trips_file) for text in tables.pop("warnings").text]
     shown = [_coded_warning(text, trips_file) for text in run.value[run.name == "warning"].dropna()]
     return tables | {
-        "roads": tables["roads"].assign(assess_in_file=tables["roads"].assess),
+        "roads": tables["roads"].assign(opened_year=float("nan"), assess_in_file=tables["roads"].assess),
         "pieces": routes.pieces,
         "vertices": routes.vertices,
-        "slopes": tables["slopes"].drop(columns=["notes", "rating_factor"]),
+        "slopes": tables["slopes"].drop(columns=["notes", "rating_factor"]).assign(like=None, **NOT_YET_KNOWN),
+        "coverage": tables["coverage"].assign(gradient=float("nan")),
         "notes": _coded_notes(tables["slopes"].notes),
         "scars": tables["scars"].assign(process="slide"),
         "shaped_by": stored.json_table(shaping_of(stored.settings_in(tables))),

@@ -13,6 +13,8 @@ from gis_risk.settings import Settings
 from gis_risk.survey.tables import Inputs, Network
 from gis_risk.terrain.scars import Polygons
 
+_USUAL_VOLUME_M3 = 100.0  # Any would do, since it only decides which death tolls are possible.
+
 
 def check_roads(inputs: Network, settings: Settings) -> None:
     pieces, roads = inputs.routes.pieces, inputs.roads
@@ -32,7 +34,8 @@ def check_roads(inputs: Network, settings: Settings) -> None:
     laws = laws_of(settings)
     narrowest = Meeting(np.zeros(1), np.zeros(1), traffic.speed_kmh[:, :, None], traffic.length_m)
     zone_m = laws.encounter.hit_zone_m(narrowest) + laws.encounter.collision_zone_m(narrowest)
-    p_death = np.array([laws.vulnerability.p_death(way) for way in ("hit", "collide")])
+    of_slide = laws.vulnerability.of_events(np.array([_USUAL_VOLUME_M3]))
+    p_death = np.append(of_slide.vulnerability_hit, of_slide.vulnerability_collide)
     n_tolls = 1 if settings.consequence.persons == "poisson" else len(tolls.possible_tolls(traffic, p_death))
     tolls.check_work(traffic.vehicles_per_m * zone_m, traffic, n_tolls)
 

@@ -7,6 +7,7 @@ import numpy as np
 from gis_risk import Settings
 from gis_risk.core import societal, tree
 from gis_risk.core.traffic import Traffic
+from gis_risk.core.volume_limit import Debris
 from gis_risk.processes import PROCESSES
 from gis_risk.processes.base import Sections
 
@@ -73,7 +74,9 @@ def evaluate(*slides, persons="by_vehicle"):
         0 * flow_vph,
     )
     f_event, median, sigma, width_m, hit, collide = np.array([slide[1:] for slide in slides], float).T
-    events = tree.Events(f_event, median, sigma, width_m, width_m, hit, collide, np.zeros(len(slides), int))
+    events = tree.Events(
+        f_event, median, sigma, width_m, width_m, hit, collide, 0 * hit, 0 * hit, np.zeros(len(slides), int)
+    )
     rows = [
         (event, streams.index(road[2:]), *path, road.width_m)
         for event, slide in enumerate(slides)
@@ -83,7 +86,8 @@ def evaluate(*slides, persons="by_vehicle"):
     event, stream, weight, *section = (np.array(column) for column in zip(*rows, strict=True))
     settings = Settings(consequence={"persons": persons})
     slide = PROCESSES["slide"]
-    hits = tree.Hits(event, stream, weight.astype(float), *slide.thresholds(Sections(*section), settings))
+    debris = Debris(np.ones(len(event)), median[event], sigma[event], np.zeros(len(event)))
+    hits = tree.Hits(event, stream, weight.astype(float), *slide.thresholds(Sections(*section), debris, settings))
     return tree.evaluate(events, hits, traffic, [slide.laws(settings).encounter], settings)
 
 

@@ -27,9 +27,9 @@ class Boulder(Slide):
         traced = super().measurers()[0]
         return [traced._replace(claims=lambda slopes, settings: slopes["kind"].isin(["boulder"]).to_numpy())]
 
-    def thresholds(self, sections, settings):
+    def thresholds(self, sections, debris, settings):
         needed = np.full(len(sections.height_m), 2.0)
-        return Thresholds(needed, needed, needed + 1e-9)
+        return Thresholds(needed, needed, needed + 1e-9, np.ones(len(needed)))
 
 
 def test_a_process_brings_its_own_thresholds_and_leaves_other_slopes_alone(tmp_path, monkeypatch):

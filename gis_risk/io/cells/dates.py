@@ -84,7 +84,7 @@ def _is_day_first(readings: dict[str, Readings], words: pd.Series, source: str) 
     def place(word: str) -> str:
         return f"{word!r} in row {words.index[words == word][0] + 1}"
 
-    fix = "Add --day-first or --month-first, or write dates as 2020-01-31."
+    fix = "Add --day-first or --month-first (for a run, incidents.day_first), or write dates as 2020-01-31."
     in_doubt = [word for word, (one, other) in readings.items() if one != other]
     day_first = [word for word in in_doubt if readings[word][1] is None]
     month_first = [word for word in in_doubt if readings[word][0] is None]

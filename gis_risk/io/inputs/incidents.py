@@ -20,13 +20,15 @@ from gis_risk.io.cells.headers import without_summaries
 from gis_risk.io.cells.names import in_any_unit, looks_like
 from gis_risk.io.cells.numbers import FOOT_M, Quantity
 from gis_risk.io.cells.tables import SPREADSHEETS, read_table
-from gis_risk.io.cells.values import Cells, as_text
+from gis_risk.io.cells.values import Cells, as_text, name_key
 from gis_risk.io.crs import crs_of
 from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.files import check_writable, write_file
+from gis_risk.io.inputs.points import LON_NAMES
 from gis_risk.io.paths import for_pyogrio
 from gis_risk.io.vector import gdal
 from gis_risk.settings.base import Section
+from gis_risk.settings.incidents import Incidents
 from gis_risk.settings.inputs import Input
 
 _VOLUME = Quantity(1e-4, 1e12, {"m3": 1.0, "ft3": FOOT_M**3, "yd3": (3 * FOOT_M) ** 3})
@@ -51,6 +53,18 @@ class Reading:
     crs: str | None = None
     layer: str | None = None
     day_first: bool | None = None
+    table_crs: CRS | None = None  # That of x and y, if neither a table nor the user says. Dates are then optional too.
+    optional_roles: tuple[str, ...] = ("kind", "volume")  # Those that are of any use.
+    # How the user would say each thing.
+    crs_option: str = "--crs"
+    layer_option: str = "--layer"
+    column_option: str = "--column {}=NAME"
+
+
+def reading_from(options: Incidents, table_crs: CRS) -> Reading:
+    roles = options.model_dump(include=set(_NAMES), exclude_none=True)
+    named = {"crs_option": "incidents.crs", "layer_option": "incidents.layer", "column_option": "incidents.{}"}
+    return Reading(roles, {}, options.crs, options.layer, options.day_first, table_crs, ("kind",), **named)
 
 
 def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warnings: list[str]) -> gpd.GeoDataFrame:
@@ -70,32 +84,36 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
         found = cells.find(*wanted)
         if not found and (needed or role in reading.columns):
             raise InputError(
-                f"{path}: it has no column {wanted[0]}. Name one with --column {role}=NAME. "
+                f"{path}: it has no column {wanted[0]}. Name one with {reading.column_option.format(role)}. "
                 f"It has: {listing(table.columns, 30)}."
             )
         return found
 
     if is_table:
-        if reading.crs is None:
+        if reading.crs is None and reading.table_crs is None:
             raise InputError(f"{path}: a table has no CRS. Give that of its x and y with --crs, such as EPSG:4326.")
         xy = np.column_stack([cells.number(columns(axis)[0], _COORDINATE) for axis in "xy"])
+        is_in_degrees = name_key(columns("x")[0]) in LON_NAMES
+        stated_crs = CRS.from_epsg(4326) if is_in_degrees else reading.table_crs
     else:
         xy = shapely.bounds(shapely.centroid(table.geometry.to_numpy()))[:, :2]
-    own_crs = crs_of(str(path), None if is_table else table.crs, reading.crs, "--crs")
-    check_datums(Side(str(path), own_crs, "--crs"), of_roads(crs), xy)
+        stated_crs = table.crs
+    own_crs = crs_of(str(path), stated_crs, reading.crs, reading.crs_option)
+    check_datums(Side(str(path), own_crs, reading.crs_option), of_roads(crs), xy)
     xy = ground.reproject(xy, own_crs, crs)
-    kinds, volumes = columns("kind", needed=False), columns("volume", needed=False)
+    found = {role: columns(role, needed=False) for role in reading.optional_roles}
+    kinds, volumes = found.get("kind"), found.get("volume")
     incidents = {
         "row": table.index + 1,
-        "date": _dates(cells, columns("date"), reading.day_first),
+        "date": _dates(cells, columns("date", needed=reading.table_crs is None), reading.day_first),
         "word": as_text(table[kinds[0]]).to_numpy() if kinds else None,
         "volume_m3": _volumes_m3(cells, volumes[0], reading.volumes) if volumes else np.nan,
     }
-    for role, used in (("kind", kinds), ("volume", volumes)):
+    for role, used in found.items():
         if alike := [] if used else [column for column in cells.unused() if looks_like(column, role, _HINTS[role])]:
             warnings.append(
                 f"{path}: it has no column {role}, and did not use {listing(alike)}. If that is meant, name it with "
-                f"--column {role}=NAME."
+                f"{reading.column_option.format(role)}."
             )
     is_placed = np.isfinite(xy).all(axis=1)
     points = np.full(len(xy), None, object)
@@ -112,7 +130,8 @@ def _point_layer(path: Path, reading: Reading, options: Input, warnings: list[st
     if len(chosen) > 1:  # Such as a GPX file's waypoints, beside its lists of the tracks' vertices.
         chosen = [name for name in chosen if not entries[name].is_spare]
     if len(chosen) != 1:
-        raise InputError(f"{path}: name one layer of points with --layer. Its layers of points: {listing(points)}.")
+        option = reading.layer_option
+        raise InputError(f"{path}: name one layer of points with {option}. Its layers of points: {listing(points)}.")
     return gdal.read_features(path, entries[chosen[0]], options.encoding, warnings).reset_index(drop=True)
 
 

@@ -66,6 +66,7 @@ def clean_roads(layer: Layer, settings: Settings, warnings: list[str]) -> tuple[
             "speed_kmh": cells.number("speed_kmh", SPEED_KMH, "maxspeed"),
             "queue_hours": cells.number("queue_hours", _QUEUE_HOURS),
             "detour_min": cells.number("detour_min", _DETOUR_MIN),
+            "opened_year": cells.number("opened_year", Quantity(1000, 2999)),
             "capacity_vph": cells.number("capacity_vph", _CAPACITY_VPH),
             "road_class": cells.label("road_class", "highway"),
             "tunnel": cells.switch("tunnel", default=False, yes=_TUNNELS, no=_AT_GROUND_LEVEL),

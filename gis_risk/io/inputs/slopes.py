@@ -15,7 +15,8 @@ from gis_risk.network.routes import made_unique
 from gis_risk.notes import Note
 from gis_risk.settings import Settings
 
-_OUTLINES = ("found", "inferred", "register")
+FOUND_OUTLINES = ("found", "inferred", "unseen")
+_OUTLINES = (*FOUND_OUTLINES, "register")
 _SURVEYED = {
     "height_m": Quantity(0.1, 9000, LENGTH_UNITS),
     "l_ch_m": Quantity(0, 100_000, LENGTH_UNITS),
@@ -44,6 +45,7 @@ def clean_slopes(
     slopes = pd.DataFrame(
         {
             "kind": cells.text("kind"),
+            "like": None,
             "outline": origin.where(origin.isin(_OUTLINES), "given"),
             "inferred_height_m": cells.number("inferred_height_m", Quantity(0.1, 500, LENGTH_UNITS)),
             "f_failure": cells.number("f_failure", Quantity(0, 1000)),

@@ -16,7 +16,7 @@ from gis_risk.layers.totals import Totals, as_table, ranks
 from gis_risk.layers.uncertainty.drivers import largest, spreads, swings_of, whole_spreads
 from gis_risk.layers.uncertainty.errors import drawn_errors, scenario_of
 from gis_risk.layers.whole_run import RunRow, run_rows
-from gis_risk.layers.windows import layer_order, segment_at, segment_places, segment_spans, worst_windows
+from gis_risk.layers.windows import WORST_COLUMNS, layer_order, segment_at, segment_places, segment_spans, worst_windows
 from gis_risk.limits import MAX_KEPT
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.scenario import with_streams_by_road
@@ -157,7 +157,7 @@ def _outcomes(model: Model, places: Places, stated: Uncertainty, jobs: int) -> I
 def _of_slopes(totals: Totals, places: Places) -> Outcome:
     sums = totals.sums(places.slope, len(places.toe_m)).iloc[places.slopes].reset_index(drop=True)
     curves = as_table(totals.curves_of(places.slope, places.slopes))
-    risk_class = totals.classed(curves, places.toe_m[places.slopes]).risk_class
+    risk_class = totals.classed(curves.join(sums), places.toe_m[places.slopes]).risk_class
     return _outcome(sums.pll, ranks(sums[totals.settings.ranking.by], risk_class), risk_class)
 
 
@@ -165,7 +165,7 @@ def _of_segments(totals: Totals, model: Model, places: Places) -> Outcome:
     count = len(places.length_m)
     sums = totals.sums(places.segment, count).iloc[places.segments]
     worst = worst_windows(model.survey, model, totals, places.spans, count)[places.segments]
-    risk_class = totals.classed(pd.DataFrame(worst, columns=["worst_nf", "most_deaths"])).risk_class
+    risk_class = totals.classed(pd.DataFrame(worst, columns=WORST_COLUMNS)).risk_class
     per_km = 1000 / places.length_m[places.segments]
     return _outcome(sums.pll, ranks(sums[totals.settings.ranking.by] * per_km), risk_class)
 

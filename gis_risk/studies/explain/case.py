@@ -74,16 +74,17 @@ class Case:
         return self.groups[self.events["group"][event]]
 
     def source_of(self, table: str, *keys: str, road_class: str | None = None) -> str:
-        users = given(for_road_class(self.given_settings, road_class)).get(table, {})
+        users = given(for_road_class(self.given_settings, road_class, built_in=False)).get(table, {})
         return "settings" if any(key in users for key in keys) else "default"
 
 
 def frequency_inputs(frequency: Frequency, source: str, even_if_one: Container[str] = ()) -> list[Input]:
     """The base rate of one slope, and each factor that changes it."""
     inputs = [Input("Failures", frequency.base.item(), "a year", source)]
-    for name, factor in (frequency.factors | {"barrier": frequency.barrier}).items():
+    for name, factor in (frequency.of_ground | frequency.factors | {"barrier": frequency.barrier}).items():
         if factor.or_one.item() != 1 or name in even_if_one:
-            inputs.append(Input(factor.label, factor.or_one.item(), "", factor.source))
+            label = factor.label if factor.measures is None else factor.label.format(factor.measures.item())
+            inputs.append(Input(label, factor.or_one.item(), "", factor.source))
     return inputs
 
 

@@ -63,7 +63,8 @@ def slope_case(result: Result, row: int) -> Case:
     settings, facts = result.settings, _facts(result.slopes.iloc[row])
     survey = only_slopes(result.survey, np.arange(len(result.slopes)) == row)
     model = expand(survey, settings, priced=False)  # Its losses are read from the result.
-    slope, of_kind = model.slopes.iloc[0], for_kind(settings, facts["kind"])
+    slope = model.slopes.iloc[0]
+    of_kind = for_kind(settings, slope["kind"], like=slope["like"])
 
     source = "default" if slope.assumed & flag("frequency", True) else slope.failure_source
     if not model.frequency.has_own_rate.item():
@@ -75,7 +76,7 @@ def slope_case(result: Result, row: int) -> Case:
         title=f"Slope {facts['slope_id']}",
         facts=facts,
         settings=of_kind,
-        given_settings=for_kind(settings, facts["kind"], built_in=False),
+        given_settings=for_kind(settings, slope["kind"], built_in=False),
         frequency=frequency_inputs(model.frequency, source),
         catchment_km2=slope.catchment_km2,
         groups=model.groups,

@@ -10,8 +10,10 @@ from gis_risk.core import criteria
 from gis_risk.core.lines import Line
 from gis_risk.notes import SEPARATOR
 from gis_risk.place_names import chainage
+from gis_risk.present.basis import basis_line, reality, reality_lines
 from gis_risk.present.text import assumptions, figure, plain, table
 from gis_risk.settings import Settings
+from gis_risk.settings.model import basis_of
 from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.losses import segment_losses, slope_losses
 from gis_risk.studies.explain.working import Block, digits, steps, working
@@ -106,11 +108,13 @@ def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
         for key, label in _FINDINGS.items()
         if (value := shown.get(key)) not in ("", None)
     ]
+    basis = basis_of(settings)
+    of_basis = [basis_line(basis), *reality_lines(reality(facts["f_reach"], facts["pll"]), basis)]
     return Sheet(
         title,
         verdict,
         [Block("Findings", [("Finding", "Value"), *rows], "<>")],
-        [*notes, *assumptions(assumed)] if facts["risk_class"] else notes,
+        [*of_basis, *notes, *assumptions(assumed, basis)] if facts["risk_class"] else notes,
         settings,
     )
 
@@ -140,6 +144,8 @@ def _classing(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -
         f"Unacceptable if the ratio is over 1 or deaths pass {limits.n_unacceptable:,}; else intense scrutiny if they "
         f"reach {limits.n_scrutiny:,}; else ALARP if it is over {limits.f_acceptable / limits.f_unacceptable:g}."
     )
+    if limits.individual_risk is not None:
+        rule += f" It is also unacceptable if the individual risk is over {limits.individual_risk:g}."
     return [
         Block("How often N or more die, a year", [("N", *map(str, _FN_POINTS)), *rows], "<" + ">" * 7, text),
         steps("The class", lines, rule),

@@ -8,6 +8,7 @@ from gis_risk.core.catching import Periods, periods_of
 from gis_risk.core.lines import Line
 from gis_risk.core.reach import WorkedPath
 from gis_risk.core.runout import Cover
+from gis_risk.model.events import debris_of
 from gis_risk.place_names import chainage
 from gis_risk.studies.explain.case import Case, Input, Origins
 
@@ -60,8 +61,8 @@ def _inputs(case: Case, hit: int) -> Block:
         inputs.append(Input("Least mobility that arrives", hits["min_mobility"][hit], "", origins.l_ch_m))
     inputs.append(Input("Road width, W", hits["road_width_m"][hit], "m", origins.road_width_m))
     inputs += _traffic_inputs(case, hits["stream"][hit], origins)
-    for way in ("hit", "collide"):
-        line = case.group_of(event).laws.vulnerability.line(way, case.events[f"vulnerability_{way}"][event])
+    for way, p_death in case.working.p_death.items():
+        line = case.group_of(event).laws.vulnerability.line(way, p_death[case.working.meeting[hit]])
         inputs.append(Input(line.step, line.value, "", line.source))
 
     rows = [(one.label, digits(float(one.value)), one.unit, one.source) for one in inputs]
@@ -133,7 +134,13 @@ def _reach(case: Case, hit: int) -> Block:
         cover=Cover(*(values[hit] for values in case.working.cover)),
     )
     weight = Line("Path's weight, w", "its strip's share of the scar", hits["weight"][hit])
-    return steps("2. How far it goes", [*law.lines(path), weight], law.legend)
+    limit, debris = case.group_of(event).laws.volume_limit, debris_of(case.events, event)
+    run_lines = limit.run_lines(hits["l_ch_m"][hit], hits["height_m"][hit], debris)
+    cover_lines, text = law.cover_lines(path), law.legend
+    if limit.decides_cover:
+        cover_lines = limit.cover_lines(hits["road_width_m"][hit], float(debris.volume_m3), float(path.cover.p_low))
+        text += " Where the volume puts the road further off, a is that distance."
+    return steps("2. How far it goes", [*run_lines, *law.arrival_lines(path), *cover_lines, weight], text)
 
 
 def _who_is_there(case: Case, hit: int, periods: Periods) -> Block:
@@ -157,7 +164,9 @@ def _who_is_there(case: Case, hit: int, periods: Periods) -> Block:
 def _deaths(case: Case, hit: int, periods: Periods) -> Block:
     persons = {way: by_period @ case.traffic.p_period for way, by_period in periods.persons.items()}
     deaths = case.working.deaths[case.working.meeting[hit]]
+    event, speed_kmh = case.hits["event"][hit], case.traffic.crash_kmh[case.hits["stream"][hit]]
     lines = [
+        *case.group_of(event).laws.vulnerability.working(case.events["volume_m3"][event], speed_kmh),
         Line("Persons hit", "Σ hours / 24 × persons hit", persons["hit"], "Lu eq. 14, 15"),
         Line("Persons colliding", "Σ hours / 24 × persons colliding", persons["collide"], "Zhang eq. 13"),
         Line("Deaths at full cover, D", "each × its vulnerability, added", deaths),
@@ -171,7 +180,7 @@ def _all_slides(case: Case) -> Block:
     events, hits, working = case.events, case.hits, case.working
     pairs = hits["event"] * (hits["stream"].max() + 1) + hits["stream"]
     _, first_hit, row_of_hit = np.unique(pairs, return_index=True, return_inverse=True)
-    cover = np.bincount(row_of_hit, hits["weight"] * working.cover.mean)
+    cover = np.bincount(row_of_hit, hits["weight"] * working.cover.mean * hits["cover_limit"])
     pll = np.bincount(row_of_hit, case.risk.expected["pll"])
     order = np.argsort(-pll, kind="stable")
 

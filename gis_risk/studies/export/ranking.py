@@ -17,6 +17,7 @@ from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.spreadsheet import MAX_CELL_LETTERS, csv_text, cut_to_fit, fits_a_cell
 from gis_risk.present.text import assumptions
 from gis_risk.result import Result
+from gis_risk.settings.model import basis_of
 
 MAX_SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
 _CHAINAGES = ("from_m", "to_m", "chainage_m")
@@ -139,7 +140,7 @@ def _assumptions(result: Result, warnings: list[str]) -> list[Field]:
     threatened = segments[segments.n_slopes > 0]
     described = segments if threatened.empty else threatened
     assumed = ", ".join(described.assumed.dropna().unique())
-    lines = assumptions([name for name in ASSUMPTIONS if name in assumed])
+    lines = assumptions([name for name in ASSUMPTIONS if name in assumed], basis_of(result.settings))
     rows = [("assumed", line.strip(), None) for line in lines]
     rows.append(("empty cells", "An empty risk is unknown, or its road was left out. It is not zero.", None))
     rows += [("warning", warning, None) for warning in warnings]

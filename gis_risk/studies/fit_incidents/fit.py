@@ -8,18 +8,18 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
-from scipy.special import gammaincinv, gammaln
+from scipy.special import gammaln
 
 from gis_risk.core import hazard
-from gis_risk.core.runout import arrivals
+from gis_risk.core.counts import FEW_INCIDENTS, poisson_interval, posterior_factor
 from gis_risk.errors import InputError, count, listing
-from gis_risk.model.evaluate import evaluate
+from gis_risk.learning.arrivals import arrivals_of, check_not_a_scenario
 from gis_risk.model.expand import expand
 from gis_risk.model.scenario import Scenario
 from gis_risk.model.tables import Model
 from gis_risk.result import Result
 from gis_risk.settings.hazard import HONG_KONG_RAIN
-from gis_risk.settings.model import for_kind, given, left_at_default, name_of, rebuilt
+from gis_risk.settings.model import basis_of, for_kind, given, left_at_default, name_of, rebuilt
 from gis_risk.settings.precedence import layered
 from gis_risk.studies.fit_incidents.tying import (
     Records,
@@ -27,11 +27,10 @@ from gis_risk.studies.fit_incidents.tying import (
     kinds_of,
     tie,
 )
-from gis_risk.survey.tables import UNKNOWN
+from gis_risk.survey.tables import UNKNOWN, unlearned
 
 _SIZE_LIMITS_M3 = (5, 20, 100, 1000)
 _MIN_VOLUMES = 10
-_FEW_INCIDENTS = 10
 _TRIAL_RATE = 1e-3  # Any would do, since arrivals are proportional to it.
 _MAX_RATE = 1000  # The most that a setting or a column may be.
 _SPREAD_RANGE = (0.03, 10.0)
@@ -53,9 +52,9 @@ class IncidentFit:
 def fit_incidents(
     incidents: gpd.GeoDataFrame, result: Result, records: Records, spread: float | None, warnings: list[str]
 ) -> IncidentFit:
-    if any(for_kind(result.settings, kind).hazard.rainfall_scaling != 1 for kind in set(kinds_of(result.slopes))):
-        raise InputError("the result is a climate scenario, and records are not. Run it without rainfall_scaling.")
-    model = expand(result.survey, result.settings, priced=False)
+    check_not_a_scenario(result.survey, result.settings)
+    # What the run learned is left out, or the same records could count twice.
+    model = expand(unlearned(result.survey), result.settings, priced=False)
     before = _f_recorded(model, records)
     is_seen = before > 0  # A slope that wasn't assessed, or whose failures would go unseen, is no evidence either way.
     tied = tie(incidents, result, is_seen, records, warnings)
@@ -92,19 +91,15 @@ def fit_incidents(
         for name in sorted(set(kind[is_seen]))
     ]
     updated = slopes.assign(
-        f_failure=np.minimum(fitted.frequency.base * factor, _MAX_RATE),
+        f_failure=np.minimum(fitted.frequency.f_failure * factor, _MAX_RATE),
         failure_source=slopes.failure_source.where(~is_updated, "column"),
         n_incidents=n,
         n_expected=expected,
-        f_prior=fitted.frequency.base,
+        f_prior=fitted.frequency.f_failure,
+        rate_basis=basis_of(result.settings),
     )
     warnings = [*warnings, *_cautions(used, kinds, hazards, int((has_own & is_updated).sum()))]
     return IncidentFit(records, tied, hazards, _as_tables(model, hazards), kinds, spread, updated, warnings)
-
-
-def posterior_factor(n: np.ndarray, expected: np.ndarray, spread: float) -> np.ndarray:
-    """Gamma-Poisson: the mean of a factor whose prior has mean 1 and standard deviation `spread`, after `n` events."""
-    return (1 + n * spread**2) / (1 + expected * spread**2)
 
 
 def estimate_spread(n: np.ndarray, expected: np.ndarray) -> float:
@@ -118,11 +113,6 @@ def estimate_spread(n: np.ndarray, expected: np.ndarray) -> float:
 
     best = minimize_scalar(misfit, bounds=np.log(_SPREAD_RANGE), method="bounded")
     return float(np.exp(best.x)) if best.fun < 0 else 0.0
-
-
-def poisson_interval(n: int) -> tuple[float, float]:
-    """The exact 90% interval for the mean of a count."""
-    return float(gammaincinv(n, 0.05)) if n else 0.0, float(gammaincinv(n + 1, 0.95))
 
 
 def size_classes(volumes_m3: np.ndarray) -> list[tuple[float, float]]:
@@ -172,6 +162,7 @@ def _hazard(model: Model, kind: str, rate: float, sizes: list[tuple[float, float
     return {
         "f_failure" if old.f_per_face_ha is None else "f_per_face_ha": float(f"{rate:.4g}"),
         "sizes": [{"volume_m3": volume_m3, "share": float(f"{share:.4g}")} for volume_m3, share in sizes],
+        "rate_basis": basis_of(model.settings),
     }
 
 
@@ -202,10 +193,8 @@ def _with_hazards(model: Model, hazards: Hazards) -> Model:
 
 def _f_recorded(model: Model, records: Records) -> np.ndarray:
     """How often each slope should appear in the records. For one of unknown risk, never."""
-    events, slopes = model.events, model.slopes
-    p_reach = evaluate(model, curves=False).p_reach
-    f_arrives = arrivals(events.f_event.to_numpy(), model.hits.event.to_numpy(), p_reach)
-    f_reach = np.bincount(events.slope, f_arrives, len(slopes))
+    slopes = model.slopes
+    f_reach = np.bincount(model.hits.slope, arrivals_of(model).f_arrives, len(slopes))
     f_recorded = np.where(is_all_recorded(slopes, records), model.frequency.f_failures, f_reach)
     return np.where(slopes.status.isin(UNKNOWN), 0, f_recorded)
 
@@ -215,7 +204,7 @@ def _cautions(used: pd.DataFrame, kinds: list[dict[str, Any]], hazards: Hazards,
     if undated := int(used.date.isna().sum()):
         cautions.append(f"{count(undated, 'incident')} had no date, and counted as within the years.")
     by_year = used.date.dt.year.value_counts()
-    if len(by_year) > 2 and len(used) >= _FEW_INCIDENTS and by_year.iloc[0] > len(used) / 2:
+    if len(by_year) > 2 and len(used) >= FEW_INCIDENTS and by_year.iloc[0] > len(used) / 2:
         cautions.append(
             f"{by_year.iloc[0] / len(used):.0%} of the incidents are from {by_year.index[0]:.0f}. Storms bring many "
             "at once, so the rates are less sure than the intervals say."
@@ -224,7 +213,7 @@ def _cautions(used: pd.DataFrame, kinds: list[dict[str, Any]], hazards: Hazards,
         name = row["kind"] or "no kind"
         if row["kind"] not in hazards:
             cautions.append(f"{name}: no incident is on a slope that uses this rate, so it is left as it was.")
-        elif row["incidents"] < _FEW_INCIDENTS:
+        elif row["incidents"] < FEW_INCIDENTS:
             cautions.append(f"{name}: its rate rests on only {count(row['incidents'], 'incident')}.")
         if row["kind"] in hazards and row["volumes"] < _MIN_VOLUMES:
             cautions.append(f"{name}: its sizes are left as they were, since a fit needs {_MIN_VOLUMES} volumes.")

@@ -12,7 +12,7 @@ from gis_risk.survey import placing, workload
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.measure import scars
 from gis_risk.survey.measure.parts import Measurer, Measures, Placed
-from gis_risk.survey.schema import columns_of
+from gis_risk.survey.schema import NOT_YET_KNOWN, columns_of
 from gis_risk.survey.shaping import shaping_of
 from gis_risk.survey.tables import Inputs, Survey, as_arrays
 from gis_risk.terrain.scars import Polygons
@@ -87,7 +87,7 @@ def _slopes(placed: Placed, parts: list[Measures], work: Fieldwork) -> pd.DataFr
         for name, values in part.slopes.items():
             known = values.dropna()
             columns[name][known.index] = known.to_numpy()
-    return slopes.assign(area_m2=placed.polygons.area_m2, **columns)
+    return slopes.assign(area_m2=placed.polygons.area_m2, **columns, **NOT_YET_KNOWN)
 
 
 def _joined(parts: list[Measures]) -> dict[str, pd.DataFrame]:

@@ -41,7 +41,9 @@ def measure(work: Fieldwork, placed: Placed, rows: np.ndarray) -> Measures | Non
 
     notes, is_beside = Notes(), np.isin(rows, slope)
     notes.add(rows[~is_beside], Note.INFERRED_BESIDE_NO_ROAD)
-    notes.add(slope, Note.INFERRED)
+    is_unseen = slopes.outline.to_numpy()[slope] == "unseen"
+    notes.add(slope[~is_unseen], Note.INFERRED)
+    notes.add(slope[is_unseen], Note.UNSEEN)
     note_roads_passed(paths[~is_ranked], roads, work.settings, notes)
     status = np.select([np.isin(rows, slope[is_ok]), is_beside], ["ok", "no_road_below"], "no_slope")
     judged = pd.DataFrame({"status": status}, rows)

@@ -14,13 +14,16 @@ from gis_risk.survey.tables import Network
 from gis_risk.terrain.centrelines import Sections
 
 _PROBE_SPACING_M = 25.0
+_AROUND = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+_LEAST_STEP_M = 10.0  # On a fine DEM, a shorter step would measure only the carriageway.
 _SECTION_SPACING_M, _DENSE_SPACING_M, _MIN_SECTIONS = 80.0, 10.0, 6
 
 
 class RoadChecks(NamedTuple):
     probe_m: np.ndarray  # On the axis, along every road.
     probed: np.ndarray  # Those that lie within the DEM's bounds...
-    probe_cells: np.ndarray  # ...and their (col, row).
+    probe_cells: np.ndarray  # ...and their (col, row): all of them, and then all again at each of `_AROUND`.
+    step_m: np.ndarray  # How far those are from the probe, along a row and down a column.
     section_roads: pd.DataFrame  # For each section, as `place_sections` gives them.
     sections: Sections
 
@@ -30,13 +33,21 @@ def plan_checks(network: Network, dem: Dem) -> RoadChecks:
     _, probe_m = routes.stations(np.ceil(routes.pieces.length_m / _PROBE_SPACING_M).to_numpy(int))
     cells = dem.to_cells(routes.xy_at(probe_m), network.crs)
     probed = np.flatnonzero(placing.beyond_dem_cells(cells, dem) == 0)
-    return RoadChecks(probe_m, probed, cells[probed], *place_sections(network, dem, _section_counts(network)))
+    cell_m = np.linalg.norm(np.linalg.inv(placing.middle_frame(dem).ravel()[2:].reshape(2, 2)), axis=0)
+    step_m = np.maximum(cell_m, _LEAST_STEP_M)
+    around = (cells[probed] + _AROUND[:, None] * step_m / cell_m).reshape(-1, 2)
+    around = np.clip(around, 0, np.array(dem.shape[::-1]) - 1e-6)
+    sections = place_sections(network, dem, _section_counts(network))
+    return RoadChecks(probe_m, probed, np.vstack([cells[probed], around]), step_m, *sections)
 
 
 def coverage(checks: RoadChecks, probe_z: np.ndarray) -> pd.DataFrame:
-    on_dem = np.zeros(len(checks.probe_m), bool)
-    on_dem[checks.probed] = ~np.isnan(probe_z)
-    return pd.DataFrame({"at_m": checks.probe_m, "on_dem": on_dem})
+    """The gradient at the road is the plain yardstick that `gis-risk check` holds a ranking against."""
+    here, right, left, down, up = probe_z.reshape(1 + len(_AROUND), -1)
+    on_dem, gradient = np.zeros(len(checks.probe_m), bool), np.full(len(checks.probe_m), np.nan, np.float32)
+    on_dem[checks.probed] = ~np.isnan(here)
+    gradient[checks.probed] = np.hypot((right - left) / checks.step_m[0], (down - up) / checks.step_m[1]) / 2
+    return pd.DataFrame({"at_m": checks.probe_m, "on_dem": on_dem, "gradient": gradient})
 
 
 def astray(checks: RoadChecks, offset_m: np.ndarray, roads: pd.DataFrame) -> np.ndarray:

@@ -58,7 +58,7 @@ def trace_tiles(
         results.append(result)
         work.progress("Measuring slopes", _PROGRESS_FROM + (_PROGRESS_TO - _PROGRESS_FROM) * len(results) / len(tasks))
 
-    probe_z, offset_m = np.empty(len(checks.probed)), np.empty(len(checks.section_roads))
+    probe_z, offset_m = np.empty(len(checks.probe_cells)), np.empty(len(checks.section_roads))
     for task, result in zip(tasks, results, strict=True):
         probe_z[task.probes], offset_m[task.sections] = result.probe_z, result.offset_m
     patches = [patch for result in results for patch in result.patches]

@@ -75,7 +75,7 @@ def _trace(
     is_target = on_the_ground(inputs.roads) & ~copies_left_out(inputs)
     index = placing.index_roads(edges, inputs, is_target[edges.road], work.dem, frames)
     checks = road_checks.plan_checks(inputs, work.dem)
-    shaded = window_around(np.concatenate([frames[:, :2], checks.probe_cells]), work.dem)
+    shaded = window_around(np.concatenate([frames[:, :2], checks.probe_cells[: len(checks.probed)]]), work.dem)
     max_mobility = per_row(by_kind(inputs.slopes, work.settings), partial(_max_mobility, placed))
 
     patch_step = 0 if shaded.is_small else shaded.step

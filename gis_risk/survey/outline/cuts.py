@@ -5,10 +5,11 @@ import pandas as pd
 import shapely
 
 from gis_risk.survey.fieldwork import Fieldwork
+from gis_risk.survey.roads.roadside import Roadside
 
 _UNIT_M, _STATIONS = 40.0, 5
-_RISE_OVER_M = 20.0  # The hillside is judged this far from the centreline, about where a cut would end.
-_VERGE_M = 1.0
+RISE_OVER_M = 20.0  # The hillside is judged this far from the centreline, about where a cut would end.
+VERGE_M = 1.0
 _MAX_HEIGHT_M = 20.0  # The formula has no limit as the hillside nears the cut's own steepness, but builders have.
 
 
@@ -18,26 +19,39 @@ def cut_height_m(cross_fall: np.ndarray, bench_m: np.ndarray, cut_gradient: floa
     return np.minimum(height_m, _MAX_HEIGHT_M)
 
 
+def road_units(work: Fieldwork) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The open roads in short lengths: each one's piece, middle and length."""
+    routes = work.network.routes
+    length_m = routes.pieces.length_m.to_numpy()
+    n_units = np.ceil(length_m / _UNIT_M - 1e-3).astype(int) * work.roadside.is_exposed
+    piece, middle_m = routes.stations(n_units)
+    return piece, middle_m, length_m[piece] / n_units[piece]
+
+
+def outlines_beside(roadside: Roadside, at_m: np.ndarray, toe_m: np.ndarray, crest_m: np.ndarray) -> np.ndarray:
+    """A strip along each row of `at_m`, between two distances to the road's left."""
+    toe, crest = roadside.point(at_m, toe_m[:, None]), roadside.point(at_m, crest_m[:, None])
+    shapes = shapely.make_valid(shapely.polygons(np.hstack([toe, crest[:, ::-1]])), method="structure")
+    return roadside.in_roads_crs(shapes)
+
+
 def find(work: Fieldwork) -> pd.DataFrame:
     """A cut, with its `inferred_height_m`, wherever the hillside rises from a road on a coarse DEM."""
-    rules, routes, roadside = work.settings.finding, work.network.routes, work.roadside
+    rules, roadside = work.settings.finding, work.roadside
 
     # Each unit of road on a coarse DEM is looked at twice: to its left, and then to its right.
-    length_m = routes.pieces.length_m.to_numpy()
-    n_units = np.ceil(length_m / _UNIT_M - 1e-3).astype(int) * roadside.is_exposed
-    piece, middle_m = routes.stations(n_units)
+    _, middle_m, unit_m = road_units(work)
     is_coarse = roadside.resolution_m(roadside.centre(middle_m)) > rules.fine_cell_m * 1.01
-    piece, middle_m = np.tile(piece[is_coarse], 2), np.tile(middle_m[is_coarse], 2)
+    middle_m, unit_m = np.tile(middle_m[is_coarse], 2), np.tile(unit_m[is_coarse], 2)
     side = np.repeat([1.0, -1.0], is_coarse.sum())[:, None]
-    unit_m = length_m[piece] / n_units[piece]
     at_m = middle_m[:, None] + unit_m[:, None] * np.linspace(-0.4999, 0.4999, _STATIONS)
 
-    road_z, hill_z = roadside.heights(np.stack([roadside.centre(at_m), roadside.point(at_m, side * _RISE_OVER_M)]))
-    cross_fall = np.maximum(hill_z - road_z, 0).mean(axis=1) / _RISE_OVER_M
+    road_z, hill_z = roadside.heights(np.stack([roadside.centre(at_m), roadside.point(at_m, side * RISE_OVER_M)]))
+    cross_fall = np.maximum(hill_z - road_z, 0).mean(axis=1) / RISE_OVER_M
     half_m = roadside.half_width_m(middle_m)
     gradient = np.tan(np.radians(rules.cut_angle_deg))
     height_m = cut_height_m(cross_fall, 2 * half_m, gradient)
-    toe_m = half_m + _VERGE_M
+    toe_m = half_m + VERGE_M
     crest_m = toe_m + height_m / gradient
     rows = np.flatnonzero(height_m >= rules.min_cut_height_m)
 
@@ -46,8 +60,6 @@ def find(work: Fieldwork) -> pd.DataFrame:
     to_any_road_m = roadside.nearest(behind_crest, 1e4).left_m.abs().to_numpy()
     rows = rows[to_any_road_m > crest_m[rows] / 2 + half_m[rows] / 2]
 
-    toe = roadside.point(at_m[rows], side[rows] * toe_m[rows, None])
-    crest = roadside.point(at_m[rows], side[rows] * crest_m[rows, None])
-    shapes = shapely.make_valid(shapely.polygons(np.hstack([toe, crest[:, ::-1]])), method="structure")
-    cuts = pd.DataFrame({"geometry": roadside.in_roads_crs(shapes), "inferred_height_m": height_m[rows].round(2)})
+    shapes = outlines_beside(roadside, at_m[rows], (side[:, 0] * toe_m)[rows], (side[:, 0] * crest_m)[rows])
+    cuts = pd.DataFrame({"geometry": shapes, "inferred_height_m": height_m[rows].round(2)})
     return cuts.assign(kind="cut", outline="inferred")

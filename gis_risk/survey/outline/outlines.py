@@ -10,11 +10,14 @@ import pandas as pd
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.register import TABLES, read_register
+from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.io.vector import drawing
 from gis_risk.io.vector.layers import Layer, Source, read_layer
 from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
+from gis_risk.settings.model import basis_of
 from gis_risk.survey.fieldwork import Fieldwork
+from gis_risk.survey.outline import unseen
 from gis_risk.survey.outline.register import lacks_outlines, with_outlines
 from gis_risk.survey.tables import Survey, only_slopes
 
@@ -36,6 +39,11 @@ def read_slopes(source: Source, layer_name: str | None, roads: Layer, settings: 
     return replace(layer, features=features)
 
 
+def are_found(layer: Layer | None) -> bool:
+    """Whether the slopes are still to be found, or are those that an earlier run found."""
+    return layer is None or ("outline" in layer.features and bool(layer.features.outline.isin(FOUND_OUTLINES).any()))
+
+
 def outlined(layer: Layer, work: Fieldwork) -> Layer:
     return with_outlines(layer, work.roadside, work.settings) if lacks_outlines(layer) else layer
 
@@ -43,6 +51,8 @@ def outlined(layer: Layer, work: Fieldwork) -> Layer:
 def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.DataFrame]]) -> Layer:
     work.progress("Finding slopes", 0.05)
     table = pd.concat([find(work) for find in finders], ignore_index=True)
+    if basis_of(work.settings) == "records":
+        table = pd.concat([table, unseen.find(work, table)], ignore_index=True)
     shapes = gpd.array.from_shapely(table.pop("geometry").to_numpy())
     notes = Notes()
     notes.add(table.pop("runs_on").eq(True).to_numpy(), Note.RUNS_ON, f"{work.settings.finding.max_distance_m:g}")
@@ -58,7 +68,7 @@ def those_that_threaten(survey: Survey) -> Survey:
     undermines = (survey.slopes.status == "below_road").to_numpy() & reaches_left_out
     survey = only_slopes(survey, (survey.slopes.status == "ok").to_numpy() | might_reach | undermines)
     slopes = survey.slopes.assign(slope_id=[f"F{number + 1}" for number in range(len(survey.slopes))])
-    cautions = [caution(Code.NOTHING_FOUND)] if slopes.empty else _search_cautions(survey)
+    cautions = [caution(Code.NOTHING_FOUND)] if (slopes.outline == "unseen").all() else _search_cautions(survey)
     return replace(survey, slopes=slopes, cautions=survey.cautions + cautions)
 
 

@@ -1,0 +1,242 @@
+"""Derive every fitted constant of the records basis, and measure how well it predicts incidents that it has not seen.
+
+    python benchmarks/hong_kong.py FOLDER [--write] [--keep RESULTS]
+
+docs/validation.md lists the files in FOLDER. `--write` puts the constants in gis_risk/settings/fitted.json.
+`--keep` saves the three runs in a folder, and uses any that are there. Empty it after a change to the survey.
+"""
+
+import argparse
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.optimize import brentq
+
+import gis_risk
+from gis_risk import Settings
+from gis_risk.core import runout
+from gis_risk.io.inputs.incidents import reading_from
+from gis_risk.learning import skill
+from gis_risk.learning.arrivals import arrivals_of
+from gis_risk.learning.evidence import evidence_of
+from gis_risk.learning.fit import fit, regress, whole_sample
+from gis_risk.learning.held_out import part_of_place, reach_on_segments
+from gis_risk.learning.record import read_record
+from gis_risk.learning.traits import traits_of
+from gis_risk.model import pricing
+from gis_risk.model.evaluate import evaluate
+from gis_risk.model.expand import expand
+from gis_risk.settings import records
+from gis_risk.survey.roads.widths import lane_counts
+from gis_risk.survey.shaping import shaping_of
+from gis_risk.survey.tables import as_arrays
+
+CELLS_M = (10, 30, 70)
+ALL_YEARS, EARLY_YEARS, LATE_YEARS = "1984-1999", "1984-1993", "1994-1999"
+# Each class of size: its upper limit, and a round volume near the median of its incidents.
+SIZES_M3 = {5: 2, 20: 10, 100: 40, 1000: 200, np.inf: 2000}
+FIRST_GUESS = {"cut": 1.0, "natural": 0.01}  # Failures a year on a hectare of face.
+NO_TERRAIN = {"near_relief": 0, "wide_relief": 0, "bends": 0, "unseen": 1}
+WIDE_PRIOR_SD = 10.0
+# The roads have no counts, so these are made up. They bear on the deaths and on nothing that is fitted.
+TRAFFIC = {"Main": {"traffic": {"aadt": 10_000}}, "Secondary": {"traffic": {"aadt": 2000}}}
+
+
+@dataclass
+class Run:
+    """Hong Kong on one DEM."""
+
+    result: gis_risk.Result
+    incidents_file: Path
+
+    def __post_init__(self):
+        self.roads = skill.Roads(self.result.segments, self.result.survey, self.result.settings)
+
+    def model(self, constants, knows_opening=False):
+        kinds = {}
+        for name, kind in constants["kinds"].items():
+            sizes = [{"volume_m3": volume_m3, "share": share} for volume_m3, share in kind["sizes"]]
+            kinds[name] = {"hazard": {"f_per_face_ha": kind["f_per_face_ha"], "sizes": sizes}}
+        tables = {name: constants[name] for name in ("runout", "terrain")}
+        settings = Settings(basis="records", kinds=kinds, road_classes=TRAFFIC, **tables)
+        survey = replace(self.result.survey, shaped_by=shaping_of(settings))  # The limits by volume end no path.
+        if not knows_opening:
+            survey = replace(survey, roads=survey.roads.assign(opened_year=np.nan))
+        return expand(survey, settings)
+
+    def record(self, years):
+        survey, settings = self.result.survey, Settings(incidents={"years": years})
+        return read_record(self.incidents_file, reading_from(settings.incidents, survey.crs), survey, settings)
+
+    def standing(self, model, years, factor=None):
+        """The incidents of these years, and where this model ranks the segment of each."""
+        f_reach = reach_on_segments(model, arrivals_of(model).p_reach, self.roads)
+        f_reach = f_reach.sum(axis=1) if factor is None else f_reach @ factor
+        return f_reach, *self.roads.placed(self.record(years), pd.Series(dtype=int))
+
+
+def run_on(folder, cell_m, keep):
+    kept = keep and keep / f"hong_kong_{cell_m}m.gpkg"
+    if kept and kept.exists():
+        result = gis_risk.read_result(kept)
+    else:
+        settings = {"columns": {"road_class": "Class", "opened_year": "AppearYear"}}
+        dem = folder / f"hong_kong/dem_{cell_m}m.tif"
+        result = gis_risk.assess(folder / "lantau/roads.zip", None, dem, settings=settings)
+        if kept:
+            result.write(kept)
+    return Run(result, folder / "hong_kong/road_incidents_1984_1999.csv")
+
+
+def distance_law(folder):
+    """Least squares of log10 of the run in plan on log10 of the volume."""
+    slides = pd.read_csv(folder / "runout/swiss_slides.csv").dropna(subset=["volume_m3", "runout_m", "reach_deg"])
+    in_plan = np.where(slides.source == "bern", np.cos(np.radians(slides.reach_deg)), 1)  # Bern's is along the slope.
+    log_volume, log_run = np.log10(slides.volume_m3), np.log10(slides.runout_m * in_plan)
+    exponent, intercept = np.polyfit(log_volume, log_run, 1)
+    sigma = np.std(log_run - exponent * log_volume - intercept, ddof=2)
+    print(f"The run of {len(slides)} Swiss slides")
+    return {"distance_exponent": exponent, "distance_intercept": intercept, "distance_sigma": sigma}
+
+
+def arrivals_by_size(run, start):
+    """[size, kind]: arrivals if every failure were of that size. Small ones reach a road less often."""
+    rows = []
+    for volume_m3 in SIZES_M3.values():
+        model = run.model(start | {"kinds": {k: {"f_per_face_ha": 1, "sizes": [(volume_m3, 1)]} for k in FIRST_GUESS}})
+        kind = model.slopes["kind"].to_numpy()[model.hits.slope]
+        rows.append(pd.Series(arrivals_of(model).f_arrives).groupby(kind).sum())
+    return pd.DataFrame(rows)
+
+
+def sizes(incidents, by_size):
+    """The shares of failures that give each kind's recorded shares of arrivals."""
+    kinds = {}
+    for name, rate in FIRST_GUESS.items():
+        volume_m3 = incidents.volume_m3[incidents["kind"] == name].dropna()
+        failures = np.bincount(np.searchsorted(list(SIZES_M3), volume_m3), minlength=len(SIZES_M3)) / by_size[name]
+        shares = zip(SIZES_M3.values(), failures / failures.sum(), strict=True)
+        kinds[name] = {"f_per_face_ha": rate, "sizes": [(volume_m3, share) for volume_m3, share in shares if share]}
+    return kinds
+
+
+def derive(runs, start, by_size, years, is_kept=lambda xy: np.ones(len(xy), bool)):
+    """The rates, sizes and terrain, from these years and places alone. It is one fit for all three DEMs."""
+    used = runs[0].record(years).used
+    table = pd.read_csv(runs[0].incidents_file).loc[used.index[is_kept(used[["x", "y"]].to_numpy())]]
+    guess = start | {"kinds": sizes(table, by_size), "terrain": NO_TERRAIN}
+
+    causes, expected, values = [], [], []
+    for run in runs:
+        model = run.model(guess, knows_opening=True)
+        f_arrives = arrivals_of(model).f_arrives
+        evidence = evidence_of(model, f_arrives, run.record(years))
+        traits = [trait for trait in traits_of(model, f_arrives, []) if trait.name != "level"]
+        causes.append(evidence.causes[is_kept(evidence.record.used[["x", "y"]].to_numpy())])
+        expected.append(evidence.expected.sum(axis=1) * is_kept(evidence.xy))
+        values.append(np.column_stack([trait.values for trait in traits]))
+    stacked = sparse.csr_array(sparse.block_diag(causes)), np.concatenate(expected), np.vstack(values)
+    found = regress(*stacked, np.full(len(traits), WIDE_PRIOR_SD))
+    found = dict(zip((trait.name for trait in traits), found, strict=True))
+
+    for name, kind in guess["kinds"].items():
+        kind["f_per_face_ha"] *= np.exp(found.pop(f"kind.{name}"))
+    return guess | {"terrain": found | {"unseen": np.exp(found["unseen"])}}
+
+
+def blocked_share(model):
+    """Of the arrivals, those that block a lane or more."""
+    events, hits = as_arrays(model.events), as_arrays(model.hits)
+    hits["lanes"] = lane_counts(model.survey.roads, model.settings)[hits["road"]]
+    p_blocked = pricing.blocking_chances(hits, events, model.groups)["p_blocked"]
+    return runout.arrivals(events["f_event"], hits["event"], p_blocked).sum() / arrivals_of(model).f_arrives.sum()
+
+
+def with_cover(run, constants):
+    recorded = (pd.read_csv(run.incidents_file).lanes_closed >= 1).mean()
+
+    def with_coefficient(value):
+        return constants | {"runout": constants["runout"] | {"cover_coefficient": value}}
+
+    best = brentq(lambda value: blocked_share(run.model(with_coefficient(value))) - recorded, 1, 8, xtol=0.02)
+    print(f"{recorded:.0%} of the recorded incidents closed a lane")
+    return with_coefficient(best)
+
+
+def top_fifth(run, f_reach, record, row):
+    facts = skill.skill(run.roads, record, row, run.roads.by_arrivals(f_reach)[row], 0)
+    low, high = facts["top_fifth_90"]
+    return f"{facts['top_fifth']:.1%} ({low:.0%}-{high:.0%}; steepness {facts['top_fifth_by_steepness']:.0%})"
+
+
+def score_with_no_records(runs, start, by_size):
+    """Each fifth of the territory is ranked by constants from the other four."""
+    f_reach = [np.zeros(len(run.roads.segments)) for run in runs]
+    plane = runs[0].record(ALL_YEARS).plane
+    parts = [part_of_place(run.roads.segments.centroid.to_crs(plane).get_coordinates().to_numpy()) for run in runs]
+    for left_out in np.unique(parts[0]):
+        constants = derive(runs, start, by_size, ALL_YEARS, lambda xy, part=left_out: part_of_place(xy) != part)
+        for run, part, values in zip(runs, parts, f_reach, strict=True):
+            values[part == left_out] = run.standing(run.model(constants), ALL_YEARS)[0][part == left_out]
+    for cell_m, run, values in zip(CELLS_M, runs, f_reach, strict=True):
+        record, row = run.roads.placed(run.record(ALL_YEARS), pd.Series(dtype=int))
+        print(f"  {cell_m} m, no records, {len(row)} incidents: {top_fifth(run, values, record, row)}")
+
+
+def score_with_records(runs, start, by_size):
+    """Both the constants and the local fit are from the early years, and the late ones are scored."""
+    constants = derive(runs, start, by_size, EARLY_YEARS)
+    for cell_m, run in zip(CELLS_M, runs, strict=True):
+        model = run.model(constants)
+        f_arrives = arrivals_of(model).f_arrives
+        evidence = evidence_of(model, f_arrives, run.record(EARLY_YEARS))
+        factor = fit(evidence, traits_of(model, f_arrives, []), whole_sample(evidence)).factor
+        f_reach, record, row = run.standing(model, LATE_YEARS, factor)
+        print(f"  {cell_m} m, fitted on {EARLY_YEARS}, {len(row)} incidents: {top_fifth(run, f_reach, record, row)}")
+        print(f"    {evidence.f_arrives @ factor:.0f} a year predicted, {len(row) / len(record.years):.0f} recorded")
+
+
+def print_totals(runs, constants):
+    for cell_m, run in zip(CELLS_M, runs, strict=True):
+        model = run.model(constants)
+        f_arrives, deaths = arrivals_of(model).f_arrives, evaluate(model, curves=False).expected["pll"].sum()
+        outline = model.slopes.outline.to_numpy()[model.hits.slope]
+        shares = (pd.Series(f_arrives).groupby(outline).sum() / f_arrives.sum()).round(2).to_dict()
+        print(f"  {cell_m} m: {f_arrives.sum():.0f} arrivals and {deaths:.2f} deaths a year; by outline {shares}")
+        print(f"    {blocked_share(model):.0%} block a lane")
+
+
+def rounded(value):
+    if isinstance(value, dict):
+        return {key: rounded(item) for key, item in value.items()}
+    return [rounded(item) for item in value] if isinstance(value, list | tuple) else float(f"{value:.3g}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--write", action="store_true")
+    parser.add_argument("--keep", type=Path)
+    options = parser.parse_args()
+
+    runs = [run_on(options.folder, cell_m, options.keep) for cell_m in CELLS_M]
+    start = {"runout": distance_law(options.folder), "terrain": NO_TERRAIN}
+    by_size = arrivals_by_size(runs[1], start)
+    constants = rounded(with_cover(runs[1], derive(runs, start, by_size, ALL_YEARS)))
+    print(json.dumps(constants))
+    if options.write:
+        Path(records.__file__).with_name("fitted.json").write_text(json.dumps(constants, indent=1) + "\n")
+
+    print("With those constants, on all of today's roads")
+    print_totals(runs, constants)
+    print("Incidents in the top fifth of road, out of sample, with the 90% interval")
+    score_with_records(runs, start, by_size)
+    score_with_no_records(runs, start, by_size)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Learn from recorded incidents where slopes fail, and judge a ranking by them."""

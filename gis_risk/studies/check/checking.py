@@ -1,0 +1,104 @@
+"""Hold a result against recorded incidents."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from gis_risk import ground
+from gis_risk.errors import InputError
+from gis_risk.io.inputs.incidents import reading_from
+from gis_risk.io.inputs.slopes import FOUND_OUTLINES
+from gis_risk.learning.arrivals import check_not_a_scenario
+from gis_risk.learning.evidence import ON_SLOPE_M
+from gis_risk.learning.lesson import learned_facts
+from gis_risk.learning.record import Record, checked_warnings, points_of, read_record
+from gis_risk.learning.skill import Roads, skill
+from gis_risk.result import Result, read_result
+from gis_risk.settings import Settings
+from gis_risk.settings.incidents import year_span
+from gis_risk.settings.model import basis_of, given, rebuilt
+
+_SAME_PLACE_M = 1.0
+
+
+def check(
+    result: Result | str | PathLike[str], incidents: str | PathLike[str], *, settings: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    """How well a result foresaw these incidents, under the names that `gis-risk check --json` prints.
+
+    `settings` may change the result's own [incidents] and [input], as in {"incidents": {"years": "1994-1999"}}.
+    Incidents that the result was fitted to are no test of it, so they are left out.
+    """
+    opened = result if isinstance(result, Result) else read_result(result)
+    result, survey = opened.as_computed(), opened.survey
+    check_not_a_scenario(survey, result.settings)
+    options = _options(result, settings or {})
+    roads = Roads(result.segments, survey, result.settings)
+    if not roads.length_m.sum():
+        raise InputError("the result has no assessed road to check.")
+
+    whole = read_record(Path(incidents), reading_from(options.incidents, survey.crs), survey, options)
+    whole, row = roads.placed(whole, _segments_below(result, roads, whole))
+    record, learned = _not_fitted(whole, result), learned_facts(survey)
+    about = {"basis": basis_of(result.settings)}
+    if record.used.empty and len(whole.used) and learned:
+        warning = f"{record.name}: the result was fitted to these incidents, so they are no test of it."
+        if learned["check"] is None:
+            raise InputError(f"{warning} Give incidents of other years.")
+        return about | learned["check"] | {"warnings": [f"{warning} This is the run's own check instead."]}
+
+    warnings = opened.edit_warnings + checked_warnings(record)
+    f_reach, row = roads.segments.f_reach.fillna(0).to_numpy(), row[record.used.index]
+    years_open = (~(roads.opened_year[:, None] > record.years)).sum(axis=1)
+    # A slide that crosses two segments is in both, so the total is the slopes'.
+    predicted = result.slopes.f_reach.sum() * np.average(years_open, weights=f_reach + 1e-300)
+    return about | skill(roads, record, row, roads.by_arrivals(f_reach)[row], predicted) | {"warnings": warnings}
+
+
+def _options(result: Result, changes: Mapping[str, Any]) -> Settings:
+    if others := set(changes) - {"incidents", "input"}:
+        raise InputError(f"a check can change only [incidents] and [input], and not {min(others)}.")
+    changes = given(Settings(**changes))
+    tables = given(result.settings)
+    if result.survey.incidents is not None:  # Those years are the fit's, and this is another file.
+        tables.get("incidents", {}).pop("years", None)
+    return rebuilt(result.settings, tables | {name: tables.get(name, {}) | table for name, table in changes.items()})
+
+
+def _segments_below(result: Result, roads: Roads, record: Record) -> pd.Series:
+    """For each incident that lies on a slope of the user's own, the segment that the slope threatens most."""
+    shares = result.shares.sort_values("pll").drop_duplicates("slope_id", keep="last").set_index("slope_id")
+    slopes = result.slopes[~result.slopes.outline.isin(FOUND_OUTLINES) & result.slopes.slope_id.isin(shares.index)]
+    if slopes.empty:
+        return pd.Series(dtype=int)
+    outlines = ground.reproject_shapes(slopes.geometry.to_numpy(), slopes.crs, record.plane)
+    incident, slope = shapely.STRtree(outlines).query_nearest(points_of(record.used), ON_SLOPE_M, all_matches=False)
+    segment_id = shares.segment_id[slopes.slope_id.iloc[slope]]
+    return pd.Series(pd.Index(roads.segments.segment_id).get_indexer(segment_id), record.used.index[incident])
+
+
+def _not_fitted(record: Record, result: Result) -> Record:
+    """A record that runs on past the fit is cut to the other years, so that its rate is of those alone."""
+    fitted, facts, used = result.survey.incidents, learned_facts(result.survey), record.used
+    if fitted is None or facts is None:
+        return record
+    places = KDTree(ground.reproject(fitted[["x", "y"]].to_numpy(), result.survey.crs, record.plane))
+    pairs = KDTree(used[["x", "y"]].to_numpy()).sparse_distance_matrix(places, _SAME_PLACE_M, output_type="ndarray")
+    date, fitted_date = used.date.to_numpy()[pairs["i"]], fitted.date.to_numpy()[pairs["j"]]
+    is_same = (date == fitted_date) | np.isnat(date) | np.isnat(fitted_date)
+    if not is_same.any():
+        return record
+
+    record = record.without(used.index[pairs["i"][is_same]], "to which the result was fitted")
+    first, last = year_span(facts["years"])
+    other_years = record.years[(record.years < first) | (record.years > last)]
+    if not len(other_years):
+        return record.without(used.index, "of the years to which the result was fitted")
+    record = record.without(used.index[used.year.between(first, last)], "of the years to which the result was fitted")
+    return record.over(other_years)
