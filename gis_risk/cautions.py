@@ -28,10 +28,15 @@ class Code(Enum):
     CHAINAGE_REPEATS = (
         "{file}: the same chainage is given to different places, on: {routes}. The column branch tells them apart."
     )
+    ROUTES_SPELT_ALIKE = (
+        "{file}: these are taken as different routes, each with its own chainage and counts: {routes}. If they are one "
+        "route, spell them alike."
+    )
     POSTS_FILE = "{of_posts}"
     CLASS_UNUSED = "{file}: no road has the class {classes} of [road_classes]."
 
     SLOPES_FILE = "{of_slopes}"
+    RATINGS_FILE = "{of_ratings}"
     NOT_RATED = "{file}: no {column} rating for {slopes} ({values}), so a factor of 1."
     KIND_HAS_NO_SETTINGS = "{file}: there are no [kinds] settings for {kinds}, so the general ones apply."
     KINDS_SUGGESTED = (

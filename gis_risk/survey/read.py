@@ -30,7 +30,7 @@ def read_network(
     roads, lines, given_m = clean_roads(road_layer, settings, warnings)
     routes, repeated = build_routes(roads, lines, given_m, crs, settings.roads.snap_m)
     routes, of_chainage = with_one_chainage(routes, roads, posts, crs, settings.roads.snap_m, name)
-    roads = with_choice(roads, routes, settings.roads, name)
+    roads = with_choice(roads, road_layer.features, routes, settings.roads, name)
     stretches = traffic_stretches(roads, routes, counts, warnings)
 
     cautions = from_reader(Code.DEM_FILE, dem.warnings) + from_reader(Code.ROADS_FILE, warnings) + of_chainage

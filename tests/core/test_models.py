@@ -119,7 +119,7 @@ def test_each_road_has_its_own_queue(dem):
 
 def test_ratings_multiply_and_an_unrated_slope_says_so(dem, tmp_path):
     (tmp_path / "ratings.csv").write_text("Column;Value;Factor\nCondition;good;0,5\n;Cracked;4\ndrains;2;1,5")
-    settings = with_ratings(Settings(), tmp_path / "ratings.csv")
+    settings = with_ratings(Settings(), tmp_path / "ratings.csv", [])
     slopes = [
         slope(-100, condition="cracked", drains=2),
         slope(0, condition="Good", drains=2),
@@ -145,7 +145,7 @@ def test_ratings_multiply_and_an_unrated_slope_says_so(dem, tmp_path):
 def test_ratings_that_cannot_be_used(tmp_path, text, words):
     (tmp_path / "ratings.csv").write_text(text)
     with pytest.raises(InputError, match=words):
-        with_ratings(Settings(), tmp_path / "ratings.csv")
+        with_ratings(Settings(), tmp_path / "ratings.csv", [])
 
 
 def test_a_rainfall_scaling_applies_to_a_frequency_from_a_column_too(dem):

@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 from pyproj import CRS
 
 from gis_risk import InputError
+from gis_risk.io.dem.reading import open_dem
+from gis_risk.settings.inputs import DemOptions
 
 FOOT, SURVEY_FOOT = 0.3048, 1200 / 3937
 
@@ -89,3 +91,11 @@ def test_a_vrt_has_the_unit_of_its_sources(tmp_path):
     in_unit(tmp_path / "b.tif", 1, "m", east=50)
     with pytest.raises(InputError, match="more than one unit"):
         read(vrt(tmp_path / "all.vrt", ["a.tif", "b.tif"]))
+
+
+@pytest.mark.parametrize(
+    ("per_metre", "z_unit", "is_named"), [(10, None, True), (100, None, True), (1, None, False), (10, "m", False)]
+)
+def test_a_small_unit_that_is_not_stated_is_noticed(tmp_path, per_metre, z_unit, is_named):
+    path = tile(tmp_path / "a.tif", store=lambda z: ((z - 280) * per_metre).astype("int16"))
+    assert ("seem not to be in metres" in "".join(open_dem(path, DemOptions(z_unit=z_unit)).warnings)) == is_named

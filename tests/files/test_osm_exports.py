@@ -181,3 +181,9 @@ def test_an_authoritys_own_columns_are_not_taken_for_tags():
     rows = [{"id": 1, "highway": "A9", "class": "track", "type": "service", "access": "no"}]
     layer = read(frame(rows))
     assert layer.features.drop(columns="geometry").to_dict("records") == rows
+
+
+@pytest.mark.parametrize("sign", [{"@osmId": "way/7"}, {"waterway": None}], ids=["ohsome", "osmium"])
+def test_an_export_with_no_footway_is_still_known(sign):
+    rows = [{"highway": "motorway"} | sign, {"highway": "track"} | sign, {"highway": None} | sign]
+    assert read(frame(rows)).features[["highway", "oneway"]].values.tolist() == [["motorway", "yes"]]

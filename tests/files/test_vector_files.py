@@ -1,5 +1,6 @@
 """Vector files that are damaged, misnamed, packed in folders and zips, or drawn by hand."""
 
+import json
 import shutil
 import sqlite3
 import zipfile
@@ -289,3 +290,40 @@ def test_a_long_straight_and_a_road_from_the_origin_are_no_strays():
     long_straight = [(EAST, NORTH), (EAST + 900, NORTH), (EAST + 2000, NORTH + 300), (EAST + 70_000, NORTH)]
     shapes = [shapely.LineString(long_straight), shapely.LineString([(0, 0), (4000, 0), (12_000, 900)])]
     assert len(roads(gpd.GeoDataFrame(geometry=shapes, crs=UTM)).features) == 2
+
+
+@pytest.mark.parametrize(
+    ("said", "is_whole"),
+    [
+        ({"properties": {"exceededTransferLimit": True}}, False),
+        ({"numberMatched": 900, "numberReturned": 3}, False),
+        ({"numberMatched": 3, "numberReturned": 3, "exceededTransferLimit": False}, True),
+    ],
+)
+def test_a_download_that_its_server_cut_short(tmp_path, said, is_whole):
+    path = tmp_path / "query.geojson"
+    path.write_text(json.dumps(json.loads(lines().to_json()) | said))
+    if is_whole:
+        assert len(roads(path).features) == 3
+    else:
+        with pytest.raises(InputError, match="stopped at its limit"):
+            roads(path)
+
+
+def test_the_parts_of_a_geoparquet_data_set_are_one_layer(tmp_path):
+    save(lines(5)[:2], tmp_path / "net.parquet" / "part-00000.parquet")
+    save(lines(5)[2:], tmp_path / "net.parquet" / "part-00001.parquet")
+    assert roads(tmp_path / "net.parquet").features["name"].tolist() == lines(5)["name"].tolist()
+
+
+def test_a_pattern_joins_sheets_and_takes_a_road_on_both_once(tmp_path):
+    save(lines(5)[:3], tmp_path / "NN_Link.shp")
+    save(lines(5)[2:], tmp_path / "NO_Link.shp")
+    save(lines(9).assign(depth=1), tmp_path / "NN_River.shp")
+    save(lines(9).to_crs(UTM), tmp_path / "NO_Rail.shp")
+    layer = roads(tmp_path, "*_link")
+    assert layer.features["name"].tolist() == lines(5)["name"].tolist()
+    assert "more than one of them: 1 feature" in layer.warnings[0]
+    for pattern, cause in (("NN_*", "only one of them has depth"), ("NO_*", "CRSs differ"), (None, "with a pattern")):
+        with pytest.raises(InputError, match=cause):
+            roads(tmp_path, pattern)

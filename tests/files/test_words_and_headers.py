@@ -4,10 +4,10 @@ import zipfile
 
 import pytest
 import xlsxwriter
-from hillside import layer, road
+from hillside import dem, layer, road, slope
 from pyproj import CRS
 
-from gis_risk import InputError
+from gis_risk import InputError, read_result
 from gis_risk.io.cells.tables import read_table
 from gis_risk.io.inputs.counts import read_counts
 from gis_risk.io.inputs.incidents import Reading, read_incidents
@@ -90,7 +90,7 @@ def test_money_that_would_count_as_nothing_is_refused(table, header):
 
 def test_a_rated_column_in_two_spellings_is_one(table):
     path = table("column,value,factor\nDrains,clear,1\nDRAINS,blocked,3")
-    assert with_ratings(SETTINGS, path).ratings == {"Drains": {"clear": 1, "blocked": 3}}
+    assert with_ratings(SETTINGS, path, []).ratings == {"Drains": {"clear": 1, "blocked": 3}}
 
 
 def test_two_currencies(table):
@@ -199,3 +199,49 @@ def test_rain_in_a_unit_that_is_no_plain_depth_is_refused(table, header):
 def test_a_runout_with_no_unit_beside_a_height_in_feet_is_reported(table):
     inventory = read_inventory(table("H (ft),L,Volume (m3)\n100,200,500"), InventoryOptions(), SETTINGS.input)
     assert "states a unit, and L doesn't" in inventory.warnings[0]
+
+
+@pytest.mark.parametrize("units", [",mi,mi,veh/day,mph", "-,[mi],,-,(mph)", "Units,miles,miles,,mph"])
+def test_a_row_of_units_under_the_header(table, units):
+    counts = read_counts(table(f"route,from,to,aadt,speed\n{units}\nA,100,160,900,50\n"), SETTINGS)
+    assert counts.rows[["from_m", "to_m", "aadt", "speed_kmh"]].values.tolist() == [
+        pytest.approx([160_934.4, 257_495.04, 900, 80.4672])
+    ]
+    assert not counts.warnings
+
+
+def test_a_row_of_units_may_repeat_the_header_or_be_of_no_use(table):
+    assert read_counts(table("route,from_km,to_km,aadt\n,km,km,\nA,1,2,9\n"), SETTINGS).rows.to_m.tolist() == [2000]
+    with pytest.raises(InputError, match="thousands"):
+        read_counts(table("route,aadt\n,thousands\nA,9\n"), SETTINGS)
+
+
+def test_a_first_row_with_no_numbers_is_still_a_row(table):
+    rows = read_table(table("slope_id,size,height\nA,m,unknown\nB,s,12\n"), ["slope_id"], SETTINGS.input, [])
+    assert rows.slope_id.tolist() == ["A", "B"]
+
+
+@pytest.mark.parametrize("ends", ["Ch 1+200,Ch. 1+260", "km 1.2,KM 1.26", "CH1200,CH1260", "PK 1+200,PK1.26"])
+def test_a_word_before_a_chainage(table, ends):
+    ranges = ranges_of(read_register(table(f"route,from,to\nA,{ends}\n"), SETTINGS), SETTINGS)
+    assert [ranges.from_m[0], ranges.to_m[0]] == pytest.approx([1200, 1260])
+
+
+def test_ch_does_not_make_kilometres_metres(table):
+    with pytest.raises(InputError, match="chainage_unit"):
+        ranges_of(read_register(table("route,from,to\nA,Ch 1.2,Ch 1.26\n"), SETTINGS), SETTINGS)
+
+
+@pytest.mark.parametrize("ends", ["Km inicial,Km final", "PR1,PR2", "km pocz,km kon"])
+def test_a_counts_range_in_another_language_is_not_the_whole_route(table, ends):
+    with pytest.raises(InputError, match="seems to be given by"):
+        read_counts(table(f"route,{ends},aadt\nA,1.5,3.2,900\n"), SETTINGS)
+
+
+def test_a_run_shows_the_warnings_about_its_ratings(command, tmp_path):
+    (tmp_path / "ratings.csv").write_bytes("column,value,factor,weight\nstate,médiocre,2,5\n".encode("cp1252"))
+    layer([road()]).to_file("corridor.gpkg", layer="roads")
+    layer([slope(state="médiocre")]).to_file("corridor.gpkg", layer="slopes")
+    done = command("run", "corridor.gpkg", "--dem", dem(tmp_path), "--ratings", "ratings.csv", "-o", "risk.gpkg")
+    assert "was read as cp1252" in done.out
+    assert "not used: weight" in " ".join(one.text for one in read_result("risk.gpkg").cautions)

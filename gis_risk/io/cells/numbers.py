@@ -18,6 +18,9 @@ NO_DATA = (-999, -9999, -99999)
 _NUMBER_AND_UNIT = re.compile(r"([-+]?)([\d.,]*\d(?:[ '][\d.,]*\d)*|\d+[.,])(e[-+]?\d+)? ?(\D.*)?")
 _FEET_AND_INCHES = re.compile(r"(\d+) ?'[ -]?(\d+(?:\.\d+)?) ?(?:\"|'')")
 _POST = re.compile(r"(-?)(k?) ?(\d+) ?(k|km)? ?\+ ?(\d+)(?:[.,](\d+))?")
+NAMES_OF_CHAINAGE = "chainage|ch|sta"
+# As in Ch 1+200, PK 12+300 and Km 12,5. The words in the group say that it is in kilometres.
+_BEFORE_CHAINAGE = re.compile(rf"(?:(km|pk)|{NAMES_OF_CHAINAGE})[.:]? ?(?=\d)")
 # For each decimal mark, the digits of a number that uses it. India groups by twos above the thousands.
 _DIGITS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{other} ']\d{{2,3}})*[{other} ']\d{{3}})(?:[{mark}](\d*))?")
@@ -42,6 +45,8 @@ class Quantity:
 def readings(word: str, quantity: Quantity, unit: float) -> dict[str, float]:
     """The sensible values of a word, by the decimal mark that each supposes. `unit` is that of a bare number."""
     word = " ".join(unicodedata.normalize("NFKC", word).lower().split()).translate(str.maketrans("−–’′″", "--''\""))
+    if quantity.is_chainage and (match := _BEFORE_CHAINAGE.match(word)):
+        word, unit = word[match.end() :], LENGTH_UNITS["km"] if match[1] else unit
     values: dict[str, float] = {}
     if (match := _FEET_AND_INCHES.fullmatch(word)) and "'" in quantity.units:
         values = dict.fromkeys(_DIGITS, (int(match[1]) + float(match[2]) / 12) * FOOT_M)

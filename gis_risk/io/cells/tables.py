@@ -13,6 +13,7 @@ from gis_risk.io.cells import damage
 from gis_risk.io.cells.damage import Rows
 from gis_risk.io.cells.encodings import read_text
 from gis_risk.io.cells.names import letters_of, name_key, without_brackets
+from gis_risk.io.cells.unit_row import with_units_in_header
 from gis_risk.io.cells.workbooks import check_size, read_sheets
 from gis_risk.settings.inputs import Input
 
@@ -58,6 +59,7 @@ def read_table(path: Path, names: Collection[str], options: Input, warnings: lis
         raise InputError(f"{path}: it has no rows under its header.")
     if nameless := _nameless_columns(header, rows[first + 1 :]):
         warnings.append(f"{path}: columns with values but no header were not used: number {listing(nameless)}.")
+    header, body = with_units_in_header(header, body)
     table = pd.DataFrame(list(body.values()), list(body), header, dtype=object)
     return table.loc[:, table.columns != ""]
 

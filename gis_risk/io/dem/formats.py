@@ -80,7 +80,7 @@ def open_raster(source: str, name: str, driver: str | None = None, **options: st
     cause = min(errors, key=errors.count).rstrip(".")
     raise InputError(
         f"{name}: can't be read as a DEM ({cause}). It is damaged or cut short, or is not the kind of raster that its "
-        "name says. Copy it again, correct its suffix, or give a GeoTIFF."
+        "name says. Copy it again, correct its suffix, or give a GeoTIFF. Unpack any archive that is not a zip."
     )
 
 

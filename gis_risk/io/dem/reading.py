@@ -21,6 +21,7 @@ from gis_risk.errors import InputError
 from gis_risk.io import fingerprint
 from gis_risk.io.dem.mosaic import Mosaic, MosaicReader, lay_out
 from gis_risk.io.dem.overlaps import check_overlaps
+from gis_risk.io.dem.steepness import check_steepness
 from gis_risk.io.dem.tiles import read_tiles
 from gis_risk.settings.inputs import DemOptions
 from gis_risk.terrain.grid import ReadWindow
@@ -98,6 +99,8 @@ def open_dem(path: str | PathLike[str], settings: DemOptions) -> Dem:
         rasters = read_tiles(path, settings, warnings)
         mosaic = lay_out(rasters, str(path))
         check_overlaps(mosaic, str(path), warnings)
+        if settings.z_unit is None:
+            check_steepness(mosaic.tiles[0].raster, warnings)
         if len(rasters) == 1:  # It is sure to be needed, so it is checked for damage here, and not in every job.
             with closing(MosaicReader(mosaic)) as reader:
                 reader.check(0)

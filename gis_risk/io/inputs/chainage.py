@@ -10,7 +10,7 @@ from pyproj import CRS
 from gis_risk import arrays, ground
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.cells.names import in_any_unit, name_key, with_units
-from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
+from gis_risk.io.cells.numbers import LENGTH_UNITS, NAMES_OF_CHAINAGE, Quantity
 from gis_risk.io.cells.values import Cells
 
 CHAINAGE_M = Quantity(-1e5, 1e7, LENGTH_UNITS, is_chainage=True)
@@ -33,15 +33,30 @@ def given_chainage_m(cells: Cells, roads: pd.DataFrame, shapes: np.ndarray, crs:
     along_m = pd.Series(step_m).groupby(road).cumsum().to_numpy()
     _check_unit(cells, roads.route, start_m, end_m, length_m)
 
+    is_given = ~np.isnan(start_m) | ~np.isnan(end_m)
+    if len(shuffled := [row for row in np.flatnonzero(is_given) if _has_parts_out_of_order(shapes[row])]):
+        cells.warnings.append(
+            f"{cells.source}: chainage follows a feature's parts in the order in which they are stored, and that is "
+            f"not their order along the road, for: {listing(roads.road_id.iloc[shuffled])}. Merge each into one line."
+        )
+
     # An end that differs from the drawn length stretches the feature evenly.
     has_both = (np.abs(end_m - start_m) > 0) & (length_m > 0)
     per_m = np.where(has_both, end_m - start_m, np.nan) / np.where(has_both, length_m, 1)
     chainage_m = np.where(is_first, start_m[road], start_m[road] + along_m * per_m[road])
     only_end = np.roll(is_first, -1) & np.isnan(start_m[road])
     chainage_m[only_end] = end_m[road[only_end]]
-    unplaced = np.isnan(start_m) & np.isnan(end_m)
-    measures = np.where(unplaced[road], xym[:, 2], np.nan)
-    return np.where(unplaced[road], _measures_m(cells, roads, measures, road, length_m, unit), chainage_m)
+    measures = np.where(is_given[road], np.nan, xym[:, 2])
+    return np.where(is_given[road], chainage_m, _measures_m(cells, roads, measures, road, length_m, unit))
+
+
+def _has_parts_out_of_order(shape: shapely.Geometry | None) -> bool:
+    """True if its parts join into fewer lines than they do in their stored order, as after a dissolve."""
+    if shapely.get_num_geometries(shape) < 2:
+        return False
+    parts = shapely.get_parts(shape)
+    n_breaks = np.sum(shapely.distance(shapely.get_point(parts[:-1], -1), shapely.get_point(parts[1:], 0)) > 0)
+    return bool(shapely.get_num_geometries(shapely.line_merge(shape)) <= n_breaks)
 
 
 def read_chainages(
@@ -73,8 +88,9 @@ def read_chainages(
 
 
 def has_own_unit(words: pd.Series) -> pd.Series:
-    """True of a cell such as 13K+130 or 8.2 mi."""
-    return words.astype("string").str.contains(r"[^\d\s.,-]", na=False).astype(bool)
+    """True of a cell such as 13K+130 or 8.2 mi. Ch 13.1 has a word, but no unit."""
+    numbers = words.astype("string").str.replace(f"(?i)^(?:{NAMES_OF_CHAINAGE}):?", "", regex=True)
+    return numbers.str.contains(r"[^\d\s.,-]", na=False).astype(bool)
 
 
 def unit_of(ratio: float) -> str | None:

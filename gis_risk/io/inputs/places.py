@@ -25,10 +25,16 @@ TO_NAMES = (
 )
 # Words in the name of a column that gives one end of a range, unless the range is of time or of coordinates.
 _END_WORDS = {
-    "from_m": word_list("from start begin beginning beg bmp von anfang début debut desde inicio inizio fra 起點 起点"),
-    "to_m": word_list("to end ending finish until emp bis ende fin hasta fim til 終點 终点 終点 迄點"),
+    "from_m": word_list(
+        "from start begin beginning beg bmp von anfang début debut desde inicio início inicial inizio iniziale",
+        "fra från van od 起點 起点",
+    ),
+    "to_m": word_list(
+        "to end ending finish until emp bis ende fin hasta fim final finale til till 終點 终点 終点 迄點"
+    ),
 }
 _POST_WORDS = ("mp", "pt", "pk", "ch", "km", "point", "meas", "measure")  # As in BEGMP.
+_NAME_OF_A_POST = re.compile(r"\b(km|pk|pr|mp|ch|chainage|milepost)\d?\b(?! h\b)")
 _NOT_CHAINAGE_WORDS = set(word_list("date time year day month hour period valid x y lat lon latitude longitude"))
 
 
@@ -81,7 +87,12 @@ def check_no_range_is_missed(cells: Cells, fix: str) -> None:
         is_joined = any(letters_of(column) == hint + unit for hint in hints for unit in _POST_WORDS)
         return (is_joined or not set(words).isdisjoint(hints)) and _NOT_CHAINAGE_WORDS.isdisjoint(words)
 
-    if missed := [column for column in cells.unused() if gives_an_end(column)]:
+    missed = [column for column in cells.unused() if gives_an_end(column)]
+    # Two columns such as PK1 and PK2 are a range in any language.
+    posts = [column for column in cells.unused() if _NAME_OF_A_POST.search(" ".join(words_in(column)))]
+    if not missed and len(posts) > 1 and not any(found.values()):
+        missed = posts
+    if missed:
         raise InputError(
             f"{cells.source}: a range of chainage seems to be given by {listing(missed)}, which is not a known name. "
             f"Call its ends from and to, with their unit, as in from_km; or {fix}. If it is no chainage, remove it."
@@ -100,12 +111,12 @@ def check_unit(source: str, rows: pd.DataFrame, routes: Routes) -> None:
         )
 
 
+def loosely(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name.casefold()).lstrip("0")
+
+
 def matched(theirs: pd.Series, ours: pd.Series) -> pd.Series:
     """Each of their names as we spell it, or None. Spreadsheets drop leading zeros; case and spaces vary."""
-
-    def loosely(name: str) -> str:
-        return re.sub(r"[\s_-]", "", name.casefold()).lstrip("0")
-
     names = pd.Series(ours.dropna().unique(), dtype=object)
     keys = names.map(loosely)
     exact, loose = (

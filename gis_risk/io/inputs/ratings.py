@@ -15,10 +15,10 @@ from gis_risk.settings.model import Settings, given, rebuilt
 _NAMES = ("column", "value", "factor")
 
 
-def with_ratings(settings: Settings, path: Path) -> Settings:
+def with_ratings(settings: Settings, path: Path, warnings: list[str]) -> Settings:
     """The table's columns take the place of any that the settings rate."""
-    table = read_table(path, _NAMES, settings.input, [])
-    cells = Cells(table, str(path), Section(), [], settings.input.decimal_mark, may_be_cut=False)
+    table = read_table(path, _NAMES, settings.input, warnings)
+    cells = Cells(table, str(path), Section(), warnings, settings.input.decimal_mark, may_be_cut=False)
     if missing := [name for name in _NAMES if not cells.find(name)]:
         raise InputError(f"{path}: it has no column {missing[0]}. A table of ratings has column, value and factor.")
     # In a spreadsheet, a column's name is often written only on the first of its rows.
@@ -35,4 +35,5 @@ def with_ratings(settings: Settings, path: Path) -> Settings:
         column = first_spelling.setdefault(name_key(column), column)
         if ratings.setdefault(column, {}).setdefault(value.casefold(), float(factor)) != factor:
             raise InputError(f"{path}: row {row} gives {column} = {value} a second factor. Keep one.")
+    cells.name_unused()
     return rebuilt(settings, given(settings) | {"ratings": settings.ratings | ratings})

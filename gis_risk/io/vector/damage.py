@@ -17,6 +17,7 @@ _CHECKED_ON_OPENING = ("GeoJSON", "LIBKML")
 _GEODATABASE, _GDB_INDEX_HEADER_BYTES = "OpenFileGDB", 16
 _STATE_THEIR_ROWS = (_GEODATABASE, "FlatGeobuf")  # A GeoPackage's count may be stale, so it is no proof.
 _WKT = re.compile(rb"(?i)(POINT|STRING|POLYGON) ?Z?M? ?\(")
+_JSON_END_BYTES = 4096
 _SHX_HEADER_BYTES, _SHAPE_HEADER_BYTES, _DBF_HEADER_BYTES = 100, 8, 32
 
 
@@ -34,9 +35,7 @@ def check_files(name: str, file: File, driver: str) -> None:
         elif driver == _GEODATABASE and file.path.is_dir():
             _check_geodatabase(name, file)
         elif driver in ("GeoJSON", "ESRIJSON", "JSONFG", "TopoJSON"):
-            # A blank stretch from inside one text to inside another leaves what GDAL takes for good JSON.
-            if b"\0" in file.path.read_bytes().rstrip(b"\0"):
-                raise damaged(name, "a part of it is blank")
+            _check_json(name, file.path.read_bytes())
         elif isinstance(file.path, zipfile.Path) and file.path.is_file():
             with file.path.open("rb") as stream:
                 while stream.read(1 << 20):  # At the end, Python compares the zip's checksum.
@@ -113,6 +112,21 @@ def _check_geodatabase(name: str, file: File) -> None:
         is_blank = [rows[start : start + 4] == bytes(4) for start in starts if start]  # A deleted row has no place.
         if any(is_blank) and not all(is_blank):
             raise damaged(name, f"a part of {rows_path.name} is blank")
+
+
+def _check_json(name: str, content: bytes) -> None:
+    # A blank stretch from inside one text to inside another leaves what GDAL takes for good JSON.
+    if b"\0" in content.rstrip(b"\0"):
+        raise damaged(name, "a part of it is blank")
+    # ArcGIS and WFS servers give only so many features at a time, and say so before or after them.
+    ends = content[:_JSON_END_BYTES] + content[-_JSON_END_BYTES:]
+    matched, returned = (re.search(rb'"number%b"\s*:\s*(\d+)' % word, ends) for word in (b"Matched", b"Returned"))
+    is_one_page = matched and returned and int(returned[1]) < int(matched[1])
+    if is_one_page or re.search(rb'"exceededTransferLimit"\s*:\s*true', ends):
+        raise InputError(
+            f"{name}: its server stopped at its limit, so it has only some of the features. Download the whole "
+            "layer, for example with QGIS. If these are all that you want, save them as a GeoPackage."
+        )
 
 
 def _check_json_lines(name: str, file: File) -> None:

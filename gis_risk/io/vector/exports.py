@@ -13,9 +13,10 @@ from gis_risk.io.vector import overture
 from gis_risk.io.vector.tags import CAR_ACCESS, KEYS, PACKED, nested, tags_of
 from gis_risk.settings.inputs import Roads
 
-_IDS = ("osm_id", "osmid", "@id", "full_id", "osm_way_id")
+_IDS = ("osm_id", "osmid", "@id", "@osmid", "full_id", "osm_way_id")
 _IDS_IF_TYPED = ("id", "_id", "feature_id")  # Anyone's name for an id, but OpenStreetMap's if it is like way/123.
 _OTHER_SIGNS = ("other_tags", "all_tags", "osm_type", "element_type")
+_OTHER_KEYS = ("waterway", "railway", "building", "barrier", "maxspeed")  # osmium writes tags, and no ids.
 _NO_ROADS = ("footway", "path", "steps", "cycleway", "bridleway", "pedestrian")
 _CLASSES = (*Roads().osm_highways, *_NO_ROADS, "track")  # From the largest road down.
 _OUR_NAMES = (*KEYS, *PACKED, *_IDS, *_OTHER_SIGNS, "fclass")
@@ -42,7 +43,9 @@ def as_ways(features: gpd.GeoDataFrame, name: str, options: Roads, warnings: lis
 def _has_highway_tag(ways: pd.DataFrame, is_marked: bool) -> bool:
     """An authority's own layer may have a column `highway` too. It has no OpenStreetMap ids, and no footways."""
     if "highway" in ways:
-        return is_marked or as_text(ways.highway).map(str).str.lower().isin(_NO_ROADS).any()
+        has_other_keys = any(key in ways for key in _OTHER_KEYS)
+        telling = _CLASSES if has_other_keys else _NO_ROADS
+        return is_marked or as_text(ways.highway).map(str).str.lower().isin(telling).any()
     return any(column in ways for column in PACKED) and tags_of(ways).highway.isin(_CLASSES).any()
 
 

@@ -60,7 +60,7 @@ def _gdal(name: str) -> Iterator[None]:
         cause = str(error).split(";")[0]
         raise InputError(
             f"{name}: can't be read as a vector file ({cause}). If it is damaged or cut short, copy or export it "
-            "again. Else give a GeoPackage or shapefile."
+            "again. Unpack any archive that is not a zip. Else give a GeoPackage or shapefile."
         ) from None
     finally:
         pyogrio.set_gdal_config_options({option: before})

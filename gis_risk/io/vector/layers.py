@@ -15,7 +15,7 @@ from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io import fingerprint
 from gis_risk.io.crs import crs_of
-from gis_risk.io.vector import drawing, exports, gdal, osm
+from gis_risk.io.vector import drawing, exports, gdal, osm, pieces
 from gis_risk.notes import Notes
 from gis_risk.settings import Settings
 
@@ -45,9 +45,10 @@ def read_layer(source: Source, role: str, layer_name: str | None, settings: Sett
         if not path.exists():
             raise InputError(f"{path}: there is no such file for the {role}. Check the path.")
         entries = gdal.list_layers(path)
-        layer_name = _choose_layer(path, entries, role, layer_name, warnings)
-        name = f"{path} (layer {layer_name})"
-        features = gdal.read_features(path, entries[layer_name], settings.input.encoding, warnings)
+        chosen = _choose_layers(path, entries, role, layer_name, warnings)
+        name = f"{path} ({'layers' if len(chosen) > 1 else 'layer'} {listing(chosen)})"
+        read = {one: gdal.read_features(path, entries[one], settings.input.encoding, warnings) for one in chosen}
+        features = pieces.joined(name, read, warnings)
 
     shape, dimension = _SHAPE_OF[role]
     if not isinstance(features, gpd.GeoDataFrame) or features.active_geometry_name is None:
@@ -104,14 +105,16 @@ def _check_degrees(features: gpd.GeoDataFrame, name: str, role: str) -> None:
             )
 
 
-def _choose_layer(
+def _choose_layers(
     path: Path, entries: dict[str, gdal.Entry], role: str, wanted: str | None, warnings: list[str]
-) -> str:
+) -> list[str]:
     by_lower_case = {name.lower(): name for name in entries}
     if wanted is not None:
-        if wanted not in entries and wanted.lower() not in by_lower_case:
-            raise InputError(f"{path}: it has no layer {wanted}. {suggestion(wanted, entries)}")
-        return wanted if wanted in entries else by_lower_case[wanted.lower()]
+        if wanted.lower() in by_lower_case:
+            return [wanted if wanted in entries else by_lower_case[wanted.lower()]]
+        if matching := pieces.matching(entries, wanted):
+            return matching
+        raise InputError(f"{path}: it has no layer {wanted}. {suggestion(wanted, entries)}")
     offered = {name: entry for name, entry in entries.items() if not entry.is_spare}
     main = {name: entry for name, entry in offered.items() if entry.file.is_main}
     fitting = _named(main, role) or _of_right_shape(main, role) or _named(offered, role)
@@ -125,10 +128,14 @@ def _choose_layer(
                 f"{path}: the {role} were read from layer {fitting[0]}, and not from {listing(passed_over)}. "
                 f"To take another, give --{role}-layer."
             )
-        return fitting[0]
+        return fitting
+    if pieces.are_parts_of_one([entries[name] for name in fitting]):
+        return fitting
     described = (f"{name} ({entries[name].geometry_type or 'no geometry'})" for name in fitting or entries)
     problem = f"{'several layers' if fitting else 'no layer'} of {_SHAPE_OF[role][0]}s for the {role}"
     other_way = "or use --find-slopes" if role == "slopes" and not fitting else "or give another file"
+    if fitting:
+        other_way = 'or join several with a pattern there, such as "north_*"'
     raise InputError(
         f"{path}: it has {problem}. Name one with --{role}-layer, {other_way}. It has: {listing(described, limit=30)}."
     )

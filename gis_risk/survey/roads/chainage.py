@@ -5,6 +5,7 @@ from pyproj import CRS
 
 from gis_risk.cautions import Caution, Code, caution, from_reader
 from gis_risk.errors import listing
+from gis_risk.io.inputs.places import loosely
 from gis_risk.io.inputs.posts import Posts
 from gis_risk.network.branches import carry_chainage
 from gis_risk.network.links import NEAR_M
@@ -30,4 +31,13 @@ def with_one_chainage(
         cautions.append(caution(Code.CHAINAGE_OVER_GAPS, file=file, gap_m=f"{NEAR_M:g}", routes=listing(with_gaps)))
     if len(repeating := pieces.route[pieces.role == Role.PART].unique()):
         cautions.append(caution(Code.CHAINAGE_REPEATS, file=file, routes=listing(repeating)))
+    if alike := _spelt_alike(roads.route):
+        cautions.append(caution(Code.ROUTES_SPELT_ALIKE, file=file, routes=listing(alike)))
     return routes, cautions
+
+
+def _spelt_alike(route: pd.Series) -> list[str]:
+    """They are not made one, since 1-1 and 11 may well be two routes."""
+    names = pd.Series(route.dropna().unique(), dtype=object)
+    keys = names.map(loosely)
+    return [" / ".join(spellings) for _, spellings in names[keys.duplicated(keep=False)].groupby(keys)]

@@ -8,6 +8,7 @@ import shapely
 
 from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
+from gis_risk.io.cells.values import as_text
 from gis_risk.io.inputs.places import matched
 from gis_risk.network.routes import Routes
 from gis_risk.settings.inputs import Roads
@@ -19,14 +20,14 @@ from gis_risk.terrain.crossings import HALF_LANE_M
 _SHORTEST_COPY_M = 10.0  # Our own figure. Roads that only meet or cross are close together for less than this.
 
 
-def with_choice(roads: pd.DataFrame, routes: Routes, rules: Roads, file: str) -> pd.DataFrame:
+def with_choice(roads: pd.DataFrame, columns: pd.DataFrame, routes: Routes, rules: Roads, file: str) -> pd.DataFrame:
     """`assess` stays true only for the roads that also meet `assess_routes` and `assess_classes`.
 
-    The routes are built first, so that no chainage depends on the choice.
+    `columns` are the road layer's. The routes are built first, so that no chainage depends on the choice.
     """
     is_chosen = roads.assess.to_numpy(copy=True)
     if rules.assess_routes:
-        is_chosen &= _is_on_routes(roads, routes, rules.assess_routes, file)
+        is_chosen &= _is_on_routes(roads, columns, routes, rules.assess_routes, file)
     if rules.assess_classes:
         is_chosen &= _is_of_classes(roads, rules.assess_classes, file)
     if not is_chosen[routes.pieces.road].any():
@@ -58,10 +59,15 @@ def copies_left_out(network: Network) -> np.ndarray:
     return np.isin(np.arange(len(lines)), road[shared_m > _SHORTEST_COPY_M])
 
 
-def _is_on_routes(roads: pd.DataFrame, routes: Routes, wanted: Sequence[str], file: str) -> np.ndarray:
+def _is_on_routes(
+    roads: pd.DataFrame, columns: pd.DataFrame, routes: Routes, wanted: Sequence[str], file: str
+) -> np.ndarray:
     # A road answers to its own route, and to the one that runs through it, as at a roundabout.
     whole = pd.concat([roads.route.dropna(), routes.pieces.set_index("road").route]).astype(object)
     # OpenStreetMap writes "A1;E15" for a road that carries two routes.
+    if "ref" in columns:
+        refs = as_text(columns.ref).dropna()
+        whole = pd.concat([whole, refs[refs.str.contains(";")]])
     names = pd.concat([whole, whole.str.split(";").explode().str.strip()])
     spelt = matched(pd.Series(wanted, dtype=object), names)
     for name, found in zip(wanted, spelt, strict=True):
