@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from gis_risk.cautions import Code, from_reader
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
 from gis_risk.executors import cluster, cores, threads
@@ -15,6 +16,7 @@ from gis_risk.io.inputs.counts import read_counts
 from gis_risk.io.inputs.fed_back import has_as_run, is_a_result
 from gis_risk.io.inputs.incidents import reading_from
 from gis_risk.io.inputs.posts import read_posts
+from gis_risk.io.inputs.ratings import with_ratings
 from gis_risk.io.inputs.trips import read_trips
 from gis_risk.io.one_place import in_one_place
 from gis_risk.io.vector.layers import Layer, Source, read_layer
@@ -56,6 +58,7 @@ def assess(
     trips: str | PathLike[str] | None = None,
     posts: Source | None = None,
     incidents: str | PathLike[str] | None = None,
+    ratings: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -67,12 +70,16 @@ def assess(
     `counts` is a CSV or XLSX table of traffic, and `trips` one of origins and destinations, for delays with congestion.
     `posts` is a layer or table of kilometre posts, with `route` and `chainage`.
     `incidents` is a table or point layer of recorded landslides, to which the frequencies are fitted.
+    `ratings` is a table of inspection ratings, with `column`, `value` and `factor`.
     `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
     `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
     settings, jobs = as_settings(settings), cores(jobs)
     progress = progress or _quiet
     progress("Reading", 0.0)
+    of_ratings: list[str] = []
+    if ratings:
+        settings = with_ratings(settings, Path(ratings), of_ratings)
     if trips:
         if settings.economy is None:
             raise InputError(f"{trips}: trips are used only to price closures. Add an [economy] table to the settings.")
@@ -88,6 +95,7 @@ def assess(
     counted = read_counts(Path(counts), settings) if counts else None
     marked = None if posts is None else read_posts(posts, road_layer.features.crs, file_crs, settings)
     network = read_network(road_layer, heights, counted, marked, settings)
+    network = replace(network, cautions=network.cautions + from_reader(Code.RATINGS_FILE, of_ratings))
     check_roads(network, settings)
     demand = read_trips(Path(trips), network.routes, network.crs, settings, file_crs) if trips else None
     record = None

@@ -63,15 +63,10 @@ def run(
         if slopes is None and not find_slopes:
             raise InputError("no slopes were given. Add --slopes FILE, or --find-slopes to find them in the DEM.")
 
-        from gis_risk.cautions import Code, from_reader, in_order
         from gis_risk.io.gpkg.geopackage import check_target
-        from gis_risk.io.inputs.ratings import with_ratings
         from gis_risk.pipeline import assess
         from gis_risk.present.summary import summary, summary_text
 
-        of_ratings: list[str] = []
-        if ratings:
-            settings = with_ratings(settings, ratings, of_ratings)
         check_target(output, overwrite)
         if page:
             options.check_page(page, overwrite)
@@ -84,13 +79,13 @@ def run(
             trips=trips,
             posts=posts,
             incidents=incidents,
+            ratings=ratings,
             jobs=jobs,
             scheduler=scheduler,
             progress=report,
             roads_layer=roads_layer,
             slopes_layer=slopes_layer,
         )
-        result.cautions = in_order([*result.cautions, *from_reader(Code.RATINGS_FILE, of_ratings)])
         report("Writing", 0.85)
         result.write(output, overwrite=overwrite)
         if page:

@@ -27,7 +27,7 @@ TO_NAMES = (
 _END_WORDS = {
     "from_m": word_list(
         "from start begin beginning beg bmp von anfang début debut desde inicio início inicial inizio iniziale",
-        "fra från van od 起點 起点",
+        "fra från van 起點 起点",
     ),
     "to_m": word_list(
         "to end ending finish until emp bis ende fin hasta fim final finale til till 終點 终点 終点 迄點"
