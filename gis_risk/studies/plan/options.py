@@ -88,7 +88,8 @@ def outcomes(options: pd.DataFrame, model: Model, number: int, jobs: int) -> pd.
 
     slope, slope_of_hit = tried.slope.to_numpy(), model.hits.slope.to_numpy()
     sums = totals.sums(slope_of_hit, len(model.slopes)).iloc[slope].set_axis(tried.index)
-    classed = totals.classed(as_table(totals.curves_of(slope_of_hit, slope)), toe_lengths_m(model)[slope])
+    curves = as_table(totals.curves_of(slope_of_hit, slope)).set_axis(tried.index)
+    classed = totals.classed(curves.join(sums), toe_lengths_m(model)[slope])
     return pd.DataFrame(
         {"pll_after": sums.pll, "loss_after": sums.loss_total, "class_after": classed.risk_class.to_numpy()}
     )
