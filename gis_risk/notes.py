@@ -65,7 +65,7 @@ class Note(Enum):
 
     # From the model.
     RELIEF_UNKNOWN = "the DEM lacks the ground around it, so that counts as usual for a hill road"
-    JUST_FAILED = "it failed at the end of the record, so its frequency is raised"
+    JUST_FAILED = "it failed at the end of the record, so its frequency is raised above that of like slopes"
     CLIMATE = "rainfall scaling multiplies its frequency by {}"
     MANY_SLIDES = "it is larger than one slide, so fails {} times as often"
     SURVEYED = "{} is surveyed"

@@ -17,11 +17,13 @@ from gis_risk.io.inputs.fed_back import has_as_run, is_a_result
 from gis_risk.io.inputs.incidents import reading_from
 from gis_risk.io.inputs.posts import read_posts
 from gis_risk.io.inputs.ratings import with_ratings
+from gis_risk.io.inputs.susceptibility import check_susceptibility
 from gis_risk.io.inputs.trips import read_trips
 from gis_risk.io.one_place import in_one_place
 from gis_risk.io.vector.layers import Layer, Source, read_layer
 from gis_risk.layers.allocate import allocate
 from gis_risk.layers.uncertainty.draws import check_size
+from gis_risk.learning.early import check_before_survey
 from gis_risk.learning.lesson import learn, scaled_to_total
 from gis_risk.learning.record import Record, read_record
 from gis_risk.model.evaluate import evaluate
@@ -84,6 +86,8 @@ def assess(
         if settings.economy is None:
             raise InputError(f"{trips}: trips are used only to price closures. Add an [economy] table to the settings.")
         require_solver(str(trips))
+    if settings.hazard.susceptibility is not None:
+        check_susceptibility(settings.hazard.susceptibility)
     heights = open_dem(dem, settings.dem)
     road_layer = read_layer(roads, "roads", roads_layer, settings)
     slope_layer = None if slopes is None else read_slopes(slopes, slopes_layer, road_layer, settings)
@@ -101,6 +105,7 @@ def assess(
     record = None
     if incidents:
         record = read_record(Path(incidents), reading_from(settings.incidents, file_crs), network, settings)
+        check_before_survey(record, network, slope_layer, settings)
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
         survey = _survey_slopes(slope_layer, Fieldwork(network, heights, settings, executor, progress))

@@ -9,11 +9,10 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from gis_risk import ground
-from gis_risk.errors import InputError, suggestion
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
-from gis_risk.learning.record import Record, far_from_roads, points_of, roads_near
+from gis_risk.learning.record import Record, far_from_roads, points_of, roads_near, without_unopened
 from gis_risk.model.tables import Model
-from gis_risk.settings.model import built_in_kinds, name_of
+from gis_risk.settings.model import name_of
 
 # All our own. A report places an incident to within about the first, and never as far off as the second.
 _POSITION_ERROR_M, _MOST_ERROR_M = 40.0, 100.0
@@ -38,10 +37,9 @@ def evidence_of(model: Model, f_arrives: np.ndarray, record: Record) -> Evidence
     record = record.without(
         record.used.index.difference(np.append(near.incident, pairs.incident)), far_from_roads(record)
     )
-    was_open = ~(near.opened_year > record.used.year.reindex(near.incident).to_numpy())
-    record = record.without(
-        pd.Index(near.incident).difference(near.incident[was_open]), "from before their road opened"
-    )
+    # An incident on a slope belongs to the roads that the slope threatens.
+    below = pairs.merge(places[["slope", "opened_year"]].drop_duplicates(), on="slope")
+    record = without_unopened(record, pd.concat([near[~near.incident.isin(pairs.incident)], below]))
 
     pairs = pd.concat([pairs, _by_the_road(places, record.used.drop(pairs.incident, errors="ignore"), record)])
     pairs = _of_their_kind(pairs[pairs.incident.isin(record.used.index)], model, record)
@@ -94,9 +92,6 @@ def _of_their_kind(pairs: pd.DataFrame, model: Model, record: Record) -> pd.Data
     """An incident of a stated kind goes to slopes of that kind, if any are near."""
     slope_kind = model.slopes["kind"].map(name_of).to_numpy()
     meaning = {name_of(word): name_of(kind) for word, kind in model.settings.incidents.kinds.items()}
-    known = {*slope_kind, *built_in_kinds(model.settings)} - {""}
-    if unknown := set(meaning.values()) - known:
-        raise InputError(f"incidents.kinds: no slope is of the kind {min(unknown)}. {suggestion(min(unknown), known)}")
     kind = record.used.word.map(name_of).replace(meaning)[pairs.incident].to_numpy()
     is_same = pd.Series((kind != "") & (kind == slope_kind[pairs.slope]))
     has_same = is_same.groupby(pairs.incident.to_numpy()).transform("any")

@@ -24,9 +24,11 @@ def held_out_skill(
 ) -> dict[str, Any] | None:
     """None if the record is too small to be split."""
     used = evidence.record.used
-    has_years = used.year.notna().all() and used.year.nunique() >= 3
-    samples = list(_without_years(evidence) if has_years else _without_places(evidence))
-    if len(used) < FEW_INCIDENTS or not all(sample.incidents.any() for sample in samples):
+    samples = list(_without_years(evidence))
+    has_years = used.year.notna().all() and used.year.nunique() >= 3 and _can_be_fitted(samples)
+    if not has_years:
+        samples = list(_without_places(evidence))
+    if len(used) < FEW_INCIDENTS or not _can_be_fitted(samples):
         return None
 
     f_reach = reach_on_segments(model, p_reach, roads)
@@ -38,6 +40,10 @@ def held_out_skill(
         standing[is_left_out] = roads.by_arrivals(f_reach @ factor)[row[is_left_out]]
         predicted += (evidence.expected.sum(axis=1) - sample.expected) @ factor
     return skill(roads, record, row, standing, predicted) | {"left_out_by": "years" if has_years else "places"}
+
+
+def _can_be_fitted(samples: list[Sample]) -> bool:
+    return all(sample.incidents.any() for sample in samples)
 
 
 def reach_on_segments(model: Model, p_reach: np.ndarray, roads: Roads) -> csr_array:

@@ -96,6 +96,13 @@ def roads_near(record: Record, network: Network) -> pd.DataFrame:
     return pd.DataFrame({"incident": used.index[incident], "opened_year": network.roads.opened_year.to_numpy()[road]})
 
 
+def without_unopened(record: Record, roads: pd.DataFrame) -> Record:
+    """`roads` has an `incident` and an `opened_year` for each road that it may have been on."""
+    is_too_early = roads.opened_year.to_numpy() > record.rows.date.dt.year[roads.incident].to_numpy()
+    has_open_road = pd.Index(roads.incident[~is_too_early])
+    return record.without(pd.Index(roads.incident).difference(has_open_road), "from before their road opened")
+
+
 def points_of(rows: pd.DataFrame) -> np.ndarray:
     return shapely.points(rows[["x", "y"]].to_numpy())
 

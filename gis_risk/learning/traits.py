@@ -56,7 +56,7 @@ def column_cells(name: str, *layers: pd.DataFrame) -> tuple[int, pd.Series]:
         cells = Cells(layer, "", Section(), [])
         if cells.find(name):
             return number, cells.text(name)
-    names = [column for layer in layers for column in layer.columns.drop("geometry")]
+    names = [column for layer in layers for column in layer.columns.drop("geometry", errors="ignore")]
     raise InputError(f"incidents.columns: neither the roads nor the slopes have {name}. {suggestion(name, names)}")
 
 

@@ -32,15 +32,21 @@ class Susceptibility(NamedTuple):
     warnings: list[str]
 
 
-def read_susceptibility(path: str, outlines: gpd.GeoSeries) -> Susceptibility:
+def check_susceptibility(path: str) -> None:
+    """What can be told before any slope is measured."""
     if not Path(path).exists():
         raise InputError(f"{path}: there is no such raster. Check hazard.susceptibility.")
-    slope, xy = _sample_points(outlines.to_numpy())
     with catch_warnings(action="ignore", category=NotGeoreferencedWarning), open_raster(path, path) as dataset:
         if dataset.crs is None or not is_placed(dataset):
             raise InputError(f"{path}: the raster doesn't say where it lies. Export it as a GeoTIFF with a CRS.")
         if dataset.count != 1:
             raise InputError(f"{path}: it has {dataset.count} bands. Give hazard.susceptibility one band of factors.")
+
+
+def read_susceptibility(path: str, outlines: gpd.GeoSeries) -> Susceptibility:
+    """The raster has passed `check_susceptibility`."""
+    slope, xy = _sample_points(outlines.to_numpy())
+    with open_raster(path, path) as dataset:
         crs = CRS.from_wkt(dataset.crs.to_wkt())
         check_datums(of_roads(outlines.crs), Side(path, crs, "the raster's own CRS"), xy)
         samples = _values_at(dataset, path, ground.reproject(xy, outlines.crs, crs))

@@ -17,7 +17,7 @@ from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.learning.arrivals import check_not_a_scenario
 from gis_risk.learning.evidence import ON_SLOPE_M
 from gis_risk.learning.lesson import learned_facts
-from gis_risk.learning.record import Record, checked_warnings, points_of, read_record
+from gis_risk.learning.record import Record, checked_warnings, points_of, read_record, roads_near, without_unopened
 from gis_risk.learning.skill import Roads, skill
 from gis_risk.result import Result, read_result
 from gis_risk.settings import Settings
@@ -45,6 +45,7 @@ def check(
 
     whole = read_record(Path(incidents), reading_from(options.incidents, survey.crs), survey, options)
     whole, row = roads.placed(whole, _segments_below(result, roads, whole))
+    whole = without_unopened(whole, _roads_of(whole, row, roads))
     record, learned = _not_fitted(whole, result), learned_facts(survey)
     about = {"basis": basis_of(result.settings)}
     if record.used.empty and len(whole.used) and learned:
@@ -54,6 +55,11 @@ def check(
         return about | learned["check"] | {"warnings": [f"{warning} This is the run's own check instead."]}
 
     warnings = opened.edit_warnings + checked_warnings(record)
+    if learned and _are_among(record.years, learned["years"]).any():
+        warnings.append(
+            f"{record.name}: the result was fitted to {learned['years']}. If these are the same landslides as in that "
+            "record, they are no test of it. Give other years with --years."
+        )
     f_reach, row = roads.segments.f_reach.fillna(0).to_numpy(), row[record.used.index]
     years_open = (~(roads.opened_year[:, None] > record.years)).sum(axis=1)
     # A slide that crosses two segments is in both, so the total is the slopes'.
@@ -83,6 +89,12 @@ def _segments_below(result: Result, roads: Roads, record: Record) -> pd.Series:
     return pd.Series(pd.Index(roads.segments.segment_id).get_indexer(segment_id), record.used.index[incident])
 
 
+def _roads_of(record: Record, row: pd.Series, roads: Roads) -> pd.DataFrame:
+    """The roads that each incident may have been on: that of its segment, and any other near it."""
+    own = pd.DataFrame({"incident": row.index, "opened_year": roads.opened_year[row]})
+    return pd.concat([own, roads_near(record, roads.survey)])
+
+
 def _not_fitted(record: Record, result: Result) -> Record:
     """A record that runs on past the fit is cut to the other years, so that its rate is of those alone."""
     fitted, facts, used = result.survey.incidents, learned_facts(result.survey), record.used
@@ -96,9 +108,13 @@ def _not_fitted(record: Record, result: Result) -> Record:
         return record
 
     record = record.without(used.index[pairs["i"][is_same]], "to which the result was fitted")
-    first, last = year_span(facts["years"])
-    other_years = record.years[(record.years < first) | (record.years > last)]
+    other_years = record.years[~_are_among(record.years, facts["years"])]
     if not len(other_years):
         return record.without(used.index, "of the years to which the result was fitted")
-    record = record.without(used.index[used.year.between(first, last)], "of the years to which the result was fitted")
-    return record.over(other_years)
+    of_fitted_years = used.index[_are_among(used.year.to_numpy(), facts["years"])]
+    return record.without(of_fitted_years, "of the years to which the result was fitted").over(other_years)
+
+
+def _are_among(years: np.ndarray, span: str) -> np.ndarray:
+    first, last = year_span(span)
+    return (years >= first) & (years <= last)
