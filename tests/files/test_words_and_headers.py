@@ -11,6 +11,7 @@ from gis_risk import InputError, read_result
 from gis_risk.io.cells.tables import read_table
 from gis_risk.io.inputs.counts import read_counts
 from gis_risk.io.inputs.incidents import Reading, read_incidents
+from gis_risk.io.inputs.posts import read_posts
 from gis_risk.io.inputs.ratings import with_ratings
 from gis_risk.io.inputs.register import ranges_of, read_register
 from gis_risk.io.inputs.roads import clean_roads
@@ -245,3 +246,10 @@ def test_a_run_shows_the_warnings_about_its_ratings(command, tmp_path):
     done = command("run", "corridor.gpkg", "--dem", dem(tmp_path), "--ratings", "ratings.csv", "-o", "risk.gpkg")
     assert "was read as cp1252" in done.out
     assert "not used: weight" in " ".join(one.text for one in read_result("risk.gpkg").cautions)
+
+
+def test_a_row_of_units_hides_no_rate_and_no_coordinate(table):
+    path = table("route,from,f_failure,chainage,x,y\n,m,1/yr,km,m,m\nA,150,0.01,1.5,500000,5150000\n")
+    assert read_register(path, SETTINGS).features.f_failure.tolist() == ["0.01"]
+    posts = read_posts(path, CRS(32632), CRS(32632), SETTINGS).rows
+    assert posts[["chainage_m", "x", "y"]].values.tolist() == [[1500, 500_000, 5_150_000]]

@@ -12,6 +12,8 @@ _UNITS = {
     *word_list("mm in inches m2 m² m3 m³ ft2 ft² ft3 ft³ yd3 yd³ km/h kph mph m/s % € $ £ ¥"),
     *word_list("years yr months days hours h min veh/day veh/d vehicles/day vpd"),
 }
+# Every rate is read as yearly, every angle as degrees and every count as a plain number.
+_SAY_NOTHING_NEW = {"", "per year", *NOTHING, *word_list("1/yr /yr 1/year /year 1/a deg degrees ° no. number")}
 _NUMBER = re.compile(r"[-+]?[.,]?\d[\d .,+eE]*")
 
 
@@ -24,7 +26,7 @@ def with_units_in_header(header: list[str], body: dict[int, list[Any]]) -> tuple
     units = {
         place: word.strip("()[] ")
         for place, word in enumerate(words)
-        if word.strip("()[] ").lower() not in ("", *NOTHING)
+        if word.strip("()[] ").lower() not in _SAY_NOTHING_NEW
         and any(_NUMBER.fullmatch(str(body[number][place]).strip()) for number in rest)
     }
     if not any(unit.lower() in _UNITS or states_a_multiple(unit) for unit in units.values()):

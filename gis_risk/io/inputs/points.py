@@ -18,7 +18,8 @@ from gis_risk.io.cells.values import Cells
 from gis_risk.io.vector import gdal
 from gis_risk.settings.inputs import Input
 
-X_NAMES, Y_NAMES = ("x", "easting", "east"), ("y", "northing", "north")
+X_NAMES = ("x", "easting", "east", "x_m", "easting_m")
+Y_NAMES = ("y", "northing", "north", "y_m", "northing_m")
 LON_NAMES, LAT_NAMES = ("lon", "long", "lng", "longitude"), ("lat", "latitude")
 _COORDINATE = Quantity(-1e8, 1e8)
 
