@@ -103,7 +103,8 @@ def test_names_stay_text(opened, tmp_path):
 
 def test_a_result_with_no_slopes_has_a_map_and_an_empty_table(opened, tmp_path):
     level = hillside.dem(tmp_path)
-    result = gis_risk.assess(hillside.layer([hillside.road()]), None, level, settings={"finding": {"min_height_m": 99}})
+    settings = {"basis": "papers", "finding": {"min_height_m": 99}}
+    result = gis_risk.assess(hillside.layer([hillside.road()]), None, level, settings=settings)
     page = opened(written(result, tmp_path))
     page.click("#ranked tbody tr")
     page.select_option("#view", "slopes")

@@ -1,5 +1,6 @@
 """Loading settings, changing them, and what is said when they are wrong."""
 
+import numpy as np
 import pytest
 from core.cases import SITE
 
@@ -12,8 +13,8 @@ DAY = {"hours": 24, "flow_vph": 100, "speed_kmh": 50}
 
 
 def vulnerabilities(settings):
-    law = vulnerability_law(settings.consequence)
-    return law.p_death("hit"), law.p_death("collide")
+    of_slide = vulnerability_law(settings.consequence).of_events(np.array([500.0]))
+    return of_slide.vulnerability_hit.item(), of_slide.vulnerability_collide.item()
 
 
 def refusal(load, *args, **tables):

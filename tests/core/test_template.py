@@ -18,17 +18,21 @@ def leaves(value, name=""):
     return {name: value if isinstance(value, str) else f"{value:.6g}"}
 
 
-def test_as_written_it_sets_nothing():
+def test_as_written_it_sets_only_the_basis():
     settings = Settings(**tomllib.loads(template()))
-    assert settings.model_dump() == Settings().model_dump()
+    assert settings.model_dump() == Settings(basis="records").model_dump()
     assert all(left_at_default(settings).values())
 
 
 def test_uncommented_it_gives_every_default():
     body = OTHER_CHOICE.sub("", template()[template().index("[hazard]") :])
     tables = tomllib.loads(re.sub(r"^# (?!\[site\]|.*\.\.\.$)", "", body, flags=re.MULTILINE))
-    assert leaves(tables) == leaves(Settings(economy={}, uncertainty={}).model_dump(mode="json", exclude_none=True))
-    assert not any(left_at_default(Settings(**tables)).values())
+    # On the records basis these go by the kind, size and speed, so the file shows no one value for them.
+    worked_out = {"basis": True, "hazard": {"f_failure"}, "consequence": {"vulnerability_hit", "vulnerability_collide"}}
+    defaults = Settings(basis="records", economy={}, uncertainty={})
+    assert leaves(tables) == leaves(defaults.model_dump(mode="json", exclude_none=True, exclude=worked_out))
+    is_default = left_at_default(Settings(**tables))
+    assert not is_default["traffic"] and not is_default["occupancy"]
 
 
 def test_the_other_choices_are_nicolets():
@@ -38,4 +42,4 @@ def test_the_other_choices_are_nicolets():
 
 
 def test_what_decides_a_class_comes_first():
-    assert list(tomllib.loads(template()))[:3] == ["hazard", "traffic", "consequence"]
+    assert list(tomllib.loads(template()))[:4] == ["basis", "hazard", "traffic", "consequence"]

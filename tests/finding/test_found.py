@@ -7,6 +7,8 @@ from hillside import layer, road
 
 import gis_risk
 
+PAPERS = {"basis": "papers"}  # On records, ground where nothing is found has a small rate too.
+
 
 def hill(x, y):
     """A face 30 m high and about 150 m long, above the western half of the road."""
@@ -23,7 +25,7 @@ def find(folder, ground=hill, roads=None, settings=None, turn=0.0, **dem):
 
 
 def test_the_hill_is_found_with_its_height_and_face(tmp_path):
-    result = find(tmp_path, turn=30)
+    result = find(tmp_path, settings=PAPERS, turn=30)
     slopes = result.slopes
     assert set(slopes.outline) == {"found"} and set(slopes["kind"]) == {"cut", "natural"}
     assert result.impacts.height_m.max() == pytest.approx(30, abs=2)
@@ -32,11 +34,16 @@ def test_the_hill_is_found_with_its_height_and_face(tmp_path):
     assert result.segments.query("from_m >= 200").pll.sum() < 0.02 * slopes.pll.sum()
 
 
+@pytest.fixture(scope="module")
+def pll_of_the_hill(tmp_path_factory):
+    return find(tmp_path_factory.mktemp("hill")).slopes.pll.sum()
+
+
 @pytest.mark.parametrize(
     "change", [{"cell": 2.0}, {"cell": 4.0}, {"turn": 50}, {"settings": {"finding": {"unit_m": 40}}}]
 )
-def test_risk_hardly_depends_on_the_grid_or_the_units(tmp_path, change):
-    assert find(tmp_path, **change).slopes.pll.sum() == pytest.approx(find(tmp_path).slopes.pll.sum(), rel=0.2)
+def test_risk_hardly_depends_on_the_grid_or_the_units(tmp_path, pll_of_the_hill, change):
+    assert find(tmp_path, **change).slopes.pll.sum() == pytest.approx(pll_of_the_hill, rel=0.2)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +59,7 @@ def test_risk_hardly_depends_on_the_grid_or_the_units(tmp_path, change):
     ids=["flat", "flat and coarse", "void", "void and coarse", "below the road", "tunnel"],
 )
 def test_no_risk_is_made_up(tmp_path, scene):
-    result = find(tmp_path, **scene)
+    result = find(tmp_path, settings=PAPERS, **scene)
     assert result.slopes.empty and result.segments.pll.sum() == 0
     assert any("No slope was found" in warning for warning in result.warnings)
     result.write(tmp_path / "out.gpkg")

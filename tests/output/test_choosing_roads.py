@@ -160,8 +160,8 @@ def mountain(top_m):
     return lambda x, y: 500 + np.clip(y - 4, 0, top_m)
 
 
-def find(folder, roads, ground, cell=4.0, **choice):
-    settings = {"finding": {"max_distance_m": 100}, "roads": choice}
+def find(folder, roads, ground, cell=4.0, basis=None, **choice):
+    settings = {"basis": basis, "finding": {"max_distance_m": 100}, "roads": choice}
     dem = hillside.dem(folder, ground, cell=cell, half=500.0)
     return gis_risk.assess(layer(roads), None, dem, settings=settings, jobs=1)
 
@@ -176,8 +176,9 @@ def test_slopes_found_beside_a_road_left_out_still_fall_on_the_ranked_one(tmp_pa
     by_column = [MOUNTAIN_ROADS[0] | {"assess": True}, MOUNTAIN_ROADS[1] | {"assess": False}]
     assert_same_risk(find(tmp_path, by_column, mountain(400), cell), everything, "valley")
 
-    # The high road matters here: with it deleted, the upper slopes are never sought.
-    deleted = find(tmp_path, MOUNTAIN_ROADS[:1], mountain(400), cell)
+    # The high road matters, most where slides run far: with it deleted, the upper slopes are never sought.
+    alone = find(tmp_path, MOUNTAIN_ROADS, mountain(400), cell, "papers", assess_routes=["valley"])
+    deleted = find(tmp_path, MOUNTAIN_ROADS[:1], mountain(400), cell, "papers")
     assert deleted.segments.pll.sum() < 0.9 * alone.segments.pll.sum()
 
 

@@ -87,10 +87,11 @@ def test_site_prints_a_sheet_by_vehicle(command, tmp_path):
     assert "provisional" in done.out
 
 
-def test_init_writes_a_file_that_sets_nothing_and_never_replaces_one(command, tmp_path):
+def test_init_writes_a_file_that_sets_only_the_basis_and_never_replaces_one(command, tmp_path):
     assert command("init").code == 0
     path = tmp_path / "settings.toml"
     tables = tomllib.loads(path.read_text(encoding="utf-8"))
+    assert tables.pop("basis") == "records"
     assert list(tables)[:3] == ["hazard", "traffic", "consequence"]
     assert not any(tables.values())
     path.write_text("mine")
@@ -119,5 +120,5 @@ def test_python_m_is_the_same_command(tmp_path):
 
 
 def test_the_public_names():
-    names = {"assess", "assess_site", "Settings", "Result", "read_result", "InputError"}
+    names = {"assess", "assess_site", "check", "Settings", "Result", "read_result", "InputError"}
     assert {getattr(gis_risk, name).__name__ for name in gis_risk.__all__} == names

@@ -105,6 +105,17 @@ def test_unseen_ground_has_its_own_factor_and_level_ground_has_none(tmp_path):
     assert found(tmp_path, 0, [road()]).slopes.empty
 
 
+def test_no_unseen_ground_is_made_up_in_a_tunnel(tmp_path):
+    roads = [road([(-200, 0), (0, 0)], tunnel="yes", road_id="tunnel"), road([(0, 0), (200, 0)], road_id="open")]
+    banks = found(tmp_path, 0.06, roads).slopes
+    assert set(banks.road_id) == {"open"} and banks.total_bounds[0] > -1
+
+
+def test_no_unseen_ground_is_made_up_at_a_void(tmp_path):
+    dem = hillside.dem(tmp_path, lambda x, y: np.where(y > 20, -9999, 500), cell=25.0)
+    assert gis_risk.assess(layer([road()]), None, dem, jobs=1).slopes.empty
+
+
 def test_a_slope_with_no_kind_takes_one_from_its_shape_and_place(tmp_path):
     slopes = [
         slope(-150, slope_id="by the road"),

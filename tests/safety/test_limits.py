@@ -14,7 +14,7 @@ TRAINS = {
     "consequence": {"vulnerability_hit": 0.5},
 }
 HILL = {"geometry": shapely.box(-500, -500, 500, 500)}
-LONG_ROAD = hillside.road([(0, 0), (2_100_000, 0)])
+LONG_ROAD = hillside.road([(10, 0), (2_100_000, 0)])
 
 
 def assess(originals, roads, slopes, settings=None):
@@ -30,7 +30,7 @@ def assess(originals, roads, slopes, settings=None):
         ([hillside.road()], [HILL] * 2500, {"paths": {"strip_width_m": 1}}, "strip_width_m = 1 .* paths, and the"),
         ([hillside.road()], [{"geometry": shapely.box(-999, -999, 999, 999)}], TINY_SLIDES, "paths on one slope"),
         ([hillside.road()], [HILL], TRAINS, "F-N curve would pass the limit.*traffic.fleet"),
-        ([hillside.road([(0, y), (2e6, y)]) for y in range(0, 6000, 10)], [HILL], {}, "roads are .* km long"),
+        ([hillside.road([(10, y), (2e6, y)]) for y in range(0, 6000, 10)], [HILL], {}, "roads are .* km long"),
     ],
 )
 def test_too_much_is_refused_before_anything_is_measured(originals, monkeypatch, roads, slopes, settings, message):

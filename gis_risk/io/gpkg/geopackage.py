@@ -26,7 +26,7 @@ from gis_risk.io.catalogue import LAYERS, free_name, with_format_2_columns, with
 from gis_risk.io.cells.values import as_text
 from gis_risk.io.gpkg import merge, styles
 from gis_risk.io.gpkg.staging import staging_file
-from gis_risk.io.paths import for_pyogrio, for_sqlite
+from gis_risk.io.paths import for_pyogrio, for_sqlite, roll_back_killed_write
 
 _PRIVATE = "gis_risk_private"  # Not listed in gpkg_contents, so no GIS shows it.
 _OUR_TABLES = (*(f"risk_{name}" for name in LAYERS), _PRIVATE)
@@ -65,6 +65,7 @@ def write(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, 
 
 def format_version(path: Path) -> str | None:
     """None if it has none, as when this is no result, for which `read_layers` gives the reason."""
+    roll_back_killed_write(path)
     try:
         with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
             rows = db.execute("SELECT value FROM risk_run WHERE name = 'format_version'")
