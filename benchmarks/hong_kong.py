@@ -31,7 +31,6 @@ from gis_risk.model import pricing
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
 from gis_risk.settings import records
-from gis_risk.survey.roads.widths import lane_counts
 from gis_risk.survey.shaping import shaping_of
 from gis_risk.survey.tables import as_arrays
 
@@ -39,7 +38,11 @@ CELLS_M = (10, 30, 70)
 ALL_YEARS, EARLY_YEARS, LATE_YEARS = "1984-1999", "1984-1993", "1994-1999"
 # Each class of size: its upper limit, and a round volume near the median of its incidents.
 SIZES_M3 = {5: 2, 20: 10, 100: 40, 1000: 200, np.inf: 2000}
-FIRST_GUESS = {"cut": 1.0, "natural": 0.01}  # Failures a year on a hectare of face.
+FIRST_GUESS = {"cut": 1.0, "natural": 0.01, "fill": 0.1}  # Failures a year on a hectare of face.
+HAS_RATE_OF = {"rock": "cut", "outcrop": "natural", "gully": "natural"}  # As in gis_risk/settings/kinds.py.
+# The record has the volume of a whole fall. That its largest block is about a tenth of this is our own assumption.
+BLOCKS_M3 = {0.5: 0.02, 2: 0.1, 10: 0.4, np.inf: 2.5}
+COROMINAS_DEG = 58.0  # The reach angle of a fall of 1 m³ (Corominas 1996, second-hand).
 NO_TERRAIN = {"near_relief": 0, "wide_relief": 0, "bends": 0, "unseen": 1}
 WIDE_PRIOR_SD = 10.0
 # The roads have no counts, so these are made up. They bear on the deaths and on nothing that is fitted.
@@ -61,7 +64,15 @@ class Run:
         for name, kind in constants["kinds"].items():
             sizes = [{"volume_m3": volume_m3, "share": share} for volume_m3, share in kind["sizes"]]
             kinds[name] = {"hazard": {"f_per_face_ha": kind["f_per_face_ha"], "sizes": sizes}}
-        tables = {name: constants[name] for name in ("runout", "terrain")}
+        for name, other in HAS_RATE_OF.items():
+            kinds[name] = {"hazard": {"f_per_face_ha": constants["kinds"][other]["f_per_face_ha"]}}
+        blocks = constants["rockfall"]
+        for name in ("rock", "outcrop"):
+            kinds[name]["hazard"]["sizes"] = [
+                {"volume_m3": volume, "share": share} for volume, share in blocks["sizes"]
+            ]
+            kinds[name]["runout"] = {"intercept": blocks["intercept"], "sigma": blocks["sigma"]}
+        tables = {name: constants[name] for name in ("runout", "terrain", "road_loss")}
         settings = Settings(basis="records", kinds=kinds, road_classes=TRAFFIC, **tables)
         survey = replace(self.result.survey, shaped_by=shaping_of(settings))  # The limits by volume end no path.
         if not knows_opening:
@@ -103,6 +114,22 @@ def distance_law(folder):
     return {"distance_exponent": exponent, "distance_intercept": intercept, "distance_sigma": sigma}
 
 
+def block_reach(folder):
+    """Three test slopes and one published law count alike. The spread is that between them and within a slope."""
+    tests = pd.read_csv(folder / "runout/rockfall_tests.csv")
+    by_site = np.log10(tests.L_m / tests.H_m).groupby(tests.site)
+    means = np.append(by_site.mean(), -np.log10(np.tan(np.radians(COROMINAS_DEG))))
+    print(f"The reach of {len(tests)} released blocks")
+    return {"intercept": means.mean(), "sigma": np.sqrt(means.var() + by_site.var().mean())}
+
+
+def block_sizes(incidents):
+    """A block's reach doesn't depend on its size, so the shares that arrive are those that fall."""
+    volume_m3 = incidents.volume_m3[incidents["kind"] == "rock"].dropna()
+    shares = np.bincount(np.searchsorted(list(BLOCKS_M3), volume_m3), minlength=len(BLOCKS_M3)) / len(volume_m3)
+    return [(size, share) for size, share in zip(BLOCKS_M3.values(), shares, strict=True) if share]
+
+
 def arrivals_by_size(run, start):
     """[size, kind]: arrivals if every failure were of that size. Small ones reach a road less often."""
     rows = []
@@ -124,47 +151,71 @@ def sizes(incidents, by_size):
     return kinds
 
 
+def fitted_traits(model, f_arrives):
+    """By name, the values of each trait that gets a constant. A kind with another's rate counts as that other."""
+    kind = model.slopes["kind"].replace(HAS_RATE_OF)
+    of_kinds = {f"kind.{name}": (kind == name).to_numpy(float) for name in FIRST_GUESS}
+    return of_kinds | {one.name: one.values for one in traits_of(model, f_arrives, []) if one.name in NO_TERRAIN}
+
+
 def derive(runs, start, by_size, years, is_kept=lambda xy: np.ones(len(xy), bool)):
     """The rates, sizes and terrain, from these years and places alone. It is one fit for all three DEMs."""
     used = runs[0].record(years).used
     table = pd.read_csv(runs[0].incidents_file).loc[used.index[is_kept(used[["x", "y"]].to_numpy())]]
     guess = start | {"kinds": sizes(table, by_size), "terrain": NO_TERRAIN}
+    guess["rockfall"] = start["rockfall"] | {"sizes": block_sizes(table)}
 
     causes, expected, values = [], [], []
     for run in runs:
         model = run.model(guess, knows_opening=True)
         f_arrives = arrivals_of(model).f_arrives
         evidence = evidence_of(model, f_arrives, run.record(years))
-        traits = [trait for trait in traits_of(model, f_arrives, []) if trait.name != "level"]
+        traits = fitted_traits(model, f_arrives)
         causes.append(evidence.causes[is_kept(evidence.record.used[["x", "y"]].to_numpy())])
         expected.append(evidence.expected.sum(axis=1) * is_kept(evidence.xy))
-        values.append(np.column_stack([trait.values for trait in traits]))
+        values.append(np.column_stack(list(traits.values())))
     stacked = sparse.csr_array(sparse.block_diag(causes)), np.concatenate(expected), np.vstack(values)
     found = regress(*stacked, np.full(len(traits), WIDE_PRIOR_SD))
-    found = dict(zip((trait.name for trait in traits), found, strict=True))
+    found = dict(zip(traits, found, strict=True))
 
     for name, kind in guess["kinds"].items():
         kind["f_per_face_ha"] *= np.exp(found.pop(f"kind.{name}"))
     return guess | {"terrain": found | {"unseen": np.exp(found["unseen"])}}
 
 
-def blocked_share(model):
-    """Of the arrivals, those that block a lane or more."""
-    events, hits = as_arrays(model.events), as_arrays(model.hits)
-    hits["lanes"] = lane_counts(model.survey.roads, model.settings)[hits["road"]]
-    p_blocked = pricing.blocking_chances(hits, events, model.groups)["p_blocked"]
-    return runout.arrivals(events["f_event"], hits["event"], p_blocked).sum() / arrivals_of(model).f_arrives.sum()
+def process_of_hit(model):
+    return model.survey.scars.process.to_numpy()[model.hits.scar]
 
 
-def with_cover(run, constants):
-    recorded = (pd.read_csv(run.incidents_file).lanes_closed >= 1).mean()
+def blocked_share(model, process):
+    """Of this process's arrivals, those that block a lane or more."""
+    events, hits, is_ours = as_arrays(model.events), as_arrays(model.hits), process_of_hit(model) == process
+    p_blocked = pricing.blocking_chances(hits, events, model.groups)["p_blocked"] * is_ours
+    f_blocked = runout.arrivals(events["f_event"], hits["event"], p_blocked).sum()
+    return f_blocked / arrivals_of(model).f_arrives[is_ours].sum()
 
-    def with_coefficient(value):
-        return constants | {"runout": constants["runout"] | {"cover_coefficient": value}}
 
-    best = brentq(lambda value: blocked_share(run.model(with_coefficient(value))) - recorded, 1, 8, xtol=0.02)
-    print(f"{recorded:.0%} of the recorded incidents closed a lane")
-    return with_coefficient(best)
+def with_lanes_fitted(run, constants, process, kinds, table, key):
+    """Fit one constant, so that this process blocks a lane as often as the record's incidents of these kinds."""
+    incidents = pd.read_csv(run.incidents_file)
+    recorded = (incidents.lanes_closed[incidents["kind"].isin(kinds)] >= 1).mean()
+
+    def with_value(value):
+        return constants | {table: constants[table] | {key: value}}
+
+    best = brentq(lambda value: blocked_share(run.model(with_value(value)), process) - recorded, 0.3, 8, xtol=0.01)
+    print(f"{recorded:.0%} of the recorded incidents of {' and '.join(kinds)} slopes closed a lane")
+    return with_value(best)
+
+
+def fills_in_top_fifth(run, model):
+    """Ranked by road loss alone."""
+    p_reach = arrivals_of(model).p_reach * (process_of_hit(model) == "road_loss")
+    f_reach = reach_on_segments(model, p_reach, run.roads).sum(axis=1)
+    record = run.record(ALL_YEARS)
+    record = record.without(record.used.index[record.used.word != "fill"], "of other kinds")
+    record, row = run.roads.placed(record, pd.Series(dtype=int))
+    return f"{len(row)} fills, in sample: {top_fifth(run, f_reach, record, row)}"
 
 
 def top_fifth(run, f_reach, record, row):
@@ -204,10 +255,11 @@ def print_totals(runs, constants):
     for cell_m, run in zip(CELLS_M, runs, strict=True):
         model = run.model(constants)
         f_arrives, deaths = arrivals_of(model).f_arrives, evaluate(model, curves=False).expected["pll"].sum()
-        outline = model.slopes.outline.to_numpy()[model.hits.slope]
-        shares = (pd.Series(f_arrives).groupby(outline).sum() / f_arrives.sum()).round(2).to_dict()
-        print(f"  {cell_m} m: {f_arrives.sum():.0f} arrivals and {deaths:.2f} deaths a year; by outline {shares}")
-        print(f"    {blocked_share(model):.0%} block a lane")
+        print(f"  {cell_m} m: {f_arrives.sum():.0f} arrivals and {deaths:.2f} deaths a year")
+        of_slopes = {name: model.slopes[name].to_numpy()[model.hits.slope] for name in ("outline", "kind")}
+        for name, of_hit in (of_slopes | {"process": process_of_hit(model)}).items():
+            print(f"    by {name}: {(pd.Series(f_arrives).groupby(of_hit).sum() / f_arrives.sum()).round(3).to_dict()}")
+        print(f"    {blocked_share(model, 'slide'):.0%} of the slides block a lane; {fills_in_top_fifth(run, model)}")
 
 
 def rounded(value):
@@ -224,9 +276,21 @@ def main():
     options = parser.parse_args()
 
     runs = [run_on(options.folder, cell_m, options.keep) for cell_m in CELLS_M]
-    start = {"runout": distance_law(options.folder), "terrain": NO_TERRAIN}
-    by_size = arrivals_by_size(runs[1], start)
-    constants = rounded(with_cover(runs[1], derive(runs, start, by_size, ALL_YEARS)))
+    start = {
+        "runout": distance_law(options.folder),
+        "terrain": NO_TERRAIN,
+        "rockfall": block_reach(options.folder) | {"sizes": [(1, 1)]},
+        "road_loss": {"cutback_coefficient": 1},
+    }
+    # What closes a lane depends on the sizes, and the sizes that fail depend on how far a scarp cuts back.
+    for _ in range(2):
+        by_size = arrivals_by_size(runs[1], start)
+        constants = derive(runs, start, by_size, ALL_YEARS)
+        constants = with_lanes_fitted(runs[1], constants, "road_loss", ["fill"], "road_loss", "cutback_coefficient")
+        start["road_loss"] = constants["road_loss"]
+    constants = rounded(
+        with_lanes_fitted(runs[1], constants, "slide", ["cut", "natural"], "runout", "cover_coefficient")
+    )
     print(json.dumps(constants))
     if options.write:
         Path(records.__file__).with_name("fitted.json").write_text(json.dumps(constants, indent=1) + "\n")

@@ -36,3 +36,11 @@ def best_of(group: np.ndarray, score: np.ndarray) -> np.ndarray:
 def nearest(ordered: np.ndarray, values: np.ndarray) -> np.ndarray:
     """For each value, the place of the nearest in `ordered`, which rises."""
     return np.searchsorted((ordered[:-1] + ordered[1:]) / 2, values)
+
+
+def ends_of(next_row: np.ndarray) -> np.ndarray:
+    """Where each row gets to by following `next_row`, until that points at itself."""
+    end = next_row
+    while not np.array_equal(further := end[end], end):  # Each round doubles the distance that has been followed.
+        end = further
+    return end

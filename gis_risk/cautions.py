@@ -43,6 +43,10 @@ class Code(Enum):
         "{file}: the kind of {slopes} is missing or not built in, so their shape and place chose their built-in rates "
         "and sizes: {kinds}. Cuts fail far more often than natural slopes, so give each its kind."
     )
+    PROCESS_NOT_MODELLED = (
+        '{file}: slopes of the kind {kind} are taken as slides on the papers basis. Use basis = "records", or set '
+        'process = "{process}" under [kinds."{kind}"].'
+    )
     KIND_UNUSED = "{file}: no slope has the kind {kinds} of [kinds]."
     ONE_RATE_FOR_ALL = (
         "The frequency under [hazard] applies to cuts and natural slopes alike, though cuts fail far more often. "

@@ -35,6 +35,10 @@ class Note(Enum):
     OUTLINE_REPAIRED = "its outline crossed itself and was repaired"
     KIND_SUGGESTED = "it has no kind, and is taken as {} from its shape and place"
     KIND_LIKE = "its kind is not built in, so it has the built-in values of {}, from its shape and place"
+    PROCESS_NOT_MODELLED = (
+        "its kind suggests {}, but on the papers basis it is taken as a slide, so its risk may be far from the truth"
+    )
+    BARRIER_UNUSED = "its barrier_kj counts only against rockfall, so it is not used"
     NOT_RATED = "its {} has no rating, so counts as 1"
 
     # The reason for its status.
@@ -47,6 +51,8 @@ class Note(Enum):
     ROAD_AHEAD = "its debris leaves the DEM's data with a road ahead"
     SEEN_PART_IS_SAFE = "the part of it that the DEM covers reaches no road"
     SURVEYED_ROAD_NOT_REACHED = "its survey has a road below it, but the DEM shows no way there"
+    NO_CHANNEL = "the DEM shows no channel in it that drains between 0.01 and 10 km²"
+    NOT_BELOW_A_ROAD = "it is a fill, but the DEM shows no road that it holds up"
 
     # From measuring.
     PARTLY_OFF_DEM = "the DEM has no data for {} of it"
@@ -61,6 +67,10 @@ class Note(Enum):
     CENTRELINE_ASTRAY = "the centreline of road {} seems to lie off the road, so height and distance may be wrong"
     INFERRED_BESIDE_NO_ROAD = "it has an inferred height, but is beside no road"
     INFERRED = "the cut is inferred from the hillside, and was not seen"
+    INFERRED_FILL = "the fill or wall is inferred from the hillside, and was not seen"
+    CATCHMENT_CUT_OFF = "its catchment runs off the DEM, or past the {} km that were searched, so risk may be higher"
+    FLOODS_ONLY = "by its shape the basin gives floods rather than debris flows, but it is taken at your word"
+    FLOW_STOPS = "by the channel's gradient a flow stops before any road, but a flood may still carry debris there"
     UNSEEN = "no cut was found here, so this stands for gentle or unseen roadside ground, with a small rate"
 
     # From the model.

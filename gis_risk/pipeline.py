@@ -36,7 +36,8 @@ from gis_risk.settings.model import given as given_settings
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.measure.assemble import measure
 from gis_risk.survey.measure.surroundings import with_surroundings
-from gis_risk.survey.outline.kinds import with_suggested_kinds
+from gis_risk.survey.outline.catchments import with_catchments
+from gis_risk.survey.outline.kinds import with_kinds
 from gis_risk.survey.outline.outlines import are_found, found_slopes, outlined, read_slopes, those_that_threaten
 from gis_risk.survey.read import read_network, with_slopes, with_trips
 from gis_risk.survey.roads.widths import with_widths
@@ -144,10 +145,14 @@ def _survey_slopes(given: Layer | None, work: Fieldwork) -> Survey:
     measurers = [(name, measurer) for name, process in PROCESSES.items() for measurer in process.measurers()]
     finders = [measurer.find for _, measurer in measurers]
     layer = found_slopes(work, finders) if given is None else outlined(given, work)
-    inputs = with_suggested_kinds(with_slopes(work.network, layer, work.settings), work)
+    inputs = with_kinds(with_slopes(work.network, layer, work.settings), work)
+    if given is not None:
+        inputs = with_catchments(inputs, given.features.geometry, work)
     check_rated_columns(inputs, work.settings)
     check_size(len(inputs.slopes), work.settings.uncertainty)
     survey = measure(inputs, work, measurers)
+    for process in PROCESSES.values():
+        survey = process.revised(survey, work)
     return with_surroundings(those_that_threaten(survey) if given is None else survey, work)
 
 

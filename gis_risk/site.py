@@ -9,7 +9,7 @@ import numpy as np
 
 from gis_risk.arrays import Table
 from gis_risk.core import criteria, losses, societal, tree
-from gis_risk.core.ground_kinds import suggested_kind
+from gis_risk.core.ground_kinds import rock_gradient, suggested_kind
 from gis_risk.core.ratings import rating_factor
 from gis_risk.core.traffic import Traffic, scaled_traffic, with_queues
 from gis_risk.errors import InputError, listing
@@ -18,7 +18,22 @@ from gis_risk.model.events import Group, make_events, make_hits, risk_of, with_f
 from gis_risk.model.frequency import Frequency, Slopes, frequency_of
 from gis_risk.notes import Note, Notes
 from gis_risk.processes import PROCESSES
-from gis_risk.settings.model import Settings, as_settings, basis_of, built_in_kinds, for_kind, left_at_default, name_of
+from gis_risk.processes.base import typed
+from gis_risk.settings.kinds import KIND_OF_PROCESS
+from gis_risk.settings.model import (
+    Settings,
+    as_settings,
+    basis_of,
+    built_in_name,
+    for_kind,
+    given,
+    left_at_default,
+    name_of,
+    process_missed,
+    process_of,
+    rebuilt,
+    stays_a_slide,
+)
 from gis_risk.settings.risk import Site
 from gis_risk.settings.subsets import Subset
 
@@ -64,13 +79,20 @@ def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
             "and scar_m2 or volume_m3."
         )
     notes = Notes()
+    site, settings = _with_process(site, settings)
     site, like = _with_kind(site, settings, notes)
     of_kind = for_kind(settings, site.kind, like=like)
-    group = Group(PROCESSES["slide"], of_kind)
+    group = Group(PROCESSES[process_of(of_kind)], of_kind)
+    if site.barrier_kj and process_of(of_kind) != "rockfall":
+        notes.add(_FIRST, Note.BARRIER_UNUSED)
+    if missed := process_missed(settings, site.kind):
+        notes.add(_FIRST, Note.PROCESS_NOT_MODELLED, missed.replace("_", " "))
 
-    scar = group.process.typed_scar(site, of_kind)._asdict()
-    events = make_events(scar | {"slope": _FIRST, "face": _FIRST, "group": _FIRST, "share": _row(1)}, [group], notes)
-    frequency = _frequency(site, events["face_width_m"].max() * site.height_m, of_kind)
+    scar = group.process.typed_scar(site, of_kind)
+    events = make_events(
+        scar._asdict() | {"slope": _FIRST, "face": _FIRST, "group": _FIRST, "share": typed(1)}, [group], notes
+    )
+    frequency = _frequency(site, group.process.typed_face_m2(site, scar, events["face_width_m"].max()), of_kind)
     events = with_frequency(events, frequency)
     hits = make_hits(events, _crossing(site, of_kind), [group])
     traffic = _traffic(of_kind)
@@ -85,12 +107,26 @@ def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
     return WorkedSite(site, group, frequency, events, hits, traffic, risk, curves, priced, notes.texts(1)[0], assumed)
 
 
+def _with_process(site: Site, settings: Settings) -> tuple[Site, Settings]:
+    """`site.process` is the same as setting the process of the site's kind."""
+    if site.process is None or (site.process == "slide" and not name_of(site.kind)):
+        return site, settings
+    kind = name_of(site.kind) or KIND_OF_PROCESS[site.process]
+    tables = given(settings)
+    kinds = {name_of(name): of_kind for name, of_kind in tables.get("kinds", {}).items()}
+    kinds[kind] = kinds.get(kind, {}) | {"process": site.process}
+    return site.model_copy(update={"kind": site.kind or kind}), rebuilt(settings, tables | {"kinds": kinds})
+
+
 def _with_kind(site: Site, settings: Settings, notes: Notes) -> tuple[Site, str | None]:
     """On the records basis a site needs a built-in kind. Also returns the one that any other kind is like."""
-    if basis_of(settings) != "records" or name_of(site.kind) in built_in_kinds(settings):
+    if basis_of(settings) != "records" or built_in_name(settings, site.kind):
         return site, None
     # A typed section has no toe, so the face is taken to start at the road.
-    suggested = suggested_kind(_row(0), _row(site.l_ch_m), _row(site.height_m / max(site.l_ch_m, 1e-9))).item()
+    gradient = typed(site.height_m / max(site.l_ch_m, 1e-9))
+    must_slide = site.process == "slide" or stays_a_slide(settings, site.kind)
+    is_rock = (gradient >= rock_gradient(1, settings.finding)) & (not must_slide)
+    suggested = suggested_kind(typed(0), typed(site.l_ch_m), gradient, is_rock, is_below=np.zeros(1, bool)).item()
     if name_of(site.kind):
         notes.add(_FIRST, Note.KIND_LIKE, suggested)
         return site, suggested
@@ -107,7 +143,8 @@ def site_facts(worked: WorkedSite) -> dict[str, Any]:
     return {
         **worked.site.model_dump(exclude={"rated"}),
         **{name: float(events[name][worst]) for name in ("volume_m3", "slide_width_m")},
-        "f_failure": worked.frequency.base.item(),
+        "process": process_of(worked.group.settings),
+        "f_failure": worked.frequency.f_failure.item(),
         "rating_factor": worked.frequency.factors["rating_factor"].or_one.item(),
         "p_reach": float(risk.p_reach @ events["share"]),
         **{name: float(values.sum()) for name, values in risk.expected.items()},
@@ -133,7 +170,8 @@ def _frequency(site: Site, face_m2: float, settings: Settings) -> Frequency:
             raise InputError(f"site.rated: [ratings.{column}] has no factor for {value}. It has: {listing(table)}.")
     words = {column: str(value) for column, value in site.rated.items()}
     # A site has no DEM around it and no records, so all that a run's slope has from those is unknown.
-    slope: Table = defaultdict(lambda: _row(None), n_slides=_row(1), face_m2=_row(face_m2))
+    slope: Table = defaultdict(lambda: typed(None), n_slides=typed(1), face_m2=typed(face_m2))
+    slope["process"] = np.array([process_of(settings)])
     kinds = [Subset(np.ones(1, bool), settings)]
     return frequency_of(Slopes(slope, lambda column: [words.get(column)], kinds, settings))
 
@@ -143,19 +181,21 @@ def _crossing(site: Site, settings: Settings) -> Table:
     return {
         "scar": _FIRST,
         "stream": _FIRST,
-        "weight": _row(1),
-        "height_m": _row(site.height_m),
-        "l_ch_m": _row(site.l_ch_m),
-        "min_mobility": _row(0),
-        "road_width_m": _row(site.road_width_m),
-        "lanes": losses.lane_count(_row(site.lanes), _row(site.road_width_m), settings.roads.lane_width_m),
+        "weight": typed(1),
+        "height_m": typed(site.height_m),
+        "l_ch_m": typed(site.l_ch_m),
+        "min_mobility": typed(0),
+        "road_width_m": typed(site.road_width_m),
+        "is_bridge": np.zeros(1, bool),
+        "barrier_kj": typed(site.barrier_kj or 0),
+        "lanes": losses.lane_count(typed(site.lanes), typed(site.road_width_m), settings.roads.lane_width_m),
     }
 
 
 def _traffic(settings: Settings) -> Traffic:
     pattern = settings.traffic
-    moving = scaled_traffic(pattern, aadt=_row(None), top_speed_kmh=_row(None))
-    return with_queues(moving, _row(pattern.queue_hours), _row(pattern.jam_density_vpkm))
+    moving = scaled_traffic(pattern, aadt=typed(None), top_speed_kmh=typed(None))
+    return with_queues(moving, typed(pattern.queue_hours), typed(pattern.jam_density_vpkm))
 
 
 def _priced(site: Site, events: Table, hits: Table, traffic: Traffic, group: Group, risk: tree.Evaluation) -> Priced:
@@ -179,7 +219,3 @@ def _priced(site: Site, events: Table, hits: Table, traffic: Traffic, group: Gro
     f_closed = float((events["f_event"] * roads["p_closed"]).sum())
     facts = totals | {"f_closed": f_closed, "isolates": isolates, "currency": economy.currency}
     return Priced(facts, pricing.as_delays(delays))
-
-
-def _row(value: float | None) -> np.ndarray:
-    return np.array([value], float)

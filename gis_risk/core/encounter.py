@@ -41,7 +41,12 @@ class EncounterLaw(ABC):
     def collision_zone_m(self, meeting: Meeting) -> np.ndarray:
         """Zhang et al. (2023), eq. 11. A queue runs into nothing."""
         vehicle_m = meeting.length_m if self.collision_zone_has_vehicle else np.zeros_like(meeting.length_m)
-        return np.where(meeting.speed_kmh > 0, self.stopping_distance_m(meeting.speed_kmh) + vehicle_m, 0.0)
+        zone_m = self.stopping_distance_m(meeting.speed_kmh) + vehicle_m + self.coming_later_m(meeting.speed_kmh)
+        return np.where(meeting.speed_kmh > 0, zone_m, 0.0)
+
+    def coming_later_m(self, speed_kmh: np.ndarray) -> np.ndarray:
+        """Some drivers who had room to stop don't see what lies on the road. The rule is our own."""
+        return speed_kmh * 1000 / 60 * self.constants.lying_min * self.constants.unseen_share
 
     def share_affected(self, meeting: Meeting, is_train: np.ndarray) -> np.ndarray:
         """The share of those aboard who are under the debris: Nicolet et al. (2015), eq. 9, for a train, else all.
@@ -81,6 +86,11 @@ class EncounterLaw(ABC):
         if self.collision_zone_has_vehicle:
             collision += " + vehicle length"
         collision += " (Zhang eq. 11, 12)"
+        if constants.lying_min:
+            collision += (
+                f" + {constants.unseen_share:g} of the distance driven in {constants.lying_min:g} min, for those"
+            )
+            collision += " who come later and don't see it (our own)"
         return f"{density}. {hit}. {collision}. Persons = vehicles/km / 1000 × zone × mean occupants."
 
 

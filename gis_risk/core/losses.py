@@ -25,6 +25,13 @@ class Delays(NamedTuple):
         return self.f_state * self.delay_min * self.closure_days * self.vehicles_per_day
 
 
+class Prices(NamedTuple):
+    """For each event."""
+
+    closure_days: np.ndarray
+    repair_cost: np.ndarray
+
+
 def lane_count(lanes: np.ndarray, width_m: np.ndarray, lane_width_m: np.ndarray | float) -> np.ndarray:
     return np.maximum(np.floor(np.where(np.isnan(lanes), width_m / lane_width_m, lanes) + 0.5), 1)
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,11 +12,12 @@ from gis_risk.core.runout import Cover
 from gis_risk.settings.risk import Runout
 
 _EXACT_SIGMA = 1e-10  # A slide whose mobility is known is one with next to no spread.
+NEVER = 1e9  # A mobility that nothing has. Infinity would spoil the differences between thresholds.
 
 
 def covering_at_once(near: np.ndarray) -> np.ndarray:
     """The mobility that covers a road, where all that arrives does."""
-    return near + 1e-12
+    return np.maximum(near + 1e-12, np.nextafter(near, np.inf))
 
 
 class Mobilities(NamedTuple):
@@ -54,6 +55,15 @@ class ReachLaw(ABC):
     def volume_exponent(self) -> float:
         """The median mobility goes as the volume to this power."""
 
+    @property
+    def most_mobility(self) -> float:
+        """That of the least angle, if one is set."""
+        angle_deg = self.constants.least_angle_deg
+        return np.inf if angle_deg is None else float(1 / np.tan(np.radians(angle_deg)))
+
+    def if_possible(self, mobility: np.ndarray) -> np.ndarray:
+        return np.where(mobility > self.most_mobility, NEVER, mobility)
+
     def covering_mobility(self, near: np.ndarray, far: np.ndarray) -> np.ndarray:
         """The mobility at which a road is covered, given those that reach its two edges."""
         return far
@@ -73,6 +83,8 @@ class ReachLaw(ABC):
 class Lognormal(ReachLaw):
     """log10(L / H) is normal, about a line in log10 V (Lu et al. 2020, eq. 8)."""
 
+    source: ClassVar[str] = "Lu eq. 8"
+
     def median_mobility(self, volume_m3: np.ndarray) -> np.ndarray:
         return 10 ** (self.constants.volume_exponent * np.log10(volume_m3) + self.constants.intercept)
 
@@ -82,7 +94,8 @@ class Lognormal(ReachLaw):
         return Mobilities(np.arange(count), np.ones(count), self.median_mobility(volume_m3), sigma)
 
     def greatest_mobility(self, volume_m3: np.ndarray, chance: float) -> np.ndarray:
-        return self.median_mobility(volume_m3) * 10 ** (-ndtri(chance) * self.constants.sigma)
+        mobility = self.median_mobility(volume_m3) * 10 ** (-ndtri(chance) * self.constants.sigma)
+        return np.minimum(mobility, self.most_mobility)
 
     @property
     def volume_exponent(self) -> float:
@@ -92,7 +105,7 @@ class Lognormal(ReachLaw):
         height_m, cover = path.height_m, path.cover
         median = f"H × 10^({self.constants.volume_exponent:g} log10 V + {self.constants.intercept:g})"
         return [
-            Line("Median runout, L, m", median, path.median_mobility * height_m, "Lu eq. 8"),
+            Line("Median runout, L, m", median, path.median_mobility * height_m, self.source),
             Line("Arrives at a, m", "the greater of l_ch and least mobility × H", path.mobility_arrives * height_m),
             Line("z_a", "log10(a / L) / σ", float(cover.low)),
             Line("Chance of arriving, P_a", "1 − Φ(z_a)", float(cover.p_low)),

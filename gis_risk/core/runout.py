@@ -6,12 +6,17 @@ A slide has one mobility, m = L / H. Its logarithm is normal, so every expectati
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 
 def chance_of_passing(mobility: np.ndarray, median: np.ndarray, sigma: np.ndarray) -> np.ndarray:
     """P(m ≥ mobility)."""
     return ndtr(-_score(mobility, median, sigma))
+
+
+def mobility_passed_by(chance: np.ndarray, median: np.ndarray, sigma: np.ndarray) -> np.ndarray:
+    """The inverse of `chance_of_passing`."""
+    return median * 10 ** (-ndtri(np.maximum(chance, 1e-300)) * sigma)
 
 
 def arrivals(f_event: np.ndarray, event: np.ndarray, p_reach: np.ndarray) -> np.ndarray:

@@ -97,6 +97,9 @@ COLUMNS = {
         "Slopes that could undermine it, and those of unknown risk that have it as the nearest segment within 500 m",
     ),
     "top_slope_id": Column("text", "", "Worst slope", "The slope that adds most to its `pll`"),
+    "top_process": Column("text", "", "Main process", "The process that adds most to its `pll`"),
+    "process": Column("text", "", "Process", "slide, rockfall, debris_flow or road_loss"),
+    "barrier_kj": Column("real", "kJ", "Barrier", "As given: the energy that a rockfall fence can stop"),
     "assessed": Column("boolean", "", "Assessed", "False off the DEM or where it is `left_out`; risks are then empty"),
     "left_out": Column(
         "flag", "", "Left out", "Not ranked on purpose: by `assess`, `roads.assess_routes` or `assess_classes`"
@@ -109,7 +112,7 @@ COLUMNS = {
     "outline": Column(
         "text", "", "Source of outline", "given, found in the DEM, inferred, unseen ground, or from a register"
     ),
-    "inferred_height_m": Column("real", "m", "Inferred height", "Height of a cut that the DEM can't show; read back"),
+    "inferred_height_m": Column("real", "m", "Inferred height", "Of a cut or fill that the DEM can't show; read back"),
     "face_m2": Column("real", "m²", "Face", "Area as seen from the front: plan area × mean gradient"),
     "area_m2": Column("real", "m²", "Area", "Plan area of the polygon"),
     "f_failure": Column(
@@ -125,15 +128,20 @@ COLUMNS = {
     "n_recorded": Column("integer", "", "Recorded incidents", "Those that are likelier to be its own than another's"),
     "basis": Column("text", "", "Basis", "records, a best estimate; or papers, an upper bound"),
     "reach_factor": Column("real", "", "Reach factor", "As given"),
-    "road_above": Column("text", "", "Road above", "A road feature that the slope could undermine; not assessed"),
+    "road_above": Column("text", "", "Road above", "A road that it could undermine, if that is not assessed"),
     "as_run": Column("text", "", "As run", "Its class and measures, by which a later run tells what you typed"),
     "scar_m2": Column("real", "m²", "Scar", "Plan area of one slide"),
     "volume_m3": Column("real", "m³", "Volume", "Volume of one slide"),
     "slide_width_m": Column("real", "m", "Slide width", "Width of one slide"),
     "chainage_m": Column("real", "m", "Chainage", "Where debris meets the road"),
     "side": Column("text", "", "Side", "left or right: where debris comes from, looking up the chainage"),
-    "height_m": Column("real", "m", "Height H", "Drop from the crest to the road"),
-    "l_ch_m": Column("real", "m", "Crest to road", "Plan distance along the path to the carriageway's near edge"),
+    "height_m": Column("real", "m", "Height H", "Drop from the crest to the road; for road loss, that below the road"),
+    "l_ch_m": Column(
+        "real",
+        "m",
+        "Crest to road",
+        "Plan distance along the path to the carriageway's near edge; for road loss, the verge",
+    ),
     "min_mobility": Column("real", "", "Mobility needed", "The least L / H at which debris arrives"),
     "road_width_m": Column("real", "m", "Road width", "Width of the carriageway"),
     "width_source": Column("text", "", "Source of width", "column, lanes, dem or default"),
@@ -192,7 +200,7 @@ LAYERS = {
         f"assessed assumed {RISK} {RANGES} {MONEY}",
         geometry="LineString",
         map_tip=("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
-        since_format_2="left_out branch chainage_source basis",
+        since_format_2="left_out branch chainage_source basis top_process",
     ),
     "slopes": Layer(
         about="A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. The "
@@ -203,7 +211,8 @@ LAYERS = {
         f"slide_width_m route road_id chainage_m side height_m l_ch_m road_width_m width_source p_reach {RISK}"
         f" {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
         geometry="Polygon",
-        since_format_2="left_out branch chainage_source as_run terrain_factor learned_factor n_recorded basis",
+        since_format_2="left_out branch chainage_source as_run terrain_factor learned_factor n_recorded basis "
+        "process barrier_kj",
         map_tip=("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
     ),
     "impacts": Layer(
@@ -211,7 +220,7 @@ LAYERS = {
         names="impact_id slope_id risk_class route road_id chainage_m side height_m l_ch_m min_mobility "
         f"road_width_m p_reach {RISK} {MONEY}",
         geometry="LineString Z",
-        since_format_2="branch chainage_source",
+        since_format_2="branch chainage_source process",
         map_tip=("slope_id", "route", "chainage_m", "height_m", "l_ch_m", "p_reach", "pll"),
     ),
     "shares": Layer(
@@ -226,6 +235,11 @@ LAYERS = {
     "vehicles": Layer(
         about="The run's totals by type of vehicle.",
         names="vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
+    ),
+    "processes": Layer(
+        about="The run's totals by process.",
+        names=f"process n_slopes f_reach pll {MONEY}",
+        is_optional=True,
     ),
     "run": Layer(
         about="What made the file: versions, inputs and their fingerprints, every setting, and warnings.",

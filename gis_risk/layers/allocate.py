@@ -8,6 +8,7 @@ import pandas as pd
 from gis_risk.cautions import Caution, in_order
 from gis_risk.executors import threads
 from gis_risk.layers import closures, slopes, whole_run
+from gis_risk.layers.processes import processes_layer
 from gis_risk.layers.segments import segment_layers
 from gis_risk.layers.totals import Totals, as_table
 from gis_risk.layers.uncertainty import draws
@@ -56,6 +57,7 @@ def _other_layers(model: Model, totals: Totals) -> Allocated:
         "impacts": slopes.impacts_layer(model.survey, impacts),
         "fn": fn,
         "vehicles": whole_run.vehicles_layer(model, evaluation),
+        "processes": processes_layer(model, totals),
         "run": whole_run.with_warnings(whole_run.run_layer(model, curves["both"].total, toe_m), cautions),
     }
     return Allocated(layers | priced, cautions)

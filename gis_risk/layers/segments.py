@@ -7,6 +7,7 @@ import shapely
 
 from gis_risk import arrays, ground
 from gis_risk.io.catalogue import as_layer, with_users_columns
+from gis_risk.layers.processes import top_processes
 from gis_risk.layers.totals import Totals, any_assumed, blank_risks, ranks
 from gis_risk.layers.windows import layer_order, segment_at, segment_curves, segment_places, segment_spans
 from gis_risk.model.tables import Model
@@ -34,6 +35,7 @@ def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
     curves = segment_curves(survey, model, totals, spans[threatened[spans.segment]], segment, count)
     table = table.join([totals.sums(segment, count), curves])
     table = totals.classed(table).join(_slopes_on(model, totals, segment, count))
+    table["top_process"] = top_processes(model, totals.evaluation, segment)
 
     probed = segment_at(spans, survey.coverage.at_m)
     probes, on_dem = np.bincount(probed, minlength=count), np.bincount(probed, survey.coverage.on_dem, count)

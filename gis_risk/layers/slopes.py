@@ -16,7 +16,16 @@ from gis_risk.notes import Notes
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.tables import UNKNOWN, Survey, as_arrays
 
-_INPUTS = ["outline", "inferred_height_m", "slope_id", "kind", "f_failure", "failure_factor", "reach_factor"]
+_INPUTS = [
+    "outline",
+    "inferred_height_m",
+    "slope_id",
+    "kind",
+    "f_failure",
+    "failure_factor",
+    "reach_factor",
+    "barrier_kj",
+]
 _OF_MODEL = ["status", "area_m2", "face_m2", "failure_source", "n_recorded"]
 _SIZE = ["scar_m2", "volume_m3", "slide_width_m"]
 _OF_PIECE = ["route", "branch", "chainage_source"]
@@ -44,6 +53,7 @@ def impact_table(model: Model, totals: Totals, slope_curves: pd.DataFrame) -> pd
     return totals.classed(table).assign(
         impact_id=table.index + 1,
         slope=main.slope.to_numpy(),
+        process=model.survey.scars.process.to_numpy()[main.scar],
         slope_id=model.slopes.slope_id.to_numpy()[main.slope],
         road_id=roads.road_id.to_numpy()[main.road],
         width_source=roads.width_source.to_numpy()[main.road],
@@ -125,7 +135,8 @@ def _measures(model: Model, impacts: pd.DataFrame) -> pd.DataFrame:
     """Those of each slope's worst impact. A slope with none has the size of its largest slide."""
     slopes, events = model.slopes, model.events
     worst = impacts.iloc[arrays.best_of(impacts.slope.to_numpy(), (impacts.pll + 1e-30 * impacts.p_reach).to_numpy())]
-    table = worst.set_index("slope")[[*_OF_WORST_IMPACT, *_SIZE, "p_reach"]].reindex(slopes.index)
+    table = worst.set_index("slope")[[*_OF_WORST_IMPACT, *_SIZE, "p_reach", "process"]].reindex(slopes.index)
+    table["process"] = table.process.fillna(slopes.process)
     largest = events.iloc[arrays.best_of(events.slope.to_numpy(), events.volume_m3.to_numpy())]
     table[_SIZE] = table[_SIZE].fillna(largest.set_index("slope")[_SIZE])
     table.loc[slopes.status == "no_road_below", "p_reach"] = 0.0

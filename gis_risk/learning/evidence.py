@@ -12,6 +12,7 @@ from gis_risk import ground
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.learning.record import Record, far_from_roads, points_of, roads_near, without_unopened
 from gis_risk.model.tables import Model
+from gis_risk.settings.kinds import kind_meant
 from gis_risk.settings.model import name_of
 
 # All our own. A report places an incident to within about the first, and never as far off as the second.
@@ -92,7 +93,10 @@ def _of_their_kind(pairs: pd.DataFrame, model: Model, record: Record) -> pd.Data
     """An incident of a stated kind goes to slopes of that kind, if any are near."""
     slope_kind = model.slopes["kind"].map(name_of).to_numpy()
     meaning = {name_of(word): name_of(kind) for word, kind in model.settings.incidents.kinds.items()}
-    kind = record.used.word.map(name_of).replace(meaning)[pairs.incident].to_numpy()
+    kind = record.used.word.map(name_of).replace(meaning)
+    # Two words for one built-in kind, such as fill and embankment, are the same kind.
+    usual = {name: kind_meant(name) or name for name in {*kind, *slope_kind}}
+    kind, slope_kind = kind.map(usual)[pairs.incident].to_numpy(), pd.Series(slope_kind).map(usual).to_numpy()
     is_same = pd.Series((kind != "") & (kind == slope_kind[pairs.slope]))
     has_same = is_same.groupby(pairs.incident.to_numpy()).transform("any")
     return pairs[(is_same | ~has_same).to_numpy()]

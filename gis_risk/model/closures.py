@@ -15,6 +15,7 @@ from gis_risk.arrays import Table
 from gis_risk.core import tree
 from gis_risk.model import pricing
 from gis_risk.model.congestion import Assigner
+from gis_risk.model.sections import with_sections
 from gis_risk.model.tables import Model
 from gis_risk.network.detours import Detour, Router
 from gis_risk.network.graph import Graph, build_graph
@@ -23,7 +24,6 @@ from gis_risk.settings import Settings
 from gis_risk.settings.economy import Economy
 from gis_risk.settings.subsets import per_row
 from gis_risk.survey.groups import by_road_class
-from gis_risk.survey.roads.widths import lane_counts
 from gis_risk.survey.tables import as_arrays
 
 _NEGLIGIBLE = 1e-3  # A closure this much rarer than the same event's likeliest is left out.
@@ -56,15 +56,11 @@ def with_closing(model: Model) -> Model:
     router = _router(model, min_per_m)
     assigner = None if survey.trips is None else Assigner(survey, router, min_per_m, model.settings)
     finder = assigner or router
-    lanes = lane_counts(roads, model.settings)
 
     def on_links(crossings: pd.DataFrame) -> pd.DataFrame:
-        return crossings.assign(link=finder.graph.link_at(crossings.at_m.to_numpy()), lanes=lanes[crossings.road])
+        return crossings.assign(link=finder.graph.link_at(crossings.at_m.to_numpy()))
 
-    buried = on_links(survey.buried).assign(
-        slope=survey.scars.slope.to_numpy()[survey.buried.scar],
-        road_width_m=roads.width_m.to_numpy()[survey.buried.road],
-    )
+    buried = on_links(with_sections(survey.buried, survey, model.settings))
     return replace(
         model,
         events=model.events.assign(**pricing.event_prices(as_arrays(model.events), model.groups)),

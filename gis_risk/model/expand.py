@@ -14,6 +14,7 @@ from gis_risk.model.assumed import flag
 from gis_risk.model.closures import with_closing
 from gis_risk.model.events import Group, make_events, make_hits, with_frequency
 from gis_risk.model.frequency import Frequency, Slopes, frequency_of
+from gis_risk.model.sections import with_sections
 from gis_risk.model.streams import streams_of
 from gis_risk.model.tables import Model
 from gis_risk.notes import Note, Notes
@@ -42,7 +43,7 @@ def expand(survey: Survey, settings: Settings, priced: bool = True) -> Model:
     stretches, traffic = streams_of(survey, settings)
     groups, group_of_scar = _groups(survey.scars, kinds)
     events = with_frequency(make_events(_scars(survey, group_of_scar), groups, notes), frequency)
-    hits = make_hits(events, as_arrays(_crossings(survey, stretches)), groups)
+    hits = make_hits(events, as_arrays(_crossings(survey, stretches, settings)), groups)
 
     model = Model(
         survey=survey,
@@ -104,8 +105,10 @@ def _groups(scars: pd.DataFrame, kinds: list[Subset]) -> tuple[list[Group], np.n
     for name, process in PROCESSES.items():
         is_of_process = (scars.process == name).to_numpy()
         for mask, settings in kinds:
-            group_of_scar[is_of_process & mask[scars.slope]] = len(groups)
-            groups.append(Group(process, settings))
+            rows = is_of_process & mask[scars.slope]
+            if rows.any() or not groups:  # The model needs one group, even with no scars.
+                group_of_scar[rows] = len(groups)
+                groups.append(Group(process, settings))
     if (group_of_scar < 0).any():
         unknown = scars.process[group_of_scar < 0].iloc[0]
         raise InputError(f"it has slopes of the process {unknown}, which this gis-risk lacks. Upgrade gis-risk.")
@@ -127,16 +130,11 @@ def _scars(survey: Survey, group: np.ndarray) -> Table:
     }
 
 
-def _crossings(survey: Survey, stretches: pd.DataFrame) -> pd.DataFrame:
+def _crossings(survey: Survey, stretches: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The measured crossings, with what is known of their roads."""
-    crossings = survey.crossings
+    crossings = with_sections(survey.crossings, survey, settings)
     stretch = survey.stretch_at(crossings.at_m.to_numpy())
-    crossings = crossings.assign(
-        slope=survey.scars.slope.to_numpy()[crossings.scar],
-        stretch=stretch,
-        stream=stretches.stream.to_numpy()[stretch],
-        road_width_m=survey.roads.width_m.to_numpy()[crossings.road],
-    )
+    crossings = crossings.assign(stretch=stretch, stream=stretches.stream.to_numpy()[stretch])
     return _with_surveyed_sections(crossings, survey.slopes)
 
 

@@ -128,10 +128,30 @@ def _of_ground(slopes: Slopes) -> dict[str, Factor]:
     of_usual = only(slopes.is_by_face & is_inferred, surroundings.USUAL_CUT_M / table["inferred_height_m"])
     shared = only(is_from_settings, table["hillside_share"])
     unseen = only(is_from_settings & (table["outline"] == "unseen"), powers.unseen)
-    return factors | {
-        "inferred": Factor("Inferred height", f"too rough, so it counts as {surroundings.USUAL_CUT_M:g} m", of_usual),
-        "shared": Factor("Share of the hillside", "the roads near it share one", shared),
-        "unseen": Factor("Unseen ground", "no cut was found here", unseen),
+    return (
+        factors
+        | _of_catchments(slopes)
+        | {
+            "inferred": Factor(
+                "Inferred height", f"too rough, so it counts as {surroundings.USUAL_CUT_M:g} m", of_usual
+            ),
+            "shared": Factor("Share of the hillside", "the roads near it share one", shared),
+            "unseen": Factor("Unseen ground", "no cut was found here", unseen),
+        }
+    )
+
+
+def _of_catchments(slopes: Slopes) -> dict[str, Factor]:
+    """Some of the slides in a catchment become its debris flows. Those are no longer counted as slides."""
+    table, is_by_face = slopes.table, slopes.is_by_face
+    share = per_row(slopes.kinds, lambda kind: kind.debris_flow.slide_share)
+    is_catchment = is_by_face & (table["process"] == "debris_flow")
+    of_basin = np.where(is_catchment, table["basin_factor"], np.nan)
+    of_slides = np.where(is_by_face & (table["feeds_flow"] == 1), 1 - share, np.nan)
+    return {
+        "flows": Factor("Slides that become flows", "our own", np.where(is_catchment, share, np.nan)),
+        "basin": Factor("Basin of ruggedness {:.2f}", "Wilford et al. 2004", of_basin, table["ruggedness"]),
+        "stays": Factor("Slides that stay slides", "the rest are counted as a debris flow", of_slides),
     }
 
 

@@ -17,13 +17,10 @@ from gis_risk.settings.economy import Economy
 def event_prices(events: Table, groups: Sequence[Group]) -> Table:
     """Each event's `closure_days` and `repair_cost`, at the prices of its kind."""
 
-    def of_group(group: Group, rows: np.ndarray | slice) -> tuple[np.ndarray, np.ndarray]:
-        volume_m3, economy = events["volume_m3"][rows], group.settings.economy
-        assert economy is not None
-        return losses.closure_days(volume_m3, economy), losses.repair_cost(volume_m3, economy)
+    def of_group(group: Group, rows: np.ndarray | slice) -> losses.Prices:
+        return group.process.prices(events["volume_m3"][rows], group.settings)
 
-    closure_days, repair_cost = by_group(groups, events["group"], of_group)
-    return {"closure_days": closure_days, "repair_cost": repair_cost}
+    return dict(zip(losses.Prices._fields, by_group(groups, events["group"], of_group), strict=True))
 
 
 def blocking_chances(crossings: Table, events: Table, groups: Sequence[Group]) -> Table:
@@ -31,7 +28,7 @@ def blocking_chances(crossings: Table, events: Table, groups: Sequence[Group]) -
 
     def of_group(group: Group, rows: np.ndarray | slice) -> LaneThresholds:
         sections, debris = sections_of(crossings, rows), debris_of(events, crossings["event"][rows])
-        return group.process.lane_thresholds(sections, debris, crossings["lanes"][rows], group.settings)
+        return group.process.lane_thresholds(sections, debris, group.settings)
 
     event = crossings["event"]
     needs = LaneThresholds(*by_group(groups, events["group"][event], of_group))

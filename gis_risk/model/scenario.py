@@ -25,6 +25,7 @@ class Scenario:
     vulnerability_factor: np.ndarray | None = None
     extra_height_m: np.ndarray | None = None  # On each H that came from the DEM.
     setback_m: np.ndarray | None = None  # Level ground gained before the road.
+    barrier_kj: np.ndarray | None = None  # A rockfall fence, where it is stronger than any that is there.
     open_share: np.ndarray | None = None  # The share of failures that find the road open to traffic.
     flow_factor: np.ndarray | None = None  # For each road.
 
@@ -41,6 +42,8 @@ class Scenario:
             model = _with_height(model, self.extra_height_m)
         if self.setback_m is not None:
             model = _with_setback(model, self.setback_m)
+        if self.barrier_kj is not None:
+            model = _with_barrier(model, self.barrier_kj)
         if self.open_share is not None:
             model = replace(model, open_share=self.open_share)
         if self.flow_factor is not None:
@@ -117,6 +120,15 @@ def _set_back(crossings: pd.DataFrame, setback_m: np.ndarray) -> pd.DataFrame:
     # The ground gained is level with the road, and whatever shielded the road before still does.
     needed = np.maximum(crossings.min_mobility, l_ch_m / crossings.height_m)
     return crossings.assign(l_ch_m=l_ch_m, min_mobility=np.where(gained_m > 0, needed, crossings.min_mobility))
+
+
+def _with_barrier(model: Model, barrier_kj: np.ndarray) -> Model:
+    def fenced(crossings: pd.DataFrame) -> pd.DataFrame:
+        return crossings.assign(barrier_kj=np.maximum(crossings.barrier_kj, barrier_kj[crossings.slope]))
+
+    if model.closing:
+        model = replace(model, closing=model.closing._replace(buried=fenced(model.closing.buried)))
+    return _with_sections(model, fenced(model.hits))
 
 
 def _with_sections(model: Model, hits: pd.DataFrame) -> Model:

@@ -28,7 +28,7 @@ _COLUMNS = {
     "events": {*Failures._fields, *tree.Events._fields, "slope", "face", "p_event"},
     "hits": {*columns_of("crossings"), *Sections._fields, *tree.Hits._fields, "slope", "stretch"},
 }
-_WHEN_PRICED = {"events": {"closure_days", "repair_cost"}, "hits": {"link", "lanes", "given_detour_min"}}
+_WHEN_PRICED = {"events": {"closure_days", "repair_cost"}, "hits": {"link", "given_detour_min"}}
 
 
 @dataclass(frozen=True)

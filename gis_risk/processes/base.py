@@ -1,14 +1,17 @@
 """What every process does: it finds slopes, measures them, and makes their events.
 
-`gis-risk site` uses a process too, and must start quickly. So a process imports the survey only inside `measurers`.
+`gis-risk site` uses a process too, and must start quickly. So a process imports the survey only inside its methods.
 """
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
+from gis_risk.core import losses
 from gis_risk.core.laws import Laws, laws_of
+from gis_risk.core.lines import Line
+from gis_risk.core.reach import WorkedPath
 from gis_risk.core.sizes import Scars
 from gis_risk.core.volume_limit import Debris
 from gis_risk.notes import Note
@@ -16,7 +19,9 @@ from gis_risk.settings import Settings
 from gis_risk.settings.risk import Site
 
 if TYPE_CHECKING:
+    from gis_risk.survey.fieldwork import Fieldwork
     from gis_risk.survey.measure.parts import Measurer
+    from gis_risk.survey.tables import Survey
 
 
 class Failures(NamedTuple):
@@ -55,6 +60,9 @@ class Sections(NamedTuple):
     l_ch_m: np.ndarray
     min_mobility: np.ndarray
     road_width_m: np.ndarray
+    lanes: np.ndarray
+    is_bridge: np.ndarray
+    barrier_kj: np.ndarray  # 0 for none.
 
 
 class Thresholds(NamedTuple):
@@ -73,10 +81,28 @@ class LaneThresholds(NamedTuple):
     p_enough_to_close: np.ndarray
 
 
+class Words(NamedTuple):
+    """What a calculation sheet calls things."""
+
+    event: str
+    height: str = "Height, H"
+    distance: str = "Crest to road, l_ch"
+
+
 class Process(ABC):
+    words: ClassVar[Words]
+
     @abstractmethod
     def measurers(self) -> list["Measurer"]:
         """Its ways of finding and measuring slopes."""
+
+    def revised(self, survey: "Survey", work: "Fieldwork") -> "Survey":
+        """Any work that it has once every slope has been measured."""
+        return survey
+
+    def typed_face_m2(self, site: Site, scar: Scars, face_width_m: float) -> float:
+        """The face of a `[site]`, for a rate per hectare."""
+        return face_width_m * site.height_m
 
     @abstractmethod
     def typed_scar(self, site: Site, settings: Settings) -> Scars:
@@ -88,6 +114,10 @@ class Process(ABC):
     @abstractmethod
     def failures(self, scars: Scars, settings: Settings) -> Failures: ...
 
+    def width_line(self, width_m: float, origin: str, settings: Settings) -> Line:
+        """For a sheet, where the width isn't given. `origin` says how that of its scar was found."""
+        return self.laws(settings).volume.width_line(width_m, origin)
+
     def remarks(self, scars: Scars, failures: Failures, settings: Settings) -> list[Remark]:
         return []
 
@@ -95,6 +125,26 @@ class Process(ABC):
     def thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> Thresholds: ...
 
     @abstractmethod
-    def lane_thresholds(
-        self, sections: Sections, debris: Debris, lanes: np.ndarray, settings: Settings
-    ) -> LaneThresholds: ...
+    def lane_thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> LaneThresholds: ...
+
+    def prices(self, volume_m3: np.ndarray, settings: Settings) -> losses.Prices:
+        economy = settings.economy
+        assert economy is not None
+        return losses.Prices(losses.closure_days(volume_m3, economy), losses.repair_cost(volume_m3, economy))
+
+    @abstractmethod
+    def reach_lines(
+        self, section: Sections, debris: Debris, path: WorkedPath, settings: Settings
+    ) -> tuple[list[Line], str]:
+        """For a sheet: the steps from one hit's section to the share of the road that is covered, and their legend."""
+
+
+def lane_centres_m(sections: Sections) -> tuple[np.ndarray, np.ndarray]:
+    """Of the nearest and the farthest lane, from the road's edge. A lane is blocked once its centre is passed."""
+    nearest_m = sections.road_width_m / sections.lanes / 2
+    return nearest_m, sections.road_width_m - nearest_m
+
+
+def typed(value: float | None) -> np.ndarray:
+    """A column of one row, which is NaN for None."""
+    return np.array([value], float)

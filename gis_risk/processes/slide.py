@@ -4,12 +4,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gis_risk.core.reach import covering_at_once
+from gis_risk.core.lines import Line
+from gis_risk.core.reach import WorkedPath, covering_at_once
 from gis_risk.core.sizes import Scars, slides_of
 from gis_risk.core.volume_limit import Debris
 from gis_risk.errors import InputError
 from gis_risk.notes import Note
-from gis_risk.processes.base import Failures, LaneThresholds, Process, Remark, Sections, Thresholds
+from gis_risk.processes.base import (
+    Failures,
+    LaneThresholds,
+    Process,
+    Remark,
+    Sections,
+    Thresholds,
+    Words,
+    lane_centres_m,
+    typed,
+)
 from gis_risk.settings import Settings
 from gis_risk.settings.risk import Site
 
@@ -18,6 +29,8 @@ if TYPE_CHECKING:
 
 
 class Slide(Process):
+    words = Words("slide")
+
     def measurers(self) -> list["Measurer"]:
         """A slope that the DEM shows is traced. A cut that it can't show is inferred, and measured from its outline."""
         from gis_risk.survey.measure import inferred, traced
@@ -35,14 +48,14 @@ class Slide(Process):
             raise InputError("site.slide_width_m is missing; add it.")
         if not (site.scar_m2 or site.volume_m3) and not law.reads_catchment:
             raise InputError("site.scar_m2 or volume_m3 is missing; add it.")
-        width_m, volume_m3 = _row(site.slide_width_m), _row(site.volume_m3)
+        width_m, volume_m3 = typed(site.slide_width_m), typed(site.volume_m3)
         return Scars(
-            scar_m2=_row(site.scar_m2) if site.scar_m2 else law.scar_m2(volume_m3),
+            scar_m2=typed(site.scar_m2) if site.scar_m2 else law.scar_m2(volume_m3),
             width_m=width_m,
             face_width_m=width_m,
             volume_m3=volume_m3,
-            given_width_m=_row(None) if settings.hazard.sizes else width_m,
-            catchment_km2=_row(site.catchment_km2),
+            given_width_m=typed(None) if settings.hazard.sizes else width_m,
+            catchment_km2=typed(site.catchment_km2),
             keeps_size=np.zeros(1, bool),
         )
 
@@ -91,30 +104,39 @@ class Slide(Process):
 
     def thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> Thresholds:
         laws = self.laws(settings)
-        near = _mobility_to(sections, 0)
-        far = _mobility_to(sections, sections.road_width_m)
+        near = mobility_to(sections, 0)
+        far = mobility_to(sections, sections.road_width_m)
         far = covering_at_once(near) if laws.volume_limit.decides_cover else laws.reach.covering_mobility(near, far)
         return Thresholds(
-            mobility_arrives=np.maximum(self._least_mobility(sections, debris, settings), near),
+            mobility_arrives=laws.reach.if_possible(np.maximum(self._least_mobility(sections, debris, settings), near)),
             mobility_near=near,
             mobility_far=far,
             cover_limit=laws.volume_limit.mean_share_covered(sections.road_width_m, debris.volume_m3),
         )
 
-    def lane_thresholds(
-        self, sections: Sections, debris: Debris, lanes: np.ndarray, settings: Settings
-    ) -> LaneThresholds:
-        """A lane is blocked once debris passes its centre."""
+    def lane_thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> LaneThresholds:
         limit = self.laws(settings).volume_limit
-        nearest_m = sections.road_width_m / lanes / 2
-        farthest_m = sections.road_width_m - nearest_m
-        least = self._least_mobility(sections, debris, settings)
+        nearest_m, farthest_m = lane_centres_m(sections)
+        least = self.thresholds(sections, debris, settings).mobility_arrives
         return LaneThresholds(
-            mobility_blocks=np.maximum(least, _mobility_to(sections, 0 if limit.decides_cover else nearest_m)),
-            mobility_closes=np.maximum(least, _mobility_to(sections, 0 if limit.decides_cover else farthest_m)),
+            mobility_blocks=np.maximum(least, mobility_to(sections, 0 if limit.decides_cover else nearest_m)),
+            mobility_closes=np.maximum(least, mobility_to(sections, 0 if limit.decides_cover else farthest_m)),
             p_enough_to_block=limit.chance_of_spreading(nearest_m, debris.volume_m3),
             p_enough_to_close=limit.chance_of_spreading(farthest_m, debris.volume_m3),
         )
+
+    def reach_lines(
+        self, section: Sections, debris: Debris, path: WorkedPath, settings: Settings
+    ) -> tuple[list[Line], str]:
+        law, limit = self.laws(settings).reach, self.laws(settings).volume_limit
+        run_lines = limit.run_lines(float(section.l_ch_m), float(section.height_m), debris)
+        cover_lines, legend = law.cover_lines(path), law.legend
+        if limit.decides_cover:
+            cover_lines = limit.cover_lines(
+                float(section.road_width_m), float(debris.volume_m3), float(path.cover.p_low)
+            )
+            legend += " Where the volume puts the road further off, a is that distance."
+        return [*run_lines, *law.arrival_lines(path), *cover_lines], legend
 
     def _least_mobility(self, sections: Sections, debris: Debris, settings: Settings) -> np.ndarray:
         """What it takes to pass the ground on the way, and to run that far."""
@@ -122,10 +144,6 @@ class Slide(Process):
         return np.maximum(sections.min_mobility, to_run)
 
 
-def _mobility_to(sections: Sections, across_m: np.ndarray | float) -> np.ndarray:
+def mobility_to(sections: Sections, across_m: np.ndarray | float) -> np.ndarray:
     """What it takes to get this far across the carriageway."""
     return (sections.l_ch_m + across_m) / sections.height_m
-
-
-def _row(value: float | None) -> np.ndarray:
-    return np.array([value], float)

@@ -155,6 +155,8 @@ class Columns(Section):
     """A table of slopes: the chainage where it ends. Also read from `to` or `to_km`."""
     side: str | None = None
     """Slopes with no outline: left or right, looking up the chainage; or N, E, S or W. Else the uphill side."""
+    barrier_kj: str | None = None
+    """Slopes: the energy in kJ that a rockfall fence at the road's edge can stop."""
     f_failure: str | None = None
     """Slopes: failures a year of the whole polygon."""
     catchment_km2: str | None = None

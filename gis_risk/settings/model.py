@@ -21,9 +21,10 @@ from gis_risk.settings.editions import EDITION, earlier_tables, kinds_of_edition
 from gis_risk.settings.hazard import Hazard, Terrain
 from gis_risk.settings.incidents import Incidents
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, PostOptions, Roads, Slopes
-from gis_risk.settings.kinds import RECORDS_KINDS, Kind, RoadClass
+from gis_risk.settings.kinds import KIND_OF_PROCESS, RECORDS_KINDS, Kind, RoadClass, kind_meant
 from gis_risk.settings.outputs import Ranking, Segments
-from gis_risk.settings.precedence import layered, put
+from gis_risk.settings.precedence import general_for, layered, own_prices_of_rebuilding, put
+from gis_risk.settings.processes import DebrisFlow, RoadLoss, Rockfall
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
 from gis_risk.settings.terrain import Finding, Paths, Register, Scar
 from gis_risk.settings.traffic import Traffic
@@ -56,6 +57,9 @@ class Settings(Section):
     volume: Volume = Volume()
     runout: Runout = Runout()
     encounter: Encounter = Encounter()
+    rockfall: Rockfall = Rockfall()
+    debris_flow: DebrisFlow = DebrisFlow()
+    road_loss: RoadLoss = RoadLoss()
     criteria: Criteria = Criteria()
     finding: Finding = Finding()
     slope_register: Register = Register()
@@ -69,6 +73,7 @@ class Settings(Section):
 
     _edition: int = EDITION  # Whose defaults stand for what wasn't given.
     _basis: Basis = "papers"  # Likewise. It is `basis`, if that is given.
+    _process: str = "slide"  # In the settings for one kind: how it harms a road.
 
     @model_validator(mode="after")
     def _has_prices(self) -> Self:
@@ -101,7 +106,9 @@ def in_edition(tables: Mapping[str, Any], edition: int, basis: Basis = "papers")
 
 def rebuilt(settings: Settings, tables: Mapping[str, Any]) -> Settings:
     """Other tables, in the edition and on the basis of these settings. `Settings(**tables)` would lose both."""
-    return in_edition(tables, edition_of(settings), basis_of(settings))
+    other = in_edition(tables, edition_of(settings), basis_of(settings))
+    other._process = process_of(settings)
+    return other
 
 
 def defaulting_to(settings: Settings, basis: Basis) -> Settings:
@@ -115,6 +122,34 @@ def edition_of(settings: Settings) -> int:
 
 def basis_of(settings: Settings) -> Basis:
     return settings._basis
+
+
+def process_of(of_kind: Settings) -> str:
+    return of_kind._process
+
+
+def built_in_name(settings: Settings, kind: object) -> str | None:
+    """The built-in kind whose values this kind has, if any: by the process that it sets, or else by its name."""
+    key = name_of(kind)
+    by_name = kind_meant(key) if basis_of(settings) == "records" else key if key in built_in_kinds(settings) else None
+    process = layered(*_tables_named(settings.kinds, by_name, key)).get("process")
+    if process is None or (by_name and built_in_kinds(settings)[by_name].get("process", "slide") == process):
+        return by_name
+    return KIND_OF_PROCESS.get(process)
+
+
+def process_missed(settings: Settings, kind: object) -> str | None:
+    """On the papers basis: the process that a kind's name stands for, if it is taken as a slide for want of one."""
+    key = name_of(kind)
+    if basis_of(settings) == "records" or "process" in layered(*_tables_named(settings.kinds, key)):
+        return None
+    return RECORDS_KINDS.get(kind_meant(key) or "", {}).get("process")
+
+
+def stays_a_slide(settings: Settings, kind: object) -> bool:
+    """For a kind that isn't built in. The user's own values were meant for a slide, whatever its shape suggests."""
+    key = name_of(kind)
+    return bool(_tables_named(settings.kinds, kind_meant(key), key)) or not left_at_default(settings)["frequency"]
 
 
 def built_in_kinds(settings: Settings) -> dict[str, dict[str, Any]]:
@@ -164,9 +199,21 @@ def for_kind(settings: Settings, kind: str | None, built_in: bool = True, like: 
 
     A kind that isn't built in has the built-in values of the kind that it is `like`.
     """
-    key = name_of(kind)
-    values = built_in_kinds(settings).get(name_of(like) or key, {}) if built_in else {}
-    return _specialised(settings, values, settings.kinds, key)
+    key, name = name_of(kind), built_in_name(settings, kind)
+    # The papers basis has the other processes' kinds too, but only for a kind that sets a process.
+    values = dict((RECORDS_KINDS | built_in_kinds(settings)).get(name or name_of(like), {}))
+    process = values.pop("process", "slide")
+    meant = kind_meant(key) if basis_of(settings) == "records" else None
+    own = layered(*_tables_named(settings.kinds, meant, key))
+    own.pop("process", None)
+    if not own and not values:
+        return settings
+
+    of_rebuilding = own_prices_of_rebuilding(own) if process == "road_loss" else {}
+    general = general_for(process, given(settings))
+    of_kind = rebuilt(settings, layered(values if built_in else {}, general, of_rebuilding, own))
+    of_kind._process = process
+    return of_kind
 
 
 def for_road_class(settings: Settings, road_class: str | None, built_in: bool = True) -> Settings:
@@ -187,10 +234,15 @@ def name_of(name: object) -> str:
 
 
 def _specialised(settings: Settings, built_in: dict[str, Any], named: Mapping[str, Section], key: str) -> Settings:
-    specific = [given(tables) for name, tables in named.items() if key and name_of(name) == key]
+    specific = _tables_named(named, key)
     if not specific and not built_in:
         return settings
     return rebuilt(settings, layered(built_in, given(settings), *specific))
+
+
+def _tables_named(named: Mapping[str, Section], *keys: str | None) -> list[dict[str, Any]]:
+    """In the order of the keys, so that those of the last win."""
+    return [given(tables) for key in keys if key for name, tables in named.items() if name_of(name) == key]
 
 
 def left_at_default(settings: Settings) -> dict[str, bool]:

@@ -1,5 +1,6 @@
 """Which setting wins, where two say the same thing in different ways."""
 
+from copy import deepcopy
 from typing import Any
 
 # To give one of these is to give up the others in its table.
@@ -50,3 +51,32 @@ def _displaced_by(name: str, table: dict[str, Any]) -> set[str]:
         displaced.update(_REPLACES.get(f"{name}.{key}", []))
         displaced.update(_SHEDS.get(f"{name}.{key}", []))
     return displaced
+
+
+_OF_A_RATE = ("f_failure", "f_per_face_ha", "sizes", "p_failure_by_class", "rate_climate", "rate_basis")
+_PRICES_OF_A_KIND = {
+    "closure_factor": {"closure_days", "closure_days_by_volume"},
+    "repair_factor": {"repair_per_event", "repair_per_m3"},
+}
+
+
+def general_for(process: str, tables: dict[str, Any]) -> dict[str, Any]:
+    """The general tables, less what they say only of slides: their rate, and how large and mobile they are."""
+    if process == "slide":
+        return tables
+    tables = deepcopy(tables)
+    for key in _OF_A_RATE:
+        tables.get("hazard", {}).pop(key, None)
+    if process != "road_loss":  # What fails below a road is a slide.
+        tables.pop("volume", None)
+        tables.pop("runout", None)
+    if process == "rockfall":
+        tables.get("encounter", {}).pop("model", None)
+    return tables
+
+
+def own_prices_of_rebuilding(of_kind: dict[str, Any]) -> dict[str, Any]:
+    """The prices that a kind of fill has of its own are already those of rebuilding, so they get no factor."""
+    keys = of_kind.get("economy", {}).keys()
+    factors = {name: 1 for name, prices in _PRICES_OF_A_KIND.items() if prices & keys}
+    return {"road_loss": factors} if factors else {}

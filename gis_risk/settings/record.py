@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from gis_risk.settings.model import Settings, basis_of, built_in_kinds, for_kind, given, name_of
+from gis_risk.settings.model import Settings, basis_of, built_in_name, for_kind, given, name_of
 
 
 def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tuple[str, Any, str]]:
@@ -30,7 +30,7 @@ def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tupl
     for name, value in by_user.items():
         if name.startswith(("kinds.", "road_classes.")):
             yield name, value, "given"
-    for kind in sorted(built_in_kinds(settings).keys() & set(map(name_of, kinds))):
+    for kind in sorted(name for name in set(map(name_of, kinds)) if built_in_name(settings, name)):
         without = dict(_flattened(given(for_kind(settings, kind, built_in=False))))
         for name, value in _flattened(given(for_kind(settings, kind))):
             if name not in without:

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gis_risk.settings.base import Number, Section, Whole
+from gis_risk.settings.base import Number, ProcessName, Section, Whole
 from gis_risk.settings.records import FITTED
 
 _FITTED = FITTED["runout"]
@@ -34,12 +34,18 @@ class Site(Section):
     """For [economy]: the extra minutes when the road is closed. Else there is taken to be no way round."""
     kind: str | None = None
     """The kind of slope."""
+    process: ProcessName | None = None
+    """Else that of its kind. For road_loss, height_m is the drop below the road, and l_ch_m the verge above it."""
+    barrier_kj: Number | None = Field(None, ge=0, le=1e6)
+    """For rockfall: the energy that a fence at the road's edge can stop."""
     rated: dict[str, str | int] = {}
     """Its inspection, for [ratings], as in { condition = "poor" }."""
 
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
-        if self.scar_m2 is None and self.volume_m3 is None and self.catchment_km2 is None:
+        # Some processes need no size, so a site that may have one of those is checked by its process.
+        is_slide = self.kind is None and self.process is None
+        if is_slide and self.scar_m2 is None and self.volume_m3 is None and self.catchment_km2 is None:
             raise ValueError("needs scar_m2 or volume_m3")
         return self
 
@@ -104,6 +110,8 @@ class Runout(Section):
     """Standard deviation of log10 L. Lu et al. (2020), eq. 8."""
     travel_angles: tuple[TravelAngle, ...] = Field((), max_length=90)
     """The share of slides at each angle, as in [{ angle_deg = 25, share = 0.2 }, ...]. `fit runout` writes it."""
+    least_angle_deg: Number | None = Field(None, ge=1, le=89)
+    """Nothing arrives where the line from the crest to the road is flatter than this."""
     min_volume_m3: Number = Field(1, ge=0)
     """A smaller slide gets a note that it is outside the model's range. The default is our own: one block of rock."""
     max_volume_m3: Number = Field(1e6, gt=0)
@@ -137,6 +145,10 @@ class Encounter(Section):
     """Braking distance over the square of the speed in km/h (Zhang et al. 2023, eq. 12)."""
     wet_weather_factor: Number | None = Field(None, gt=0, le=10)
     """Traffic when slopes fail, over the usual. Else 0.8 for cheng (eq. 3), and 1 for the other models."""
+    lying_min: Number = Field(0, ge=0, le=1440)
+    """How long an obstacle lies on the road before drivers are warned of it."""
+    unseen_share: Number = Field(0.02, ge=0, le=1)
+    """Of the drivers who come in that time, the share who don't see it. The default is our own."""
     hazard_zone_m: Number | None = Field(None, gt=0, le=10_000)
     """hazard_zone: the length of road that could be hit. Else the width of the slope's face."""
     debris_speed_kmh: Number = Field(100, ge=0.1, le=500)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from gis_risk.io.dem.reading import Dem
 from gis_risk.settings import Settings
+from gis_risk.survey.channels import Channels
 from gis_risk.survey.roads.roadside import Roadside
 from gis_risk.survey.tables import Network, Progress
 
@@ -22,3 +23,8 @@ class Fieldwork:
     def roadside(self) -> Roadside:
         """Made only when it is asked for, since a run with given polygons doesn't need it."""
         return Roadside(self.network, self.dem, self.executor)
+
+    @cached_property
+    def channels(self) -> Channels:
+        """Likewise. Only debris flows need them."""
+        return Channels(self.roadside, self.executor)

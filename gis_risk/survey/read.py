@@ -15,7 +15,15 @@ from gis_risk.io.inputs.slopes import clean_slopes
 from gis_risk.io.inputs.trips import Trips
 from gis_risk.io.vector.layers import Layer
 from gis_risk.network.routes import build_routes
-from gis_risk.settings.model import Settings, basis_of, built_in_kinds, for_kind, left_at_default, name_of
+from gis_risk.settings.model import (
+    Settings,
+    basis_of,
+    built_in_kinds,
+    built_in_name,
+    for_kind,
+    left_at_default,
+    name_of,
+)
 from gis_risk.survey.roads.chainage import with_one_chainage
 from gis_risk.survey.roads.choice import with_choice
 from gis_risk.survey.roads.stretches import traffic_stretches
@@ -74,9 +82,9 @@ def _of_kinds(kind_of_slope: pd.Series, file: str, settings: Settings) -> list[C
     cautions = []
     if (plain := kinds - in_settings - built_in) and basis_of(settings) == "papers":
         cautions.append(caution(Code.KIND_HAS_NO_SETTINGS, file=file, kinds=listing(sorted(plain))))
-    if unused := in_settings - kinds:
+    if unused := in_settings - kinds - {built_in_name(settings, kind) for kind in kinds}:
         cautions.append(caution(Code.KIND_UNUSED, file=file, kinds=listing(sorted(unused))))
-    if built_in <= kinds - in_settings and not left_at_default(settings)["frequency"]:
+    if {"cut", "natural"} <= kinds - in_settings and not left_at_default(settings)["frequency"]:
         cautions.append(caution(Code.ONE_RATE_FOR_ALL))
     if scalings := {for_kind(settings, kind).hazard.rainfall_scaling for kind in kind_of_slope.unique()} - {1}:
         cautions.append(caution(Code.CLIMATE_SCENARIO, scalings=" or ".join(f"{one:g}" for one in sorted(scalings))))

@@ -8,7 +8,8 @@ import pandas as pd
 
 SURROUNDINGS = "near_relief_m wide_relief_m bends_deg hillside_share susceptibility"
 LEARNED = "learned_rate learned_terrain learned_columns learned_nearby learned_own"
-NOT_YET_KNOWN = dict.fromkeys(f"{SURROUNDINGS} {LEARNED} n_recorded".split(), float("nan"))
+BASINS = "ruggedness basin_factor feeds_flow"
+NOT_YET_KNOWN = dict.fromkeys(f"{SURROUNDINGS} {BASINS} {LEARNED} n_recorded".split(), float("nan"))
 
 # Each column of a table, or a few that go together, and what it holds.
 TABLES = {
@@ -46,14 +47,17 @@ TABLES = {
     "slopes": {
         "slope_id kind": "Names",
         "like": "For a kind that is not built in, the built-in one that its shape and place suggest",
-        "outline": "given, found, inferred or register",
-        "inferred_height_m": "Of a cut that the DEM can't show",
-        "f_failure catchment_km2 failure_factor reach_factor": "As given",
+        "process": "That of its kind. It may also have scars of another, as a fill with a road below it does",
+        "outline": "given, found, inferred, unseen or register",
+        "inferred_height_m": "Of a cut or fill that the DEM can't show",
+        "f_failure failure_factor reach_factor barrier_kj": "As given",
+        "catchment_km2": "As given, or else as measured for a debris flow",
         "height_m l_ch_m scar_m2 volume_m3 slide_width_m": "As surveyed by the user",
         "status": "One of STATUSES",
         "area_m2 face_m2": "In plan, and as seen from the front",
         "n_slides": "How many slides' worth of ground it is",
-        "road_above": "A road that it could undermine, or -1",
+        "road_above": "A road that it could undermine and whose loss is not assessed, or -1",
+        BASINS: "See core/basins.py. The last is 1 for a hillside in the catchment of a debris flow",
         SURROUNDINGS: "See measure/surroundings.py. NaN if one wasn't measured",
         LEARNED: "Factors on its frequency from the records, or NaN. See learning/",
         "n_recorded": "The recorded incidents that are likeliest to be its own",

@@ -30,11 +30,12 @@ def _from_format_1(tables: Tables, run: pd.DataFrame) -> Tables:
     trips_file = tables["records"].iloc[0].get("trips.name")
     of_survey = [_coded_warning(text, trips_file) for text in tables.pop("warnings").text]
     shown = [_coded_warning(text, trips_file) for text in run.value[run.name == "warning"].dropna()]
+    slopes = tables["slopes"].drop(columns=["notes", "rating_factor"])
     return tables | {
         "roads": tables["roads"].assign(opened_year=float("nan"), assess_in_file=tables["roads"].assess),
         "pieces": routes.pieces,
         "vertices": routes.vertices,
-        "slopes": tables["slopes"].drop(columns=["notes", "rating_factor"]).assign(like=None, **NOT_YET_KNOWN),
+        "slopes": slopes.assign(like=None, process="slide", barrier_kj=float("nan"), **NOT_YET_KNOWN),
         "coverage": tables["coverage"].assign(gradient=float("nan")),
         "notes": _coded_notes(tables["slopes"].notes),
         "scars": tables["scars"].assign(process="slide"),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
+from gis_risk import arrays
 from gis_risk.settings.terrain import Finding
 
 _NEIGHBOURS = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if down or across]
@@ -14,7 +15,7 @@ _TOE_AT_ROAD_M = 10.0  # From the carriageway's edge.
 _CUT_GRADIENTS = (0.5, 1.5)
 _SHORTEST_CUT_M, _LONGEST_CUT_M = 15.0, 50.0
 _MAX_HALVINGS = 3
-IS_CUT, RUNS_ON = 1, 2  # The lowest two bits of a label.
+IS_CUT, RUNS_ON, IS_ROCK = 1, 2, 4  # The lowest three bits of a label.
 
 
 class _Steep(NamedTuple):
@@ -36,10 +37,13 @@ class _Roads(NamedTuple):
     half_width_m: np.ndarray
 
 
-def find_units(z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts: bool, rules: Finding) -> np.ndarray:
+def find_units(
+    z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts: bool, rock_gradient: float, rules: Finding
+) -> np.ndarray:
     """A label for each cell: 0 for none, else that of its unit.
 
     A label has the bit `IS_CUT` for a cut, and `RUNS_ON` if steep ground beyond the search drains into the unit.
+    It has `IS_ROCK` if it is steeper than `rock_gradient`, which may be infinite.
     `cell_m` is a cell's size down and across. `roads` has rows of (row, col, half width in m), under a cell apart.
     """
     road_cells, half_width_m = roads[:, :2], roads[:, 2]
@@ -63,13 +67,15 @@ def find_units(z: np.ndarray, cell_m: np.ndarray, roads: np.ndarray, shows_cuts:
 
     # A long strip is divided into tiers, and a cut is parted from the natural ground above it.
     tier = (steep.run_m / (2 * rules.unit_m)).astype(np.int64)
-    unit = _numbered(strip, 2 * tier + is_cut)
+    is_rock = _is_rock(cells, steep, z.shape, rock_gradient)
+    unit = _numbered(strip, 4 * tier + 2 * is_rock + is_cut)
 
     middle_m = np.column_stack([np.bincount(unit, axis) / np.bincount(unit) for axis in steep.place_m.T])
     to_road_m, _ = road_tree.query(middle_m, distance_upper_bound=rules.max_distance_m)
     is_near, is_high = np.isfinite(to_road_m)[unit], strip_height_m[strip] >= rules.min_height_m
     runs_on = np.isin(unit, unit[steep.below[is_high & ~is_near]])
-    labels.flat[cells] = np.where(is_near & is_high, 4 * (unit + 1) + RUNS_ON * runs_on + IS_CUT * is_cut, 0)
+    bits = IS_ROCK * is_rock + RUNS_ON * runs_on + IS_CUT * is_cut
+    labels.flat[cells] = np.where(is_near & is_high, 8 * (unit + 1) + bits, 0)
     return labels
 
 
@@ -100,6 +106,15 @@ def _describe(cells: np.ndarray, z: np.ndarray, down: np.ndarray, across: np.nda
         rise_m=z.flat[cells] - foot_z,
         run_m=from_toe_m + cell_m.mean(),
     )
+
+
+def _is_rock(cells: np.ndarray, steep: _Steep, shape: tuple[int, int], rock_gradient: float) -> np.ndarray:
+    """A cliff's rim looks half as steep as it is. So the cells beside it are rock too, and not slopes of their own."""
+    is_rock = np.zeros(shape, bool)
+    cliff = cells[np.hypot(steep.down, steep.across) >= rock_gradient]
+    for down, across in [(0, 0), *_NEIGHBOURS]:
+        is_rock.flat[cliff + down * shape[1] + across] = True
+    return is_rock.flat[cells]
 
 
 def _is_cut(steep: _Steep, strip: np.ndarray, roads: _Roads, cell_m: np.ndarray) -> np.ndarray:
@@ -146,9 +161,7 @@ def _drainage(z: np.ndarray, cells: np.ndarray, cell_m: np.ndarray) -> tuple[np.
     index = np.full(z.size, -1, np.int32)
     index[cells] = np.arange(len(cells))
     below = np.where(index[lower] >= 0, index[lower], index[cells])
-    toe = below
-    while not np.array_equal(further := toe[toe], toe):  # Each round doubles the distance that has been followed.
-        toe = further
+    toe = arrays.ends_of(below)
     return below, toe, flat_z[lower[toe]]
 
 

@@ -18,7 +18,16 @@ _SURVEYABLE = ("height_m", "l_ch_m", "scar_m2", "volume_m3", "slide_width_m")
 _NUMBERS_AS_RUN = (*_SURVEYABLE, "road_width_m", "area_m2", "face_m2", "p_reach", "f_failure")
 _AS_RUN = ("risk_class", *_NUMBERS_AS_RUN)
 _DIGITS = 5
-_READ_BACK = {"slope_id", "kind", "outline", "inferred_height_m", "f_failure", "failure_factor", "reach_factor"}
+_READ_BACK = {
+    "slope_id",
+    "kind",
+    "outline",
+    "inferred_height_m",
+    "f_failure",
+    "failure_factor",
+    "reach_factor",
+    "barrier_kj",
+}
 _OUR_NAMES = {name[:letters]: name for name in LAYERS["slopes"].columns for letters in (SHAPEFILE_LETTERS, None)}
 
 

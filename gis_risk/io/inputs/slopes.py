@@ -17,6 +17,7 @@ from gis_risk.settings import Settings
 
 FOUND_OUTLINES = ("found", "inferred", "unseen")
 _OUTLINES = (*FOUND_OUTLINES, "register")
+BARRIER = Quantity(0, 1e6, {"kj": 1.0, "mj": 1000.0})
 _SURVEYED = {
     "height_m": Quantity(0.1, 9000, LENGTH_UNITS),
     "l_ch_m": Quantity(0, 100_000, LENGTH_UNITS),
@@ -32,6 +33,7 @@ _HINTS = {
     "catchment_km2": ("catchment",),
     "failure_factor": (),
     "reach_factor": (),
+    "barrier_kj": ("barrierenergy", "fenceenergy", "fencekj", "barriercapacity"),
 }
 
 
@@ -52,6 +54,7 @@ def clean_slopes(
             "catchment_km2": cells.number("catchment_km2", Quantity(1e-9, 10_000, {"km2": 1.0, "ha": 0.01})),
             "failure_factor": cells.number("failure_factor", Quantity(0, 1e6)),
             "reach_factor": cells.number("reach_factor", Quantity(0, 1, {"%": 0.01})),
+            "barrier_kj": cells.number("barrier_kj", BARRIER),
             **{name: cells.number(name, quantity, only_if_mapped=True) for name, quantity in _SURVEYED.items()},
         }
     )

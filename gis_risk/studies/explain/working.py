@@ -10,6 +10,7 @@ from gis_risk.core.reach import WorkedPath
 from gis_risk.core.runout import Cover
 from gis_risk.model.events import debris_of
 from gis_risk.place_names import chainage
+from gis_risk.processes.base import Sections
 from gis_risk.studies.explain.case import Case, Input, Origins
 
 MOST_ROWS = 12
@@ -52,10 +53,11 @@ def working(case: Case) -> list[Block]:
 def _inputs(case: Case, hit: int) -> Block:
     hits, origins = case.hits, case.origins[hit]
     event = hits["event"][hit]
+    words = case.group_of(event).process.words
     inputs = [
         *case.frequency,
-        Input("Height, H", hits["height_m"][hit], "m", origins.height_m),
-        Input("Crest to road, l_ch", hits["l_ch_m"][hit], "m", origins.l_ch_m),
+        Input(words.height, hits["height_m"][hit], "m", origins.height_m),
+        Input(words.distance, hits["l_ch_m"][hit], "m", origins.l_ch_m),
     ]
     if hits["min_mobility"][hit] > 0:
         inputs.append(Input("Least mobility that arrives", hits["min_mobility"][hit], "", origins.l_ch_m))
@@ -97,7 +99,8 @@ def _place(origins: Origins) -> str:
 def _slide(case: Case, hit: int) -> Block:
     number, origins = case.hits["event"][hit], case.origins[hit]
     event = {name: values[number] for name, values in case.events.items()}
-    law = case.group_of(number).laws.volume
+    process, settings = case.group_of(number)
+    law = process.laws(settings).volume
     if event["is_sized"]:
         origins = origins._replace(
             scar_m2="",
@@ -118,14 +121,13 @@ def _slide(case: Case, hit: int) -> Block:
     if event["has_given_width"]:
         lines.append(Line("Slide width, m", origins.slide_width_m, event["slide_width_m"]))
     else:
-        lines.append(law.width_line(event["slide_width_m"], origins.slide_width_m))
-    return steps("1. The slide", lines)
+        lines.append(process.width_line(event["slide_width_m"], origins.slide_width_m, settings))
+    return steps(f"1. The {process.words.event}", lines)
 
 
 def _reach(case: Case, hit: int) -> Block:
     hits = case.hits
     event = hits["event"][hit]
-    law = case.group_of(event).laws.reach
     path = WorkedPath(
         height_m=hits["height_m"][hit],
         median_mobility=case.events["median_mobility"][event],
@@ -134,13 +136,10 @@ def _reach(case: Case, hit: int) -> Block:
         cover=Cover(*(values[hit] for values in case.working.cover)),
     )
     weight = Line("Path's weight, w", "its strip's share of the scar", hits["weight"][hit])
-    limit, debris = case.group_of(event).laws.volume_limit, debris_of(case.events, event)
-    run_lines = limit.run_lines(hits["l_ch_m"][hit], hits["height_m"][hit], debris)
-    cover_lines, text = law.cover_lines(path), law.legend
-    if limit.decides_cover:
-        cover_lines = limit.cover_lines(hits["road_width_m"][hit], float(debris.volume_m3), float(path.cover.p_low))
-        text += " Where the volume puts the road further off, a is that distance."
-    return steps("2. How far it goes", [*run_lines, *law.arrival_lines(path), *cover_lines, weight], text)
+    process, settings = case.group_of(event)
+    section = Sections(*(hits[name][hit] for name in Sections._fields))
+    lines, legend = process.reach_lines(section, debris_of(case.events, event), path, settings)
+    return steps("2. How far it goes", [*lines, weight], legend)
 
 
 def _who_is_there(case: Case, hit: int, periods: Periods) -> Block:

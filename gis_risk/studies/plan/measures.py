@@ -12,12 +12,13 @@ from gis_risk.io.cells.names import in_any_unit, name_key
 from gis_risk.io.cells.numbers import LENGTH_UNITS, Quantity
 from gis_risk.io.cells.tables import read_table
 from gis_risk.io.cells.values import Cells
+from gis_risk.io.inputs.slopes import BARRIER
 from gis_risk.settings.base import Section
 from gis_risk.settings.inputs import Input
 from gis_risk.studies.plan.money_columns import check_none_is_missed, under_our_names
 
 EXCLUDE = "exclude"  # Said of a slope, in the place of a measure's name.
-NO_EFFECT = {"failure_factor": 1.0, "reach_factor": 1.0, "exposure_factor": 1.0, "setback_m": 0.0}
+NO_EFFECT = {"failure_factor": 1.0, "reach_factor": 1.0, "exposure_factor": 1.0, "setback_m": 0.0, "barrier_kj": 0.0}
 _COSTS = ["cost", "cost_per_m", "cost_per_m2"]
 _UPKEEP = ["upkeep", "upkeep_per_m", "upkeep_per_m2"]
 _NUMBERS = {
@@ -25,6 +26,7 @@ _NUMBERS = {
     "life_years": Quantity(1, 1000, dict.fromkeys(("years", "yrs", "yr"), 1.0)),
     **dict.fromkeys(["failure_factor", "reach_factor", "exposure_factor"], Quantity(0, 1, {"%": 0.01})),
     "setback_m": Quantity(0, 1000, LENGTH_UNITS),
+    "barrier_kj": BARRIER,
 }
 _WORDS = {"measure": ("name",), "kind": (), "slope_id": ()}  # With their other names.
 

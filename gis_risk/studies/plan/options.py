@@ -82,6 +82,7 @@ def outcomes(options: pd.DataFrame, model: Model, number: int, jobs: int) -> pd.
     scenario = Scenario(
         frequency_factor=(effects.failure_factor * effects.reach_factor).to_numpy(),
         setback_m=effects.setback_m.to_numpy(),
+        barrier_kj=effects.barrier_kj.to_numpy() if effects.barrier_kj.any() else None,
         open_share=effects.exposure_factor.to_numpy(),
     )
     totals = Totals(evaluate(scenario.applied_to(model)), model.settings, jobs)

@@ -54,6 +54,16 @@ def measure(inputs: Inputs, work: Fieldwork, measurers: Sequence[tuple[str, Meas
     )
 
 
+def with_measures(survey: Survey, more: Measures, process: str) -> Survey:
+    """The survey with further scars and notes on the same slopes."""
+    notes = Notes()
+    notes.extend(as_arrays(survey.notes))
+    notes.extend(more.notes.table())
+    so_far = Measures(survey.slopes, notes, survey.scars, survey.crossings, survey.drawings, survey.buried)
+    tables = _joined([so_far, replace(more, scars=more.scars.assign(process=process))])
+    return replace(survey, notes=pd.DataFrame(notes.table()), **tables)  # type: ignore[arg-type]
+
+
 def _placed(inputs: Inputs, work: Fieldwork) -> Placed:
     fails_whole = scars.fails_whole(inputs.slopes, work.settings)
     shapes = inputs.slope_layer.geometry.to_numpy()
@@ -82,12 +92,14 @@ def _slopes(placed: Placed, parts: list[Measures], work: Fieldwork) -> pd.DataFr
         "face_m2": np.full(count, np.nan),
         "n_slides": scars.n_slides_by_area(placed.polygons, scars.largest_m2(slopes, work.settings)),
         "road_above": np.full(count, -1),
+        "catchment_km2": slopes.catchment_km2.to_numpy(copy=True),
+        **{name: np.full(count, np.nan) for name in NOT_YET_KNOWN},
     }
     for part in parts:
         for name, values in part.slopes.items():
             known = values.dropna()
             columns[name][known.index] = known.to_numpy()
-    return slopes.assign(area_m2=placed.polygons.area_m2, **columns, **NOT_YET_KNOWN)
+    return slopes.assign(area_m2=placed.polygons.area_m2, **columns)
 
 
 def _joined(parts: list[Measures]) -> dict[str, pd.DataFrame]:

@@ -27,7 +27,7 @@ def measure(work: Fieldwork, placed: Placed, rows: np.ndarray) -> Measures | Non
     if not len(rows):
         return None
     slopes = placed.inputs.slopes
-    cuts = _beside_roads(placed, rows, work.roadside)
+    cuts = beside_roads(placed, rows, work.roadside)
     slope = cuts.index.to_numpy()
     max_width_m = per_row(by_kind(slopes, work.settings), _max_width_m)
     cuts["height_m"] = slopes.inferred_height_m.to_numpy()[slope]
@@ -58,7 +58,7 @@ def _max_width_m(settings: Settings) -> float:
     return np.inf if settings.scar.whole else settings.scar.max_width_m
 
 
-def _beside_roads(placed: Placed, rows: np.ndarray, roadside: Roadside) -> pd.DataFrame:
+def beside_roads(placed: Placed, rows: np.ndarray, roadside: Roadside) -> pd.DataFrame:
     """By slope: `start_m` and `length_m` along its road, its `side`, and `toe_m` and `crest_m` from the centreline."""
     shapes = placed.inputs.slope_layer.geometry.to_numpy()[rows]
     shapes = ground.reproject_shapes(shapes, placed.inputs.crs, roadside.plane)
@@ -106,12 +106,11 @@ def _crossings(cuts: pd.DataFrame, roadside: Roadside) -> pd.DataFrame:
     share_along = (place + (strip + 0.5) / _PATHS) / n_scars
     at_m = roadside.along(cut.start_m.to_numpy(), share_along * cut.length_m.to_numpy())
     l_ch_m = np.maximum(cut.crest_m.to_numpy() - roadside.half_width_m(at_m), 0)
-    routes = roadside.network.routes
     return pd.DataFrame(
         {
             "scar": scar,
             "slope": cut.index.to_numpy(),
-            "road": routes.pieces.road.to_numpy()[routes.piece_at(at_m)],
+            "road": roadside.road_at(at_m),
             "at_m": at_m,
             "weight": 1 / _PATHS,
             "height_m": height_m,

@@ -36,7 +36,7 @@ class RoadsSeen(NamedTuple):
 class Measures:
     """One measurer's part of a survey's tables. Its scars and impacts count from 0."""
 
-    slopes: pd.DataFrame  # Indexed by slope: `status`, and any of `face_m2`, `n_slides` and `road_above`.
+    slopes: pd.DataFrame  # Indexed by slope: `status`, and any other measures of the schema's slopes.
     notes: Notes
     scars: pd.DataFrame  # With no `process` yet.
     crossings: pd.DataFrame

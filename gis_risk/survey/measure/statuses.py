@@ -75,17 +75,21 @@ def judge(
 def note_roads_passed(passed: pd.DataFrame, roads: pd.DataFrame, settings: Settings, notes: Notes) -> None:
     """Name every road that debris gets to but that adds nothing to the risk."""
     is_bridge = roads.bridge.to_numpy()[passed.road]
-    _note_roads(passed[is_bridge], roads, Note.UNDER_BRIDGE, notes)
+    note_roads(passed[is_bridge], roads, Note.UNDER_BRIDGE, notes)
+    note_roads_left_out(passed[~is_bridge], roads, settings, notes)
+
+
+def note_roads_left_out(buried: pd.DataFrame, roads: pd.DataFrame, settings: Settings, notes: Notes) -> None:
     has_choice = settings.roads.assess_routes or settings.roads.assess_classes
     left_out = Note.REACHES_ROAD_LEFT_OUT if has_choice else Note.REACHES_UNASSESSED_ROAD
-    _note_roads(passed[~is_bridge], roads, left_out, notes)
+    note_roads(buried, roads, left_out, notes)
 
 
 def note_roads_astray(crossings: pd.DataFrame, roads: pd.DataFrame, is_astray: np.ndarray, notes: Notes) -> None:
-    _note_roads(crossings[is_astray[crossings.road]], roads, Note.CENTRELINE_ASTRAY, notes)
+    note_roads(crossings[is_astray[crossings.road]], roads, Note.CENTRELINE_ASTRAY, notes)
 
 
-def _note_roads(crossings: pd.DataFrame, roads: pd.DataFrame, note: Note, notes: Notes) -> None:
+def note_roads(crossings: pd.DataFrame, roads: pd.DataFrame, note: Note, notes: Notes) -> None:
     """Add the note to each slope of these crossings, with the names of its roads."""
     pairs = crossings[["slope", "road"]].drop_duplicates().sort_values(["slope", "road"])
     names = roads.road_id.iloc[pairs.road].astype(str).set_axis(pairs.slope)

@@ -35,21 +35,31 @@ def outlines_beside(roadside: Roadside, at_m: np.ndarray, toe_m: np.ndarray, cre
     return roadside.in_roads_crs(shapes)
 
 
+def sides_of_units(work: Fieldwork, on_fine_dem: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each unit of road twice, for its left and its right: the middle, a row of stations, and a row with 1 or -1."""
+    _, middle_m, unit_m = road_units(work)
+    roadside = work.roadside
+    is_fine = roadside.resolution_m(roadside.centre(middle_m)) <= work.settings.finding.fine_cell_m * 1.01
+    is_wanted = is_fine == on_fine_dem
+    middle_m, unit_m = np.tile(middle_m[is_wanted], 2), np.tile(unit_m[is_wanted], 2)
+    at_m = middle_m[:, None] + unit_m[:, None] * np.linspace(-0.4999, 0.4999, _STATIONS)
+    return middle_m, at_m, np.repeat([1.0, -1.0], is_wanted.sum())[:, None]
+
+
 def find(work: Fieldwork) -> pd.DataFrame:
     """A cut, with its `inferred_height_m`, wherever the hillside rises from a road on a coarse DEM."""
-    rules, roadside = work.settings.finding, work.roadside
+    return earthworks(work, 1, work.settings.finding.cut_angle_deg).assign(kind="cut")
 
-    # Each unit of road on a coarse DEM is looked at twice: to its left, and then to its right.
-    _, middle_m, unit_m = road_units(work)
-    is_coarse = roadside.resolution_m(roadside.centre(middle_m)) > rules.fine_cell_m * 1.01
-    middle_m, unit_m = np.tile(middle_m[is_coarse], 2), np.tile(unit_m[is_coarse], 2)
-    side = np.repeat([1.0, -1.0], is_coarse.sum())[:, None]
-    at_m = middle_m[:, None] + unit_m[:, None] * np.linspace(-0.4999, 0.4999, _STATIONS)
+
+def earthworks(work: Fieldwork, upward: int, angle_deg: float) -> pd.DataFrame:
+    """The faces that a bench needs: cuts if `upward` is 1, and fills if it is -1."""
+    rules, roadside = work.settings.finding, work.roadside
+    middle_m, at_m, side = sides_of_units(work, on_fine_dem=False)
 
     road_z, hill_z = roadside.heights(np.stack([roadside.centre(at_m), roadside.point(at_m, side * RISE_OVER_M)]))
-    cross_fall = np.maximum(hill_z - road_z, 0).mean(axis=1) / RISE_OVER_M
+    cross_fall = np.maximum(upward * (hill_z - road_z), 0).mean(axis=1) / RISE_OVER_M
     half_m = roadside.half_width_m(middle_m)
-    gradient = np.tan(np.radians(rules.cut_angle_deg))
+    gradient = np.tan(np.radians(angle_deg))
     height_m = cut_height_m(cross_fall, 2 * half_m, gradient)
     toe_m = half_m + VERGE_M
     crest_m = toe_m + height_m / gradient
@@ -61,5 +71,4 @@ def find(work: Fieldwork) -> pd.DataFrame:
     rows = rows[to_any_road_m > crest_m[rows] / 2 + half_m[rows] / 2]
 
     shapes = outlines_beside(roadside, at_m[rows], (side[:, 0] * toe_m)[rows], (side[:, 0] * crest_m)[rows])
-    cuts = pd.DataFrame({"geometry": shapes, "inferred_height_m": height_m[rows].round(2)})
-    return cuts.assign(kind="cut", outline="inferred")
+    return pd.DataFrame({"geometry": shapes, "inferred_height_m": height_m[rows].round(2), "outline": "inferred"})

@@ -17,7 +17,7 @@ from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.fieldwork import Fieldwork
-from gis_risk.survey.outline import unseen
+from gis_risk.survey.outline import fills, unseen
 from gis_risk.survey.outline.register import lacks_outlines, with_outlines
 from gis_risk.survey.tables import Survey, only_slopes
 
@@ -52,6 +52,7 @@ def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.Dat
     work.progress("Finding slopes", 0.05)
     table = pd.concat([find(work) for find in finders], ignore_index=True)
     if basis_of(work.settings) == "records":
+        table = fills.without_overlaps(table)
         table = pd.concat([table, unseen.find(work, table)], ignore_index=True)
     shapes = gpd.array.from_shapely(table.pop("geometry").to_numpy())
     notes = Notes()
@@ -61,13 +62,12 @@ def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.Dat
 
 
 def those_that_threaten(survey: Survey) -> Survey:
-    """Only the found slopes whose debris reaches a road, or might beyond the DEM's data, numbered from 1."""
+    """Only the found slopes that harm a road, or that might and could not be judged, numbered from 1."""
     might_reach = survey.slopes.index.isin(survey.notes.slope[survey.notes.code == Note.ROAD_AHEAD.name])
-    # One that could undermine a ranked road is kept whether or not the road that its debris reaches is ranked too.
-    reaches_left_out = survey.slopes.index.isin(survey.scars.slope.to_numpy()[survey.buried.scar])
-    undermines = (survey.slopes.status == "below_road").to_numpy() & reaches_left_out
-    survey = only_slopes(survey, (survey.slopes.status == "ok").to_numpy() | might_reach | undermines)
-    slopes = survey.slopes.assign(slope_id=[f"F{number + 1}" for number in range(len(survey.slopes))])
+    survey = only_slopes(survey, survey.slopes.status.isin(["ok", "below_road"]).to_numpy() | might_reach)
+    # Those that only lie under a road come last, so that the others have the numbers that release 0.1.0 gave them.
+    numbers = (survey.slopes.status == "below_road").rank(method="first").astype(int)
+    slopes = survey.slopes.assign(slope_id=[f"F{number}" for number in numbers])
     cautions = [caution(Code.NOTHING_FOUND)] if (slopes.outline == "unseen").all() else _search_cautions(survey)
     return replace(survey, slopes=slopes, cautions=survey.cautions + cautions)
 

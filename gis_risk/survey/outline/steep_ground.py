@@ -1,28 +1,29 @@
 """Outline the steep ground of the DEM, for a user who has no slopes. Measuring tells which of it reaches a road."""
 
-import warnings
 from functools import partial
-from itertools import chain
 
 import numpy as np
 import pandas as pd
 import scipy  # It loads ndimage only once that is used.
 import shapely
 from rasterio import features
-from rasterio.errors import NotGeoreferencedWarning
 
 from gis_risk import arrays
+from gis_risk.core.ground_kinds import rock_gradient
 from gis_risk.errors import InputError
 from gis_risk.io.dem.reading import Dem
+from gis_risk.settings.model import basis_of
 from gis_risk.settings.terrain import Finding
 from gis_risk.survey import placing
 from gis_risk.survey.fieldwork import Fieldwork
-from gis_risk.terrain.units import IS_CUT, RUNS_ON, find_units
+from gis_risk.survey.outline.cells import outlines_of, outlining
+from gis_risk.terrain.units import IS_CUT, IS_ROCK, RUNS_ON, find_units
 
 # A finer DEM is averaged and a coarser one interpolated, so that the same ground gives much the same outlines.
 _FINEST_M, _COARSEST_M = 4.0, 15.0
 _TILE, _HALO = 1000, 12  # In working cells.
 _MIN_CELLS = 5
+_TOLERANCE_CELLS = 0.4
 _LONGEST_RUNOUT_M = 5000.0  # A round figure of our own. Tiles further than this from every ranked road are skipped.
 
 
@@ -54,9 +55,8 @@ def find(work: Fieldwork) -> pd.DataFrame:
     if not is_ranked.all():
         in_reach = _tiles_near(roads[is_placed & is_ranked], size, margin + _LONGEST_RUNOUT_M / cell_m, dem.shape)
         tiles = {corner: points for corner, points in tiles.items() if corner in in_reach}
-    outline = partial(_outline_tile, dem, rules, size, shrink, grow)
-    # rasterio hides this warning of its own scratch rasters in a way that fails among threads.
-    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+    outline = partial(_outline_tile, dem, rules, basis_of(work.settings) == "records", size, shrink, grow)
+    with outlining():
         units = pd.concat(work.executor.map(outline, tiles.keys(), tiles.values()), ignore_index=True)
     units["geometry"] = shapely.transform(units.geometry.to_numpy(), lambda xy: dem.from_cells(xy, network.crs))
     return units.assign(outline="found")
@@ -75,7 +75,14 @@ def _tiles_near(
 
 
 def _outline_tile(
-    dem: Dem, rules: Finding, size: int, shrink: int, grow: int, corner: tuple[int, int], roads: np.ndarray
+    dem: Dem,
+    rules: Finding,
+    finds_rock: bool,
+    size: int,
+    shrink: int,
+    grow: int,
+    corner: tuple[int, int],
+    roads: np.ndarray,
 ) -> pd.DataFrame:
     """The `kind`, `runs_on` and `geometry` of one tile's units, in the DEM's columns and rows."""
     halo = -(-_HALO // grow) * shrink
@@ -90,33 +97,17 @@ def _outline_tile(
 
     scale, frame = grow / shrink, dem.frames((first + np.array([rows, cols]) * shrink / 2)[None, ::-1])
     cell_m = np.linalg.norm(np.linalg.inv(frame[0, 2:].reshape(2, 2)), axis=0)[::-1] / scale
-    shows_cuts = dem.resolution_m(frame)[0] <= rules.fine_cell_m * 1.01
-    labels = find_units(z, cell_m, np.column_stack([(roads[:, :2] - first) * scale, roads[:, 2]]), shows_cuts, rules)
+    resolution_m = dem.resolution_m(frame)[0]
+    shows_cuts = resolution_m <= rules.fine_cell_m * 1.01
+    least_rock = float(rock_gradient(resolution_m, rules)) if finds_rock else np.inf
+    road_cells = np.column_stack([(roads[:, :2] - first) * scale, roads[:, 2]])
+    labels = find_units(z, cell_m, road_cells, shows_cuts, least_rock, rules)
     if labels.any():
         labels = features.sieve(labels, min(_MIN_CELLS, labels.size - 1), connectivity=8)
     top, left = ((corner - first) * scale).round().astype(int)
     labels = np.ascontiguousarray(labels[top : top + round(size * scale), left : left + round(size * scale)])
-    found = list(features.shapes(labels, labels > 0, connectivity=8)) if labels.any() else []
-    shapes = _smoothed([shape["coordinates"] for shape, _ in found])
+    label, shapes = outlines_of(labels, _TOLERANCE_CELLS)
     shapes = shapely.transform(shapes, lambda xy: xy / scale + corner[::-1])
-    label = np.array([label for _, label in found], int)
-    kind = np.where(label & IS_CUT, "cut", "natural")
+    of_soil, of_rock = np.where(label & IS_CUT, "cut", "natural"), np.where(label & IS_CUT, "rock", "outcrop")
+    kind = np.where(label & IS_ROCK, of_rock, of_soil)
     return pd.DataFrame({"kind": kind, "runs_on": (label & RUNS_ON) > 0, "geometry": shapes}, dtype=object)
-
-
-def _smoothed(outlines: list[list[list[tuple[float, float]]]]) -> np.ndarray:
-    """Polygons through the middles of the cells' sides, which keeps their area and loses the staircase."""
-    if not outlines:
-        return np.zeros(0, object)
-    rings = [ring for outline in outlines for ring in outline]
-    xy = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
-    ring = np.repeat(np.arange(len(rings)), [len(one) for one in rings])
-    side = np.flatnonzero(ring[1:] == ring[:-1])
-    half_step = np.sign(xy[side + 1] - xy[side]) / 2
-    middles = np.stack([xy[side] + half_step, xy[side + 1] - half_step], axis=1).reshape(-1, 2)
-    owner = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
-    polygons = shapely.polygons(shapely.linearrings(middles, indices=ring[side].repeat(2)), indices=owner)
-    polygons = shapely.simplify(polygons, 0.4, preserve_topology=False)
-    invalid = ~shapely.is_valid(polygons)
-    polygons[invalid] = shapely.make_valid(polygons[invalid], method="structure", keep_collapsed=False)
-    return polygons

@@ -23,7 +23,9 @@ def find(work: Fieldwork, found: pd.DataFrame) -> pd.DataFrame:
     piece, middle_m, unit_m = road_units(work)
     centre, half_m = roadside.centre(middle_m), roadside.half_width_m(middle_m)
 
-    cuts = ground.reproject_shapes(found.geometry[found["kind"] == "cut"].to_numpy(), work.network.crs, roadside.plane)
+    cuts = ground.reproject_shapes(
+        found.geometry[found["kind"].isin(["cut", "rock"])].to_numpy(), work.network.crs, roadside.plane
+    )
     has_cut, _ = shapely.STRtree(cuts).query(shapely.points(centre), "dwithin", half_m + _CUT_WITHIN_M)
     rows = np.setdiff1d(np.arange(len(piece)), has_cut)
     gradient = relief_m(centre[rows], (NEAR_M,), roadside)[:, 0] / (2 * NEAR_M)

@@ -36,8 +36,16 @@ class Roadside:
         piece = vertices.piece.to_numpy()
         is_edge = (piece[1:] == piece[:-1]) & (np.diff(self._at_m) > 1e-3)
         self._edge = np.flatnonzero(is_edge & self.is_exposed[piece[1:]])  # The first vertex of each.
-        ends = np.stack([self._xy[self._edge], self._xy[self._edge + 1]], axis=1)
-        self.edges = shapely.STRtree(shapely.linestrings(ends))
+        self.edges = shapely.STRtree(self._lines(self._edge))
+        is_bridge = (network.roads.bridge & ~network.roads.tunnel).to_numpy()[pieces.road]
+        self._bridge_edge = np.flatnonzero(is_edge & is_bridge[piece[1:]])
+
+    def _lines(self, first_vertex: np.ndarray) -> np.ndarray:
+        return shapely.linestrings(np.stack([self._xy[first_vertex], self._xy[first_vertex + 1]], axis=1))
+
+    def road_at(self, at_m: np.ndarray) -> np.ndarray:
+        routes = self.network.routes
+        return routes.pieces.road.to_numpy()[routes.piece_at(at_m)]
 
     def half_width_m(self, at_m: np.ndarray) -> np.ndarray:
         return self._half_width_m[self.network.routes.piece_at(at_m)]
@@ -76,6 +84,23 @@ class Roadside:
         line = routes.pieces.line.to_numpy()[routes.piece_at(at_m)]
         found = pd.DataFrame({"at_m": at_m, "left_m": left_m, "line": line}, index=point)
         return found.reindex(range(len(xy)))
+
+    def crossed(self, start_xy: np.ndarray, end_xy: np.ndarray) -> pd.DataFrame:
+        """Where straight steps cross roads or bridges: the `step`, the `share` of it, `at_m` and `is_left`."""
+        steps = shapely.linestrings(np.stack([start_xy, end_xy], axis=1))
+        step, edge = self.edges.query(steps, "intersects")
+        bridge_step, bridge = shapely.STRtree(self._lines(self._bridge_edge)).query(steps, "intersects")
+        step, vertex = np.append(step, bridge_step), np.append(self._edge[edge], self._bridge_edge[bridge])
+
+        # As complex numbers, the cross product of a and b is the imaginary part of a's conjugate times b.
+        start, end, road = (xy[:, 0] + 1j * xy[:, 1] for xy in (start_xy[step], end_xy[step], self._xy))
+        ahead, along, to_road = end - start, road[vertex + 1] - road[vertex], road[vertex] - start
+        turn = (ahead.conj() * along).imag
+        turn[turn == 0] = np.inf  # A step that lies along the road meets it at once.
+        share_of_road = np.clip((to_road.conj() * ahead).imag / turn, 1e-5, 1 - 1e-5)
+        at_m = self._at_m[vertex] + share_of_road * np.diff(self._at_m)[vertex]
+        share = np.clip((to_road.conj() * along).imag / turn, 0, 1)
+        return pd.DataFrame({"step": step, "share": share, "at_m": at_m, "is_left": turn > 0})
 
     def heights(self, xy: np.ndarray) -> np.ndarray:
         """For points in an array of any shape. NaN where the DEM has none."""

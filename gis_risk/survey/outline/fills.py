@@ -1,0 +1,71 @@
+"""Fills, walls and steep ground below the carriageway: found on a fine DEM, and inferred on a coarse one."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from gis_risk.settings.model import basis_of
+from gis_risk.survey.fieldwork import Fieldwork
+from gis_risk.survey.outline.cuts import earthworks, outlines_beside, sides_of_units
+
+# All our own.
+_INFERRED_ANGLE_DEG = 55.0  # Between a fill and a wall. It is steeper than a hillside, so the face has an end.
+_MOST_VERGE_M = 8.0  # A scarp that starts further from the carriageway hardly ever reaches it.
+_MOST_FACE_M = 20.0  # In plan. Below that, it is the natural hillside.
+_STEP_M = 1.0
+_ABOVE_ROAD_M = 1.0  # Ground that starts higher than this is behind a bank, and doesn't hold the road up.
+
+
+def find(work: Fieldwork) -> pd.DataFrame:
+    if basis_of(work.settings) != "records":
+        return pd.DataFrame()
+    return pd.concat([_seen(work), earthworks(work, -1, _INFERRED_ANGLE_DEG)]).assign(kind="fill")
+
+
+def _seen(work: Fieldwork) -> pd.DataFrame:
+    """Each side of each unit of road has one mean profile. Its fill is the first steep fall in that."""
+    rules, roadside = work.settings.finding, work.roadside
+    middle_m, at_m, side = sides_of_units(work, on_fine_dem=True)
+    half_m = roadside.half_width_m(middle_m)
+    from_edge_m = np.arange(0, _MOST_VERGE_M + _MOST_FACE_M + _STEP_M, _STEP_M)
+    stations_m = at_m[:, 1:-1, None]
+    z = roadside.heights(roadside.point(stations_m, (side * (half_m[:, None] + from_edge_m))[:, None]))
+    z = (z - roadside.heights(roadside.centre(stations_m))).mean(axis=1)
+
+    is_steep = -np.diff(z, axis=1) / _STEP_M >= np.tan(np.radians(rules.min_angle_deg))
+    brink = is_steep.argmax(axis=1)
+    step = np.arange(is_steep.shape[1])
+    is_past_brink = step >= brink[:, None]
+    # A single gentle step is a drain or a boulder, and doesn't end the face.
+    is_gentle = ~is_steep & ~np.roll(is_steep, -1, axis=1)
+    toe = (is_past_brink & (is_gentle | (step >= brink[:, None] + _MOST_FACE_M / _STEP_M))).argmax(axis=1)
+    toe = np.where(toe > brink, toe, len(step))
+
+    brink_z, toe_z = (np.take_along_axis(z, place[:, None], axis=1)[:, 0] for place in (brink, toe))
+    is_fill = is_steep.any(axis=1) & (from_edge_m[brink] <= _MOST_VERGE_M) & (brink_z <= _ABOVE_ROAD_M)
+    rows = np.flatnonzero(is_fill & (np.minimum(brink_z, 0) - toe_z >= rules.min_cut_height_m))
+    near_m, far_m = ((side[:, 0] * (half_m + from_edge_m[place]))[rows] for place in (brink, toe))
+    return pd.DataFrame({"geometry": outlines_beside(roadside, at_m[rows], near_m, far_m), "outline": "found"})
+
+
+def without_overlaps(found: pd.DataFrame) -> pd.DataFrame:
+    """Ground that the DEM shows is one slope. A cut keeps its ground, and a hillside gives way to a fill."""
+    shapes, is_seen = found.geometry.to_numpy().copy(), (found.outline == "found").to_numpy()
+    fills, cuts, hillsides = (
+        np.flatnonzero(is_seen & found["kind"].isin(kinds))
+        for kinds in (["fill"], ["cut", "rock"], ["natural", "outcrop"])
+    )
+    before_m2 = shapely.area(shapes)
+    shapes[fills] = _less(shapes[fills], shapes[cuts])
+    shapes[hillsides] = _less(shapes[hillsides], shapes[fills])
+    is_sliver = shapely.area(shapes) < before_m2 / 3
+    return found.assign(geometry=shapes)[~is_sliver].reset_index(drop=True)
+
+
+def _less(shapes: np.ndarray, others: np.ndarray) -> np.ndarray:
+    shapes = shapes.copy()
+    pairs = pd.DataFrame(shapely.STRtree(others).query(shapes, "intersects").T, columns=["shape", "other"])
+    # Few others meet any one shape, so each round takes one from every shape that still has any.
+    for _, turn in pairs.groupby(pairs.groupby("shape").cumcount()):
+        shapes[turn["shape"]] = shapely.difference(shapes[turn["shape"]], others[turn.other])
+    return shapes
