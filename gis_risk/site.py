@@ -79,8 +79,7 @@ def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
             "and scar_m2 or volume_m3."
         )
     notes = Notes()
-    site, settings = _with_process(site, settings)
-    site, like = _with_kind(site, settings, notes)
+    site, like, settings = with_kind(site, settings, notes)
     of_kind = for_kind(settings, site.kind, like=like)
     group = Group(PROCESSES[process_of(of_kind)], of_kind)
     if site.barrier_kj and process_of(of_kind) != "rockfall":
@@ -107,6 +106,12 @@ def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
     return WorkedSite(site, group, frequency, events, hits, traffic, risk, curves, priced, notes.texts(1)[0], assumed)
 
 
+def with_kind(site: Site, settings: Settings, notes: Notes) -> tuple[Site, str | None, Settings]:
+    """The site with the kind that it is worked out as, any built-in kind that this is like, and its settings."""
+    site, settings = _with_process(site, settings)
+    return *_with_built_in_kind(site, settings, notes), settings
+
+
 def _with_process(site: Site, settings: Settings) -> tuple[Site, Settings]:
     """`site.process` is the same as setting the process of the site's kind."""
     if site.process is None or (site.process == "slide" and not name_of(site.kind)):
@@ -118,7 +123,7 @@ def _with_process(site: Site, settings: Settings) -> tuple[Site, Settings]:
     return site.model_copy(update={"kind": site.kind or kind}), rebuilt(settings, tables | {"kinds": kinds})
 
 
-def _with_kind(site: Site, settings: Settings, notes: Notes) -> tuple[Site, str | None]:
+def _with_built_in_kind(site: Site, settings: Settings, notes: Notes) -> tuple[Site, str | None]:
     """On the records basis a site needs a built-in kind. Also returns the one that any other kind is like."""
     if basis_of(settings) != "records" or built_in_name(settings, site.kind):
         return site, None

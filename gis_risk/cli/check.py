@@ -21,6 +21,7 @@ def check(
     as_json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
 ) -> None:
     """See how well a result's ranking and totals match recorded landslides."""
+    from gis_risk.errors import count
     from gis_risk.io.files import check_writable, write_file
     from gis_risk.present.basis import basis_line
     from gis_risk.present.skill import draw_skill, skill_lines
@@ -43,7 +44,7 @@ def check(
     if plot:
         with new_figure(6.0, 4.2) as figure:
             draw_skill(figure.subplots(), facts)
-            figure.suptitle(f"{facts['incidents']:,} incidents of {facts['years']}, on the {facts['basis']} basis")
+            figure.suptitle(f"{count(facts['incidents'], 'incident')} of {facts['years']}, {facts['basis']} basis")
             write_file(plot, rendered(figure, format_of(plot)), overwrite)
     if as_json:
         print(json.dumps(facts, indent=2))

@@ -30,6 +30,7 @@ def plan(
         from gis_risk.io.files import write_file
         from gis_risk.io.gpkg.geopackage import check_target
         from gis_risk.result import read_result
+        from gis_risk.settings.model import basis_of
         from gis_risk.studies.plan.measures import read_measures
         from gis_risk.studies.plan.options import decisions
         from gis_risk.studies.plan.planning import make_plan, plan_facts, plan_settings, with_prices
@@ -56,6 +57,7 @@ def plan(
             write_file(plot, plan_plot(planned, plot_format), overwrite)
         report("Done", 1.0)
     facts = plan_facts(planned)
+    facts["basis"] = basis_of(planned.settings)
     facts["warnings"] += opened.edit_warnings
     text = plan_text(planned, opened.edit_warnings)
     if progress == "json":

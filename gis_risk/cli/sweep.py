@@ -76,9 +76,10 @@ def sweep(
         write_file(plot, report.sweep_plot(vary, rows, curve.value, settings.criteria, log, plot_format), overwrite)
     if vary and output:
         write_file(output, report.sweep_csv(vary, rows), overwrite)
+    described = rows[0] if rows else site
     if as_json:
         answer = {"curve": curve, "vary": vary, "rows": rows, "solution": asdict(solution) if solution else None}
-        print(json.dumps(answer, indent=2))
+        print(json.dumps({"basis": site["basis"]} | answer, indent=2))
         return
     lines = [f"Deaths and classes are for {report.CURVES[curve]}.", ""]
     if vary:
@@ -88,8 +89,9 @@ def sweep(
             lines += ["These values all give the same result. Another setting may override this one.", ""]
     if solution:
         lines += [report.solution_line(solution), ""]
-    described = rows[0] if rows else site
-    lines.append(basis_line(described["basis"]))
+    lines.append(basis_line(site["basis"]))
+    if vary != "site.kind" and (kind := study.suggested_kind_of(settings)):
+        lines.append(f"The site is taken to be of the kind {kind}, at every value. Give site.kind to change that.")
     lines += assumptions([name for name in described["assumed"].split(", ") if name], described["basis"])
     lines += [f"Wrote {path}." for path in (output, plot) if path]
     print("\n".join(lines))

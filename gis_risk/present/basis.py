@@ -6,7 +6,7 @@ from gis_risk.present.text import figure
 
 _MEANINGS = {
     "records": "a best estimate, set by recorded landslides",
-    "papers": "the papers' method, which with its built-in values is an upper bound",
+    "papers": "the published method, whose built-in values give an upper bound",
 }
 # Hong Kong, 1984-2020: 3 road users died in 1,942 incidents that affected a public road (second-hand, from the log of
 # its Civil Engineering and Development Department). The range is the exact 95% interval.
@@ -15,7 +15,7 @@ _FAR_ABOVE = 10  # Our own. Busy roads and large slides can explain a few times 
 
 
 def basis_line(basis: str) -> str:
-    return f"Basis: {basis}, {_MEANINGS[basis]}."
+    return f"Basis: {basis} ({_MEANINGS[basis]})."
 
 
 def reality(f_reach: float | None, pll: float | None) -> dict[str, Any] | None:
@@ -33,8 +33,11 @@ def reality_lines(facts: dict[str, Any] | None, basis: str) -> list[str]:
     if facts is None:
         return []
     ours, recorded = facts["deaths_per_arrival"], facts["recorded_in_hong_kong"]
-    low, high = map(figure, _RECORDED_RANGE)
-    lines = [f"Deaths per arrival: {figure(ours)}. Hong Kong's roads record {figure(recorded)} ({low} to {high})."]
+    low, high = _RECORDED_RANGE
+    lines = [
+        f"Deaths per arrival: {figure(ours)}. Hong Kong's roads record {recorded:.1e} ({low:.1e} to {high:.1e}), "
+        f"or one death in about {round(1 / recorded, -2):.0f} arrivals."
+    ]
     if facts["is_far_above"]:
         advice = "Check the traffic, the sizes and the vulnerability."
         if basis == "papers":

@@ -17,22 +17,28 @@ def learned_lines(facts: dict[str, Any]) -> list[str]:
     kinds = [("Kind", "Recorded a year", "Before the fit", "Fitted")]
     for row in facts["kinds"]:
         kinds.append((row["kind"] or "no kind", figure(row["recorded"]), figure(row["before"]), figure(row["fitted"])))
-    traits = [("Learned for", "")]
-    for row in facts["traits"][:_MOST_TRAITS]:
-        traits.append((row["trait"], f"× {row['factor']:.3g}" if "factor" in row else f"power {row['power']:.2f}"))
-    if n_more := len(facts["traits"][_MOST_TRAITS:]):
-        traits.append((f"and {n_more} more", ""))
-    lines = [f"Fitted to {count(facts['incidents'], 'incident')} of {facts['years']}", *table(kinds, "<>>>")]
-    lines += [*table(traits, "<>"), ""]
+    heading = f"Fitted to {count(facts['incidents'], 'incident')} of {facts['years']}, on the roads that were then open"
+    lines = [heading, *table(kinds, "<>>>"), "", *table(trait_rows(facts), "<>"), ""]
     if facts["check"] is None:
         return [*lines, "There are too few incidents to leave some out and check the fit by them.", ""]
     return [*lines, *skill_lines(facts["check"]), ""]
 
 
+def trait_rows(facts: dict[str, Any]) -> list[tuple[str, ...]]:
+    """With a header."""
+    rows: list[tuple[str, ...]] = [("What was learned", "Effect on the rate")]
+    for row in facts["traits"][:_MOST_TRAITS]:
+        effect = f"× {row['factor']:.3g}" if "factor" in row else f"its power is now {row['power']:.2f}"
+        rows.append((row["trait"], effect))
+    if n_more := len(facts["traits"][_MOST_TRAITS:]):
+        rows.append((f"and {n_more} more", ""))
+    return rows
+
+
 def skill_sentences(facts: dict[str, Any]) -> list[str]:
     how = ""
     if left_out_by := facts.get("left_out_by"):
-        how = f" Each was predicted by a fit with its own {left_out_by} left out."
+        how = f" Each incident was predicted by a fit that left out the {left_out_by} around it."
     low, high = facts["top_fifth_90"]
     steepness = facts["top_fifth_by_steepness"]
     others = "chance gives 20%" if steepness is None else f"steepness alone gives {steepness:.0%}, and chance 20%"
@@ -44,7 +50,7 @@ def skill_sentences(facts: dict[str, Any]) -> list[str]:
         f"The top fifth of road holds {facts['top_fifth']:.0%} of them ({low:.0%} to {high:.0%}); {others}.",
         f"Arrivals a year: {figure(facts['predicted'])} predicted, and {figure(facts['recorded'])} recorded ({least} "
         f"to {most}).",
-        "Roads are ranked here by arrivals per km. Ranges are 90% intervals that allow for storms.",
+        "Roads are ranked here by arrivals per km, not by deaths. Ranges are 90% intervals that allow for storms.",
     ]
 
 

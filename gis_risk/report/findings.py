@@ -1,5 +1,6 @@
 """The totals that open the report, for the whole run and for each route."""
 
+import math
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -19,6 +20,7 @@ from gis_risk.settings.model import for_kind
 from gis_risk.survey.tables import UNKNOWN
 
 _MOST_OF_THE_RISK = 0.8
+_TOP_SHARE = 0.05  # Of the ranked segments, which the map marks.
 
 
 def recorded(result: Result, prefix: str) -> dict[str, str]:
@@ -97,6 +99,7 @@ def findings(result: Result) -> dict[str, Any]:
         "left_out_km": km[left_out].sum(),
         "n_routes": segments.route[is_known].nunique(),
         "worst_segment": ranked.loc[ranked["rank"].idxmin()] if len(ranked) else None,
+        "top_rank": math.ceil(_TOP_SHARE * segments["rank"].count()),
         "risk_adds": _risk_adds_along_a_route(result),
         "total": recorded(result, "total."),
         "made_on": recorded(result, "made_at")[""][:10],

@@ -13,7 +13,7 @@ from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.layers.unknown import chosen
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.place_names import chainage, road_name
-from gis_risk.present.skill import missed_rows
+from gis_risk.present.skill import missed_rows, trait_rows
 from gis_risk.present.text import figure
 from gis_risk.report.findings import lengths_km, one_in, recorded, shown_class, without_folders
 from gis_risk.result import Result
@@ -102,9 +102,15 @@ def _of_learning(result: Result) -> dict[str, Table | None]:
     kinds = _table(
         pd.DataFrame(learned["kinds"]).replace({"kind": {"": "no kind"}}), [Field("kind", "Kind of slope"), *numbers]
     )
-    header, *rows = missed_rows(learned["check"] or {"missed": []})
+    missed = missed_rows(learned["check"] or {"missed": []})
+    return {"learned_kinds": kinds, "learned_traits": _of_text(trait_rows(learned)), "missed": _of_text(missed)}
+
+
+def _of_text(rows_with_header: list[tuple[str, ...]]) -> Table:
+    """Every column but the first is set as numbers are."""
+    header, *rows = rows_with_header
     fields = [Field(name, name, format if number else str) for number, name in enumerate(header)]
-    return {"learned_kinds": kinds, "missed": _table(pd.DataFrame(rows, columns=header), fields)}
+    return _table(pd.DataFrame(rows, columns=header), fields)
 
 
 def _classes(result: Result) -> Table:

@@ -134,7 +134,9 @@ class Panel(QgsDockWidget):
         layer = self._layer()
         is_filtered = bool(layer and layer.subsetString())
         nothing = "" if is_filtered else "No segment has a known risk above zero."
+        bases = sorted({row.values["basis"] or "papers" for row in ranked})  # An older result names none.
         notes = [
+            *(f"On the {basis} basis." for basis in bases),
             "The layer has a filter, and segments that it hides are not listed." * is_filtered,
             f"Classes are provisional: built-in values stood in for {', '.join(assumed)}." * bool(assumed),
             f"Segments of unknown risk, which have no rank: {counts[None]:,}." * bool(counts[None]),

@@ -26,7 +26,7 @@ _HEADINGS = {
     "n_unassessed": "Not assessed",
 }
 _NEEDED = (*_HEADINGS, "segment_id", "assumed")
-_ONLY_IN_NEWER_RESULTS = ("branch", "chainage_source", "left_out")
+_ONLY_IN_NEWER_RESULTS = ("branch", "chainage_source", "left_out", "basis")
 
 
 class Row(NamedTuple):

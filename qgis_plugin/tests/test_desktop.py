@@ -64,6 +64,24 @@ def test_the_menu_opens_a_form_and_unloading_closes_ours_wherever_they_lie(proje
     sip.delete(holder)
 
 
+def test_the_form_starts_on_records_and_a_script_that_names_no_basis_keeps_papers(
+    sample, column, monkeypatch, tmp_path
+):
+    iface = MagicMock(**{"mainWindow.return_value": QMainWindow(), "mapCanvas.return_value": QgsMapCanvas()})
+    monkeypatch.setattr(general, "iface", iface)
+    dialog = processing.createAlgorithmDialog("gisrisk:corridor")
+    shown = dialog.mainWidget().wrappers["BASIS"].parameterValue()
+    sip.delete(dialog)
+
+    incidents = sample["DEM"].replace("dem.tif", "examples/incidents.csv")
+    from_form = {"BASIS": shown, "INCIDENTS": incidents, "OUTPUT": str(tmp_path / "form.gpkg")}
+    processing.run("gisrisk:corridor", sample | from_form)
+    processing.run("gisrisk:corridor", sample | {"OUTPUT": str(tmp_path / "script.gpkg")})
+    assert set(column(tmp_path / "form.gpkg", name="basis").values()) == {"records"}
+    assert set(column(tmp_path / "script.gpkg", name="basis").values()) == {"papers"}
+    assert sum(n or 0 for n in column(tmp_path / "form.gpkg", name="n_recorded").values()) == 12  # All its rows.
+
+
 @pytest.mark.parametrize(("kind", "width_px"), [(QDialog, 1000), (QMainWindow, 400)])
 def test_a_form_that_is_no_window_widens_its_dialog_but_not_qgis(kind, width_px):
     window = kind()

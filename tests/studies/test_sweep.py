@@ -130,3 +130,12 @@ def test_it_is_the_same_however_the_rate_and_vulnerabilities_are_given(curve):
         expected = solve(kennedy(*plain), key, "acceptable", curve)
         assert expected.value
         assert [solve(kennedy(*other), key, "acceptable", curve) for other in (of_a_kind, by_records)] == [expected] * 2
+
+
+def test_on_records_a_site_with_no_kind_keeps_the_kind_of_its_typed_shape():
+    """25 m high and 35 m from the road it is a cut, and moving the road away doesn't make it a natural hillside."""
+    changes = ["basis=records", "kinds.cut.hazard.f_per_face_ha=2"]
+    rows = sweep(Settings.load(KENNEDY, changes), "setback_m", [0, 60])
+    assert [row["f_failure"] for row in rows] == pytest.approx([2 * 18 * 25 / 10_000] * 2)  # Width × height, in ha.
+    moved = assess_site(Settings.load(KENNEDY, [*changes, "site.kind=cut", "site.l_ch_m=95"]))
+    assert rows[1]["pll"] == pytest.approx(moved["pll"])

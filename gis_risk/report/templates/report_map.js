@@ -18,6 +18,7 @@ const map = L.map("map", {
 });
 const slopeLayer = L.featureGroup();
 const segmentLayer = L.featureGroup();
+const topEdge = L.polyline([], { color: "#000", interactive: false });
 const highlight = L.featureGroup();
 const rankMarkers = L.layerGroup();
 
@@ -44,6 +45,7 @@ function styleOf(view, name, isFar) {
 const STYLES = { segments: {}, slopes: {} };
 
 function restyle() {
+  topEdge.options.weight = map.getZoom() < FAR_ZOOM ? 6 : 9;
   for (const view in STYLES) {
     for (const name in STYLES[view]) Object.assign(STYLES[view][name], styleOf(view, name, map.getZoom() < FAR_ZOOM));
   }
@@ -105,7 +107,15 @@ function showAll() {
 
 function showSlopes(isShown) {
   for (const layer of [slopeLayer, rankMarkers]) isShown ? layer.addTo(map) : layer.remove();
+  topEdge.bringToFront();
   segmentLayer.bringToFront();
+}
+
+// A whole network may be of one class, so its most urgent segments also get a dark edge.
+function edgeTopSegments() {
+  const lastRank = Number(map.getContainer().dataset.topRank);
+  const top = SHAPES.segments.filter((shape) => shape.row.rank !== null && shape.row.rank <= lastRank);
+  topEdge.setLatLngs(top.flatMap((shape) => shape.getLatLngs()));
 }
 
 function markRanks() {
@@ -151,12 +161,13 @@ function fitMapToScreen() {
 function startMap() {
   addShapes("slopes", L.polygon, slopeLayer);
   addShapes("segments", L.polyline, segmentLayer);
+  edgeTopSegments();
   markRanks();
   map.on("zoom", restyle);
   showAll();
   restyle();
   if (DATA.hillshade) L.imageOverlay(DATA.hillshade.url, DATA.hillshade.bounds, { pane: "tilePane" }).addTo(map);
-  for (const layer of [slopeLayer, segmentLayer, highlight, rankMarkers]) layer.addTo(map);
+  for (const layer of [slopeLayer, topEdge, segmentLayer, highlight, rankMarkers]) layer.addTo(map);
   L.control.scale({ imperial: false, maxWidth: 160 }).addTo(map);
   // Until the map is clicked, the wheel scrolls the page.
   map.on("focus", () => map.scrollWheelZoom.enable());

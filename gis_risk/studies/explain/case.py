@@ -84,7 +84,7 @@ def frequency_inputs(frequency: Frequency, source: str, even_if_one: Container[s
     for name, factor in (frequency.of_ground | frequency.factors | {"barrier": frequency.barrier}).items():
         if factor.or_one.item() != 1 or name in even_if_one:
             label = factor.label if factor.measures is None else factor.label.format(factor.measures.item())
-            inputs.append(Input(label, factor.or_one.item(), "", factor.source))
+            inputs.append(Input(label, factor.or_one.item(), "factor", factor.source))
     return inputs
 
 

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from gis_risk.core import runout
+from gis_risk.model.events import debris_of
 from gis_risk.present.figures import new_figure, rendered
 from gis_risk.present.fn_plot import draw_fn
 from gis_risk.studies.explain.case import Case
@@ -62,9 +63,11 @@ def _draw_section(both: Sequence[Axes], case: Case, hit: int) -> None:
     same = (events["scar"] == events["scar"][event]) & (events["size"] == events["size"][event])
     median, sigma, share = events["median_mobility"][same], events["sigma"][same], events["share"][same]
     distance_m = np.linspace(0, max(1.5 * (l_ch_m + width_m), 1.8 * median.max() * height_m), 300)
-    chance = runout.chance_of_passing(distance_m[:, None] / height_m, median, sigma) @ share / share.sum()
-    arrives_m = case.hits["mobility_arrives"][hit] * height_m
+    by_volume = case.group_of(event).laws.volume_limit.mobility_to_run(distance_m, debris_of(events, event))
+    mobility = np.maximum(distance_m / height_m, by_volume)
+    chance = runout.chance_of_passing(mobility[:, None], median, sigma) @ share / share.sum()
+    arrives = mobility >= case.hits["mobility_arrives"][hit]
     chances.plot(distance_m, chance, color=_DEBRIS)
-    chances.fill_between(distance_m, chance, where=distance_m >= arrives_m, color=_DEBRIS, alpha=0.15, linewidth=0)
+    chances.fill_between(distance_m, chance, where=arrives, color=_DEBRIS, alpha=0.15, linewidth=0)
     chances.axvspan(l_ch_m, l_ch_m + width_m, color="black", alpha=0.15, linewidth=0)
     chances.set(ylim=(0, 1.05), xlabel="Runout from the crest, m", ylabel="Chance of\npassing")

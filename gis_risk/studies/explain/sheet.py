@@ -27,6 +27,7 @@ _MOST_NOTES = 10
 _FINDINGS = {
     "rank": "Rank",
     "status": "Status",
+    "kind": "Kind of slope",
     "chainage_source": "Source of chainage",
     "pll": "Potential loss of life, a year",
     "pll_per_km": "The same, per km",
@@ -95,9 +96,10 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
 
 def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
     notes = [f"Note: {note}." for note in (facts.get("notes") or "").split(SEPARATOR) if note]
+    basis = basis_of(settings)
     if facts.get("left_out"):
         why = "Its road is left out of the ranking, by the column assess, roads.assess_routes or roads.assess_classes."
-        return Sheet(title, "Risk class: none, since it is not ranked", [], [why, *notes], settings)
+        return Sheet(title, "Risk class: none, since it is not ranked", [], [basis_line(basis), why, *notes], settings)
     assumed = facts["assumed"].split(", ") if facts["assumed"] else []
     verdict = f"Risk class: {facts['risk_class'] or 'unknown'}"
     if assumed and facts["risk_class"]:
@@ -108,13 +110,12 @@ def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
         for key, label in _FINDINGS.items()
         if (value := shown.get(key)) not in ("", None)
     ]
-    basis = basis_of(settings)
-    of_basis = [basis_line(basis), *reality_lines(reality(facts["f_reach"], facts["pll"]), basis)]
+    beside_the_record = reality_lines(reality(facts["f_reach"], facts["pll"]), basis)
     return Sheet(
         title,
         verdict,
-        [Block("Findings", [("Finding", "Value"), *rows], "<>")],
-        [*of_basis, *notes, *assumptions(assumed, basis)] if facts["risk_class"] else notes,
+        [Block("Findings", [("Finding", "Value"), *rows], "<>", basis_line(basis))],
+        [*beside_the_record, *notes, *assumptions(assumed, basis)] if facts["risk_class"] else notes,
         settings,
     )
 

@@ -11,6 +11,8 @@ from gis_risk.core.runout import Cover
 from gis_risk.model.events import debris_of
 from gis_risk.place_names import chainage
 from gis_risk.processes.base import Sections
+from gis_risk.settings.model import basis_of, name_of
+from gis_risk.settings.records import ROAD_CLASSES
 from gis_risk.studies.explain.case import Case, Input, Origins
 
 MOST_ROWS = 12
@@ -69,21 +71,30 @@ def _inputs(case: Case, hit: int) -> Block:
 
     rows = [(one.label, digits(float(one.value)), one.unit, one.source) for one in inputs]
     text = f"For the path that is worked through below, to {_place(origins)}." if origins.place else ""
-    return Block("Inputs", [("Input", "Value", "Unit", "From"), *rows], "<><<", text)
+    if case.facts.get("terrain_factor") is not None and basis_of(case.settings) == "records":
+        text += (
+            " The factors multiply the failures. The built-in ones are our own, and Hong Kong's incidents set the "
+            "built-in rates and the powers of the terrain's terms."
+        )
+    return Block("Inputs", [("Input", "Value", "Unit", "From"), *rows], "<><<", text.strip())
 
 
 def _traffic_inputs(case: Case, stream: int, origins: Origins) -> list[Input]:
     def source(*keys: str) -> str:
         return case.source_of("traffic", *keys, road_class=origins.road_class)
 
+    def source_by_class(key: str) -> str:
+        road_class = name_of(origins.road_class).removesuffix("_link")
+        goes_by_class = basis_of(case.settings) == "records" and road_class in ROAD_CLASSES
+        origin = source(key, "periods")
+        return f"default for the class {road_class}" if goes_by_class and origin == "default" else origin
+
     traffic = case.traffic
     aboard = traffic.share[stream] * traffic.occupants
     length_m = aboard @ traffic.length_m / max(aboard.sum(), 1e-300)
     return [
-        Input("Vehicles", traffic.aadt[stream], "a day", origins.aadt or source("aadt", "periods")),
-        Input(
-            "Top speed", traffic.speed_kmh[stream].max(), "km/h", origins.speed_kmh or source("speed_kmh", "periods")
-        ),
+        Input("Vehicles", traffic.aadt[stream], "a day", origins.aadt or source_by_class("aadt")),
+        Input("Top speed", traffic.speed_kmh[stream].max(), "km/h", origins.speed_kmh or source_by_class("speed_kmh")),
         Input("Mean occupants", traffic.mean_occupants[stream], "", source("fleet")),
         Input("Vehicle length, mean by occupant", length_m, "m", source("fleet")),
     ]

@@ -13,6 +13,7 @@ from gis_risk.io.catalogue import COLUMNS, LAYERS
 from gis_risk.layers.unknown import chosen, is_left_out
 from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.place_names import chainage
+from gis_risk.present.basis import basis_line
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.spreadsheet import MAX_CELL_LETTERS, csv_text, cut_to_fit, fits_a_cell
 from gis_risk.present.text import assumptions
@@ -140,8 +141,10 @@ def _assumptions(result: Result, warnings: list[str]) -> list[Field]:
     threatened = segments[segments.n_slopes > 0]
     described = segments if threatened.empty else threatened
     assumed = ", ".join(described.assumed.dropna().unique())
-    lines = assumptions([name for name in ASSUMPTIONS if name in assumed], basis_of(result.settings))
+    basis = basis_of(result.settings)
+    lines = assumptions([name for name in ASSUMPTIONS if name in assumed], basis)
     rows = [("assumed", line.strip(), None) for line in lines]
+    rows.append(("basis of the figures", basis_line(basis), None))
     rows.append(("empty cells", "An empty risk is unknown, or its road was left out. It is not zero.", None))
     rows += [("warning", warning, None) for warning in warnings]
     notes = pd.DataFrame(rows, columns=LAYERS["run"].columns, dtype="string")

@@ -39,6 +39,7 @@ Hazards = dict[str, dict[str, Any]]  # A [hazard] table for each kind; "" is slo
 
 @dataclass(frozen=True)
 class IncidentFit:
+    basis: str  # The result's. The rates belong to its runout.
     records: Records
     incidents: pd.DataFrame  # As `tie` gives them.
     hazards: Hazards  # Of the kinds that could be fitted.
@@ -99,7 +100,8 @@ def fit_incidents(
         rate_basis=basis_of(result.settings),
     )
     warnings = [*warnings, *_cautions(used, kinds, hazards, int((has_own & is_updated).sum()))]
-    return IncidentFit(records, tied, hazards, _as_tables(model, hazards), kinds, spread, updated, warnings)
+    tables = _as_tables(model, hazards)
+    return IncidentFit(basis_of(result.settings), records, tied, hazards, tables, kinds, spread, updated, warnings)
 
 
 def estimate_spread(n: np.ndarray, expected: np.ndarray) -> float:

@@ -5,6 +5,7 @@ from typing import Any
 import tomlkit
 
 from gis_risk.errors import count, listing
+from gis_risk.present.basis import basis_line
 from gis_risk.present.text import figure, plain, table
 from gis_risk.studies.fit_incidents.fit import IncidentFit
 
@@ -20,6 +21,7 @@ def as_json(fit: IncidentFit) -> dict[str, Any]:
     left_out = fit.incidents[fit.incidents.slope < 0]
     failed = fit.slopes[fit.slopes.n_incidents > 0].sort_values("n_incidents", ascending=False, kind="stable")
     return {
+        "basis": fit.basis,
         "years": [fit.records.first_year, fit.records.last_year],
         "incidents": len(fit.incidents),
         "tied": tied[["row", "tied_by", "slope_id"]].to_dict("records"),
@@ -36,6 +38,7 @@ def as_toml(fit: IncidentFit) -> str:
     n_used = (fit.incidents.slope >= 0).sum()
     years = f"{fit.records.first_year}-{fit.records.last_year}"
     lines = [f"# Fitted by gis-risk fit incidents to {count(n_used, 'landslide')} of {years}."]
+    lines.append(f'# The rates belong to the runout of the {fit.basis} basis, so run them with basis = "{fit.basis}".')
     if "hazard" in fit.settings:
         lines += _toml_table("hazard", fit.settings["hazard"])
     for kind, tables in fit.settings.get("kinds", {}).items():
@@ -47,6 +50,7 @@ def as_toml(fit: IncidentFit) -> str:
 def _toml_table(name: str, hazard: dict[str, Any]) -> list[str]:
     lines = ["", f"[{name}]"]
     lines += [f"{key} = {hazard[key]}" for key in _RATES if key in hazard]
+    lines += [f'{key} = "{hazard[key]}"' for key in ("rate_basis", "rate_climate") if key in hazard]
     if not hazard["sizes"]:
         return [*lines, "sizes = []"]
     sizes = [f"  {{ volume_m3 = {size['volume_m3']}, share = {size['share']} }}," for size in hazard["sizes"]]
@@ -63,6 +67,7 @@ def as_text(fit: IncidentFit) -> str:
         *_kind_lines(fit),
         "",
         *(_rate_line(kind, hazard) for kind, hazard in fit.hazards.items()),
+        f"{basis_line(fit.basis)} Use these rates only on that basis.",
         "",
         *_spread_lines(fit.spread, facts["slopes"]),
         "",

@@ -9,8 +9,10 @@ import pandas as pd
 from gis_risk.cautions import about_losses
 from gis_risk.colours import CLASS_COLOURS
 from gis_risk.errors import count, listing
+from gis_risk.present.basis import basis_line
 from gis_risk.present.text import figure, plain, table
 from gis_risk.result import Result
+from gis_risk.settings.model import basis_of
 from gis_risk.studies.plan.planning import plan_facts
 
 if TYPE_CHECKING:
@@ -30,7 +32,7 @@ def plan_text(result: Result, more_warnings: Sequence[str] = ()) -> str:
     ]
     totals = {"Deaths a year": "pll", "Loss a year": "loss", "Unacceptable slopes": "n_unacceptable"}
     rows = [(label, figure(facts[f"{key}_before"]), figure(facts[f"{key}_after"])) for label, key in totals.items()]
-    lines += [*table([("", "Before", "After"), *rows], "<>>"), ""]
+    lines += [*table([("", "Before", "After"), *rows], "<>>"), basis_line(basis_of(result.settings)), ""]
     for note in (*plan_notes(result), *(f"Warning: {warning}" for warning in more_warnings)):
         lines += textwrap.wrap(plain(note), 110, break_on_hyphens=False, break_long_words=False)
     return "\n".join(lines)
@@ -142,4 +144,5 @@ def plan_plot(result: Result, kind: str) -> bytes:
 
     with new_figure() as page:
         draw_plan_curve(page.subplots(), result)
+        page.suptitle(f"On the {basis_of(result.settings)} basis")
         return rendered(page, kind)

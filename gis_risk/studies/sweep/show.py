@@ -54,7 +54,7 @@ def solution_line(found: Solution) -> str:
 
 
 def sweep_csv(key: str, rows: Rows) -> str:
-    columns = [name for name in COLUMNS if name != key]
+    columns = [name for name in COLUMNS if name != key] + ["basis"]
     lines = [[key, *columns]]
     for row in rows:
         lines.append([row[name] for name in ("value", *columns)])
@@ -71,6 +71,7 @@ def sweep_plot(key: str, rows: Rows, curve: str, criteria: Criteria, is_log: boo
         left, right = page.subplots(1, 2)
         _draw_expected(left, key, rows, curve, is_log)
         _draw_curves(right, rows, curve, criteria)
+        left.set_title(f"On the {rows[0]['basis']} basis")
         return figures.rendered(page, kind)
 
 

@@ -13,9 +13,10 @@ from gis_risk.core.hazard import climate_factor
 from gis_risk.core.traffic import scaled_traffic
 from gis_risk.errors import InputError, suggestion
 from gis_risk.limits import MAX_AADT
-from gis_risk.settings.model import Settings, for_kind, given
+from gis_risk.notes import Notes
+from gis_risk.settings.model import Settings, for_kind, given, rebuilt
 from gis_risk.settings.precedence import put
-from gis_risk.site import assess_site
+from gis_risk.site import assess_site, with_kind
 
 Value = float | str | bool
 _LEFT_OUT_OF = {"hit": "vulnerability_collide", "collide": "vulnerability_hit"}
@@ -65,25 +66,40 @@ def varied(settings: Settings, key: str, value: Value) -> Settings:
         put(tables.setdefault(table, {}), table, field, new_value)
         if key == "f_failure":
             tables["hazard"].pop("rate_climate", None)
-        return Settings(**tables)
+        return rebuilt(settings, tables)
     except InputError as error:
         raise InputError(f"{key} = {value}: {error}") from None
 
 
 def _of_site(settings: Settings, built_in: bool = True) -> Settings:
-    kind = settings.site.kind if settings.site else None
-    return for_kind(settings, kind, built_in)
+    if settings.site is None:
+        return settings
+    site, like, settings = with_kind(settings.site, settings, Notes())
+    return for_kind(settings, site.kind, built_in, like)
+
+
+def suggested_kind_of(settings: Settings) -> str | None:
+    """The built-in kind that the site takes from its shape, if it takes one."""
+    if settings.site is None:
+        return None
+    site, like, _ = with_kind(settings.site, settings, Notes())
+    return like or (None if site.kind == settings.site.kind else site.kind)
 
 
 def _with_its_kind(settings: Settings) -> dict[str, Any]:
     """What was given for the site's kind is moved to the general tables, since it would win over a change to them."""
     left_out = ["kinds"] if settings.economy else ["kinds", "economy"]
     tables = given(_of_site(settings, built_in=False))
+    if kind := suggested_kind_of(settings):  # Or a road that is moved back would turn a cut into a hillside.
+        tables["site"]["kind"] = kind
     return {name: table for name, table in tables.items() if name not in left_out}
 
 
 def _nearest_key(settings: Settings, key: str) -> str:
-    names = [f"{name}.{field}" for name, table in settings.model_dump().items() for field in table or ()]
+    if key == "basis":
+        return "To compare the bases, run the command once with each, as in --set basis=records."
+    tables = settings.model_dump(exclude={"basis"})
+    names = [f"{name}.{field}" for name, table in tables.items() for field in table or ()]
     exact = [name for name in names if name.endswith(f".{key}")]
     if exact:
         return f"Did you mean {' or '.join(exact)}?"

@@ -59,11 +59,14 @@ class Corridor(WritesResult):
             slopes, "Polygons, or a register of points or lines, each of which is given the ground above its road."
         )
         self.add(QgsProcessingParameterRasterLayer("DEM", "DEM"), "Heights of the bare ground.")
+        form.add_basis(self, first_shown="records")
         for name, (layer, column, label) in _FIELDS.items():
             picker = QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
             self.add(picker, f"Not needed if the field is called {column}.", advanced=name.endswith("ID_FIELD"))
         counts = QgsProcessingParameterFile("COUNTS", "Table of traffic counts", optional=True, fileFilter=_TABLES)
         self.add(counts, "Columns aadt, and road_id or route, from and to. It wins over the roads' own fields.")
+        incidents = QgsProcessingParameterFile("INCIDENTS", "File of recorded landslides", optional=True)
+        self.add(incidents, "Points, or a table of date, x and y in the roads' CRS. The frequencies are fitted to it.")
         trips = QgsProcessingParameterFile("TRIPS", "Table of trips", optional=True, fileFilter=_TABLES)
         about = "Origins, destinations and trips a day, for delays with congestion. The engine needs AequilibraE."
         self.add(trips, about, advanced=True)
@@ -129,6 +132,7 @@ class Corridor(WritesResult):
         files = {
             "config": self.input_path(parameters, "SETTINGS", context),
             "counts": self.input_path(parameters, "COUNTS", context),
+            "incidents": self.input_path(parameters, "INCIDENTS", context),
             "trips": self.input_path(parameters, "TRIPS", context),
             "ratings": self.input_path(parameters, "RATINGS", context),
         }

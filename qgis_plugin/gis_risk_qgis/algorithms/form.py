@@ -1,11 +1,16 @@
 """The settings that decide a class, as form fields.
 
-Every field starts empty. A filled-in default would reach the engine as if it were the user's data.
+Every number starts empty. A filled-in default would reach the engine as if it were the user's data.
 """
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProcessingParameterFile
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFile,
+)
 
 from .base import Algorithm, number
 
@@ -24,11 +29,19 @@ _FLEET = {
 }
 _CAR_M, _BUS_M = 5, 10  # Lu et al. (2020), table 1.
 HELP = (
-    "A field left empty comes from the settings file, or else is built in: Hong Kong's failure rate, 1,000 vehicles a "
-    "day at 50 km/h, every seat full, and everyone dying. The result names each built-in value that it used, and its "
-    "classes are provisional until you replace them. <i>People in a car</i> replaces the whole fleet, so give the "
-    "buses too if the road has any."
+    "A field left empty comes from the settings file, or else is built in. The basis <i>records</i> is a best "
+    "estimate, set by Hong Kong's recorded landslides. The basis <i>papers</i> is an upper bound, with every seat full "
+    "and everyone dying. The result names each built-in value that it used, and its classes are provisional until you "
+    "replace them. <i>People in a car</i> replaces the whole fleet, so give the buses too if the road has any."
 )
+
+
+def add_basis(algorithm: Algorithm, first_shown: str | None = None) -> None:
+    """Only the form starts at `first_shown`. A script that names no basis leaves it to the settings and the engine."""
+    label = "Basis: records is a best estimate, papers an upper bound"
+    basis = QgsProcessingParameterEnum("BASIS", label, ["records", "papers"], optional=True, usesStaticStrings=True)
+    basis.setGuiDefaultValueOverride(first_shown)
+    algorithm.add(basis, "If not set, that of the settings file. Else records for found slopes, and papers for others.")
 
 
 def add_fields(algorithm: Algorithm) -> None:
@@ -47,6 +60,7 @@ def changes(algorithm: Algorithm, parameters: dict, context: QgsProcessingContex
     given = {name: algorithm.optional_number(parameters, name, context) for name in (*_SETTINGS, *_FLEET)}
     values: dict[str, object] = {setting: given[name] for name, (setting, *_) in _SETTINGS.items()}
     values["traffic.fleet"] = _fleet(*(given[name] for name in _FLEET))
+    values["basis"] = algorithm.parameterAsEnumString(parameters, "BASIS", context) or None
     return set_arguments(values)
 
 

@@ -35,6 +35,7 @@ class Site(Algorithm):
     def initAlgorithm(self, configuration: dict | None = None) -> None:
         for name, (key, label, most) in _MEASURES.items():
             self.add(number(name, label, most, optional=name in ("SCAR", "VOLUME")), f"The setting site.{key}.")
+        form.add_basis(self)
         form.add_fields(self)
         self.add(QgsProcessingParameterFileDestination("OUTPUT", "Calculation sheet", "HTML files (*.html)"))
         for name, label in _NUMBERS.items():
