@@ -40,3 +40,17 @@ def test_every_page_with_commands_is_followed_by_a_test():
     tests = Path(__file__).with_name("test_manual.py").read_text(encoding="utf-8")
     with_commands = {page.name for page in PAGES[1:] if blocks(page, "sh") or blocks(page, "python")}
     assert set(re.findall(r'follow\("(.*?)"\)', tests)) == with_commands
+
+
+def test_links_to_a_heading_find_it():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    links = [
+        (page.parent / target if target else page, anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert links
+    assert [(page.name, anchor) for page, anchor in links if anchor not in anchors(page)] == []

@@ -118,6 +118,25 @@ def test_the_guide(follow):
     assert float(script.splitlines()[-1]) == rounded(deaths)
 
 
+def test_the_two_bases(follow, command):
+    records, site, as_before = follow("basis.md")
+    check_summary(records, "records.gpkg")
+    check_summary(as_before, "as_before.gpkg")
+    assert "Basis: records" in records and "times the record" not in records
+    assert "Basis: papers" in as_before and "times the record" in as_before
+    assert set(layer("as_before.gpkg").outline) == {"found"}
+    assert "Basis: records" in site and "taken as cut" in site
+
+    # The page's formulas give the factors on a sheet. That prints the measures rounded, hence the tolerance.
+    sheet, powers = command("explain", "records.gpkg", "S02").out, gis_risk.Settings().terrain
+    terms = re.findall(r"Relief within (\d+) m \((\d+) m\) +(\S+)", sheet)
+    for (radius_m, relief_m, factor), power in zip(terms, (powers.near_relief, powers.wide_relief), strict=True):
+        gradient = float(relief_m) / (2 * float(radius_m))
+        assert number(factor) == pytest.approx((1.875 * (gradient + 0.02) / (gradient + 0.3)) ** power, rel=0.02)
+    degrees, factor = map(number, re.search(r"Bends \((\d+)° in 100 m\) +(\S+)", sheet).groups())
+    assert factor == pytest.approx(((min(degrees, 140) + 17) / 57) ** powers.bends, rel=0.02)
+
+
 def test_traffic_counts(follow):
     (summary,) = follow("inputs.md")
     check_summary(summary, "counted.gpkg")
@@ -142,7 +161,9 @@ def test_finding_slopes(follow):
     check_summary(finding, "found.gpkg")
     found, drawn = layer("found.gpkg"), layer("demo_risk.gpkg")
     assert set(found.kind) == {"natural", "cut"}
-    assert set(found.outline) == {"found"}  # The DEM is finer than 5 m, so no cut is inferred.
+    assert set(found.outline) == {"found", "unseen"}  # The DEM is finer than 5 m, so no cut is inferred.
+    assert set(found.basis) == {"records"}
+    found = found[found.outline == "found"]
     for name in ("S02", "S05", "S06"):  # Cuts that were dug into the sample's DEM.
         outline = drawn.geometry[name]
         assert found[found.kind == "cut"].intersection(outline).area.sum() > outline.area / 2, name
@@ -185,8 +206,21 @@ def test_fitting_rain_and_runout(follow):
 
 
 def test_fitting_incidents(follow):
-    fit, summary = follow("incidents.md")
+    learned, scaled, check, fit, summary = follow("incidents.md")
     n_incidents, years = 12, 30
+    check_summary(learned, "learned.gpkg")
+    assert layer("learned.gpkg").n_recorded.sum() == n_incidents
+    assert layer("learned.gpkg").f_reach.sum() == pytest.approx(n_incidents / years, rel=0.1)
+    assert "a fit that left out the years around it" in learned
+
+    check_summary(scaled, "scaled.gpkg")
+    assert layer("scaled.gpkg").f_reach.sum() == pytest.approx(0.4)
+    assert layer("scaled.gpkg").learned_factor.nunique() == 1
+    assert "Basis: records" in check and "0.4 predicted, and 0.4 recorded" in check
+    assert is_png("check.png")
+
+    assert "Basis: papers" in fit
+    assert settings_in("kinds.toml")["hazard"]["rate_basis"] == "papers"
     _, _, tied, recorded, interval, *_, updated = next(row for row in rows(fit) if row[0] == "no kind")
     assert (number(tied), number(recorded)) == (n_incidents, n_incidents / years)
     exact = stats.chi2.ppf([0.05, 0.95], [2 * n_incidents, 2 * n_incidents + 2]) / 2 / years
@@ -235,7 +269,7 @@ def test_uncertainty(follow):
 
 def test_planning(follow):
     (summary,) = follow("plan.md")
-    assert is_png("plan.png")
+    assert is_png("plan.png") and "Basis: papers" in summary
     plan, slopes = layer("plan.gpkg", "plan"), layer("demo_risk.gpkg")
     chosen = plan[plan.decision == "chosen"]
     assert plan.pll_before.to_dict() == same(slopes.pll)
@@ -263,7 +297,9 @@ def test_exporting(follow):
         (book["Slopes"].set_index("Slope"), layer("demo_risk.gpkg")),
         (pd.read_csv("slopes.csv", index_col="Slope"), layer("demo_risk.gpkg")),
     ]
+    assert book["Assumptions"].Value.str.startswith("Basis: papers").any()
     for table, stored in tables:
+        assert set(table.Basis) == {"papers"}
         assert table["Potential loss of life (per year)"].to_dict() == same(stored.pll)
         assert table["Total loss (EUR per year)"].to_dict() == same(stored.loss_total)
         n_ranked = stored["rank"].count()
@@ -296,6 +332,7 @@ def test_sweeping(follow):
 
     assert is_png("plot.png")
     table = pd.read_csv("table.csv")
+    assert set(table.basis) == {"papers"} and "Basis: papers" in heights
     assert table.f_failure.tolist() == pytest.approx([1e-6, 1e-5, 1e-4, 1e-3, 1e-2])
     f_kennedy_road = np.dot([0.44, 0.55, 0.01], P_FAILURE_BY_CLASS)  # The chances of each class that the paper prints.
     assert table.persons_hit.tolist() == rounded((PERSONS_HIT * table.f_failure / f_kennedy_road).tolist())
