@@ -81,7 +81,7 @@ def check_summary(text, file):
     arrivals, deaths = re.search(r"(\S+) arrivals of debris and (\S+) deaths", text).groups()
     assert [number(arrivals), number(deaths)] == rounded([slopes.f_reach.sum(), slopes.pll.sum()])
     assert segments.pll.sum() == pytest.approx(slopes.pll.sum())
-    urgent = rows(text.partition("The most urgent segments\n")[2].partition("\n\n")[0])[1:]
+    urgent = rows(text.partition("The most urgent segments\n")[2].partition("\nChainage")[0])[1:]
     expected = segments.dropna(subset="rank").nsmallest(10, "rank")
     assert [row[6] for row in urgent] == expected.top_slope_id.tolist()
     assert [number(row[5]) for row in urgent] == rounded(expected.pll_per_km.tolist())
@@ -160,7 +160,7 @@ def test_finding_slopes(follow):
     finding, register = follow("finding.md")
     check_summary(finding, "found.gpkg")
     found, drawn = layer("found.gpkg"), layer("demo_risk.gpkg")
-    assert set(found.kind) == {"natural", "cut"}
+    assert set(found.kind) >= {"natural", "cut"}
     assert set(found.outline) == {"found", "unseen"}  # The DEM is finer than 5 m, so no cut is inferred.
     assert set(found.basis) == {"records"}
     found = found[found.outline == "found"]

@@ -90,7 +90,7 @@ def sweep(
     if solution:
         lines += [report.solution_line(solution), ""]
     lines.append(basis_line(site["basis"]))
-    if vary != "site.kind" and (kind := study.suggested_kind_of(settings)):
+    if vary not in ("site.kind", "site.process") and (kind := study.suggested_kind_of(settings)):
         lines.append(f"The site is taken to be of the kind {kind}, at every value. Give site.kind to change that.")
     lines += assumptions([name for name in described["assumed"].split(", ") if name], described["basis"])
     lines += [f"Wrote {path}." for path in (output, plot) if path]

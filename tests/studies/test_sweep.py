@@ -139,3 +139,19 @@ def test_on_records_a_site_with_no_kind_keeps_the_kind_of_its_typed_shape():
     assert [row["f_failure"] for row in rows] == pytest.approx([2 * 18 * 25 / 10_000] * 2)  # Width × height, in ha.
     moved = assess_site(Settings.load(KENNEDY, [*changes, "site.kind=cut", "site.l_ch_m=95"]))
     assert rows[1]["pll"] == pytest.approx(moved["pll"])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        ["site.process=rockfall"],
+        ["site.kind=ledge", "kinds.ledge.process=rockfall", "kinds.ledge.runout.sigma=0.3"],
+        ["basis=records", "site.kind=cliff", "kinds.rock.runout.sigma=0.3"],
+    ],
+)
+def test_a_sweep_keeps_the_process_and_its_rate_can_vary(changes):
+    settings = Settings.load(KENNEDY, changes)
+    site = assess_site(settings)
+    same, doubled = sweep(settings, "f_failure", [site["f_failure"], 2 * site["f_failure"]])
+    assert same["process"] == "rockfall" and site["pll"] > 0
+    assert [same["pll"], doubled["pll"]] == pytest.approx([site["pll"], 2 * site["pll"]])

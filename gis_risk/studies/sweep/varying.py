@@ -14,7 +14,7 @@ from gis_risk.core.traffic import scaled_traffic
 from gis_risk.errors import InputError, suggestion
 from gis_risk.limits import MAX_AADT
 from gis_risk.notes import Notes
-from gis_risk.settings.model import Settings, for_kind, given, rebuilt
+from gis_risk.settings.model import Settings, for_kind, given, process_of, rebuilt
 from gis_risk.settings.precedence import put
 from gis_risk.site import assess_site, with_kind
 
@@ -57,7 +57,7 @@ def varied(settings: Settings, key: str, value: Value) -> Settings:
         if len(path) < 2:
             raise InputError(f"that is not a setting. {_nearest_key(settings, key)}")
         table, field, *inside = path
-        changes_a_kind = table == "kinds" or name == "site.kind"
+        changes_a_kind = table == "kinds" or name in ("site.kind", "site.process")
         tables = given(settings) if changes_a_kind else _with_its_kind(settings)
         # A list that was left at its default is needed whole, to change one item of it.
         source = tables if table == "kinds" else _of_site(settings).model_dump(mode="json")
@@ -66,7 +66,7 @@ def varied(settings: Settings, key: str, value: Value) -> Settings:
         put(tables.setdefault(table, {}), table, field, new_value)
         if key == "f_failure":
             tables["hazard"].pop("rate_climate", None)
-        return rebuilt(settings, tables)
+        return rebuilt(settings, tables if changes_a_kind else _with_its_process(tables, settings))
     except InputError as error:
         raise InputError(f"{key} = {value}: {error}") from None
 
@@ -93,6 +93,16 @@ def _with_its_kind(settings: Settings) -> dict[str, Any]:
     if kind := suggested_kind_of(settings):  # Or a road that is moved back would turn a cut into a hillside.
         tables["site"]["kind"] = kind
     return {name: table for name, table in tables.items() if name not in left_out}
+
+
+def _with_its_process(tables: dict[str, Any], settings: Settings) -> dict[str, Any]:
+    """General rates and laws are for slides only, so any other process gets them back as those of its kind."""
+    process = process_of(_of_site(settings))
+    if process == "slide":
+        return tables
+    of_kind = {name: tables.pop(name) for name in ("hazard", "volume", "runout", "encounter") if name in tables}
+    of_kind.get("hazard", {}).pop("susceptibility", None)  # A kind can't have one, and a site has no use for it.
+    return tables | {"kinds": {tables["site"]["kind"]: of_kind | {"process": process}}}
 
 
 def _nearest_key(settings: Settings, key: str) -> str:
