@@ -122,7 +122,8 @@ def test_a_kind_with_no_incident_keeps_its_frequency_and_stays_assumed(tmp_path,
     slopes = [hillside.slope(-120, kind="cut"), hillside.slope(0), hillside.slope(120, kind="rock")]
     before = hillside.assess(tmp_path, slopes=slopes, settings={"hazard": hazard})
     before.write(tmp_path / "result.gpkg")
-    fitted = fit(tmp_path, table(tmp_path, ["0,30,2005,,"] * 3), "--json")["settings"]
+    fitted = fit(tmp_path, table(tmp_path, ["0,30,2005,,"] * 3), "--json", "-o", tmp_path / "k.toml")["settings"]
+    assert tomllib.loads((tmp_path / "k.toml").read_text(encoding="utf-8")) == fitted
     after = hillside.assess(tmp_path, slopes=slopes, settings=fitted | {"hazard": hazard | fitted["hazard"]}).slopes
     assert after.f_reach[1] == pytest.approx(0.3, rel=1e-3) and "frequency" not in after.assumed[1]
     assert after.pll[[0, 2]].tolist() == pytest.approx(before.slopes.pll[[0, 2]].tolist(), rel=1e-3)

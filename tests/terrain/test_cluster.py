@@ -4,6 +4,7 @@ import os
 import signal
 from pathlib import Path
 
+import pyogrio
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -15,7 +16,11 @@ SAMPLE = Path(__file__).parents[2] / "sample_data"
 
 
 def assess(slopes, **options):
-    return gis_risk.assess(SAMPLE / "corridor.gpkg", slopes, SAMPLE / "dem.tif", **options)
+    """Slopes are sought along 700 m of the road, which is still several tiles."""
+    roads = SAMPLE / "corridor.gpkg"
+    if slopes is None:
+        roads = pyogrio.read_dataframe(roads, layer="roads", where="road_id = 'R7-03'")
+    return gis_risk.assess(roads, slopes, SAMPLE / "dem.tif", **options)
 
 
 def assert_same(one, other):
@@ -26,6 +31,7 @@ def assert_same(one, other):
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
 def test_a_cluster_gives_the_same_result_even_if_a_worker_is_killed(monkeypatch):
     drawn, found = assess(SAMPLE / "corridor.gpkg", jobs=1), assess(None, jobs=1)
+    assert (found.slopes.outline == "found").sum() > 10
     monkeypatch.setattr(placing, "TILE_CELLS", 64)  # 128 m, so that most paths cross tiles.
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     # Even with no dashboard, the scheduler listens on port 8787, which another cluster on this computer may hold.

@@ -61,10 +61,15 @@ def drawn_errors(model: Model, stated: Uncertainty, draw: int) -> Errors:
 
 
 def scenario_of(errors: Errors) -> Scenario:
+    """An input with no error is left alone, which saves working its tables out again."""
+
+    def factor(name: str) -> np.ndarray | None:
+        return np.exp(errors[name]) if errors[name].any() else None
+
     return Scenario(
-        frequency_factor=np.exp(errors["frequency"]),
-        volume_factor=np.exp(errors["volume"]),
-        extra_height_m=errors["dem"],
-        flow_factor=np.exp(errors["traffic"]),
-        vulnerability_factor=np.exp(errors["vulnerability"]),
+        frequency_factor=factor("frequency"),
+        volume_factor=factor("volume"),
+        extra_height_m=errors["dem"] if errors["dem"].any() else None,
+        flow_factor=factor("traffic"),
+        vulnerability_factor=factor("vulnerability"),
     )

@@ -18,7 +18,7 @@ from gis_risk.model.expand import expand
 from gis_risk.model.scenario import Scenario
 from gis_risk.model.tables import Model
 from gis_risk.result import Result
-from gis_risk.settings.hazard import HONG_KONG_RAIN
+from gis_risk.settings.hazard import HONG_KONG_RAIN, Hazard
 from gis_risk.settings.model import basis_of, for_kind, given, left_at_default, name_of, rebuilt
 from gis_risk.settings.precedence import layered
 from gis_risk.studies.fit_incidents.tying import (
@@ -157,9 +157,15 @@ def _fit_hazards(
     return hazards
 
 
+def _old_hazard(model: Model, kind: str) -> Hazard:
+    """A kind that is not built in has the built-in values of the kind that most of its slopes are like."""
+    like = model.slopes["like"][kinds_of(model.slopes) == kind].mode()
+    return for_kind(model.settings, kind, like=like[0] if len(like) else None).hazard
+
+
 def _hazard(model: Model, kind: str, rate: float, sizes: list[tuple[float, float]]) -> dict[str, Any]:
     """The rate goes under whichever name the kind uses. With no `sizes` it keeps those that it has."""
-    old = for_kind(model.settings, kind).hazard
+    old = _old_hazard(model, kind)
     sizes = sizes or [(size.volume_m3, size.share) for size in old.sizes]
     return {
         "f_failure" if old.f_per_face_ha is None else "f_per_face_ha": float(f"{rate:.4g}"),
@@ -170,7 +176,7 @@ def _hazard(model: Model, kind: str, rate: float, sizes: list[tuple[float, float
 
 def _as_it_was(model: Model, kind: str) -> dict[str, Any]:
     """A rate that was built in is marked as Hong Kong's, so that it still follows the rain and is still `assumed`."""
-    old = for_kind(model.settings, kind).hazard
+    old = _old_hazard(model, kind)
     if not left_at_default(for_kind(model.settings, kind, built_in=False))["frequency"]:
         return _hazard(model, kind, hazard.rate(old), [])
     rate = hazard.f_from_rain(HONG_KONG_RAIN) if old.is_from_rain else hazard.rate(old)
