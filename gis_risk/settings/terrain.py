@@ -77,7 +77,7 @@ class Finding(Section):
     cut_angle_deg: Number = Field(60, ge=30, le=85)
     """The steepness of an inferred cut."""
     min_cut_height_m: Number = Field(2, ge=0.5, le=100)
-    """A lower cut is not inferred, and a lower bank is no slope for a row of a register. Likewise for a fill."""
+    """A lower cut is not inferred, and a lower bank is no slope for a row of a register. Nor is it a found fill."""
     rock_angle_deg: Number = Field(55, ge=30, le=90)
     """On the records basis, a steeper face is rock. The limit is 4° less each time that the cells double from 4 m."""
     min_catchment_km2: Number = Field(0.03, ge=0.01, le=100)

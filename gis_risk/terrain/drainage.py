@@ -1,5 +1,6 @@
 """Route water over one window of a coarsened DEM, and keep only its channels. pyflwdir finds where each cell drains."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from gis_risk.terrain.tasks import Heights
 
 LEAST_KM2 = 0.01  # A cell that drains less is no channel.
 _CELLS_A_READ = 4_000_000
+_D8_CODES = {(0, 1): 1, (1, 1): 2, (1, 0): 4, (1, -1): 8, (0, -1): 16, (-1, -1): 32, (-1, 0): 64, (-1, 1): 128}
 
 
 class Window(NamedTuple):
@@ -44,7 +46,8 @@ def route(dem: Heights, window: Window) -> Routed:
     is_known = np.isfinite(z)
     if is_known.sum() < 2:  # Nothing can drain, but the table must have its columns.
         z, is_known = np.zeros_like(z), np.zeros_like(is_known)
-    flow = pyflwdir.from_dem(z, nodata=np.nan)
+    filled_z, out_of_pits = pyflwdir.dem.fill_depressions(z, nodata=np.nan)
+    flow = pyflwdir.from_array(_steepest_ways(filled_z, out_of_pits, window), ftype="d8", check_ftype=False)
 
     cell_m2 = window.down_m * window.across_m
     gradient = np.hypot(*np.gradient(z, window.down_m, window.across_m))
@@ -70,6 +73,18 @@ def catchment_labels(directions: np.ndarray, outlets: np.ndarray) -> np.ndarray:
     import pyflwdir
 
     return pyflwdir.from_array(directions, ftype="d8", check_ftype=False).basins(idxs=outlets).astype(np.int32)
+
+
+def _steepest_ways(z: np.ndarray, directions: np.ndarray, window: Window) -> np.ndarray:
+    """Filling pits points each cell at its lowest neighbour, which draws channels aslant. That suits only flats."""
+    around_z = np.pad(z, 1, constant_values=np.nan)
+    steepest = np.zeros_like(z)
+    for (down, across), code in _D8_CODES.items():
+        neighbour_z = around_z[1 + down :, 1 + across :][: window.rows, : window.cols]
+        fall = (z - neighbour_z) / math.hypot(down * window.down_m, across * window.across_m)
+        directions[fall > steepest] = code
+        steepest = np.fmax(steepest, fall)
+    return directions
 
 
 def _coarsened(read: ReadWindow, window: Window) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Cuts that a coarse DEM can't show. They are inferred from the hillside that the road is benched into."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -11,6 +13,13 @@ _UNIT_M, _STATIONS = 40.0, 5
 RISE_OVER_M = 20.0  # The hillside is judged this far from the centreline, about where a cut would end.
 VERGE_M = 1.0
 _MAX_HEIGHT_M = 20.0  # The formula has no limit as the hillside nears the cut's own steepness, but builders have.
+
+
+class Earthwork(NamedTuple):
+    upward: int  # 1 for a cut, and -1 for a fill.
+    angle_deg: float
+    judged_over_m: float  # The hillside is judged this far from the centreline.
+    least_height_m: float
 
 
 def cut_height_m(cross_fall: np.ndarray, bench_m: np.ndarray, cut_gradient: float) -> np.ndarray:
@@ -48,22 +57,25 @@ def sides_of_units(work: Fieldwork, on_fine_dem: bool) -> tuple[np.ndarray, np.n
 
 def find(work: Fieldwork) -> pd.DataFrame:
     """A cut, with its `inferred_height_m`, wherever the hillside rises from a road on a coarse DEM."""
-    return earthworks(work, 1, work.settings.finding.cut_angle_deg).assign(kind="cut")
+    rules = work.settings.finding
+    return earthworks(work, Earthwork(1, rules.cut_angle_deg, RISE_OVER_M, rules.min_cut_height_m)).assign(kind="cut")
 
 
-def earthworks(work: Fieldwork, upward: int, angle_deg: float) -> pd.DataFrame:
-    """The faces that a bench needs: cuts if `upward` is 1, and fills if it is -1."""
-    rules, roadside = work.settings.finding, work.roadside
+def earthworks(work: Fieldwork, shape: Earthwork) -> pd.DataFrame:
+    """The faces that a bench needs on one of its sides."""
+    roadside = work.roadside
     middle_m, at_m, side = sides_of_units(work, on_fine_dem=False)
 
-    road_z, hill_z = roadside.heights(np.stack([roadside.centre(at_m), roadside.point(at_m, side * RISE_OVER_M)]))
-    cross_fall = np.maximum(upward * (hill_z - road_z), 0).mean(axis=1) / RISE_OVER_M
+    road_z, hill_z = roadside.heights(
+        np.stack([roadside.centre(at_m), roadside.point(at_m, side * shape.judged_over_m)])
+    )
+    cross_fall = np.maximum(shape.upward * (hill_z - road_z), 0).mean(axis=1) / shape.judged_over_m
     half_m = roadside.half_width_m(middle_m)
-    gradient = np.tan(np.radians(angle_deg))
+    gradient = np.tan(np.radians(shape.angle_deg))
     height_m = cut_height_m(cross_fall, 2 * half_m, gradient)
     toe_m = half_m + VERGE_M
     crest_m = toe_m + height_m / gradient
-    rows = np.flatnonzero(height_m >= rules.min_cut_height_m)
+    rows = np.flatnonzero(height_m >= shape.least_height_m)
 
     # Beside another road, as between two carriageways, the ground that would be cut is that road.
     behind_crest = roadside.point(middle_m[rows], side[rows, 0] * (crest_m[rows] + half_m[rows]))

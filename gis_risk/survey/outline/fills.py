@@ -6,10 +6,12 @@ import shapely
 
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.fieldwork import Fieldwork
-from gis_risk.survey.outline.cuts import earthworks, outlines_beside, sides_of_units
+from gis_risk.survey.outline.cuts import Earthwork, earthworks, outlines_beside, sides_of_units
 
 # All our own.
-_INFERRED_ANGLE_DEG = 55.0  # Between a fill and a wall. It is steeper than a hillside, so the face has an end.
+# The angle is between that of a fill and a wall. Spoil runs further down a hillside than a cut runs up it, and a coarse
+# DEM makes a bench look wider than it is. So the hillside is judged further out, and a low fill counts too.
+_INFERRED = Earthwork(upward=-1, angle_deg=55.0, judged_over_m=40.0, least_height_m=1.2)
 _MOST_VERGE_M = 8.0  # A scarp that starts further from the carriageway hardly ever reaches it.
 _MOST_FACE_M = 20.0  # In plan. Below that, it is the natural hillside.
 _STEP_M = 1.0
@@ -19,7 +21,7 @@ _ABOVE_ROAD_M = 1.0  # Ground that starts higher than this is behind a bank, and
 def find(work: Fieldwork) -> pd.DataFrame:
     if basis_of(work.settings) != "records":
         return pd.DataFrame()
-    return pd.concat([_seen(work), earthworks(work, -1, _INFERRED_ANGLE_DEG)]).assign(kind="fill")
+    return pd.concat([_seen(work), earthworks(work, _INFERRED)]).assign(kind="fill")
 
 
 def _seen(work: Fieldwork) -> pd.DataFrame:
