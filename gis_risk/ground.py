@@ -8,7 +8,7 @@ from pyproj import CRS, Transformer
 from pyproj.crs import BoundCRS, ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
-_WGS84 = CRS.from_epsg(4326)
+WGS84 = CRS.from_epsg(4326)
 
 
 @lru_cache(maxsize=32)
@@ -30,7 +30,7 @@ def reproject_shapes(shapes: np.ndarray, source: CRS, target: CRS) -> np.ndarray
 
 def _radians(xy: np.ndarray, crs: CRS) -> np.ndarray:
     """Longitude and latitude on the CRS's own datum."""
-    geodetic = crs.geodetic_crs or _WGS84
+    geodetic = crs.geodetic_crs or WGS84
     return reproject(xy, crs, geodetic) * geodetic.axis_info[0].unit_conversion_factor
 
 
@@ -50,7 +50,7 @@ def step_lengths_m(xy: np.ndarray, crs: CRS) -> np.ndarray:
 
 
 def _offsets_m(start: np.ndarray, end: np.ndarray, crs: CRS) -> np.ndarray:
-    ellipsoid = crs.get_geod() or _WGS84.get_geod()
+    ellipsoid = crs.get_geod() or WGS84.get_geod()
     assert ellipsoid is not None
     with np.errstate(invalid="ignore"):  # A point outside its projection is infinite, and comes out as NaN.
         latitude = (start[:, 1] + end[:, 1]) / 2
@@ -75,7 +75,7 @@ def metric_plane(xy: np.ndarray, crs: CRS) -> CRS:
 def plane_at(longitude: float, latitude: float, crs: CRS) -> CRS:
     """A transverse Mercator on the datum of `crs`, so that going to it and back needs no shift."""
     conversion = TransverseMercatorConversion(latitude_natural_origin=latitude, longitude_natural_origin=longitude)
-    plane = ProjectedCRS(conversion, name="Local transverse Mercator", geodetic_crs=crs.geodetic_crs or _WGS84)
+    plane = ProjectedCRS(conversion, name="Local transverse Mercator", geodetic_crs=crs.geodetic_crs or WGS84)
     if crs.is_bound:  # It carries its own shift to WGS 84.
         return CRS(BoundCRS(plane, crs.target_crs, crs.coordinate_operation))
     return CRS(plane)
@@ -84,7 +84,7 @@ def plane_at(longitude: float, latitude: float, crs: CRS) -> CRS:
 @lru_cache(maxsize=32)
 def world_width(crs: CRS) -> float:
     """How far x runs in going round the Earth, in degrees or on a map such as Mercator's. In a local CRS it is 0."""
-    geodetic = crs.geodetic_crs or _WGS84
+    geodetic = crs.geodetic_crs or WGS84
     half_turn = np.pi / geodetic.axis_info[0].unit_conversion_factor
     if crs.is_geographic:
         return round(2 * half_turn, 6)

@@ -12,3 +12,8 @@ def chainage(metres: float) -> str:
 def road_name(route: object, branch: object) -> str:
     """The route, with the branch if the place is off its main line."""
     return f"{route} ({branch})" if isinstance(branch, str) and branch else str(route)
+
+
+def coordinates(longitude: float, latitude: float) -> str:
+    """To about 10 m, in the order in which a phone's map takes them."""
+    return f"{abs(latitude):.4f} {'S' if latitude < 0 else 'N'}, {abs(longitude):.4f} {'W' if longitude < 0 else 'E'}"

@@ -69,7 +69,7 @@ COLUMNS = {
     "isolates": Column("flag", "", "No way round", "That closure leaves some traffic with no way round"),
     "problem": Column("text", "", "Problem", "loose_end, edge_of_data, island, or crossing with no junction"),
     "gap_m": Column("real", "m", "Gap", "From an end to the nearest other road, if within 100 m"),
-    "length_m": Column("real", "m", "Length", "Of the roads on an island"),
+    "length_m": Column("real", "m", "Length", "Of the roads on an island, or in a hotspot"),
     "rank": Column("integer", "", "Rank", "1 is the most urgent; empty where there is no risk, or it is unknown"),
     "pll_p05": Column("real", _YEARLY, "Loss of life, 5% bound", "With `[uncertainty]`: 5% of draws have less `pll`"),
     "pll_p95": Column("real", _YEARLY, "Loss of life, 95% bound", "5% of draws have more"),
@@ -97,6 +97,18 @@ COLUMNS = {
         "Slopes that could undermine it, and those of unknown risk that have it as the nearest segment within 500 m",
     ),
     "top_slope_id": Column("text", "", "Worst slope", "The slope that adds most to its `pll`"),
+    "hotspot_id": Column("text", "", "Hotspot", "The place to visit; every ranked segment is in one"),
+    "lon": Column("real", "°", "Longitude", "Of the middle of its risk, on the road, in WGS 84"),
+    "lat": Column("real", "°", "Latitude", "Of the same point"),
+    "n_segments": Column("integer", "", "Segments", "Those that it is made of"),
+    "top_slope_share": Column("real", "", "Worst slope's share", "Of the risk that it is ranked by"),
+    "top_process_share": Column("real", "", "Main process's share", "Likewise"),
+    "leading_slopes": Column("text", "", "Leading slopes", "Up to three, each with its share"),
+    "leading_processes": Column("text", "", "Leading processes", "Each with its share"),
+    "firmness": Column("text", "", "Firmness", "high, medium or low: how far its figures rest on data"),
+    "firmness_why": Column("text", "", "Why that firm", "What its figures rest on"),
+    "action": Column("text", "", "Action", "inspect, confirm, design works, weigh works or maintain"),
+    "action_detail": Column("text", "", "What to do", "The action, in a sentence"),
     "top_process": Column("text", "", "Main process", "The process that adds most to its `pll`"),
     "process": Column("text", "", "Process", "slide, rockfall, debris_flow or road_loss"),
     "barrier_kj": Column("real", "kJ", "Barrier", "As given: the energy that a rockfall fence can stop"),
@@ -181,7 +193,7 @@ COLUMNS = {
         "real", "money", "Unproven gain", "The most that a better plan could gain; 0 if there is none"
     ),
     "vehicle": Column("text", "", "Vehicle", "The type of vehicle"),
-    "name": Column("text", "", "Name", "What is recorded: a version, an input, a total, a setting or a warning"),
+    "name": Column("text", "", "Name", "A place that a driver could find; in `risk_run`, what is recorded"),
     "value": Column("text", "", "Value", "Its value; a setting's is JSON"),
     "source": Column("text", "", "Source", "For a setting, given or default. A kind or class lists only its own"),
 }
@@ -200,7 +212,7 @@ LAYERS = {
         f"assessed assumed {RISK} {RANGES} {MONEY}",
         geometry="LineString",
         map_tip=("segment_id", "rank", "risk_class", "pll", "top_slope_id", "n_unassessed", "assumed"),
-        since_format_2="left_out branch chainage_source basis top_process",
+        since_format_2="left_out branch chainage_source basis top_process hotspot_id",
     ),
     "slopes": Layer(
         about="A row is an input slope, with your own columns; one whose name is taken gets `_input` after it. The "
@@ -222,6 +234,15 @@ LAYERS = {
         geometry="LineString Z",
         since_format_2="branch chainage_source process",
         map_tip=("slope_id", "route", "chainage_m", "height_m", "l_ch_m", "p_reach", "pll"),
+    ),
+    "hotspots": Layer(
+        about="A row is a place to visit: neighbouring segments of comparable risk. It has the worst class and "
+        "`fn_ratio` of its segments, and ranks by that class and then by its total.",
+        names="hotspot_id rank risk_class name action route branch from_m to_m chainage_source length_m lon lat "
+        "top_process top_process_share leading_processes top_slope_id top_slope_share leading_slopes n_segments "
+        f"n_slopes n_unassessed n_recorded firmness firmness_why action_detail assumed basis {RISK} {RANGES} {MONEY}",
+        geometry="LineString",
+        is_optional=True,
     ),
     "shares": Layer(
         about="A row is the part of one impact that falls on one segment. It says which slopes make a segment's risk.",

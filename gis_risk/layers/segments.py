@@ -7,6 +7,7 @@ import shapely
 
 from gis_risk import arrays, ground
 from gis_risk.io.catalogue import as_layer, with_users_columns
+from gis_risk.layers.hotspots import hotspots_layer
 from gis_risk.layers.processes import top_processes
 from gis_risk.layers.totals import Totals, any_assumed, blank_risks, ranks
 from gis_risk.layers.windows import layer_order, segment_at, segment_curves, segment_places, segment_spans
@@ -58,11 +59,13 @@ def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
         assumed=any_assumed(flags, segment, np.where(threatened, 0, own_flags)),
     )
     table["rank"] = ranks(table[totals.settings.ranking.by] * per_km)
+    hotspots, table["hotspot_id"] = hotspots_layer(model, totals, table.assign(shape=shapes), spans, segment)
     layer = as_layer("segments", table, gpd.GeoSeries(gpd.array.from_shapely(shapes), crs=survey.crs))
     if by_feature:
         layer = with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))
     layer = layer.iloc[layer_order(table, totals.settings)].reset_index(drop=True)
-    return {"segments": layer, "shares": _shares(model, totals, segment, table.segment_id.to_numpy())}
+    shares = _shares(model, totals, segment, table.segment_id.to_numpy())
+    return {"segments": layer, "hotspots": hotspots, "shares": shares}
 
 
 def with_ids(places: pd.DataFrame, survey: Survey, settings: Settings) -> pd.DataFrame:

@@ -22,7 +22,7 @@ from gis_risk.settings.hazard import Hazard, Terrain
 from gis_risk.settings.incidents import Incidents
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, PostOptions, Roads, Slopes
 from gis_risk.settings.kinds import KIND_OF_PROCESS, RECORDS_KINDS, Kind, RoadClass, kind_meant
-from gis_risk.settings.outputs import Ranking, Segments
+from gis_risk.settings.outputs import Hotspots, Ranking, Segments
 from gis_risk.settings.precedence import general_for, layered, own_prices_of_rebuilding, put
 from gis_risk.settings.processes import DebrisFlow, RoadLoss, Rockfall
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
@@ -44,6 +44,7 @@ class Settings(Section):
     incidents: Incidents = Incidents()
     segments: Segments = Segments()
     ranking: Ranking = Ranking()
+    hotspots: Hotspots = Hotspots()
     columns: Columns = Columns()
     counts: CountColumns = CountColumns()
     input: Input = Input()

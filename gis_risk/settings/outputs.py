@@ -21,3 +21,12 @@ class Ranking(Section):
 
     by: Literal["pll", "loss_total"] = "pll"
     """Slopes rank by class and then by this; segments by this per km."""
+
+
+class Hotspots(Section):
+    """How ranked segments are joined into places to visit. Both defaults are our own."""
+
+    length_m: Number = Field(500, ge=10, le=100_000)
+    """A hotspot grows to about this length of road."""
+    comparable_share: Number = Field(0.1, ge=0, le=1)
+    """It takes in a neighbour whose risk on a metre is at least this share of that of its worst segment."""

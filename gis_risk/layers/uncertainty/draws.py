@@ -11,6 +11,7 @@ from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import InputError
 from gis_risk.executors import threads
 from gis_risk.io.catalogue import with_ranges
+from gis_risk.layers.hotspots import worst_classes
 from gis_risk.layers.slopes import toe_lengths_m
 from gis_risk.layers.totals import Totals, as_table, ranks
 from gis_risk.layers.uncertainty.drivers import largest, spreads, swings_of, whole_spreads
@@ -33,7 +34,8 @@ class Outcome(NamedTuple):
 
     pll: np.ndarray
     rank: np.ndarray  # NaN for no risk.
-    is_unacceptable: np.ndarray
+    risk_class: pd.Series
+    urgency: np.ndarray  # What it is ranked by, as a total.
 
 
 class Tally:
@@ -48,7 +50,7 @@ class Tally:
     def add(self, draw: int, outcome: Outcome) -> None:
         self.pll[:, draw] = outcome.pll
         self.rank[:, draw] = np.nan_to_num(outcome.rank, nan=len(self.rows))  # With no risk in this draw, it is last.
-        self.n_unacceptable += outcome.is_unacceptable
+        self.n_unacceptable += (outcome.risk_class == "unacceptable").to_numpy(bool)
         self.is_ever_ranked |= ~np.isnan(outcome.rank)
 
     def ranges(self, count: int) -> pd.DataFrame:
@@ -76,6 +78,7 @@ class Places:
     toe_m: np.ndarray  # [slope]
     length_m: np.ndarray  # [segment]
     layer_order: np.ndarray  # The segment in each row of the output layer.
+    hotspot: np.ndarray  # [segment]: its row of that layer, or the row after the last if it is in none.
 
 
 def check_size(n_rows: int, stated: Uncertainty | None) -> None:
@@ -93,6 +96,8 @@ def with_uncertainty(
     places = _places_of(layers, model)
     check_size(len(places.slopes) + len(places.segments), stated)
     by_slope, by_segment = Tally(places.slopes, stated.draws), Tally(places.segments, stated.draws)
+    n_hotspots = len(layers["hotspots"])
+    by_hotspot = Tally(np.arange(n_hotspots), stated.draws)
     total_pll = np.zeros(stated.draws)
     model = with_streams_by_road(model)  # Once, and not in every draw.
     if model.settings.ranking.by != "loss_total":  # Closures are slow to price, and change nothing else here.
@@ -101,6 +106,7 @@ def with_uncertainty(
         for draw, (of_slopes, of_segments) in enumerate(_outcomes(model, places, stated, jobs)):
             by_slope.add(draw, of_slopes)
             by_segment.add(draw, of_segments)
+            by_hotspot.add(draw, _of_hotspots(of_segments, places.hotspot[places.segments], n_hotspots))
             total_pll[draw] = of_slopes.pll.sum()
             if draw % _DRAWS_A_BATCH == 0:
                 progress("Drawing errors", draw / stated.draws)
@@ -112,10 +118,13 @@ def with_uncertainty(
         rank_driver=largest(spreads(swings.own, places.slope, n_slopes)),
     )
     segments = by_segment.ranges(n_segments).assign(driver=largest(whole_spreads(swings, places.segment, n_segments)))
+    of_hotspots = whole_spreads(swings, places.hotspot[places.segment], n_hotspots + 1)[:n_hotspots]
+    hotspots = by_hotspot.ranges(n_hotspots).assign(driver=largest(of_hotspots))
     whole_run = whole_spreads(swings, np.zeros_like(places.slope), 1).iloc[0]
     return layers | {
         "slopes": _joined(layers["slopes"], "slopes", slopes),
         "segments": _joined(layers["segments"], "segments", segments.iloc[places.layer_order]),
+        "hotspots": _joined(layers["hotspots"], "hotspots", hotspots),
         "run": pd.concat([layers["run"], _run_rows(total_pll, whole_run)], ignore_index=True),
     }
 
@@ -126,7 +135,10 @@ def _places_of(layers: dict[str, pd.DataFrame], model: Model) -> Places:
     table, slope = segment_places(survey, spans, count), model.hits.slope.to_numpy()
     segment, order = segment_at(spans, model.hits.at_m), layer_order(table, settings)
     segments = np.intersect1d(segment, order[layers["segments"].assessed.to_numpy()])
+    hotspot = np.empty(count, int)
+    hotspot[order] = pd.Index(layers["hotspots"].hotspot_id).get_indexer(layers["segments"].hotspot_id)
     return Places(
+        hotspot=np.where(hotspot < 0, len(layers["hotspots"]), hotspot),
         slope=slope,
         segment=segment,
         slopes=np.intersect1d(slope, np.flatnonzero(layers["slopes"].pll.notna())),
@@ -158,7 +170,8 @@ def _of_slopes(totals: Totals, places: Places) -> Outcome:
     sums = totals.sums(places.slope, len(places.toe_m)).iloc[places.slopes].reset_index(drop=True)
     curves = as_table(totals.curves_of(places.slope, places.slopes))
     risk_class = totals.classed(curves.join(sums), places.toe_m[places.slopes]).risk_class
-    return _outcome(sums.pll, ranks(sums[totals.settings.ranking.by], risk_class), risk_class)
+    urgency = sums[totals.settings.ranking.by]
+    return _outcome(sums.pll, ranks(urgency, risk_class), risk_class, urgency)
 
 
 def _of_segments(totals: Totals, model: Model, places: Places) -> Outcome:
@@ -167,11 +180,21 @@ def _of_segments(totals: Totals, model: Model, places: Places) -> Outcome:
     worst = worst_windows(model.survey, model, totals, places.spans, count)[places.segments]
     risk_class = totals.classed(pd.DataFrame(worst, columns=WORST_COLUMNS)).risk_class
     per_km = 1000 / places.length_m[places.segments]
-    return _outcome(sums.pll, ranks(sums[totals.settings.ranking.by] * per_km), risk_class)
+    urgency = sums[totals.settings.ranking.by]
+    return _outcome(sums.pll, ranks(urgency * per_km), risk_class, urgency)
 
 
-def _outcome(pll: pd.Series, rank: pd.Series, risk_class: pd.Series) -> Outcome:
-    return Outcome(pll.to_numpy(), rank.to_numpy(float), (risk_class == "unacceptable").to_numpy(bool))
+def _of_hotspots(of_segments: Outcome, hotspot: np.ndarray, count: int) -> Outcome:
+    """A hotspot keeps its segments in every draw."""
+    pll, urgency = (
+        pd.Series(np.bincount(hotspot, values, count)[:count]) for values in (of_segments.pll, of_segments.urgency)
+    )
+    risk_class = worst_classes(of_segments.risk_class, hotspot)[:count]
+    return _outcome(pll, ranks(urgency, risk_class), risk_class, urgency)
+
+
+def _outcome(pll: pd.Series, rank: pd.Series, risk_class: pd.Series, urgency: pd.Series) -> Outcome:
+    return Outcome(pll.to_numpy(), rank.to_numpy(float), risk_class, urgency.to_numpy())
 
 
 def _joined(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.DataFrame:

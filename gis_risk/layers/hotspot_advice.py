@@ -1,0 +1,70 @@
+"""How firm a hotspot is, and what to do there next. The rules are our own."""
+
+from typing import Any
+
+import pandas as pd
+
+from gis_risk.errors import count
+from gis_risk.io.inputs.slopes import FOUND_OUTLINES
+
+_MOST = 0.5
+_DECISIVE = ("frequency", "traffic")  # Of the inputs that may be assumed, those that move the risk most.
+_LOOK_FOR = {
+    "slide": "cracks, seepage, blocked drains and fresh debris above the road",
+    "rockfall": "loose blocks, open joints, and scars on the road or on trees",
+    "debris_flow": "debris in the channel, and whether the culvert can pass it",
+    "road_loss": "cracks and settlement at the road's edge, bulging walls and scour",
+}
+_WORKS = {
+    "slide": "drainage, soil nails or a wall",
+    "rockfall": "scaling, mesh or a fence",
+    "debris_flow": "a debris barrier, a larger culvert or a bridge",
+    "road_loss": "drainage, or strengthening the fill or wall",
+}
+_WHEN = {"unacceptable": "now", "intense_scrutiny": "now", "alarp": "this year", "acceptable": "on the usual round"}
+
+
+def advice(hotspots: pd.DataFrame) -> pd.DataFrame:
+    rows = [(*_firmness(row), *_action(row)) for row in hotspots.itertuples()]
+    return pd.DataFrame(rows, hotspots.index, ["firmness", "firmness_why", "action", "action_detail"])
+
+
+def _assumed(row: Any) -> list[str]:
+    return [name for name in _DECISIVE if name in row.assumed.split(", ")]
+
+
+def _is_unconfirmed(row: Any) -> bool:
+    """Nobody has said that this ground is a slope."""
+    return row.inferred_share + row.found_share > _MOST or row.top_outline in FOUND_OUTLINES
+
+
+def _firmness(row: Any) -> tuple[str, str]:
+    """Each doubt lowers it a step: ground that nobody has seen, and a rate or traffic that nobody has counted."""
+    assumed = _assumed(row)
+    if row.inferred_share > _MOST:
+        reasons = [f"{row.inferred_share:.0%} of its risk is from slopes that the DEM is too coarse to show"]
+    elif _is_unconfirmed(row):
+        reasons = ["its slopes were found in the DEM, and nobody has confirmed them"]
+    else:
+        reasons = ["its slopes are in your register"]
+    if assumed:
+        reasons.append(f"its {' and '.join(assumed)} {'are' if len(assumed) > 1 else 'is'} assumed")
+    if row.n_recorded > 0:
+        reasons.append(f"it has {count(int(row.n_recorded), 'recorded incident')}")
+    n_doubts = int(_is_unconfirmed(row)) + int(bool(assumed))
+    why = "; ".join(reasons)
+    return ("high", "medium", "low")[n_doubts], why[0].upper() + why[1:] + "."
+
+
+def _action(row: Any) -> tuple[str, str]:
+    look_for, works = _LOOK_FOR[row.top_process], _WORKS[row.top_process]
+    beside = " It owes its class to the road beside it, so see that too." if row.has_borrowed_class else ""
+    if _is_unconfirmed(row) or (row.has_borrowed_class and row.risk_class != "acceptable"):
+        return "inspect", f"Inspect {_WHEN[row.risk_class]}. Look for {look_for}.{beside}"
+    if row.risk_class == "acceptable":
+        return "maintain", f"Keep up the usual upkeep, and watch for {look_for}."
+    if row.risk_class == "alarp":
+        return "weigh works", f"Weigh the cost of {works} against the risk that it removes."
+    if assumed := _assumed(row):
+        return "confirm", f"Confirm its {' and '.join(assumed)} now. If the class stands, design works such as {works}."
+    return "design works", f"Design works such as {works}, and protect traffic until they are built."

@@ -1,0 +1,171 @@
+"""The `hotspots` layer: ranked segments, joined into places to visit."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from gis_risk import arrays, ground
+from gis_risk.core.criteria import CLASSES
+from gis_risk.io.catalogue import as_layer
+from gis_risk.layers.hotspot_advice import advice
+from gis_risk.layers.hotspot_names import hotspot_names
+from gis_risk.layers.totals import Totals, any_assumed, as_table, ranks
+from gis_risk.model.tables import Model
+from gis_risk.network import growing
+from gis_risk.settings.model import basis_of
+
+_STUB_SHARE = 0.5  # Of `segments.length_m`.
+_MOST_SLOPES_NAMED = 3
+_LEAST_SHARE_NAMED = 0.05
+
+
+def hotspots_layer(
+    model: Model, totals: Totals, segments: pd.DataFrame, spans: pd.DataFrame, segment: np.ndarray
+) -> tuple[gpd.GeoDataFrame, pd.Series]:
+    """The layer, and each ranked segment's `hotspot_id`.
+
+    `segments` has their places, risks and `shape`, in the order of `spans.segment`. `segment` is each hit's.
+    """
+    ranked = segments[segments["rank"].notna()]
+    seeds, hotspot = np.unique(_grown(model, ranked, spans), return_inverse=True)
+    count = len(seeds)
+    # The hits on a segment with no rank go to one more owner, which is then dropped.
+    of_segment = np.full(len(segments), count)
+    of_segment[ranked.index] = hotspot
+    owner = of_segment[segment]
+
+    table = totals.sums(owner, count + 1)[:count].join(as_table(totals.curves_of(owner, np.arange(count))))
+    table = table.join([_of_segments(ranked, hotspot, seeds), _causes(model, totals, owner, count)])
+    table["rank"] = ranks(table[model.settings.ranking.by], table.risk_class)
+    table["hotspot_id"] = "H" + table["rank"].astype(int).astype(str)
+    flags = model.slopes.assumed.to_numpy()[model.hits.slope] | model.stretches.assumed.to_numpy()[model.hits.stretch]
+    table["assumed"] = any_assumed(flags, owner, np.zeros(count + 1, int))[:count]
+
+    survey = model.survey
+    xy = survey.routes.xy_at(table.worst_at_m.to_numpy())
+    table["lon"], table["lat"] = ground.reproject(xy, survey.crs, ground.WGS84).T
+    table["name"] = hotspot_names(table, survey)
+    table["has_borrowed_class"] = totals.classed(table).risk_class != table.risk_class
+    table = table.join(advice(table)).assign(basis=basis_of(model.settings))
+
+    shapes = gpd.GeoSeries(gpd.array.from_shapely(_joined(ranked["shape"].to_numpy(), hotspot)), crs=survey.crs)
+    layer = as_layer("hotspots", table, shapes).sort_values("rank", ignore_index=True)
+    return layer, pd.Series(table.hotspot_id.to_numpy()[hotspot], ranked.index)
+
+
+def worst_classes(risk_class: pd.Series, hotspot: np.ndarray) -> pd.Series:
+    """A hotspot has the worst class of its segments, so that the two layers never disagree."""
+    gravity = pd.Series(pd.Index(CLASSES).get_indexer(risk_class)).groupby(hotspot).min()
+    return pd.Series(np.array(CLASSES, object)[gravity], gravity.index)
+
+
+def _grown(model: Model, ranked: pd.DataFrame, spans: pd.DataFrame) -> np.ndarray:
+    survey, settings, routes = model.survey, model.settings, model.survey.routes
+    longest = spans.iloc[arrays.best_of(spans.segment.to_numpy(), (spans.end_m - spans.start_m).to_numpy())]
+    longest = longest.set_index("segment").loc[ranked.index]
+    ends_m = np.sort([routes.way_at(longest.start_m + 1e-3), routes.way_at(longest.end_m - 1e-3)], axis=0)
+    plane = ground.metric_plane(routes.vertices[["x", "y"]].to_numpy(), survey.crs)
+    gravity = CLASSES.index("alarp") - pd.Index(CLASSES).get_indexer(ranked.risk_class)
+    stub_m = _STUB_SHARE * settings.segments.length_m
+    segments = growing.Ranked(
+        urgency_per_m=(ranked[settings.ranking.by] / ranked.length_m).to_numpy(),
+        grave_class=np.maximum(gravity, 0),
+        way=routes.pieces.way.to_numpy()[routes.piece_at(ranked.middle_m.to_numpy())],
+        start_m=ends_m[0],
+        end_m=ends_m[1],
+        is_stub=(ranked.length_m < min(stub_m, settings.hotspots.length_m / 10) - 0.5).to_numpy(),
+        is_one_way=survey.roads.oneway.to_numpy()[ranked.road] != 0,
+        shapes=ground.reproject_shapes(ranked["shape"].to_numpy(), survey.crs, plane),
+    )
+    return growing.grow(segments, settings.hotspots)
+
+
+def _of_segments(ranked: pd.DataFrame, hotspot: np.ndarray, seeds: np.ndarray) -> pd.DataFrame:
+    """A hotspot is on the route of the segment that it grew from, and has the chainages of its part of that."""
+    table = ranked.iloc[seeds][["route", "branch", "chainage_source", "run", "middle_m"]].reset_index(drop=True)
+    is_on_run = ranked.run.to_numpy() == table.run.to_numpy()[hotspot]
+    on_run, whole = ranked[is_on_run].groupby(hotspot[is_on_run]), ranked.groupby(hotspot)
+    return table.assign(
+        from_m=on_run.from_m.min(),
+        to_m=on_run.to_m.max(),
+        length_m=whole.length_m.sum(),
+        n_segments=whole.size(),
+        n_unassessed=whole.n_unassessed.sum(),
+        fn_ratio=whole.fn_ratio.max(),
+        risk_class=worst_classes(ranked.risk_class, hotspot),
+    )
+
+
+def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.DataFrame:
+    """Which slopes and processes make each hotspot's risk, as it is ranked, and where along the road most of it is."""
+    hits, slopes = model.hits, model.slopes
+    risk = totals.evaluation.expected[model.settings.ranking.by]
+    rows = np.flatnonzero((owner < count) & (risk > 0))
+    process, names = pd.factorize(model.survey.scars.process)
+    parts = pd.DataFrame({"hotspot": owner[rows], "slope": hits.slope.to_numpy()[rows], "risk": risk[rows]})
+    parts["process"] = process[hits.scar.to_numpy()[rows]]
+    parts["share"] = parts.risk / np.bincount(parts.hotspot, parts.risk)[parts.hotspot]
+
+    by_slope, by_process = _shares(parts, "slope"), _shares(parts, "process")
+    by_slope["name"] = slopes.slope_id.to_numpy()[by_slope.slope]
+    by_process["name"] = np.asarray(names, object)[by_process.process]
+    top_slope, top_process = (table.drop_duplicates("hotspot").set_index("hotspot") for table in (by_slope, by_process))
+    outline = slopes.outline.to_numpy()[by_slope.slope]
+
+    def sum_over_slopes(values: np.ndarray) -> pd.Series:
+        return pd.Series(values).groupby(by_slope.hotspot.to_numpy()).sum(min_count=1)
+
+    return pd.DataFrame(
+        {
+            "top_slope_id": top_slope["name"],
+            "top_slope_share": top_slope.share,
+            "top_process": top_process["name"],
+            "top_process_share": top_process.share,
+            "leading_slopes": _in_words(by_slope.groupby("hotspot").head(_MOST_SLOPES_NAMED)),
+            "leading_processes": _in_words(by_process.assign(name=by_process["name"].str.replace("_", " "))),
+            "n_slopes": by_slope.groupby("hotspot").size(),
+            "n_recorded": sum_over_slopes(_recorded_here(by_slope, slopes)),
+            "inferred_share": sum_over_slopes(by_slope.share.to_numpy() * np.isin(outline, ["inferred", "unseen"])),
+            "found_share": sum_over_slopes(by_slope.share.to_numpy() * (outline == "found")),
+            "top_outline": pd.Series(slopes.outline.to_numpy()[top_slope.slope], top_slope.index),
+            "worst_at_m": _middle_of_risk(parts, hits.at_m.to_numpy()[rows]),
+        },
+        pd.RangeIndex(count),
+    )
+
+
+def _shares(parts: pd.DataFrame, key: str) -> pd.DataFrame:
+    """The greatest of each hotspot first."""
+    table = parts.groupby(["hotspot", key], as_index=False)[["share", "risk"]].sum()
+    return table.sort_values(["hotspot", "share"], ascending=[True, False], kind="stable", ignore_index=True)
+
+
+def _in_words(shares: pd.DataFrame) -> pd.Series:
+    named = shares[(shares.share >= _LEAST_SHARE_NAMED) | ~shares.hotspot.duplicated()]
+    words: dict[int, list[str]] = {}
+    for hotspot, name, share in zip(named.hotspot.tolist(), named["name"].tolist(), named.share.tolist(), strict=True):
+        words.setdefault(hotspot, []).append(f"{name} {share:.0%}")
+    return pd.Series({hotspot: ", ".join(parts) for hotspot, parts in words.items()}, dtype=object)
+
+
+def _recorded_here(by_slope: pd.DataFrame, slopes: pd.DataFrame) -> np.ndarray:
+    """A slope's incidents count at the one hotspot where it does most harm."""
+    is_its_worst = np.zeros(len(by_slope), bool)
+    is_its_worst[arrays.best_of(by_slope.slope.to_numpy(), by_slope.risk.to_numpy())] = True
+    return slopes.n_recorded.to_numpy(float)[by_slope.slope] * is_its_worst
+
+
+def _middle_of_risk(parts: pd.DataFrame, at_m: np.ndarray) -> pd.Series:
+    """The hit with half of the hotspot's risk to each side of it on the axis."""
+    ordered = parts.assign(at_m=at_m).sort_values(["hotspot", "at_m"])
+    past_half = ordered[ordered.groupby("hotspot").share.cumsum() >= 0.5]
+    return past_half.groupby("hotspot").at_m.first()
+
+
+def _joined(shapes: np.ndarray, hotspot: np.ndarray) -> np.ndarray:
+    if not len(shapes):
+        return shapes
+    order = np.argsort(hotspot, kind="stable")
+    lines, segment = shapely.get_parts(shapes[order], return_index=True)
+    return shapely.line_merge(shapely.multilinestrings(lines, indices=hotspot[order][segment]), directed=True)
