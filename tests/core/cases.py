@@ -84,10 +84,12 @@ def evaluate(*slides, persons="by_vehicle"):
         for path in road.paths
     ]
     event, stream, weight, *section = (np.array(column) for column in zip(*rows, strict=True))
+    n_hits = len(event)
+    sections = Sections(*section, np.full(n_hits, 2), np.zeros(n_hits, bool), np.zeros(n_hits))
     settings = Settings(consequence={"persons": persons})
     slide = PROCESSES["slide"]
     debris = Debris(np.ones(len(event)), median[event], sigma[event], np.zeros(len(event)))
-    hits = tree.Hits(event, stream, weight.astype(float), *slide.thresholds(Sections(*section), debris, settings))
+    hits = tree.Hits(event, stream, weight.astype(float), *slide.thresholds(sections, debris, settings))
     return tree.evaluate(events, hits, traffic, [slide.laws(settings).encounter], settings)
 
 

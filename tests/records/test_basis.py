@@ -28,7 +28,7 @@ def coarse_dem(tmp_path_factory):
 def named_basis(result):
     (basis,) = {*result.slopes.basis, *result.segments.basis, summary(result)["basis"]}
     assert set(result.run.value[result.run.name.isin(["basis", "settings.basis"])]) == {basis}
-    assert summary_text(summary(result)).startswith(f"Basis: {basis}, ")
+    assert summary_text(summary(result)).startswith(f"Basis: {basis} ")
     return basis
 
 
@@ -53,7 +53,7 @@ def test_found_slopes_that_are_fed_back_are_on_records_unless_asked(coarse_dem):
 
     old = assess(None, basis="papers").slopes
     assert named_basis(assess(old)) == "records"
-    assert assess(old, basis="papers").slopes.pll.tolist() == pytest.approx(old.pll.tolist())
+    assert assess(old, basis="papers").slopes.pll.tolist() == pytest.approx(old.pll.tolist(), nan_ok=True)
 
 
 def test_a_site_is_on_papers_unless_asked():

@@ -10,7 +10,7 @@ import gis_risk
 from gis_risk.settings.kinds import RECORDS_KINDS
 
 
-@pytest.mark.parametrize("kind", ["cut", None, "rock"])
+@pytest.mark.parametrize("kind", ["cut", None, "colluvium"])
 def test_its_rate_gives_the_recorded_arrivals_and_keeps_the_built_in_sizes(command, dem, tmp_path, kind):
     def assess(settings):
         slopes = hillside.layer([hillside.slope(x, kind=kind) for x in (-100, 100)])

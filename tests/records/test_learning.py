@@ -120,8 +120,8 @@ def test_an_incident_high_on_a_slope_is_also_from_before_its_road_opened(run):
 
 def test_an_incident_of_a_stated_kind_goes_to_a_slope_of_that_kind(run):
     slopes = [hillside.slope(x, kind=kind, f_failure=0.05) for x, kind in ((0, "cut"), (30, "natural"))]
-    rows = [(0, 0, "2003-01-01", "Hillside")] * 3
-    for kinds, n_recorded in (({}, [3, 0]), ({"hillside": "natural"}, [0, 3])):
+    rows = [(0, 0, "2003-01-01", "Wild")] * 3
+    for kinds, n_recorded in (({}, [3, 0]), ({"wild": "natural"}, [0, 3])):
         result = run(rows, slopes=slopes, header="x,y,date,type", incidents={"kinds": kinds})
         assert result.slopes.n_recorded.tolist() == n_recorded
 
@@ -245,7 +245,7 @@ def test_the_command_keeps_what_it_learned_for_the_report_and_the_sheet(command,
     changes = ["--set", "incidents.years=2001-2010", "--set", "incidents.columns=rock", "--basis", "records"]
     ran = command("run", "in.gpkg", "--dem", dem, "--incidents", file, *changes, "-o", "out.gpkg", "--progress", "json")
     printed = json.loads((ran.out + ran.err).splitlines()[-1])
-    assert "Fitted to 48 incidents of 2001-2010" in printed["text"] and "its own years left out" in printed["text"]
+    assert "Fitted to 48 incidents of 2001-2010" in printed["text"] and "left out the years" in printed["text"]
     file.unlink()
 
     result = gis_risk.read_result("out.gpkg")

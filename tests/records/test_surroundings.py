@@ -120,18 +120,18 @@ def test_a_slope_with_no_kind_takes_one_from_its_shape_and_place(tmp_path):
     slopes = [
         slope(-150, slope_id="by the road"),
         slope(-90, slope_id="far up", bottom=60, top=90),
-        slope(-30, slope_id="rock", kind="rock"),
+        slope(-30, slope_id="other", kind="colluvium"),
         slope(30, slope_id="said to be a cut", kind="cut"),
         slope(90, slope_id="said to be natural", kind="natural"),
     ]
     settings = {"basis": "records", "terrain": NO_TERMS}
     result = hillside.assess(tmp_path, slopes=slopes, ground=plane(0.7), settings=settings, cell=2.0)
-    near, far, rock, cut, natural = result.slopes.itertuples()
-    assert (near.kind, far.kind, rock.kind, natural.kind) == ("cut", "natural", "rock", "natural")
-    assert [near.f_failure, rock.f_failure] == pytest.approx([cut.f_failure] * 2, rel=1e-3)
+    near, far, other, cut, natural = result.slopes.itertuples()
+    assert (near.kind, far.kind, other.kind, natural.kind) == ("cut", "natural", "colluvium", "natural")
+    assert [near.f_failure, other.f_failure] == pytest.approx([cut.f_failure] * 2, rel=1e-3)
     assert far.f_failure == pytest.approx(natural.f_failure, rel=1e-3)
     assert "is taken as cut from its shape" in near.notes and "is taken as natural from its shape" in far.notes
-    assert "the built-in values of cut" in rock.notes and "shape and place" not in cut.notes
+    assert "the built-in values of cut" in other.notes and "shape and place" not in cut.notes
     assert any("the kind of 3 slopes is missing or not built in" in warning for warning in result.warnings)
 
 

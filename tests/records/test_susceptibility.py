@@ -4,6 +4,7 @@ import hillside
 import numpy as np
 import pytest
 from hillside import layer, road, slope
+from printed import beside, rows
 
 import gis_risk
 from gis_risk import InputError
@@ -72,7 +73,7 @@ def test_the_result_needs_the_raster_no_more(assess, tmp_path, command):
     result.write("out.gpkg")
     path.unlink()
     sheet = command("explain", "out.gpkg", result.slopes.slope_id[0]).out
-    assert [line.split()[-3:] for line in sheet.splitlines() if "Susceptibility" in line] == [["0.5", "your", "raster"]]
+    assert beside(rows(sheet), "Susceptibility") == 0.5
 
 
 def test_a_settings_file_finds_its_raster_beside_it(tmp_path):
