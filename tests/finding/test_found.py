@@ -53,10 +53,9 @@ def test_risk_hardly_depends_on_the_grid_or_the_units(tmp_path, pll_of_the_hill,
         {"ground": hillside_of(0.05), "cell": 25.0},
         {"ground": lambda x, y: np.where(y > 20, -9999, 500)},
         {"ground": lambda x, y: np.where(y > 20, -9999, 500), "cell": 25.0},
-        {"ground": lambda x, y: 500 + np.interp(y, [-40, -6], [-30, 0])},
         {"roads": [road([(-200, 0), (0, 0)], tunnel="yes"), road([(100, 0), (200, 0)])], "cell": 10.0},
     ],
-    ids=["flat", "flat and coarse", "void", "void and coarse", "below the road", "tunnel"],
+    ids=["flat", "flat and coarse", "void", "void and coarse", "tunnel"],
 )
 def test_no_risk_is_made_up(tmp_path, scene):
     result = find(tmp_path, settings=PAPERS, **scene)
@@ -66,10 +65,16 @@ def test_no_risk_is_made_up(tmp_path, scene):
     assert gis_risk.read_result(tmp_path / "out.gpkg").slopes.empty
 
 
+def test_on_papers_ground_below_the_road_is_listed_and_given_no_risk(tmp_path):
+    result = find(tmp_path, lambda x, y: 500 + np.interp(y, [-40, -6], [-30, 0]), settings=PAPERS)
+    assert set(result.slopes.status) == {"below_road"} and result.slopes.pll.isna().all()
+    assert result.segments.pll.sum() == 0
+
+
 @pytest.mark.parametrize("cell", [10.0, 30.0])
 def test_a_cut_is_inferred_from_the_cross_fall_and_the_width(tmp_path, cell):
     result = find(tmp_path, hillside_of(0.4), cell=cell)
-    cuts, face = result.slopes, np.tan(np.radians(60))
+    cuts, face = result.slopes[result.slopes["kind"] == "cut"], np.tan(np.radians(60))
     run_m = 8 * 0.4 / (face - 0.4)  # Where the line from the bench's inner edge meets the hillside.
     assert set(cuts.outline) == {"inferred"} and set(cuts.side) == {"left"}
     assert cuts.height_m.tolist() == pytest.approx([run_m * face] * 10, abs=0.01)

@@ -12,6 +12,7 @@ from scipy.stats import norm
 
 import gis_risk
 from gis_risk.io.catalogue import LAYERS, Layer
+from gis_risk.layers import processes
 from gis_risk.model import frequency
 from gis_risk.processes import PROCESSES
 from gis_risk.processes.base import Thresholds
@@ -36,6 +37,7 @@ def test_a_process_brings_its_own_thresholds_and_leaves_other_slopes_alone(tmp_p
     slopes = [hillside.slope(-60, kind="boulder"), hillside.slope(60)]
     before = hillside.assess(tmp_path, slopes=slopes, cell=2.0)
     monkeypatch.setitem(PROCESSES, "boulder", Boulder())
+    monkeypatch.setattr(processes, "NAMES", np.array(list(PROCESSES), object))  # They are listed on import.
     hillside.assess(tmp_path, slopes=slopes, cell=2.0).write(tmp_path / "risk.gpkg")
     result = gis_risk.read_result(tmp_path / "risk.gpkg")
 
@@ -63,7 +65,7 @@ def test_a_factor_reaches_a_run_a_site_and_the_sheet(tmp_path, monkeypatch):
     assert result.slopes.pll[0] == pytest.approx(3 * run_before.slopes.pll[0])
     assert gis_risk.assess_site(site)["pll"] == pytest.approx(3 * site_before["pll"])
     lines = [line.split() for line in as_text(slope_sheet(slope_case(result, 0))).splitlines()]
-    assert ["After", "a", "fire", "3", "the", "fire", "map"] in lines
+    assert ["After", "a", "fire", "3", "factor", "the", "fire", "map"] in lines
 
 
 def test_a_layer_is_written_and_read_from_its_one_entry(tmp_path, monkeypatch):
