@@ -1,11 +1,14 @@
 """Laws of how a slide's volume limits how far it runs, and how much road it covers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from gis_risk.core.lines import Line
+from gis_risk.core.runout import chance_of_passing
+from gis_risk.settings.hazard import Size
 from gis_risk.settings.risk import Runout
 
 
@@ -29,6 +32,10 @@ class Unlimited:
     def mobility_to_run(self, l_ch_m: np.ndarray, debris: Debris) -> np.ndarray:
         """The least mobility at which the debris runs to a road that is `l_ch_m` from the crest."""
         return np.zeros(len(l_ch_m))
+
+    def longest_run_m(self, sizes: Sequence[Size], chance: float) -> float:
+        """The distance that only this share of the slides pass, if they have these sizes."""
+        return np.inf
 
     def chance_of_spreading(self, across_m: np.ndarray, volume_m3: np.ndarray) -> np.ndarray:
         """That there is enough debris to get this far across the road."""
@@ -65,6 +72,13 @@ class ByVolume(Unlimited):
         times_the_median = run_m / self.median_run_m(debris.volume_m3)
         # This mobility has the same normal score as that run.
         return debris.median_mobility * times_the_median ** (debris.sigma / self.constants.distance_sigma)
+
+    def longest_run_m(self, sizes: Sequence[Size], chance: float) -> float:
+        volume_m3, share = np.array([(size.volume_m3, size.share) for size in sizes]).T
+        runs_m = np.geomspace(1, 1e5, 500)
+        sigma = np.array(self.constants.distance_sigma)
+        p_further = chance_of_passing(runs_m[:, None], self.median_run_m(volume_m3), sigma) @ share / share.sum()
+        return float(runs_m[p_further <= chance].min(initial=np.inf))
 
     def chance_of_spreading(self, across_m: np.ndarray, volume_m3: np.ndarray) -> np.ndarray:
         return np.maximum(1 - across_m / self.most_spread_m(volume_m3), 0)

@@ -3,7 +3,6 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from gis_risk import arrays
 from gis_risk.io.catalogue import as_layer, with_users_columns
@@ -14,7 +13,7 @@ from gis_risk.model.closures import CAVEATS
 from gis_risk.model.tables import Model
 from gis_risk.notes import Notes
 from gis_risk.settings.model import basis_of
-from gis_risk.survey.tables import UNKNOWN, Survey, as_arrays
+from gis_risk.survey.tables import UNKNOWN, Survey, as_arrays, drawn_paths
 
 _INPUTS = [
     "outline",
@@ -90,11 +89,7 @@ def _means(group: np.ndarray, values: np.ndarray, weight: np.ndarray) -> np.ndar
 
 
 def impacts_layer(survey: Survey, impacts: pd.DataFrame) -> gpd.GeoDataFrame:
-    drawn = survey.drawings
-    lines = (
-        shapely.linestrings(drawn[["x", "y", "z"]].to_numpy(), indices=drawn.impact.to_numpy()) if len(drawn) else []
-    )
-    return as_layer("impacts", impacts, gpd.GeoSeries(gpd.array.from_shapely(lines), crs=survey.crs))
+    return as_layer("impacts", impacts, gpd.GeoSeries(drawn_paths(survey.drawings), crs=survey.crs))
 
 
 def toe_lengths_m(model: Model) -> np.ndarray:

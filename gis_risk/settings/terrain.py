@@ -36,7 +36,7 @@ class Paths(Section):
     momentum_m: Number = Field(5, ge=0.5, le=1000)
     """The distance over which a gradient of 1 turns the debris."""
     min_chance: Number = Field(1e-3, ge=1e-9, le=0.1)
-    """A path ends when the chance of getting further is under this."""
+    """A path ends when the chance of getting further is under this; by the limit of volume, under a tenth of it."""
     max_climb_m: Number = Field(10, gt=0, le=1000)
     """A path ends when it has climbed this far."""
     max_flat_m: Number = Field(200, gt=0, le=10_000)

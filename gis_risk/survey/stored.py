@@ -1,6 +1,7 @@
 """All that a result file keeps besides its layers, to and from plain tables."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import geopandas as gpd
@@ -12,12 +13,17 @@ from gis_risk.cautions import Caution, Code
 from gis_risk.network.routes import Routes
 from gis_risk.settings.model import Settings, basis_of, edition_of, given, in_edition
 from gis_risk.survey import schema
-from gis_risk.survey.tables import Survey
+from gis_risk.survey.tables import Survey, drawn_paths
 
 Tables = dict[str, pd.DataFrame]
 
 _USERS_LAYERS = ("road_layer", "slope_layer")
 _COMPUTED = "computed."
+# The survey already has the shapes of these layers, which would be most of their copy.
+_SHAPED_BY_SURVEY: dict[str, Callable[[Tables], gpd.array.GeometryArray]] = {
+    "impacts": lambda tables: drawn_paths(tables["drawings"]),
+    "slopes": lambda tables: gpd.GeoSeries.from_wkb(tables["slope_layer"].geometry).array,
+}
 
 
 def packed(survey: Survey, settings: Settings, shown: list[Caution]) -> Tables:
@@ -48,14 +54,26 @@ def survey_in(tables: Tables) -> Survey:
 
 def packed_layers(computed: Tables) -> Tables:
     """A copy of the layers as they were computed, by which their owner's edits are told."""
-    return {_COMPUTED + name: _with_wkb(layer) if "geometry" in layer else layer for name, layer in computed.items()}
+    copies = {}
+    for name, layer in computed.items():
+        if name in _SHAPED_BY_SURVEY:
+            layer = pd.DataFrame(layer.drop(columns="geometry"))
+        copies[_COMPUTED + name] = _with_wkb(layer) if "geometry" in layer else layer
+    return copies
 
 
 def layers_in(tables: Tables) -> Tables:
     """That copy. Format 1 has none."""
     crs = CRS.from_wkt(tables["records"].crs[0])
-    copies = {name.removeprefix(_COMPUTED): table for name, table in tables.items() if name.startswith(_COMPUTED)}
-    return {name: _with_shapes(table, crs) if "geometry" in table else table for name, table in copies.items()}
+    layers = {}
+    for stored_name, table in tables.items():
+        if (name := stored_name.removeprefix(_COMPUTED)) != stored_name:
+            if "geometry" in table:
+                table = _with_shapes(table, crs)
+            elif name in _SHAPED_BY_SURVEY:
+                table = gpd.GeoDataFrame(table, geometry=_SHAPED_BY_SURVEY[name](tables), crs=crs)
+            layers[name] = table
+    return layers
 
 
 def _with_wkb(layer: gpd.GeoDataFrame) -> pd.DataFrame:

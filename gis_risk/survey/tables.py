@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 from pyproj import CRS
 
 from gis_risk.arrays import Table
@@ -119,3 +120,9 @@ def only_crossings(
 
 def as_arrays(table: pd.DataFrame) -> Table:
     return {name: column.to_numpy() for name, column in table.items()}
+
+
+def drawn_paths(drawings: pd.DataFrame) -> gpd.array.GeometryArray:
+    """A line for each impact."""
+    xyz = drawings[["x", "y", "z"]].to_numpy()
+    return gpd.array.from_shapely(shapely.linestrings(xyz, indices=drawings.impact.to_numpy()) if len(xyz) else [])

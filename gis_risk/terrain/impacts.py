@@ -10,7 +10,6 @@ from gis_risk.terrain.grid import kernel
 _SLACK_M = 10.0
 _MAX_GAP_M = 100.0  # Debris that reaches a road in two places this far apart has taken two ways down.
 _OFF_MIDDLE_M = 50.0  # A crossing this far from the middle of its impact counts for half, in picking the main one.
-_DRAWING_TOLERANCE_M = 0.2
 
 
 def group_into_impacts(crossings: pd.DataFrame) -> np.ndarray:
@@ -59,7 +58,7 @@ def main_crossings(crossings: pd.DataFrame, share: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def worth_drawing(line: np.ndarray, xyz: np.ndarray) -> np.ndarray:
+def worth_drawing(line: np.ndarray, xyz: np.ndarray, tolerance_m: np.ndarray) -> np.ndarray:
     """Douglas and Peucker's simplification in three dimensions, since a path's Z is its ground profile."""
     # Begin with the two ends of each line.
     keep = np.ones(len(line), np.bool_)
@@ -72,7 +71,7 @@ def worth_drawing(line: np.ndarray, xyz: np.ndarray) -> np.ndarray:
             last += 1
         # Between two kept points, find the one that is furthest from the straight line.
         worst = -1
-        worst_m2 = _DRAWING_TOLERANCE_M**2
+        worst_m2 = tolerance_m[line[first]] ** 2
         for i in range(first + 1, last):
             share = (i - first) / (last - first)
             off_m2 = 0.0

@@ -29,6 +29,7 @@ class Starts(NamedTuple):
     heading_y: np.ndarray
     toe_m: np.ndarray
     max_mobility: np.ndarray
+    max_run_m: np.ndarray
     above_m: np.ndarray  # How far behind the crest to look for a road; negative for not at all.
     draw_m: np.ndarray  # If not negative, only draw the path, this far.
 
@@ -133,6 +134,7 @@ def _follow(
     """Follow one path to where it stops. Fills in its `crossings`, or else its `points` if it is to be drawn."""
     frame = frame_of(starts.frames, path)
     max_mobility = starts.max_mobility[path]
+    max_run_m = starts.max_run_m[path]
     draw_m = starts.draw_m[path]
     step_m = min(max(cell_size_m(frame), _MIN_STEP_M), MAX_STEP_M)
     turning = step_m / rules.momentum_m
@@ -161,7 +163,7 @@ def _follow(
         # Roads come first, because the debris may have reached one part of the way through its last step.
         here = Mark(this.travelled_m, z)
         history = descent.remember(history, here, starts.toe_m[path], rules)
-        if descent.has_stopped(history, here, max_mobility, rules):
+        if this.travelled_m > max_run_m or descent.has_stopped(history, here, max_mobility, rules):
             break
 
         # Debris has momentum, so it turns towards the fall line only by degrees.
@@ -180,6 +182,7 @@ def _follow(
             if math.isnan(gradient):
                 fall_here = -(east * heading.x + north * heading.y)
                 unseen_m = descent.unseen_reach_m(history, here, fall_here, max_mobility, rules)
+                unseen_m = min(unseen_m, max_run_m - this.travelled_m)
                 break
             ahead_z = z + gradient * length_m
             ahead_east = ahead_north = 0.0

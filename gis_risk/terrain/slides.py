@@ -1,5 +1,7 @@
 """The stages of measuring a tile's slides. Each runs a kernel, or joins the tables that kernels gave."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -13,7 +15,15 @@ from gis_risk.terrain.grid import BlockCache
 from gis_risk.terrain.road_index import RoadIndex
 from gis_risk.terrain.rows import as_data_frame
 
+_DRAWING_TOLERANCE_M = 0.2
 _NOT_AT_ALL = -1.0  # For `above_m` and `draw_m` of `paths.Starts`.
+
+
+class Limits(NamedTuple):
+    """For each polygon: where its paths end."""
+
+    mobility: np.ndarray
+    run_m: np.ndarray
 
 
 def rules_of(settings: Settings) -> tuple[ScarRules, PathRules]:
@@ -36,7 +46,7 @@ def find_scars(
 
 
 def path_starts(
-    crests: pd.DataFrame, slopes: pd.DataFrame, polygons: scars.Polygons, max_mobility: np.ndarray, settings: Settings
+    crests: pd.DataFrame, slopes: pd.DataFrame, polygons: scars.Polygons, limits: Limits, settings: Settings
 ) -> paths.Starts:
     slope = crests.slope.to_numpy()
     # A higher slope can undermine a road that is further behind it, but only by a scar at its top.
@@ -49,7 +59,8 @@ def path_starts(
         heading_x=np.array(crests.heading_x),
         heading_y=np.array(crests.heading_y),
         toe_m=np.array(crests.toe_m),
-        max_mobility=max_mobility[slope],
+        max_mobility=limits.mobility[slope],
+        max_run_m=limits.run_m[slope],
         above_m=np.where(crests.is_top > 0, above_m[slope], _NOT_AT_ALL),
         draw_m=np.full(len(slope), _NOT_AT_ALL),
     )
@@ -88,16 +99,25 @@ def with_impacts(
 
 
 def draw_paths(
-    cache: BlockCache, starts: paths.Starts, main_crossings: pd.DataFrame, roads: RoadIndex, rules: PathRules
+    cache: BlockCache,
+    starts: paths.Starts,
+    main_crossings: pd.DataFrame,
+    roads: RoadIndex,
+    rules: PathRules,
+    rough_share: float,
 ) -> pd.DataFrame:
-    """The vertices of each impact's main path. Tracing these twice is cheaper than keeping every path."""
+    """The vertices of each impact's main path. Tracing these twice is cheaper than keeping every path.
+
+    A drawing may be off by `rough_share` of its length.
+    """
     path = main_crossings.path.to_numpy()
     again = paths.Starts(*(values[path] for values in starts))
     again = again._replace(draw_m=np.array(main_crossings.l_ch_m), above_m=np.full(len(path), _NOT_AT_ALL))
     _, _, point_rows = cache.run(paths.trace, len(path), again, roads, rules)
 
     impact, *xyz = point_rows.T  # This time there is one path for each impact.
-    is_kept = impacts.worth_drawing(impact.astype(int), np.column_stack(xyz))
+    tolerance_m = np.maximum(rough_share * again.draw_m, _DRAWING_TOLERANCE_M)
+    is_kept = impacts.worth_drawing(impact.astype(int), np.column_stack(xyz), tolerance_m)
     drawings = as_data_frame(point_rows[is_kept], paths.Point._fields).rename(columns={"path": "impact"})
     drawings["slope"] = main_crossings.slope.to_numpy()[drawings.impact]
     return drawings

@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.settings import Settings
+from gis_risk.settings.model import basis_of
 from gis_risk.terrain import rows, scars, slides
 from gis_risk.terrain.bench import Bench, bench_widths
 from gis_risk.terrain.centrelines import Sections, offsets_m
 from gis_risk.terrain.grid import BlockCache, ReadWindow, heights
 from gis_risk.terrain.road_index import RoadIndex
+
+_ROUGH_SHARE = 0.005
 
 
 class Heights(Protocol):
@@ -36,7 +39,7 @@ class Patch(NamedTuple):
 class Tile:
     settings: Settings  # Those of its slopes' kind.
     polygons: scars.Polygons
-    max_mobility: np.ndarray  # For each polygon.
+    limits: slides.Limits
     probes: np.ndarray  # (col, row) of points on roads, to learn whether the DEM covers them.
     sections: Sections  # Checked here because the probes load their blocks anyway.
     patch_step: int = 0  # Keep every so many cells of what is read, for the hillshade; 0 keeps none.
@@ -74,14 +77,16 @@ def heights_at(dem: Heights, cells: np.ndarray) -> np.ndarray:
 def measure_tile(dem: Heights, roads: RoadIndex, at_risk: np.ndarray, tile: Tile) -> TileMeasures:
     """`at_risk` says on which edges of the index debris counts."""
     scar_rules, path_rules = slides.rules_of(tile.settings)
+    # Long paths fill most of a result file. On the papers basis they are still drawn as release 0.1.0 drew them.
+    rough_share = _ROUGH_SHARE if basis_of(tile.settings) == "records" else 0.0
     with dem.opened() as read:
         cache = BlockCache(read, dem.shape)
         cache.preload(tile.polygons.frames[:, :2])  # The col and row of each polygon's middle.
         slopes, scar_table, crests = slides.find_scars(cache, tile.polygons, scar_rules)
-        starts = slides.path_starts(crests, slopes, tile.polygons, tile.max_mobility, tile.settings)
+        starts = slides.path_starts(crests, slopes, tile.polygons, tile.limits, tile.settings)
         ends, crossings, passed = slides.trace_paths(cache, starts, crests, roads, at_risk, path_rules)
         crossings, main = slides.with_impacts(crossings, crests, scar_table, roads)
-        drawings = slides.draw_paths(cache, starts, crossings.iloc[main], roads, path_rules)
+        drawings = slides.draw_paths(cache, starts, crossings.iloc[main], roads, path_rules, rough_share)
         probe_z = _heights(cache, tile.probes)
         offset_m = offsets_m(cache, tile.sections)
 

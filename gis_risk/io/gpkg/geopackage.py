@@ -202,7 +202,7 @@ def _geometry_type(name: str, table: pd.DataFrame) -> str | None:
 
 def _as_arrow_stream(table: pd.DataFrame) -> pa.Buffer:
     arrow, sink = pa.Table.from_pandas(table, preserve_index=False, nthreads=1), pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, arrow.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as stream:
+    with pa.ipc.new_stream(sink, arrow.schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as stream:
         stream.write_table(arrow)
     return sink.getvalue()
 

@@ -14,6 +14,7 @@ from gis_risk.survey.groups import by_kind
 from gis_risk.survey.measure.parts import Placed
 from gis_risk.survey.measure.road_checks import RoadChecks
 from gis_risk.terrain.road_index import RoadIndex
+from gis_risk.terrain.slides import Limits
 from gis_risk.terrain.tasks import Tile, TileMeasures, measure_tile
 
 _PROGRESS_FROM, _PROGRESS_TO = 0.15, 0.7
@@ -33,7 +34,7 @@ def trace_tiles(
     work: Fieldwork,
     placed: Placed,
     rows: np.ndarray,
-    max_mobility: np.ndarray,
+    limits: Limits,
     roads: RoadIndex,
     at_risk: np.ndarray,
     checks: RoadChecks,
@@ -45,7 +46,7 @@ def trace_tiles(
         Tile(
             settings=task.settings,
             polygons=placing.some_polygons(placed.polygons, task.slopes),
-            max_mobility=max_mobility[task.slopes],
+            limits=Limits(*(values[task.slopes] for values in limits)),
             probes=checks.probe_cells[task.probes],
             sections=checks.sections.take(task.sections),
             patch_step=patch_step,

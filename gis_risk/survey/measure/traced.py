@@ -20,6 +20,7 @@ from gis_risk.survey.measure.tiles import trace_tiles
 from gis_risk.survey.roads.choice import copies_left_out
 from gis_risk.survey.roads.sections import at_risk, on_the_ground
 from gis_risk.survey.tables import only_crossings
+from gis_risk.terrain.slides import Limits
 from gis_risk.terrain.tasks import TileMeasures
 
 
@@ -76,10 +77,11 @@ def _trace(
     index = placing.index_roads(edges, inputs, is_target[edges.road], work.dem, frames)
     checks = road_checks.plan_checks(inputs, work.dem)
     shaded = window_around(np.concatenate([frames[:, :2], checks.probe_cells[: len(checks.probed)]]), work.dem)
-    max_mobility = per_row(by_kind(inputs.slopes, work.settings), partial(_max_mobility, placed))
+    kinds = by_kind(inputs.slopes, work.settings)
+    limits = Limits(per_row(kinds, partial(_max_mobility, placed)), per_row(kinds, partial(_max_run_m, placed)))
 
     patch_step = 0 if shaded.is_small else shaded.step
-    found = trace_tiles(work, placed, rows, max_mobility, index, at_risk(inputs.roads)[edges.road], checks, patch_step)
+    found = trace_tiles(work, placed, rows, limits, index, at_risk(inputs.roads)[edges.road], checks, patch_step)
 
     is_astray = road_checks.astray(checks, found.offset_m, inputs.roads)
     roads_seen = RoadsSeen(
@@ -97,6 +99,16 @@ def _max_mobility(placed: Placed, settings: Settings) -> np.ndarray:
     scar_m2 = np.where(slopes.scar_m2.isna(), np.clip(polygons.area_m2, 1, limit_m2), slopes.scar_m2)
     volume_m3 = laws.volume.whole_volume_m3(scar_m2, slopes.volume_m3.to_numpy(), slopes.catchment_km2.to_numpy())
     return laws.reach.greatest_mobility(volume_m3, settings.paths.min_chance)
+
+
+def _max_run_m(placed: Placed, settings: Settings) -> np.ndarray:
+    """Likewise the distance, where the volume limits that. It is known only of a slope that has its kind's sizes."""
+    sizes = settings.hazard.sizes
+    if not sizes:
+        return np.array(np.inf)
+    # Large slides are rare but do most harm, so the paths go on to a lower chance than they do for one size.
+    run_m = laws_of(settings).volume_limit.longest_run_m(sizes, settings.paths.min_chance / 10)
+    return np.where(placed.polygons.whole, np.inf, run_m + settings.scar.max_length_m / 2)
 
 
 def _on_their_roads(crossings: pd.DataFrame, edges: pd.DataFrame) -> pd.DataFrame:
