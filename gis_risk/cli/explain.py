@@ -15,19 +15,20 @@ from gis_risk.errors import InputError
 class LayerName(StrEnum):
     slopes = "slopes"
     segments = "segments"
+    hotspots = "hotspots"
 
 
 def explain(
     result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
-    name: Annotated[str, Argument(metavar="ID", help="A slope_id or segment_id.")],
-    layer: Annotated[LayerName | None, Option(help="Where to look, if both layers have that id.")] = None,
+    name: Annotated[str, Argument(metavar="ID", help="A hotspot_id, such as H3, a segment_id or a slope_id.")],
+    layer: Annotated[LayerName | None, Option(help="Where to look, if several layers have that id.")] = None,
     output: options.SheetFile = None,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Print the calculation sheet of one slope or segment."""
+    """Print the calculation sheet of one hotspot, segment or slope."""
     from gis_risk.result import read_as_computed
-    from gis_risk.studies.explain.from_result import SegmentCase, case_of
-    from gis_risk.studies.explain.sheet import segment_sheets, slope_sheet
+    from gis_risk.studies.explain.from_result import case_of
+    from gis_risk.studies.explain.hotspot import sheets_of
 
     opened = read_as_computed(result)
     try:
@@ -35,4 +36,4 @@ def explain(
     except InputError as error:
         raise InputError(f"{result}: {error}") from None
     warn(opened.edit_warnings)
-    show_sheets(segment_sheets(case) if isinstance(case, SegmentCase) else [slope_sheet(case)], output, overwrite)
+    show_sheets(sheets_of(case), output, overwrite)

@@ -247,6 +247,7 @@ LAYERS = {
     "shares": Layer(
         about="A row is the part of one impact that falls on one segment. It says which slopes make a segment's risk.",
         names="segment_id slope_id impact_id pll",
+        since_format_2="loss_total",
         key="segment_id impact_id",
     ),
     "fn": Layer(
@@ -327,6 +328,8 @@ def with_our_types(name: str, table: pd.DataFrame) -> pd.DataFrame:
 def with_format_2_columns(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A layer of format 1 with the columns that it lacks, empty. A user's column of such a name gets `_input`."""
     for column in LAYERS[name].since_format_2.split():
+        if column in WITH_ECONOMY:  # Only some results have these.
+            continue
         taken = {theirs.lower() for theirs in table.columns}
         clashes = {theirs: free_name(theirs, taken) for theirs in table.columns if theirs.lower() == column}
         table = table.rename(columns=clashes).assign(**{column: None})

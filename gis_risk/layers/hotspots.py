@@ -16,8 +16,8 @@ from gis_risk.network import growing
 from gis_risk.settings.model import basis_of
 
 _STUB_SHARE = 0.5  # Of `segments.length_m`.
-_MOST_SLOPES_NAMED = 3
-_LEAST_SHARE_NAMED = 0.05
+MOST_SLOPES_NAMED = 3
+LEAST_SHARE_NAMED = 0.05
 
 
 def hotspots_layer(
@@ -122,7 +122,7 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
             "top_slope_share": top_slope.share,
             "top_process": top_process["name"],
             "top_process_share": top_process.share,
-            "leading_slopes": _in_words(by_slope.groupby("hotspot").head(_MOST_SLOPES_NAMED)),
+            "leading_slopes": _in_words(by_slope.groupby("hotspot").head(MOST_SLOPES_NAMED)),
             "leading_processes": _in_words(by_process.assign(name=by_process["name"].str.replace("_", " "))),
             "n_slopes": by_slope.groupby("hotspot").size(),
             "n_recorded": sum_over_slopes(_recorded_here(by_slope, slopes)),
@@ -142,7 +142,7 @@ def _shares(parts: pd.DataFrame, key: str) -> pd.DataFrame:
 
 
 def _in_words(shares: pd.DataFrame) -> pd.Series:
-    named = shares[(shares.share >= _LEAST_SHARE_NAMED) | ~shares.hotspot.duplicated()]
+    named = shares[(shares.share >= LEAST_SHARE_NAMED) | ~shares.hotspot.duplicated()]
     words: dict[int, list[str]] = {}
     for hotspot, name, share in zip(named.hotspot.tolist(), named["name"].tolist(), named.share.tolist(), strict=True):
         words.setdefault(hotspot, []).append(f"{name} {share:.0%}")

@@ -84,8 +84,9 @@ def _shares(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.nd
         "segment_id": segment_id[segment[hit]],
         "slope_id": model.slopes.slope_id.to_numpy()[model.hits.slope.to_numpy()[hit]],
         "impact_id": impact[hit] + 1,
-        "pll": np.bincount(of_pair, totals.evaluation.expected["pll"]),
     }
+    expected = totals.evaluation.expected
+    table |= {name: np.bincount(of_pair, expected[name]) for name in ("pll", "loss_total") if name in expected}
     return as_layer("shares", pd.DataFrame(table))
 
 

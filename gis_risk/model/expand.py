@@ -8,6 +8,7 @@ import pandas as pd
 from gis_risk import arrays
 from gis_risk.arrays import Table
 from gis_risk.core.counts import FEW_INCIDENTS
+from gis_risk.core.traffic import Traffic
 from gis_risk.errors import InputError, suggestion
 from gis_risk.io.cells.values import Cells
 from gis_risk.model.assumed import flag
@@ -27,8 +28,13 @@ from gis_risk.survey.shaping import check_same_shaping
 from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Inputs, Survey, as_arrays
 
 
-def expand(survey: Survey, settings: Settings, priced: bool = True) -> Model:
-    """Unless it is `priced`, an [economy] is left out, which saves working out the detours."""
+def expand(
+    survey: Survey, settings: Settings, priced: bool = True, streams: tuple[pd.DataFrame, Traffic] | None = None
+) -> Model:
+    """Unless it is `priced`, an [economy] is left out, which saves working out the detours.
+
+    `streams` is `streams_of` these roads, for a caller that expands one slope after another.
+    """
     check_same_shaping(survey.shaped_by, settings, survey.slopes["kind"].unique())
     kinds = by_kind(survey.slopes, settings)
     notes = Notes()
@@ -40,7 +46,7 @@ def expand(survey: Survey, settings: Settings, priced: bool = True) -> Model:
     slopes = Slopes(table, partial(_rating_words, survey), kinds, settings, file, notes)
     frequency = frequency_of(slopes)
 
-    stretches, traffic = streams_of(survey, settings)
+    stretches, traffic = streams or streams_of(survey, settings)
     groups, group_of_scar = _groups(survey.scars, kinds)
     events = with_frequency(make_events(_scars(survey, group_of_scar), groups, notes), frequency)
     hits = make_hits(events, as_arrays(_crossings(survey, stretches, settings)), groups)

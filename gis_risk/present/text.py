@@ -1,5 +1,6 @@
 """Numbers and tables as plain text."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 
@@ -18,6 +19,26 @@ def figure(value: float) -> str:
     if abs(value) < 0.01:
         return f"{value:.2e}"
     return f"{value:.3g}"
+
+
+def once_in(per_year: float) -> str:
+    """A yearly frequency in plain words, to no more digits than it deserves."""
+    if math.isnan(per_year):
+        return "unknown"
+    if per_year == 0:
+        return "never"
+    if per_year < 1e-6:
+        return "less than once in a million years"
+    if per_year <= 1 / 1.5:
+        return f"about once in {_roughly(1 / per_year)} years"
+    if per_year < 1.5:
+        return "about once a year"
+    return f"about {_roughly(per_year)} times a year"
+
+
+def _roughly(value: float) -> str:
+    """A whole number with at most two significant digits."""
+    return f"{float(f'{value:.2g}'):,.0f}"
 
 
 def table(rows: Sequence[Sequence[object]], align: str) -> list[str]:

@@ -65,6 +65,8 @@ def _faults(layers: Layers, columns: Mapping[str, Sequence[str]], slope_ids: lis
 
 def _faults_of_cells(name: str, layer: pd.DataFrame, columns: Sequence[str]) -> Iterator[str]:
     for column in columns:
+        if column not in layer and column in LAYERS[name].since_format_2.split():
+            continue
         if column not in layer:
             yield f"it has no column {column}"
         cells = layer[column]

@@ -1,12 +1,14 @@
-"""Take one slope or segment of a result apart again, from the result file alone."""
+"""Take one slope, segment or hotspot of a result apart again, from the result file alone."""
 
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from gis_risk import ground
 from gis_risk.core.losses import Delays
+from gis_risk.core.traffic import Traffic
 from gis_risk.errors import InputError, suggestion
 from gis_risk.layers.segments import with_ids
 from gis_risk.layers.slopes import toe_lengths_m
@@ -17,10 +19,12 @@ from gis_risk.model.evaluate import evaluate
 from gis_risk.model.events import risk_of
 from gis_risk.model.expand import expand
 from gis_risk.model.pricing import as_delays
+from gis_risk.model.streams import streams_of
 from gis_risk.model.tables import Model
 from gis_risk.network.segments import windows
 from gis_risk.place_names import road_name
 from gis_risk.present.earlier import as_shown_today
+from gis_risk.present.hotspots import leading_slopes, parts_of
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, for_kind
 from gis_risk.studies.explain.case import Case, Origins, frequency_inputs, rate_working
@@ -35,17 +39,45 @@ class SegmentCase(NamedTuple):
     worst: Case | None
 
 
-def case_of(result: Result, name: str, layer: str | None = None) -> Case | SegmentCase:
-    """`layer` is "slopes" or "segments", for an id that both have."""
+class HotspotCase(NamedTuple):
+    facts: dict[str, Any]
+    settings: Settings
+    processes: pd.Series  # Each one's share, the greatest first.
+    segments: pd.DataFrame  # Its rows of that layer, along the road.
+    slopes: pd.DataFrame  # The leading ones' rows of that layer, with their `share`, the greatest first.
+    worst: Case
+
+
+_ROWS = {"slopes": "slope", "segments": "segment", "hotspots": "hotspot"}
+_STREAMS: WeakKeyDictionary[Result, tuple[pd.DataFrame, Traffic]] = WeakKeyDictionary()
+
+
+def case_of(result: Result, name: str, layer: str | None = None) -> Case | SegmentCase | HotspotCase:
+    """`layer` is "slopes", "segments" or "hotspots", for an id that several have.
+
+    For many cases of one result, call `as_shown_today` first.
+    """
     result = as_shown_today(result)
-    ids = {"slopes": result.slopes.slope_id, "segments": result.segments.segment_id}
-    found = {one: np.flatnonzero(values == name) for one, values in ids.items() if layer in (None, one)}
-    found = {one: rows for one, rows in found.items() if len(rows)}
+    ids = {one: getattr(result, one)[f"{row}_id"] for one, row in _ROWS.items() if layer in (None, one)}
+    found = {one: rows[0] for one, values in ids.items() if len(rows := np.flatnonzero(values == name))}
     if not found:
-        raise InputError(f"no slope or segment has the id {name}. {suggestion(name, pd.concat(ids.values()))}")
-    if len(found) > 1:
+        kinds = _ROWS[layer] if layer else "hotspot, slope or segment"
+        raise InputError(f"no {kinds} has the id {name}. {suggestion(name, pd.concat(ids.values()))}")
+    if "slopes" in found and "segments" in found:
         raise InputError(f"both a slope and a segment have the id {name}. Add --layer slopes or --layer segments.")
-    return slope_case(result, found["slopes"][0]) if "slopes" in found else _segment_case(result, found["segments"][0])
+    # A user's own id comes before a hotspot's, which is only a rank.
+    if "slopes" in found:
+        return slope_case(result, found["slopes"])
+    if "segments" in found:
+        return _segment_case(result, found["segments"])
+    return _hotspot_case(result, found["hotspots"])
+
+
+def _model_of(result: Result, is_kept: np.ndarray) -> Model:
+    """Of some slopes alone. Their losses are read from the result."""
+    if result not in _STREAMS:  # The traffic of a whole network takes longer than all the rest of a slope's case.
+        _STREAMS[result] = streams_of(result.survey, result.settings)
+    return expand(only_slopes(result.survey, is_kept), result.settings, priced=False, streams=_STREAMS[result])
 
 
 def _facts(row: pd.Series) -> dict[str, Any]:
@@ -61,8 +93,7 @@ def _delays(result: Result, slope_id: str) -> Delays | None:
 
 def slope_case(result: Result, row: int) -> Case:
     settings, facts = result.settings, _facts(result.slopes.iloc[row])
-    survey = only_slopes(result.survey, np.arange(len(result.slopes)) == row)
-    model = expand(survey, settings, priced=False)  # Its losses are read from the result.
+    model = _model_of(result, np.arange(len(result.slopes)) == row)
     slope = model.slopes.iloc[0]
     of_kind = for_kind(settings, slope["kind"], like=slope["like"])
 
@@ -136,6 +167,21 @@ def _segment_case(result: Result, row: int) -> SegmentCase:
     return SegmentCase(facts, result.settings, shares, _class_curves(result, facts["segment_id"]), worst)
 
 
+def _hotspot_case(result: Result, row: int) -> HotspotCase:
+    facts = _facts(result.hotspots.iloc[row])
+    parts = parts_of(result, [facts["hotspot_id"]])
+    leading = leading_slopes(parts)
+    rows = pd.Index(result.slopes.slope_id).get_indexer(leading.slope_id)
+    return HotspotCase(
+        facts=facts,
+        settings=result.settings,
+        processes=parts.groupby("process").share.sum().sort_values(ascending=False),
+        segments=result.segments[result.segments.hotspot_id.isin([facts["hotspot_id"]])],
+        slopes=result.slopes.iloc[rows].assign(share=leading.share.to_numpy()),
+        worst=slope_case(result, rows[0]),
+    )
+
+
 def _spans_of(result: Result, segment_id: str) -> pd.DataFrame:
     survey, settings = result.survey, result.settings
     spans = segment_spans(survey, settings)
@@ -157,7 +203,7 @@ def _class_curves(result: Result, segment_id: str) -> dict[str, np.ndarray]:
 
     is_near = np.any([inside(crossings.at_m, one) for one in stretches.itertuples()], axis=0)
     keep = np.isin(np.arange(len(survey.slopes)), survey.scars.slope.to_numpy()[crossings.scar[is_near]])
-    model = expand(only_slopes(survey, keep), settings, priced=False)
+    model = _model_of(result, keep)
     totals = Totals(evaluate(model), settings, 1)
     owners = [inside(model.hits.at_m, one).to_numpy(int) for one in stretches.itertuples()]
     worst = max(owners, key=lambda owner: totals.curves_of(owner, np.ones(1)).worst_nf[0])

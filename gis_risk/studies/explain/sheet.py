@@ -57,7 +57,7 @@ class Sheet:
 
 
 def slope_sheet(case: Case) -> Sheet:
-    sheet = _opening(case.title, case.facts, case.settings)
+    sheet = opening(case.title, case.facts, case.settings)
     if not case.origins:
         return sheet
     classing = _classing(case.curves, case.toe_m, case.settings)
@@ -69,7 +69,7 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
     """The segment's own sheet, and then that of its worst slope."""
     facts, settings = case.facts, case.settings
     place = f", {chainage(facts['from_m'])} to {chainage(facts['to_m'])}" if facts["from_m"] is not None else ""
-    sheet = _opening(f"Segment {facts['segment_id']}{place}", facts, settings)
+    sheet = opening(f"Segment {facts['segment_id']}{place}", facts, settings)
     if case.worst is None:
         return [sheet]
     rows = [
@@ -94,7 +94,7 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
     return [replace(sheet, blocks=blocks, closing=closing, curves=case.curves), slope_sheet(case.worst)]
 
 
-def _opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
+def opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
     notes = [f"Note: {note}." for note in (facts.get("notes") or "").split(SEPARATOR) if note]
     basis = basis_of(settings)
     if facts.get("left_out"):
@@ -141,16 +141,21 @@ def _classing(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) -
         lines.append(Line("Allowance", f"toe of {toe_m:.0f} m / {limits.length_m:g} m", verdict.allowance))
     lines.append(Line("F-N ratio", f"N × F / {limits.f_unacceptable * verdict.allowance:.4g}", verdict.fn_ratio))
     lines.append(Line("Most deaths", f"with F of {limits.f_negligible:g} or more", verdict.most_deaths))
+    return [
+        Block("How often N or more die, a year", [("N", *map(str, _FN_POINTS)), *rows], "<" + ">" * 7, text),
+        steps("The class", lines, class_rule(settings)),
+    ]
+
+
+def class_rule(settings: Settings) -> str:
+    limits = settings.criteria
     rule = (
         f"Unacceptable if the ratio is over 1 or deaths pass {limits.n_unacceptable:,}; else intense scrutiny if they "
         f"reach {limits.n_scrutiny:,}; else ALARP if it is over {limits.f_acceptable / limits.f_unacceptable:g}."
     )
     if limits.individual_risk is not None:
         rule += f" It is also unacceptable if the individual risk is over {limits.individual_risk:g}."
-    return [
-        Block("How often N or more die, a year", [("N", *map(str, _FN_POINTS)), *rows], "<" + ">" * 7, text),
-        steps("The class", lines, rule),
-    ]
+    return rule
 
 
 def as_text(sheet: Sheet) -> str:

@@ -1,0 +1,35 @@
+"""What the sheet, the summary and the field pack all say of a hotspot."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from gis_risk.layers.hotspots import LEAST_SHARE_NAMED, MOST_SLOPES_NAMED
+from gis_risk.result import Result
+
+_MOST_OF_THE_RISK = 0.5
+_MOST_LEADING_SLOPES = 10  # More than a visit can look at.
+
+
+def parts_of(result: Result, hotspot_ids: Iterable[str]) -> pd.DataFrame:
+    """The rows of `shares` in these hotspots, with `hotspot_id`, `process`, and `share` of its ranked risk."""
+    segments = result.segments[result.segments.hotspot_id.isin(list(hotspot_ids))]
+    parts = result.shares.merge(segments[["segment_id", "hotspot_id"]], on="segment_id")
+    risk = parts[result.settings.ranking.by]
+    process = parts.impact_id.map(result.impacts.set_index("impact_id").process).fillna("slide")  # All of format 1.
+    return parts.assign(process=process, share=risk / risk.groupby(parts.hotspot_id).transform("sum"))[risk > 0]
+
+
+def leading_slopes(parts: pd.DataFrame) -> pd.DataFrame:
+    """Each hotspot's slopes that the layer names, and more until they make most of its risk. The greatest is first."""
+    slopes = parts.groupby(["hotspot_id", "slope_id"], as_index=False, sort=False)[["share", "pll"]].sum()
+    slopes = slopes.sort_values("share", ascending=False, kind="stable")
+    place = slopes.groupby("hotspot_id").cumcount()
+    share_before = slopes.groupby("hotspot_id").share.cumsum() - slopes.share
+    is_named = (place < MOST_SLOPES_NAMED) & (slopes.share >= LEAST_SHARE_NAMED)
+    is_needed = (place < _MOST_LEADING_SLOPES) & (share_before <= _MOST_OF_THE_RISK)
+    return slopes[is_named | is_needed]
+
+
+def process_words(process: str) -> str:
+    return process.replace("_", " ")
