@@ -2,21 +2,29 @@
 
 from typing import Any
 
+import pandas as pd
+
 from gis_risk.core.criteria import CLASSES
+from gis_risk.errors import count
 from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.layers.unknown import chosen
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.place_names import chainage, road_name
 from gis_risk.present.basis import basis_line, reality, reality_lines
+from gis_risk.present.hotspots import process_words
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.skill import learned_lines
-from gis_risk.present.text import assumptions, figure, plain, table
+from gis_risk.present.text import assumptions, figure, once_in, plain, table
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.tables import STATUSES, UNKNOWN
 
 _TOTALS = ("f_reach", "pll", *MONEY.split())
+_OF_HOTSPOTS = (
+    *("rank", "hotspot_id", "name", "risk_class", "route", "branch", "from_m", "to_m", "chainage_source", "lon", "lat"),
+    *("f_reach", "f1", "pll", "loss_total", "top_process", "leading_processes", "top_slope_id", "firmness", "action"),
+)
 
 
 def summary(result: Result) -> dict[str, Any]:
@@ -33,7 +41,11 @@ def summary(result: Result) -> dict[str, Any]:
     columns += ["branch", "chainage_source"]
     if "loss_total" in top:
         columns.append("loss_total")
+    hotspots = result.hotspots.nsmallest(10, "rank")
     return {
+        "top_hotspots": _records(hotspots.filter(_OF_HOTSPOTS)),
+        "hotspots": len(result.hotspots),
+        "hotspot_classes": {name: int((result.hotspots.risk_class == name).sum()) for name in CLASSES},
         "basis": basis_of(result.settings),
         "statuses": {status: int((slopes.status == status).sum()) for status in STATUSES},
         "slopes_left_out": len(result.slopes) - len(slopes),
@@ -48,15 +60,22 @@ def summary(result: Result) -> dict[str, Any]:
         "learned": learned_facts(result.survey) if (result.run.name == "input.incidents.name").any() else None,
         "losses": {name: totals[name] for name in MONEY.split() if name in totals},
         "currency": result.settings.economy.currency if result.settings.economy else None,
-        "top_segments": top[columns].astype(object).where(top[columns].notna(), None).to_dict("records"),
-        "chainage": whose_chainage(top),
+        "top_segments": _records(top[columns]),
+        "chainage": whose_chainage(pd.concat([hotspots, top])),
         "assumed": [name for name in ASSUMPTIONS if name in assumed],
         "warnings": result.warnings,
     }
 
 
+def _records(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    return rows.astype(object).where(rows.notna(), None).to_dict("records")
+
+
 def summary_text(facts: dict[str, Any]) -> str:
-    lines = [basis_line(facts["basis"]), *_count_lines(facts)]
+    lines = [basis_line(facts["basis"])]
+    if facts["top_hotspots"]:
+        lines += _hotspot_lines(facts)
+    lines += _count_lines(facts)
     if facts["statuses"]["ok"]:
         lines += _class_lines(facts)
     if facts["losses"].get("loss_total") is not None:
@@ -68,6 +87,15 @@ def summary_text(facts: dict[str, Any]) -> str:
     lines += assumptions(facts["assumed"], facts["basis"])
     lines += [f"Warning: {plain(warning)}" for warning in facts["warnings"]]
     return "\n".join(lines)
+
+
+def _hotspot_lines(facts: dict[str, Any]) -> list[str]:
+    top = facts["top_hotspots"]
+    rows = [("Hotspot", "Place", "Class", "A fatal landslide", "Main process", "Action")]
+    for one in top:
+        why = (one["risk_class"], once_in(one["f1"]), process_words(one["top_process"]))
+        rows.append((one["hotspot_id"], one["name"], *why, one["action"]))
+    return [f"Places to visit first ({len(top)} of {count(facts['hotspots'], 'hotspot')})", *table(rows, "<<<<<<"), ""]
 
 
 def _count_lines(facts: dict[str, Any]) -> list[str]:

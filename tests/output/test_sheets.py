@@ -97,7 +97,10 @@ def test_a_segments_sheet_has_its_own_total_and_class(sheet):
 def test_an_unknown_risk_and_an_unknown_id(sheet):
     text, _ = sheet("off", [slope(), slope(2100, slope_id="off")])
     assert "Risk class: unknown" in text and printed(text)["Potential loss of life, a year"] == ["unknown"]
-    assert "out.gpkg: no hotspot, slope or segment has the id of. Did you mean off?" in sheet("of", [slope(slope_id="off")])[0]
+    assert (
+        "out.gpkg: no hotspot, slope or segment has the id of. Did you mean off?"
+        in sheet("of", [slope(slope_id="off")])[0]
+    )
 
 
 def test_a_name_stays_text(sheet, tmp_path):
