@@ -6,7 +6,7 @@ from gis_risk.settings.terrain import Finding
 
 _MOST_TOE_M = 20.0  # From the road's edge.
 _MOST_CREST_M = 80.0
-_LEAST_GRADIENT = np.tan(np.radians(28))
+_LEAST_GRADIENT = np.tan(np.radians(25))
 _SHARP_CELL_M, _DEG_A_DOUBLING, _LEAST_ROCK_DEG = 4.0, 4.0, 40.0
 
 

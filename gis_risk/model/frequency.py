@@ -133,7 +133,7 @@ def _of_ground(slopes: Slopes) -> dict[str, Factor]:
         | _of_catchments(slopes)
         | {
             "inferred": Factor(
-                "Inferred height", f"too rough, so it counts as {surroundings.USUAL_CUT_M:g} m", of_usual
+                "Inferred height", f"a guess, so the rate is for {surroundings.USUAL_CUT_M:g} m", of_usual
             ),
             "shared": Factor("Share of the hillside", "the roads near it share one", shared),
             "unseen": Factor("Unseen ground", "no cut was found here", unseen),
