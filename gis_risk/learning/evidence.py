@@ -18,6 +18,8 @@ from gis_risk.settings.model import name_of
 # All our own. A report places an incident to within about the first, and never as far off as the second.
 _POSITION_ERROR_M, _MOST_ERROR_M = 40.0, 100.0
 ON_SLOPE_M = 5.0
+# A record seldom tells these apart: the first word may stand for a slope of the second kind.
+_ALSO_OF_KIND = (("natural", "outcrop"), ("natural", "gully"), ("rock", "outcrop"), ("outcrop", "rock"))
 _PLACE_M = 20.0  # A slope's hits are gathered into lengths of road this long.
 
 
@@ -97,6 +99,9 @@ def _of_their_kind(pairs: pd.DataFrame, model: Model, record: Record) -> pd.Data
     # Two words for one built-in kind, such as fill and embankment, are the same kind.
     usual = {name: kind_meant(name) or name for name in {*kind, *slope_kind}}
     kind, slope_kind = kind.map(usual)[pairs.incident].to_numpy(), pd.Series(slope_kind).map(usual).to_numpy()
-    is_same = pd.Series((kind != "") & (kind == slope_kind[pairs.slope]))
+    of_slope = slope_kind[pairs.slope]
+    is_same = pd.Series((kind != "") & (kind == of_slope))
+    for recorded, other in _ALSO_OF_KIND:
+        is_same |= (kind == recorded) & (of_slope == other)
     has_same = is_same.groupby(pairs.incident.to_numpy()).transform("any")
     return pairs[(is_same | ~has_same).to_numpy()]
