@@ -3,38 +3,46 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from gis_risk import arrays
 from gis_risk.settings.subsets import per_row
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.groups import by_kind
 from gis_risk.survey.tables import Survey
 
-# A path becomes three: the fall line, and one to each side.
-_SIDES, _SHARES = np.array([0, -1, 1]), np.array([0.5, 0.25, 0.25])
+_STRAYING_SHARE = 0.25  # Of the blocks, to each side of the fall line.
 _LEAST_STRAY_M = 5.0  # The face's own paths are about twice this far apart.
 
 
 def with_blocks(survey: Survey, work: Fieldwork) -> Survey:
+    """A block takes only one way down. So those that stray are scars of their own, which share the failures."""
     is_rock = (survey.slopes.process == "rockfall").to_numpy()[survey.scars.slope]
     if not is_rock.any():
         return survey
-    crossings, routes = survey.crossings, survey.routes
-    spread_deg = per_row(by_kind(survey.slopes, work.settings), lambda kind: kind.rockfall.spread_deg)
-    slope = survey.scars.slope.to_numpy()[crossings.scar]
-    stray_m = crossings.l_ch_m.to_numpy() * np.tan(np.radians(spread_deg[slope]))
-    strays = is_rock[crossings.scar] & (stray_m >= _LEAST_STRAY_M)
-
-    row, place = arrays.runs(np.where(strays, len(_SIDES), 1))
-    spread = crossings.iloc[row].reset_index(drop=True)
-    # Blocks stay on the feature that their path meets, since the next may be a tunnel, or not be ranked.
-    piece = routes.pieces.iloc[routes.piece_at(spread.at_m.to_numpy())]
-    start_m, end_m = piece.at_m.to_numpy(), (piece.at_m + piece.length_m).to_numpy()
-    strayed_m = np.clip(spread.at_m + _SIDES[place] * stray_m[row], start_m + 1e-4, end_m - 1e-4)
-    spread = spread.assign(
-        at_m=np.where(place > 0, strayed_m, spread.at_m),
-        weight=spread.weight * np.where(strays[row], _SHARES[place], 1),
-        is_main=spread.is_main & (place == 0),
-    )
     scars = survey.scars.assign(process=survey.scars.process.mask(is_rock, "rockfall"))
-    return replace(survey, scars=scars, crossings=spread)
+    spread_deg = per_row(by_kind(survey.slopes, work.settings), lambda kind: kind.rockfall.spread_deg)
+    stray_per_m = np.tan(np.radians(spread_deg))[scars.slope]
+    every_path = pd.concat([survey.crossings, survey.buried], join="inner")
+    is_far = every_path.l_ch_m * stray_per_m[every_path.scar] >= _LEAST_STRAY_M
+    strays = is_rock & scars.index.isin(every_path.scar[is_far])
+
+    parts = {
+        "scars": [scars.assign(share=scars.share * np.where(strays, 1 - 2 * _STRAYING_SHARE, 1))],
+        "crossings": [survey.crossings],
+        "buried": [survey.buried],
+    }
+    for side in (-1, 1):
+        new_scar = sum(map(len, parts["scars"])) + np.cumsum(strays) - 1
+        parts["scars"].append(scars[strays].assign(share=scars.share[strays] * _STRAYING_SHARE))
+        for name, paths in (("crossings", survey.crossings.assign(is_main=False)), ("buried", survey.buried)):
+            paths = paths[strays[paths.scar]]
+            at_m = _moved(paths.at_m.to_numpy(), side * paths.l_ch_m.to_numpy() * stray_per_m[paths.scar], survey)
+            parts[name].append(paths.assign(scar=new_scar[paths.scar], at_m=at_m))
+    return replace(survey, **{name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()})
+
+
+def _moved(at_m: np.ndarray, by_m: np.ndarray, survey: Survey) -> np.ndarray:
+    """Blocks stay on the feature that their path meets, since the next may be a tunnel, or not be ranked."""
+    piece = survey.routes.pieces.iloc[survey.routes.piece_at(at_m)]
+    start_m, end_m = piece.at_m.to_numpy(), (piece.at_m + piece.length_m).to_numpy()
+    return np.clip(at_m + by_m, start_m + 1e-4, end_m - 1e-4)
