@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 import gis_risk
-from gis_risk.io.gpkg.styles import CLASS_COLOURS, CLASS_LABELS, NO_THREAT_COLOUR, UNKNOWN_COLOUR
+from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, NO_THREAT_COLOUR, UNKNOWN_COLOUR
 
 DOCS = Path(__file__).parent
 SAMPLE = DOCS.parent / "sample_data"

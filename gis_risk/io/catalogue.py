@@ -29,7 +29,7 @@ class Layer(NamedTuple):
     about: str
     names: str  # Its columns in order, with spaces between them.
     geometry: str | None = None
-    map_tip: tuple[str, ...] = ()  # The columns that QGIS shows on hover. A layer with these is also styled.
+    map_tip: tuple[str, ...] = ()  # The columns that QGIS shows on hover.
     is_optional: bool = False
     since_format_2: str = ""  # Its further columns, which a file of format 1 lacks.
     key: str = ""  # The columns that say what a row is of, if the first one doesn't.
@@ -242,6 +242,7 @@ LAYERS = {
         "top_process top_process_share leading_processes top_slope_id top_slope_share leading_slopes n_segments "
         f"n_slopes n_unassessed n_recorded firmness firmness_why action_detail assumed basis {RISK} {RANGES} {MONEY}",
         geometry="LineString",
+        map_tip=("name", "rank", "risk_class", "pll", "leading_processes", "leading_slopes", "firmness", "action"),
         is_optional=True,
     ),
     "shares": Layer(

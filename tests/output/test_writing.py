@@ -40,9 +40,9 @@ def test_the_file_is_sound_and_opens_styled(mixed, target):
         """SELECT f_table_name, styleQML FROM layer_styles JOIN gpkg_geometry_columns
         ON table_name = f_table_name AND column_name = f_geometry_column WHERE f_table_schema = '' AND useAsDefault""",
     )
-    assert sorted(name for name, _ in styles) == ["risk_impacts", "risk_segments", "risk_slopes"]
+    assert sorted(name for name, _ in styles) == ["risk_hotspots", "risk_impacts", "risk_segments", "risk_slopes"]
     labels = {rule.get("label") for rule in ElementTree.fromstring(dict(styles)["risk_segments"]).iter("rule")}
-    assert {"Unacceptable", "ALARP", "Acceptable", "Unknown"} <= labels
+    assert {"Deaths a year on a km", "No debris arrives", "Unknown"} <= labels
 
 
 def test_the_corridor_file_is_changed_in_place_and_keeps_its_layers(mixed, corridor):
@@ -73,12 +73,13 @@ def test_replacing_results_takes_overwrite(mixed, plain, tmp_path):
     plain.write(target, overwrite=True)
     assert len(gis_risk.read_result(target).slopes) == 1
     assert sql(target, "SELECT count(*) FROM rtree_risk_slopes_geom") == [(1,)]
-    assert sql(target, "SELECT count(*) FROM layer_styles WHERE f_table_name = 'risk_slopes'") == [(1,)]
+    styles = sql(target, "SELECT styleName, useAsDefault FROM layer_styles WHERE f_table_name = 'risk_slopes'")
+    assert styles == [("gis-risk", 1), ("gis-risk by class", 0)]
 
 
 def test_a_style_that_the_user_saved_stays_the_default(plain, tmp_path):
     plain.write(path := tmp_path / "out.gpkg")
-    sql(path, "UPDATE layer_styles SET styleName = 'mine' WHERE f_table_name = 'risk_slopes'")
+    sql(path, "UPDATE layer_styles SET styleName = 'mine' WHERE f_table_name = 'risk_slopes' AND useAsDefault")
     plain.write(path, overwrite=True)
     assert sql(path, "SELECT styleName FROM layer_styles WHERE f_table_name = 'risk_slopes' AND useAsDefault") == [
         ("mine",)

@@ -156,7 +156,8 @@ def _write_staging(
         merge.create_styles_table(db)
         for name, table in layers.items():
             geometry_column = "geom" if isinstance(table, gpd.GeoDataFrame) else ""
-            merge.add_style(db, f"risk_{name}", geometry_column, styles.qml(name))
+            for style in styles.of_layer(name, table):
+                merge.add_style(db, f"risk_{name}", geometry_column, *style)
 
 
 def _write_layer(path: Path, name: str, table: pd.DataFrame, version: str) -> None:

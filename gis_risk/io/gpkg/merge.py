@@ -3,7 +3,6 @@
 import sqlite3
 from collections.abc import Sequence
 
-_STYLE_NAME = "gis-risk"
 # The tables that describe layers by name. Rows in `gpkg_contents` go in first and out last, as the others refer to it.
 _REGISTERS = ("gpkg_contents", "gpkg_geometry_columns", "gpkg_extensions", "gpkg_ogr_contents")
 # What a user has said about a layer or its columns. It outlasts a new result, as long as the column does.
@@ -26,9 +25,9 @@ def replace_tables(db: sqlite3.Connection, tables: Sequence[str]) -> None:
     for table in tables:
         _forget_what_is_gone(db, table)
     create_styles_table(db)
-    styles = db.execute("SELECT f_table_name, f_geometry_column, styleQML FROM staging.layer_styles").fetchall()
-    for table, geometry_column, qml in styles:
-        add_style(db, table, geometry_column, qml)
+    columns = "f_table_name, f_geometry_column, styleName, description, styleQML"
+    for style in db.execute(f"SELECT {columns} FROM staging.layer_styles ORDER BY id").fetchall():
+        add_style(db, *style)
 
 
 def create_styles_table(db: sqlite3.Connection) -> None:
@@ -47,15 +46,15 @@ def create_styles_table(db: sqlite3.Connection) -> None:
     )
 
 
-def add_style(db: sqlite3.Connection, table: str, geometry_column: str, qml: str) -> None:
-    """Replace our style for a layer. A default that the user saved stays the default."""
-    db.execute("DELETE FROM main.layer_styles WHERE f_table_name = ? AND styleName = ?", (table, _STYLE_NAME))
-    theirs = db.execute("SELECT 1 FROM main.layer_styles WHERE f_table_name = ? AND useAsDefault", (table,)).fetchall()
+def add_style(db: sqlite3.Connection, table: str, geometry_column: str, name: str, about: str, qml: str) -> None:
+    """Replace our style of that name. A layer's first becomes its default, unless the user has saved one."""
+    db.execute("DELETE FROM main.layer_styles WHERE f_table_name = ? AND styleName = ?", (table, name))
+    default = db.execute("SELECT 1 FROM main.layer_styles WHERE f_table_name = ? AND useAsDefault", (table,)).fetchall()
     # QGIS ignores the row unless the schema is empty text and the geometry column is the real one.
     db.execute(
         "INSERT INTO main.layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, "
-        "styleQML, styleSLD, useAsDefault, description, owner) VALUES ('', '', ?, ?, ?, ?, '', ?, 'By risk class', '')",
-        (table, geometry_column, _STYLE_NAME, qml, not theirs),
+        "styleQML, styleSLD, useAsDefault, description, owner) VALUES ('', '', ?, ?, ?, ?, '', ?, ?, '')",
+        (table, geometry_column, name, qml, not default, about),
     )
 
 
