@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
+import geopandas as gpd
 import pandas as pd
 
 from gis_risk.layers.hotspots import LEAST_SHARE_NAMED, MOST_SLOPES_NAMED
+from gis_risk.present.text import once_in
 from gis_risk.result import Result
 
 _MOST_OF_THE_RISK = 0.5
@@ -33,3 +35,12 @@ def leading_slopes(parts: pd.DataFrame) -> pd.DataFrame:
 
 def process_words(process: str) -> str:
     return process.replace("_", " ")
+
+
+def most_urgent(result: Result, top: int | None) -> gpd.GeoDataFrame:
+    """The first `top` hotspots, or all of them."""
+    return result.hotspots.sort_values("rank").iloc[:top]
+
+
+def how_often_here(f_reach: float, f1: float) -> str:
+    return f"Expected here: a landslide on the road {once_in(f_reach)}, and a fatal one {once_in(f1)}."

@@ -8,9 +8,9 @@ import pandas as pd
 from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import count
 from gis_risk.place_names import chainage, coordinates, road_name
-from gis_risk.present.hotspots import process_words
+from gis_risk.present.hotspots import how_often_here, process_words
 from gis_risk.present.places import whose_chainage
-from gis_risk.present.text import figure, once_in
+from gis_risk.present.text import figure
 from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.from_result import HotspotCase, SegmentCase
 from gis_risk.studies.explain.losses import segment_losses
@@ -51,7 +51,7 @@ def _place(case: HotspotCase) -> Block:
         f"The middle of its risk is at {coordinates(facts['lon'], facts['lat'])}.",
         f"It has {facts['length_m']:,.0f} m of road.",
         whose_chainage(case.segments),
-        f"Expected here: a landslide on the road {once_in(facts['f_reach'])}, and a fatal one {once_in(facts['f1'])}.",
+        how_often_here(facts["f_reach"], facts["f1"]),
     ]
     return Block("Where it is", [], "", " ".join(filter(None, sentences)))
 

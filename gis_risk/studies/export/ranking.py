@@ -4,10 +4,14 @@ import io
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+import shapely
 import xlsxwriter
+from pyproj import CRS
 from rich.cells import cell_len
 
+from gis_risk import ground
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.catalogue import COLUMNS, LAYERS
 from gis_risk.layers.unknown import chosen, is_left_out
@@ -33,32 +37,36 @@ class Field(NamedTuple):
     number_format: str = "General"
 
 
-def ranking_csv(result: Result, layer: str, warnings: list[str]) -> str:
-    fields = _fields(as_shown_today(result), layer)
+def ranking_csv(result: Result, layer: str, warnings: list[str], top: int | None = None) -> str:
+    fields = _fields(as_shown_today(result), layer, top)
     if too_long := _too_long(fields):
         warnings.append(f"{too_long}. The file has the whole text, but Excel will not open those rows properly.")
     return csv_text([[field.heading for field in fields], *_rows(fields)])
 
 
-def workbook(result: Result, first: str, warnings: list[str]) -> bytes:
-    """Every table, opening at the `first`."""
+def workbook(result: Result, first: str, warnings: list[str], top: int | None = None) -> bytes:
+    """Every table, opening at the `first`. That one has only its `top` rows."""
     result = as_shown_today(result)
     layers = ["segments", "slopes"]
     if result.plan is not None:
         layers.append("plan")
+    layers.append("hotspots")
     for layer in layers:
         n_rows = len(getattr(result, layer))
         if n_rows > MAX_SHEET_ROWS:
             raise InputError(f"its {n_rows:,} {layer} are more than a sheet can hold. Export to a .csv file instead.")
-    sheets = {layer.capitalize(): _fields(result, layer) for layer in layers}
+    sheets = {layer.capitalize(): _fields(result, layer, top if layer == first else None) for layer in layers}
     for title, fields in (sheets | {"Assumptions": _assumptions(result, [])}).items():
         if too_long := _too_long(fields):
             warnings.append(f"Sheet {title}: {too_long}. The text is cut short there, and is whole in the result.")
+    is_cut = top is not None and top < len(getattr(result, first))
+    cut = [f"Sheet {first.capitalize()} has only its first {top} rows."] if is_cut else []
+    sheets["Assumptions"] = _assumptions(result, warnings + cut)
+    sheets["Hotspots"] = sheets.pop("Hotspots")  # Last, so that no sheet of release 0.1.0 has moved.
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
         for title, fields in sheets.items():
-            _add_sheet(book, title, fields)
-        _add_sheet(book, "Assumptions", _assumptions(result, warnings), widest=120)
+            _add_sheet(book, title, fields, 120 if title == "Assumptions" else _WIDEST)
         book.get_worksheet_by_name(first.capitalize()).activate()
     return content.getvalue()
 
@@ -74,8 +82,8 @@ def _too_long(fields: list[Field]) -> str:
     )
 
 
-def _fields(result: Result, layer: str) -> list[Field]:
-    table = _in_rank_order(result, layer)
+def _fields(result: Result, layer: str, top: int | None) -> list[Field]:
+    table = _in_rank_order(result, layer).iloc[:top]
     currency = result.settings.economy.currency if result.settings.economy else "money"
     ours = [name for name in LAYERS[layer].columns if name in table and name != "as_run"]
     ours.sort(key=lambda name: name != "rank")  # The rank first.
@@ -85,7 +93,21 @@ def _fields(result: Result, layer: str) -> list[Field]:
     # Columns that release 0.1.0 lacked go last, so that none of its own has moved in a spreadsheet.
     by_name = dict(zip(ours + users, fields, strict=True))
     later = LAYERS[layer].since_format_2.split()
-    return [by_name[name] for name in sorted(by_name, key=lambda name: name in later)]
+    fields = [by_name[name] for name in sorted(by_name, key=lambda name: name in later)]
+    if "lon" not in ours:
+        places = _coordinates(table.geometry.to_numpy(), result.segments.crs)
+        fields += [_our_field(name, values, currency) for name, values in places.items()]
+    return fields
+
+
+def _coordinates(shapes: np.ndarray, crs: CRS) -> pd.DataFrame:
+    """The middle of a line, or a point within an area. A row with no shape has none."""
+    is_line = shapely.get_dimensions(shapes) == 1
+    points = shapely.point_on_surface(shapes)
+    points[is_line] = shapely.line_interpolate_point(shapes[is_line], 0.5, normalized=True)
+    xy = shapely.bounds(points)[:, :2]
+    degrees = ground.reproject(xy, crs, ground.WGS84)
+    return pd.DataFrame(np.where(np.isfinite(degrees), degrees, np.nan), columns=["lon", "lat"])
 
 
 def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
@@ -93,6 +115,8 @@ def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
 
     A plan follows its slopes.
     """
+    if layer == "hotspots":
+        return pd.DataFrame(result.hotspots.sort_values("rank"))
     ranked = result.segments if layer == "segments" else result.slopes
     keys = pd.DataFrame(
         {"rank": ranked["rank"], "left_out": is_left_out(ranked), "is_known": ranked.risk_class.notna()}
@@ -110,6 +134,8 @@ def _our_field(name: str, values: pd.Series, currency: str) -> Field:
     column = COLUMNS[name]
     if name in _CHAINAGES:
         return Field(f"{column.label} (km+m)", _cells(values.map(chainage, na_action="ignore")), "@")
+    if column.unit == "°":
+        return Field(column.heading, _cells(values.round(6)), "0.000000")
     heading = column._replace(unit=column.unit.replace("money", currency)).heading
     return Field(heading, _cells(values), _number_format(name))
 
@@ -157,7 +183,7 @@ def _rows(fields: list[Field]) -> Iterator[tuple[Any, ...]]:
     return zip(*(field.cells for field in fields), strict=True)
 
 
-def _add_sheet(book: xlsxwriter.Workbook, title: str, fields: list[Field], widest: int = _WIDEST) -> None:
+def _add_sheet(book: xlsxwriter.Workbook, title: str, fields: list[Field], widest: int) -> None:
     sheet = book.add_worksheet(title)
     header = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8ECF0", "bottom": 1})
     for column, field in enumerate(fields):
