@@ -39,7 +39,7 @@ def _is_unconfirmed(row: Any) -> bool:
 
 
 def _firmness(row: Any) -> tuple[str, str]:
-    """Each doubt lowers it a step: ground that nobody has seen, and a rate or traffic that nobody has counted."""
+    """Each doubt lowers it a step: ground that is unseen or unassessed, and a rate or traffic that is assumed."""
     assumed = _assumed(row)
     if row.inferred_share > _MOST:
         reasons = [f"{row.inferred_share:.0%} of its risk is from slopes that the DEM is too coarse to show"]
@@ -49,18 +49,22 @@ def _firmness(row: Any) -> tuple[str, str]:
         reasons = ["its slopes are in your register"]
     if assumed:
         reasons.append(f"its {' and '.join(assumed)} {'are' if len(assumed) > 1 else 'is'} assumed")
+    if row.n_unassessed:
+        reasons.append(f"{count(int(row.n_unassessed), 'slope')} beside it could not be assessed")
     if row.n_recorded > 0:
         reasons.append(f"it has {count(int(row.n_recorded), 'recorded incident')}")
-    n_doubts = int(_is_unconfirmed(row)) + int(bool(assumed))
+    n_doubts = int(_is_unconfirmed(row) or row.n_unassessed > 0) + int(bool(assumed))
     why = "; ".join(reasons)
     return ("high", "medium", "low")[n_doubts], why[0].upper() + why[1:] + "."
 
 
 def _action(row: Any) -> tuple[str, str]:
-    look_for, works = _LOOK_FOR[row.top_process], _WORKS[row.top_process]
+    look_for, works = _LOOK_FOR.get(row.top_process, "signs of movement"), _WORKS.get(row.top_process, "a barrier")
     beside = " It owes its class to the road beside it, so see that too." if row.has_borrowed_class else ""
     if _is_unconfirmed(row) or (row.has_borrowed_class and row.risk_class != "acceptable"):
         return "inspect", f"Inspect {_WHEN[row.risk_class]}. Look for {look_for}.{beside}"
+    if row.risk_class == "acceptable" and row.n_unassessed:
+        return "inspect", f"Inspect the slopes that could not be assessed, and look for {look_for}."
     if row.risk_class == "acceptable":
         return "maintain", f"Keep up the usual upkeep, and watch for {look_for}."
     if row.risk_class == "alarp":

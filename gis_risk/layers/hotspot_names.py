@@ -14,7 +14,7 @@ _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", 
 
 
 def hotspot_names(hotspots: pd.DataFrame, survey: Survey) -> list[str]:
-    """By its route and chainage; else by the nearest road that has a name; else by its coordinates."""
+    """By route and chainage, else by the nearest named road, else by coordinates. Those also tell twins apart."""
     routes = survey.routes
     is_named = routes.pieces.named.to_numpy(bool)[routes.piece_at(hotspots.middle_m.to_numpy())]
     landmarks = _landmarks(hotspots.worst_at_m[~is_named], survey)
@@ -24,7 +24,11 @@ def hotspot_names(hotspots: pd.DataFrame, survey: Survey) -> list[str]:
             names.append(f"{road_name(row.route, row.branch)} {chainage(row.from_m)} to {chainage(row.to_m)}")
         else:
             names.append(f"Unnamed road {landmarks.get(row.Index) or 'at ' + coordinates(row.lon, row.lat)}")
-    return names
+    is_repeated = pd.Series(names, dtype=object).duplicated(keep=False)
+    return [
+        f"{name} ({coordinates(row.lon, row.lat)})" if repeats else name
+        for name, repeats, row in zip(names, is_repeated, hotspots.itertuples(), strict=True)
+    ]
 
 
 def _landmarks(at_m: pd.Series, survey: Survey) -> dict[int, str]:

@@ -16,6 +16,7 @@ from gis_risk.network import growing
 from gis_risk.settings.model import basis_of
 
 _STUB_SHARE = 0.5  # Of `segments.length_m`.
+_CHAINAGE_JUMP_M = 50.0  # A roundabout leaves a smaller gap.
 MOST_SLOPES_NAMED = 3
 LEAST_SHARE_NAMED = 0.05
 
@@ -46,7 +47,7 @@ def hotspots_layer(
     xy = survey.routes.xy_at(table.worst_at_m.to_numpy())
     table["lon"], table["lat"] = ground.reproject(xy, survey.crs, ground.WGS84).T
     table["name"] = hotspot_names(table, survey)
-    table["has_borrowed_class"] = totals.classed(table).risk_class != table.risk_class
+    table["has_borrowed_class"] = _gravity(totals.classed(table).risk_class) > _gravity(table.risk_class)
     table = table.join(advice(table)).assign(basis=basis_of(model.settings))
 
     shapes = gpd.GeoSeries(gpd.array.from_shapely(_joined(ranked["shape"].to_numpy(), hotspot)), crs=survey.crs)
@@ -56,8 +57,13 @@ def hotspots_layer(
 
 def worst_classes(risk_class: pd.Series, hotspot: np.ndarray) -> pd.Series:
     """A hotspot has the worst class of its segments, so that the two layers never disagree."""
-    gravity = pd.Series(pd.Index(CLASSES).get_indexer(risk_class)).groupby(hotspot).min()
+    gravity = pd.Series(_gravity(risk_class)).groupby(hotspot).min()
     return pd.Series(np.array(CLASSES, object)[gravity], gravity.index)
+
+
+def _gravity(risk_class: pd.Series) -> np.ndarray:
+    """0 for the worst class."""
+    return pd.Index(CLASSES).get_indexer(risk_class)
 
 
 def _grown(model: Model, ranked: pd.DataFrame, spans: pd.DataFrame) -> np.ndarray:
@@ -66,14 +72,18 @@ def _grown(model: Model, ranked: pd.DataFrame, spans: pd.DataFrame) -> np.ndarra
     longest = longest.set_index("segment").loc[ranked.index]
     ends_m = np.sort([routes.way_at(longest.start_m + 1e-3), routes.way_at(longest.end_m - 1e-3)], axis=0)
     plane = ground.metric_plane(routes.vertices[["x", "y"]].to_numpy(), survey.crs)
-    gravity = CLASSES.index("alarp") - pd.Index(CLASSES).get_indexer(ranked.risk_class)
+    gravity = CLASSES.index("alarp") - _gravity(ranked.risk_class)
+    pieces = routes.pieces.iloc[routes.piece_at(ranked.middle_m.to_numpy())]
+    of_way = routes.vertices.way_m.groupby(routes.pieces.way.to_numpy()[routes.vertices.piece])
+    way_length_m = (of_way.max() - of_way.min())[pieces.way]
     stub_m = _STUB_SHARE * settings.segments.length_m
     segments = growing.Ranked(
         urgency_per_m=(ranked[settings.ranking.by] / ranked.length_m).to_numpy(),
         grave_class=np.maximum(gravity, 0),
-        way=routes.pieces.way.to_numpy()[routes.piece_at(ranked.middle_m.to_numpy())],
+        way=pieces.way.to_numpy(),
         start_m=ends_m[0],
         end_m=ends_m[1],
+        ring_m=np.where(pieces.way_closes, way_length_m, 0.0),
         is_stub=(ranked.length_m < min(stub_m, settings.hotspots.length_m / 10) - 0.5).to_numpy(),
         is_one_way=survey.roads.oneway.to_numpy()[ranked.road] != 0,
         shapes=ground.reproject_shapes(ranked["shape"].to_numpy(), survey.crs, plane),
@@ -83,18 +93,28 @@ def _grown(model: Model, ranked: pd.DataFrame, spans: pd.DataFrame) -> np.ndarra
 
 def _of_segments(ranked: pd.DataFrame, hotspot: np.ndarray, seeds: np.ndarray) -> pd.DataFrame:
     """A hotspot is on the route of the segment that it grew from, and has the chainages of its part of that."""
-    table = ranked.iloc[seeds][["route", "branch", "chainage_source", "run", "middle_m"]].reset_index(drop=True)
-    is_on_run = ranked.run.to_numpy() == table.run.to_numpy()[hotspot]
-    on_run, whole = ranked[is_on_run].groupby(hotspot[is_on_run]), ranked.groupby(hotspot)
+    table = ranked.iloc[seeds][["route", "branch", "chainage_source", "middle_m"]].reset_index(drop=True)
+    is_named = _in_line_with_seed(ranked, hotspot, seeds)
+    named, whole = ranked[is_named].groupby(hotspot[is_named]), ranked.groupby(hotspot)
     return table.assign(
-        from_m=on_run.from_m.min(),
-        to_m=on_run.to_m.max(),
+        from_m=named.from_m.min(),
+        to_m=named.to_m.max(),
         length_m=whole.length_m.sum(),
         n_segments=whole.size(),
         n_unassessed=whole.n_unassessed.sum(),
         fn_ratio=whole.fn_ratio.max(),
         risk_class=worst_classes(ranked.risk_class, hotspot),
     )
+
+
+def _in_line_with_seed(ranked: pd.DataFrame, hotspot: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    """The segments whose chainage runs on from that of their seed, with no jump such as that where a ring starts."""
+    line = ranked.assign(hotspot=hotspot).groupby(["hotspot", "route", "branch"], dropna=False).ngroup()
+    along = ranked[["from_m", "to_m"]].assign(line=line).sort_values(["line", "from_m"])
+    reached_m = along.groupby("line").to_m.cummax().groupby(along.line).shift()
+    is_first = reached_m.isna() | (along.from_m > reached_m + _CHAINAGE_JUMP_M)
+    stretch = is_first.cumsum()[ranked.index].to_numpy()
+    return stretch == stretch[seeds][hotspot]
 
 
 def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.DataFrame:

@@ -22,6 +22,7 @@ class Ranked(NamedTuple):
     way: np.ndarray
     start_m: np.ndarray  # On the axis of the ways, where both carriageways have the same place.
     end_m: np.ndarray
+    ring_m: np.ndarray  # The length of its way if that comes back to its start, and otherwise 0.
     is_stub: np.ndarray
     is_one_way: np.ndarray
     shapes: np.ndarray  # In a plane of metres.
@@ -35,32 +36,42 @@ def grow(ranked: Ranked, rules: Hotspots) -> np.ndarray:
     tree = shapely.STRtree(ranked.shapes)
     opposite = _other_carriageways(ranked, tree)
 
+    def grow_from(seed: int) -> None:
+        rows = on_way[ranked.way[seed]]
+        members = _along_the_road(seed, rows[seed_of[rows] < 0], ranked, rules)
+        members += [other for member in members for other in opposite[member] if seed_of[other] < 0]
+        seed_of[members] = seed
+
     for seed in worst_first[~ranked.is_stub[worst_first]]:
         if seed_of[seed] < 0:
-            rows = on_way[ranked.way[seed]]
-            members = _along_the_road(seed, rows[seed_of[rows] < 0], ranked, rules)
-            members += [other for member in members for other in opposite[member] if seed_of[other] < 0]
-            seed_of[members] = seed
+            grow_from(seed)
 
-    # A stub goes with the worst place that it touches. One that touches none is a place of its own.
+    # A stub goes with the worst place that it touches. One that touches none starts a place of its own.
     stubs = worst_first[ranked.is_stub[worst_first] & (seed_of[worst_first] < 0)]
     touching = _lists(*tree.query(ranked.shapes, "dwithin", _STUB_TOUCHES_M))
     for stub in stubs:
+        if seed_of[stub] >= 0:
+            continue
         placed = [other for other in touching[stub] if seed_of[other] >= 0]
         # Only stubs that touch the place itself join it, so that a chain of them can't lead it away.
         placed = [other for other in placed if not ranked.is_stub[other] or seed_of[other] == other]
-        seed_of[stub] = seed_of[max(placed, key=ranked.urgency_per_m.__getitem__)] if placed else stub
+        if placed:
+            seed_of[stub] = seed_of[max(placed, key=ranked.urgency_per_m.__getitem__)]
+        else:
+            grow_from(stub)
     return seed_of
 
 
 def _along_the_road(seed: int, free: np.ndarray, ranked: Ranked, rules: Hotspots) -> list[int]:
     """Add the worse of the two neighbours, for as long as one is comparable and there is room."""
     longest_m = max(rules.length_m * _OVER_LENGTH, ranked.end_m[seed] - ranked.start_m[seed])
-    free = free[
-        (ranked.end_m[free] > ranked.end_m[seed] - longest_m)
-        & (ranked.start_m[free] < ranked.start_m[seed] + longest_m)
-    ]
-    start_m, end_m, urgency = ranked.start_m[free], ranked.end_m[free], ranked.urgency_per_m[free]
+    start_m, end_m = ranked.start_m[free], ranked.end_m[free]
+    if ring_m := ranked.ring_m[seed]:  # Each is counted the short way round from the seed.
+        laps = np.round((start_m - ranked.start_m[seed]) / ring_m)
+        start_m, end_m = start_m - laps * ring_m, end_m - laps * ring_m
+    is_near = (end_m > ranked.end_m[seed] - longest_m) & (start_m < ranked.start_m[seed] + longest_m)
+    free, start_m, end_m = free[is_near], start_m[is_near], end_m[is_near]
+    urgency = ranked.urgency_per_m[free]
     is_comparable = urgency >= rules.comparable_share * ranked.urgency_per_m[seed]
     # A class is that of the road around a segment, so a quiet one may owe its grave class to this very place.
     shares_class = (ranked.grave_class[seed] > 0) & (ranked.grave_class[free] == ranked.grave_class[seed])
