@@ -255,7 +255,11 @@ def test_an_edit_changes_no_figure_and_a_plan_keeps_the_layer(command, saved, tw
     assert "0+400\nRisk class: unacceptable" in done.out and "risk_hotspots" in done.out + done.err
 
     (tmp_path / "measures.csv").write_text("measure,cost,life_years,failure_factor\nNet,1000,30,0.1\n")
-    planned = command("plan", saved, "--measures", "measures.csv", "--budget", 1000, "-o", "plan.gpkg")
+    (tmp_path / "prices.toml").write_text(
+        "[economy]\nvalue_of_life = 1e6\ntime_value_per_min = 0\noperating_cost_per_min = 0\nrepair_per_event = 0\n"
+    )
+    words = ["--measures", "measures.csv", "--config", "prices.toml", "--budget", 1000]
+    planned = command("plan", saved, *words, "-o", "plan.gpkg")
     assert planned.code == 0, planned.err
     kept = read_as_computed(tmp_path / "plan.gpkg").hotspots
     assert kept.crew.tolist() == ["north", "south"]
