@@ -1,9 +1,9 @@
-"""The priority panel: the ranked segments of a result that is on the map."""
+"""The priority panel: the hotspots, segments or slopes of a result that is on the map."""
 
 from __future__ import annotations
 
-from collections import Counter
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProject, QgsTask, QgsVectorLayer, QgsVectorLayerFeatureSource
@@ -15,15 +15,22 @@ from qgis.PyQt.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QSplitter,
+    QTabBar,
     QTableView,
     QVBoxLayout,
     QWidget,
 )
 
 from . import results
+from .causes import causes_of
+from .filters import Filters
 from .highlight import Highlight
-from .ranking import CLASSES, Ranking, Row, read_rows
+from .lists import HOTSPOTS, KINDS, SEGMENTS, SLOPES, Kind, Row, read_rows
+from .panel_notes import about_list
+from .ranking import Ranking
 from .sheet_view import SheetView
+
+_WIDEST_COLUMN = 26  # In digits. One long name must not push the other columns out of sight.
 
 
 class Panel(QgsDockWidget):
@@ -31,15 +38,19 @@ class Panel(QgsDockWidget):
         super().__init__("Landslide priorities")
         self.setObjectName("gis_risk_priorities")
         self.highlight, self.ranking = Highlight(canvas), Ranking()
-        self.result_box, self.class_box, self.note, self.table = QComboBox(), QComboBox(), QLabel(), QTableView()
-        self.sheet = SheetView()
+        self.result_box, self.tabs, self.filters = QComboBox(), QTabBar(), Filters()
+        self.table, self.sheet, self.note = QTableView(), SheetView(), QLabel()
+        self._layer: QgsVectorLayer | None = None  # The one that is listed.
         self._rows: list[Row] = []
+        self._about = ""
         self._reading: Any = None
+        self._sought: str | None = None  # The id that was selected on the map, until its row is found.
         self._watched: set[str] = set()
         self._lay_out()
 
-        self.result_box.activated.connect(self._read)
-        self.class_box.activated.connect(self._filter)
+        self.result_box.activated.connect(self._open_result)
+        self.tabs.currentChanged.connect(self._read)
+        self.filters.changed.connect(self._filter)
         # Not the current row: Qt makes the first row current when the table gets the focus, as when a dialog closes.
         self.table.selectionModel().selectionChanged.connect(self._go_to)
         self.table.clicked.connect(self._go_to)
@@ -48,118 +59,192 @@ class Panel(QgsDockWidget):
         QgsProject.instance().layersRemoved.connect(self._list_results)
 
     def _lay_out(self) -> None:
+        for name in KINDS:
+            self.tabs.addTab(name.capitalize())
         self.note.setWordWrap(True)
         self.note.setTextFormat(Qt.TextFormat.PlainText)
         self.table.setModel(self.ranking)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.setWordWrap(False)
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.table.horizontalHeader().setResizeContentsPrecision(50)
         self.table.setSortingEnabled(True)
-        self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
-        self.class_box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.result_box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         choices, body = QHBoxLayout(), QWidget()
+        choices.addWidget(self.tabs)
         choices.addWidget(self.result_box, 1)
-        choices.addWidget(self.class_box)
-        layout = QVBoxLayout(body)
-        layout.addLayout(choices)
         parts = QSplitter(Qt.Orientation.Vertical)
         parts.addWidget(self.table)
         parts.addWidget(self.sheet)
         parts.setSizes([200, 300])
+        layout = QVBoxLayout(body)
+        layout.addLayout(choices)
+        layout.addWidget(self.filters)
         layout.addWidget(parts, 1)
         layout.addWidget(self.note)
-        body.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 68)  # Room for the columns up to the slope.
+        body.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 68)  # Room for the first five columns.
         self.setWidget(body)
 
     def disconnect_from_project(self) -> None:
-        QgsProject.instance().layersAdded.disconnect(self._list_results)
-        QgsProject.instance().layersRemoved.disconnect(self._list_results)
-        self._reading = None
+        project = QgsProject.instance()
+        project.layersAdded.disconnect(self._list_results)
+        project.layersRemoved.disconnect(self._list_results)
+        for layer in filter(None, map(project.mapLayer, self._watched)):
+            layer.dataSourceChanged.disconnect(self._open_result)
+            layer.selectionChanged.disconnect(self._follow_selection)
+        self._reading = self._layer = None
         self.highlight.clear()
         self.sheet.forget()
 
-    def _layer(self) -> QgsVectorLayer | None:
-        return QgsProject.instance().mapLayer(self.result_box.currentData() or "")
+    @property
+    def kind(self) -> Kind:
+        return list(KINDS.values())[self.tabs.currentIndex()]
 
     def _list_results(self, *_: Any) -> None:
         """Offer each result in the project, and turn to one that is new."""
+        layers = [one for one in QgsProject.instance().mapLayers().values() if _kind_of(one)]
+        self._watched &= {layer.id() for layer in layers}
         if not self.isVisible():
+            self._reading = self._layer = None
             self.highlight.clear()
             return
-        layers = [one for one in QgsProject.instance().mapLayers().values() if results.origin(one)[1] == "segments"]
         chosen = self.result_box.currentData()
         self.result_box.clear()
         for layer in layers:
             path = results.origin(layer)[0]
-            self.result_box.addItem(f"{path.name} in {path.parent.name}", layer.id())
+            if self.result_box.findData(str(path)) < 0:
+                self.result_box.addItem(f"{path.name} in {path.parent.name}", str(path))
             if layer.id() not in self._watched:
                 self._watched.add(layer.id())
-                layer.dataSourceChanged.connect(self._read)
-                chosen = layer.id()
+                layer.dataSourceChanged.connect(self._open_result)
+                layer.selectionChanged.connect(self._follow_selection)
+                chosen = str(path)
         self.result_box.setCurrentIndex(max(self.result_box.findData(chosen), 0))
+        self._open_result()
+
+    def _layer_of(self, kind: Kind) -> QgsVectorLayer | None:
+        """As the project has it, with its filter. Otherwise from the file, which may lack it."""
+        loaded = results.loaded(QgsProject.instance(), Path(self.result_box.currentData() or ""))
+        if not loaded:
+            return None
+        in_project = [layer for layer in loaded if results.origin(layer)[1] == kind.name]
+        layer = in_project[0] if in_project else results.sibling(loaded[0], kind.name)
+        return layer if layer.isValid() else None
+
+    def _open_result(self, *_: Any) -> None:
+        """A result of the first release has no hotspots, and starts on its segments."""
+        had_hotspots = self.tabs.isTabEnabled(0)
+        has_hotspots = self._layer_of(HOTSPOTS) is not None or not self.result_box.count()
+        self.tabs.blockSignals(True)
+        self.tabs.setTabEnabled(0, has_hotspots)
+        self.tabs.setTabToolTip(0, "" if has_hotspots else "This result has no hotspots. Run the ranking again.")
+        if has_hotspots and not had_hotspots:
+            self.tabs.setCurrentIndex(0)
+        self.tabs.blockSignals(False)
         self._read()
 
     def _read(self, *_: Any) -> None:
-        layer = self._layer()
-        self._reading = None
-        self._fill([])
-        if layer is None or not layer.isValid():
-            self.note.setText("No result is on the map. Run Rank roads by landslide risk, or load the sample.")
-            return
-        self.note.setText("Reading…")
-        source = QgsVectorLayerFeatureSource(layer)
-        flags = QgsTask.Flag.Hidden | QgsTask.Flag.Silent
-        task = self._reading = QgsTask.fromFunction("Reading priorities", lambda _: read_rows(source), flags=flags)
-        task.on_finished = partial(self._was_read, task)
-        QgsApplication.taskManager().addTask(task)
-
-    def _was_read(self, task: QgsTask, error: Exception | None, rows: list[Row] | None = None) -> None:
-        if task is self._reading:
-            self._fill(rows or [])
-            if error:
-                self.note.setText(f"The result can't be read: {error}")
-
-    def _fill(self, rows: list[Row]) -> None:
-        self._rows = rows
-        counts, chosen = Counter(row.values["risk_class"] for row in rows), max(self.class_box.currentIndex(), 0)
-        self.class_box.clear()
-        self.class_box.addItem(f"All ranked ({len(rows) - counts[None]:,})")
-        self.class_box.addItems([f"{label} ({counts[name]:,})" for name, (label, _) in CLASSES.items()])
-        self.class_box.setCurrentIndex(chosen)
-        ranked = [row for row in rows if row.values["rank"] is not None]
-        assumed = sorted({name for row in ranked for name in (row.values["assumed"] or "").split(", ") if name})
-        sources = {row.values["chainage_source"] for row in rows}
-        layer = self._layer()
-        is_filtered = bool(layer and layer.subsetString())
-        nothing = "" if is_filtered else "No segment has a known risk above zero."
-        bases = sorted({row.values["basis"] or "papers" for row in ranked})  # An older result names none.
-        notes = [
-            *(f"On the {basis} basis." for basis in bases),
-            "The layer has a filter, and segments that it hides are not listed." * is_filtered,
-            f"Classes are provisional: built-in values stood in for {', '.join(assumed)}." * bool(assumed),
-            f"Segments of unknown risk, which have no rank: {counts[None]:,}." * bool(counts[None]),
-            "Chainage in italics is computed along the drawn road, so it is on no post." * ("computed" in sources),
-            "Click a row for its map and sheet." if ranked else nothing,
-        ]
-        self.note.setText(" ".join(filter(None, notes)))
-        self._filter()
-
-    def _filter(self, *_: Any) -> None:
+        self._reading = self._sought = None
+        self._layer = self._layer_of(self.kind)
         self.highlight.clear()
         self.sheet.forget()
-        index = self.class_box.currentIndex()
-        wanted = [list(CLASSES)[index - 1]] if index else [name for name in CLASSES if name]
-        self.ranking.show([row for row in self._rows if row.values["risk_class"] in wanted])
+        self.ranking.choose_columns(self.kind, [])
+        if self._layer is None:
+            self._fill([], "No result is on the map. Run Rank roads by landslide risk, or load the sample.")
+            return
+        self.note.setText("Reading…")
+        source, kind = QgsVectorLayerFeatureSource(self._layer), self.kind
+        flags = QgsTask.Flag.Hidden | QgsTask.Flag.Silent
+        task = self._reading = QgsTask.fromFunction(
+            "Reading priorities", lambda _: read_rows(source, kind), flags=flags
+        )
+        task.on_finished = partial(self._was_read, task, bool(self._layer.subsetString()))
+        QgsApplication.taskManager().addTask(task)
+
+    def _was_read(
+        self, task: QgsTask, is_filtered: bool, error: Exception | None, rows: list[Row] | None = None
+    ) -> None:
+        if task is not self._reading:
+            return
+        self._reading, rows = None, rows or []
+        self._fill(rows, f"The result can't be read: {error}" if error else about_list(self.kind, rows, is_filtered))
+        self._find_sought()
+
+    def _fill(self, rows: list[Row], about: str) -> None:
+        self._rows, self._about = rows, about
+        self.ranking.choose_columns(self.kind, rows)
+        self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
+        self.filters.offer(self.kind, rows)
+        self._filter()
+
+    def _filter(self) -> None:
+        if self._reading:
+            return
+        self.highlight.clear()
+        self.sheet.forget()
+        self.ranking.show(self.filters.passing())
+        widest_px = self.fontMetrics().horizontalAdvance("0") * _WIDEST_COLUMN
         self.table.resizeColumnsToContents()
+        for column in range(self.ranking.columnCount()):
+            self.table.setColumnWidth(column, min(self.table.columnWidth(column), widest_px))
+        is_all_hidden = bool(self._rows) and not self.ranking.rows
+        self.note.setText("Nothing matches the search and the filters. " * is_all_hidden + self._about)
 
     def _go_to(self, *_: Any) -> None:
         selected = self.table.selectionModel().selectedRows()
-        if selected and (layer := self._layer()):
-            row = self.ranking.rows[selected[0].row()]
-            self.highlight.show(layer, row)
-            if results.is_on_disk(layer):
-                self.sheet.show_segment(results.origin(layer)[0], row.values["segment_id"])
-            else:
-                self.sheet.say(results.NOT_ON_DISK)
+        if not selected or self._layer is None:
+            return
+        layer, row = self._layer, self.ranking.rows[selected[0].row()]
+        name, place = row.values[self.kind.key], layer.getFeature(row.feature_id).geometry()
+        causes = causes_of(layer, self.kind, name)
+        self.highlight.show(layer, place, causes)
+        if self._sought is None:  # Who selects on the map is looking at the place already.
+            self.highlight.zoom(layer, place, causes)
+        self.note.setText(self._about)
+        self.sheet.caption.setText(causes.in_words())
+        if results.is_on_disk(layer):
+            self.sheet.show_sheet(results.origin(layer)[0], self.kind, name)
+        else:
+            self.sheet.say(results.NOT_ON_DISK)
+
+    def _follow_selection(self, newly_selected: list[int], *_: Any) -> None:
+        """Find the row of what was selected on the map. Of several, that of the most urgent."""
+        layer = self.sender()
+        kind = _kind_of(layer)
+        if not (self.isVisible() and newly_selected and kind and kind.key in layer.fields().names()):
+            return
+        feature = results.most_urgent(layer, newly_selected)
+        path = str(results.origin(layer)[0])
+        if path != self.result_box.currentData():
+            self.result_box.setCurrentIndex(self.result_box.findData(path))
+            self._open_result()
+        # A road is easier to hit than the ring around it, so in the list of hotspots a segment stands for its own.
+        if kind is SEGMENTS and self.kind is HOTSPOTS and feature.attributeMap().get(HOTSPOTS.key):
+            kind = HOTSPOTS
+        self.tabs.setCurrentIndex(list(KINDS).index(kind.name))
+        self._sought = feature[kind.key]
+        if not self._reading:
+            self._find_sought()
+
+    def _find_sought(self) -> None:
+        if self._sought is None:
+            return
+        row = next((row for row in self._rows if row.values[self.kind.key] == self._sought), None)
+        if row is None:
+            self._filter()
+            self.note.setText(f"{self.kind.noun.capitalize()} {self._sought} has no rank, so it is not listed.")
+        else:
+            if row not in self.ranking.rows:
+                self.filters.let_through(row)
+            place = self.ranking.rows.index(row)
+            self.table.selectRow(place)
+            self.table.scrollTo(self.ranking.index(place, 0), QAbstractItemView.ScrollHint.PositionAtTop)
+        self._sought = None
+
+
+def _kind_of(layer: QgsVectorLayer) -> Kind | None:
+    """The list that has this layer's rows. A debris path stands for its slope."""
+    name = results.origin(layer)[1]
+    return SLOPES if name == "impacts" else KINDS.get(name)

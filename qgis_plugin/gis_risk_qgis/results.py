@@ -7,6 +7,9 @@ from typing import Any
 
 from qgis.core import (
     QgsDataProvider,
+    QgsExpression,
+    QgsFeature,
+    QgsFeatureRequest,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingException,
@@ -16,7 +19,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-MAP_LAYERS = {"segments": "Road segments", "impacts": "Debris paths", "slopes": "Slopes"}  # From the top down.
+# From the top down.
+MAP_LAYERS = {"hotspots": "Hotspots", "segments": "Road segments", "impacts": "Debris paths", "slopes": "Slopes"}
+_STYLE_AS_LOADED = "gis_risk/style_as_loaded"
 NOT_ON_DISK = "This result is not a plain file. Unzip or download its GeoPackage, and open that."
 
 
@@ -28,11 +33,32 @@ def _source_parts(layer: QgsMapLayer) -> dict[str, Any]:
     return QgsProviderRegistry.instance().decodeUri("ogr", layer.source()) if layer.providerType() == "ogr" else {}
 
 
-def sibling_uri(layer: QgsVectorLayer, name: str) -> str:
+def sibling(layer: QgsVectorLayer, name: str) -> QgsVectorLayer:
     """Another layer of the same result, with no filter. The result may be in a zip."""
     parts = _source_parts(layer)
     file = {key: parts[key] for key in ("vsiPrefix", "path", "vsiSuffix") if parts.get(key)}
-    return QgsProviderRegistry.instance().encodeUri("ogr", {**file, "layerName": f"risk_{name}"})
+    source = QgsProviderRegistry.instance().encodeUri("ogr", {**file, "layerName": f"risk_{name}"})
+    return QgsVectorLayer(source, name, "ogr", QgsVectorLayer.LayerOptions(False))
+
+
+def features(layer: QgsVectorLayer, name: str, key: str, values: list) -> list[QgsFeature]:
+    """Those rows of another layer of the same result. Read from the file, since the user may have removed that."""
+    if not values:
+        return []
+    other = sibling(layer, name)
+    wanted = ", ".join(QgsExpression.quotedValue(value) for value in set(values))
+    return list(other.getFeatures(QgsFeatureRequest().setFilterExpression(f'"{key}" IN ({wanted})')))
+
+
+def most_urgent(layer: QgsVectorLayer, feature_ids: list[int]) -> QgsFeature:
+    request = QgsFeatureRequest().setFilterFids(feature_ids).setLimit(1)
+    has_rank = "rank" in layer.fields().names()
+    return next(layer.getFeatures(request.addOrderBy('"rank"' if has_rank else "-pll", True, False)))
+
+
+def layers_in(path: Path) -> set[str]:
+    sublayers = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
+    return {one.name().removeprefix("risk_") for one in sublayers if one.name().startswith("risk_")}
 
 
 def is_on_disk(layer: QgsVectorLayer) -> bool:
@@ -61,13 +87,13 @@ def check_not_being_edited(project: QgsProject | None, path: Path) -> None:
 
 
 def refresh(project: QgsProject | None, path: Path, feedback: QgsProcessingFeedback) -> None:
-    """Show a new result in the layers of the old one, which keep their place and style."""
+    """Show a new result in the layers of the old one, which keep their place and any style of the user's."""
     if project is None:
         return
-    in_file = {one.name() for one in QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))}
+    in_file = layers_in(path)
     for layer in loaded(project, path):
         # A new run takes out the old plan, and one with no prices the delays. Reloading those would be an error.
-        if _source_parts(layer)["layerName"] not in in_file:
+        if origin(layer)[1] not in in_file:
             feedback.pushInfo(f"{layer.name()} was taken off the map, since the new result has no such layer.")
             project.removeMapLayer(layer)
             continue
@@ -75,6 +101,10 @@ def refresh(project: QgsProject | None, path: Path, feedback: QgsProcessingFeedb
         layer.reload()
         # Reloading alone keeps the old fields and CRS.
         layer.setDataSource(layer.source(), layer.name(), "ogr", QgsDataProvider.ProviderOptions())
+        # The steps of the legend suit one result, and could put all of another in one colour.
+        if layer.renderer() and layer.customProperty(_STYLE_AS_LOADED) == layer.renderer().dump():
+            layer.loadDefaultStyle()
+            layer.setCustomProperty(_STYLE_AS_LOADED, layer.renderer().dump())
         layer.triggerRepaint()
 
 
@@ -86,11 +116,19 @@ def add_on_completion(
     if project is None:
         return
     present = loaded(project, path)
-    names = {origin(layer)[1] for layer in present}
+    wanted = titles.keys() - {origin(layer)[1] for layer in present}
+    if "hotspots" not in layers_in(path):  # A plan may be for a result of the first release.
+        wanted.discard("hotspots")
     # Processing would open the layers without the styles that the file carries.
-    layers = [QgsVectorLayer(uri(path, name), title) for name, title in titles.items() if name not in names]
+    options = QgsVectorLayer.LayerOptions()
+    options.loadAllStoredStyles = True
+    layers = [
+        QgsVectorLayer(uri(path, name), title, "ogr", options) for name, title in titles.items() if name in wanted
+    ]
     if not all(layer.isValid() for layer in layers):
         raise QgsProcessingException(f"{path} was written, but QGIS can't open it. Try a name with no % or | in it.")
+    for layer in layers:
+        layer.setCustomProperty(_STYLE_AS_LOADED, layer.renderer().dump())
     sources = {layer.source() for layer in project.mapLayers().values()}
     layers += [layer for layer in below if layer.source() not in sources]
     group = _group_name(project, path, present)

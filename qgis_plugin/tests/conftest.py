@@ -108,3 +108,33 @@ def wait_until(app):
             time.sleep(0.01)
 
     return wait
+
+
+@pytest.fixture
+def canvas():
+    from qgis.gui import QgsMapCanvas
+
+    return QgsMapCanvas()
+
+
+@pytest.fixture
+def panel(canvas):
+    from gis_risk_qgis.panel import Panel
+
+    panel = Panel(canvas)
+    panel.show()
+    yield panel
+    panel.disconnect_from_project()
+
+
+@pytest.fixture
+def layers(project, expected):
+    """The sample's result on the map, as it opens with no plugin."""
+    from qgis.core import QgsVectorLayer
+
+    options = QgsVectorLayer.LayerOptions()
+    options.loadAllStoredStyles = True
+    return {
+        name: project.addMapLayer(QgsVectorLayer(f"{expected}|layername=risk_{name}", name, "ogr", options))
+        for name in ("slopes", "impacts", "segments", "hotspots")
+    }

@@ -1,22 +1,16 @@
-"""The result in the project, and the panel."""
+"""The result in the project."""
 
 import shutil
 
 import processing
 import pytest
-from gis_risk_qgis import results
-from gis_risk_qgis.panel import Panel
 from qgis.core import (
     QgsProcessingException,
-    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsVectorLayer,
 )
-from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import QEvent, Qt
-from qgis.PyQt.QtGui import QFocusEvent
 
 
 def test_running_again_refreshes_one_styled_group_and_keeps_the_corridor(project, sample, tmp_path):
@@ -34,7 +28,7 @@ def test_running_again_refreshes_one_styled_group_and_keeps_the_corridor(project
     fewer.addExpressionField("'new'", type(fewer.fields()[0])("extra", fewer.fields().field("slope_id").type()))
     processing.runAndLoadResults("gisrisk:corridor", parameters | {"SLOPES": fewer, "SEGMENT_LENGTH": 25})
     (group,) = project.layerTreeRoot().findGroups()
-    assert [node.name() for node in group.children()] == ["Road segments", "Debris paths", "Slopes"]
+    assert [node.name() for node in group.children()] == ["Hotspots", "Road segments", "Debris paths", "Slopes"]
     assert segments.featureCount() == len(list(segments.getFeatures())) > 3 * before
     assert [(row["slope_id"], row["extra"]) for row in slopes.getFeatures()] == [("S01", "new")]
     assert segments.renderer().type() == "RuleRenderer"
@@ -68,77 +62,3 @@ def test_a_model_passes_the_segments_on(sample, expected, column):
     made = processing.run(model, {}, context=context)["CHILD_RESULTS"]["native:extractbyexpression"]["OUTPUT"]
     (worst,) = context.getMapLayer(made).getFeatures()
     assert column(expected, "segments", "rank", "segment_id")[worst["segment_id"]] == 1
-
-
-def test_the_panel_sorts_filters_and_shows_a_segment(project, expected, column, wait_until):
-    canvas = QgsMapCanvas()
-    panel = Panel(canvas)
-    panel.show()
-    assert "No result" in panel.note.text()
-    segments = project.addMapLayer(QgsVectorLayer(results.uri(expected, "segments")))
-    wait_until(lambda: panel.ranking.rows)
-
-    def shown(name):
-        return [row.values[name] for row in panel.ranking.rows]
-
-    ranks = column(expected, "segments", "rank", "segment_id")
-    assert shown("rank") == sorted(filter(None, ranks.values()))
-    panel.table.selectRow(0)
-    worst = next(segments.getFeatures("rank = 1"))
-    assert canvas.extent().contains(worst.geometry().boundingBox())
-    assert canvas.extent().width() < segments.extent().width()
-    bands = panel.highlight.bands
-    assert bands["slopes"].size() == worst["n_slopes"] <= bands["impacts"].size()
-    wait_until(lambda: "Working out" not in panel.sheet.toPlainText())
-    assert f"Segment {worst['segment_id']}" in panel.sheet.toPlainText()
-
-    panel.table.sortByColumn(3, Qt.SortOrder.DescendingOrder)
-    panel.class_box.setCurrentIndex(1)
-    panel.class_box.activated.emit(1)
-    classes = list(column(expected, "segments", "risk_class", "segment_id").values())
-    assert shown("risk_class") == ["unacceptable"] * classes.count("unacceptable")
-    assert shown("from_m") == sorted(shown("from_m"), reverse=True)
-    project.removeMapLayer(segments)
-    assert panel.ranking.rows == [] and panel.highlight.bands == {}
-    panel.disconnect_from_project()
-
-
-@pytest.fixture
-def canvas():
-    return QgsMapCanvas()
-
-
-@pytest.fixture
-def panel(canvas):
-    panel = Panel(canvas)
-    panel.show()
-    yield panel
-    panel.disconnect_from_project()
-
-
-def test_getting_the_focus_back_from_a_dialog_leaves_the_map_alone(project, expected, canvas, panel, app, wait_until):
-    project.addMapLayer(QgsVectorLayer(results.uri(expected, "segments")))
-    wait_until(lambda: panel.ranking.rows)
-    before = canvas.extent()
-    app.sendEvent(panel.table, QFocusEvent(QEvent.Type.FocusIn, Qt.FocusReason.ActiveWindowFocusReason))
-    assert panel.table.currentIndex().row() == 0
-    assert canvas.extent() == before and panel.highlight.bands == {}
-
-
-def test_a_filter_that_hides_every_segment_is_not_taken_for_no_risk(project, expected, panel, wait_until):
-    project.addMapLayer(QgsVectorLayer(f"{results.uri(expected, 'segments')}|subset=rank < 0"))
-    wait_until(lambda: "Reading" not in panel.note.text())
-    assert "has a filter" in panel.note.text() and "No segment" not in panel.note.text()
-
-
-def test_a_zipped_result_is_shown_and_must_be_unzipped_for_more(project, expected, panel, tmp_path, wait_until):
-    archive = shutil.make_archive(tmp_path / "sent", "zip", expected.parent, expected.name)
-    segments = project.addMapLayer(QgsVectorLayer(f"/vsizip/{archive}/{expected.name}|layername=risk_segments"))
-    wait_until(lambda: panel.ranking.rows)
-    panel.table.selectRow(0)
-    assert panel.highlight.bands["slopes"].size() == next(segments.getFeatures("rank = 1"))["n_slopes"]
-    assert "Unzip" in panel.sheet.toPlainText()
-    feedback = QgsProcessingFeedback()
-    with pytest.raises(QgsProcessingException):
-        processing.run("gisrisk:export", {"RESULT": segments, "OUTPUT": "TEMPORARY_OUTPUT"}, feedback=feedback)
-    assert "Unzip" in feedback.textLog()

@@ -41,10 +41,7 @@ _NO_PATH = Rule("No debris arrives", "f_reach = 0", Line(NO_THREAT_COLOUR, 0.2),
 
 
 def slope_styles(slopes: pd.DataFrame) -> list[Style]:
-    graded = [
-        Rule(grade.label, grade.test, _graded_area(grade), _SLOPE_SCALES[grade.step]) for grade in grades(slopes, "pll")
-    ]
-    by_risk = [Rule("Deaths a year", "f_reach > 0", children=graded)]
+    by_risk = [_graded(grade, _graded_area(grade), _SLOPE_SCALES) for grade in grades(slopes, "pll")]
     by_class = [
         Rule(label, test, Area(colour, 0.3, 0.4), _HILLSIDE if name == "acceptable" else _VALLEY)
         for name, label, test, colour in _classes()
@@ -59,8 +56,8 @@ def slope_styles(slopes: pd.DataFrame) -> list[Style]:
 
 
 def path_styles(impacts: pd.DataFrame) -> list[Style]:
-    graded = [
-        Rule(grade.label, grade.test, Line(grade.colour, _PATH_WIDTHS_MM[grade.step]), _PATH_SCALES[grade.step])
+    by_risk = [
+        _graded(grade, Line(grade.colour, _PATH_WIDTHS_MM[grade.step]), _PATH_SCALES)
         for grade in grades(impacts, "pll")
     ]
     by_class = [
@@ -68,7 +65,7 @@ def path_styles(impacts: pd.DataFrame) -> list[Style]:
         for name, label, test, colour in _classes()
     ]
     return [
-        Style("By risk", [Rule("Deaths a year", "f_reach > 0", children=graded), _NO_PATH], from_scale=_HILLSIDE),
+        Style("By risk", [*by_risk, _NO_PATH], from_scale=_HILLSIDE),
         Style("By risk class", [*by_class, _NO_PATH], from_scale=_HILLSIDE, name=BY_CLASS),
     ]
 
@@ -82,6 +79,10 @@ def plan_styles(_: pd.DataFrame) -> list[Style]:
         Rule("Unknown, so not planned", "decision = 'unknown'", _UNKNOWN_AREA),
     ]
     return [Style("By decision", rules)]
+
+
+def _graded(grade: Grade, symbol: Area | Line, scales: tuple[int, ...]) -> Rule:
+    return Rule(f"{grade.label} deaths/year", f"{grade.test} AND f_reach > 0", symbol, scales[grade.step])
 
 
 def _graded_area(grade: Grade) -> Area:

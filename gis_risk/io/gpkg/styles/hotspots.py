@@ -7,6 +7,7 @@ from gis_risk.io.gpkg.styles.parts import Label, Ring, Rule, Style
 
 _IS_SHOWN = '(@map_scale <= 3000 OR "rank" <= if(@map_scale <= 30000, 50, 10))'
 _IS_NAMED = '"rank" <= if(@map_scale <= 30000, 10, 3)'
+_MARGIN = "char(160)"  # QGIS keeps texts apart, but not their boxes. Side by side, 4 and 7 would read as 47.
 
 
 def styles(_: pd.DataFrame) -> list[Style]:
@@ -17,7 +18,7 @@ def styles(_: pd.DataFrame) -> list[Style]:
     cases = " ".join(f"WHEN risk_class = '{name}' THEN '{colour}'" for name, colour in CLASS_COLOURS.items())
     badge = Label(
         "Rank, and the names of the first",
-        f"""concat("rank", if({_IS_NAMED}, '. ' || "name", ''))""",
+        f"""concat({_MARGIN}, "rank", if({_IS_NAMED}, '. ' || "name", ''), {_MARGIN})""",
         _IS_SHOWN,
         is_bold=True,
         point="closest_point($geometry, centroid($geometry))",

@@ -35,7 +35,7 @@ def _add_text(settings: Element, label: Label) -> None:
     halo = {"bufferSize": 0.7, "bufferSizeUnits": "MM", "bufferColor": _WHITE, "bufferOpacity": 0.9}
     child(text, "text-buffer", bufferDraw=int(not label.is_badge), **halo)
     if label.is_badge:
-        margin = {"shapeSizeX": 1.2, "shapeSizeY": 0.3, "shapeSizeUnit": "MM"}
+        margin = {"shapeSizeX": 0, "shapeSizeY": 0.3, "shapeSizeUnit": "MM"}
         corners = {"shapeRadiiX": 1.5, "shapeRadiiY": 1.5, "shapeRadiiUnit": "MM"}
         edge = {"shapeBorderColor": _WHITE, "shapeBorderWidth": 0.3, "shapeBorderWidthUnit": "MM"}
         child(text, "background", shapeDraw=1, shapeOpacity=1, **margin, **corners, **edge)

@@ -34,13 +34,12 @@ class Ring(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """An entry of the legend. One with `children` is their heading, and its test holds for them too."""
+    """An entry of the legend."""
 
     label: str
-    test: str = ""
-    symbol: Line | Area | Ring | None = None
+    test: str
+    symbol: Line | Area | Ring
     from_scale: int = 0  # It appears as one zooms in to this. 0 is always.
-    children: Sequence["Rule"] = ()
 
 
 class Label(NamedTuple):

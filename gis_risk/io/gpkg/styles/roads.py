@@ -49,11 +49,14 @@ _LABELS = [
 
 
 def styles(segments: pd.DataFrame) -> list[Style]:
-    graded = [
-        Rule(grade.label, grade.test, Line(grade.colour, _GRADE_WIDTHS_MM[grade.step], _GRADE_CASINGS[grade.step]))
+    by_risk = [
+        Rule(
+            f"{grade.label} deaths/year/km",
+            f"{grade.test} AND {_IS_AT_RISK}",
+            Line(grade.colour, _GRADE_WIDTHS_MM[grade.step], _GRADE_CASINGS[grade.step]),
+        )
         for grade in grades(segments, "pll_per_km")
     ]
-    by_risk = [Rule("Deaths a year on a km", _IS_AT_RISK, children=graded)]
     by_class = [
         Rule(
             CLASS_LABELS[name],
