@@ -42,7 +42,8 @@ def test_the_file_is_sound_and_opens_styled(mixed, target):
     )
     assert sorted(name for name, _ in styles) == ["risk_hotspots", "risk_impacts", "risk_segments", "risk_slopes"]
     labels = {rule.get("label") for rule in ElementTree.fromstring(dict(styles)["risk_segments"]).iter("rule")}
-    assert {"Deaths a year on a km", "No debris arrives", "Unknown"} <= labels
+    assert {"No debris arrives", "Unknown"} <= labels
+    assert any(label.endswith(" deaths/year/km") for label in labels if label)
 
 
 def test_the_corridor_file_is_changed_in_place_and_keeps_its_layers(mixed, corridor):
