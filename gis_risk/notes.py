@@ -38,6 +38,7 @@ class Note(Enum):
     PROCESS_NOT_MODELLED = (
         "its kind suggests {}, but on the papers basis it is taken as a slide, so its risk may be far from the truth"
     )
+    RATE_IS_OF_SLIDES = "the rate under [hazard] is for slides, so it is not used. Give one under [kinds.{}.hazard]"
     BARRIER_UNUSED = "its barrier_kj counts only against rockfall, so it is not used"
     NOT_RATED = "its {} has no rating, so counts as 1"
 

@@ -50,6 +50,7 @@ class WorkedSite(NamedTuple):
 
     site: Site
     group: Group
+    face_m2: float
     frequency: Frequency
     events: Table
     hits: Table
@@ -91,7 +92,8 @@ def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
     events = make_events(
         scar._asdict() | {"slope": _FIRST, "face": _FIRST, "group": _FIRST, "share": typed(1)}, [group], notes
     )
-    frequency = _frequency(site, group.process.typed_face_m2(site, scar, events["face_width_m"].max()), of_kind)
+    face_m2 = group.process.typed_face_m2(site, scar, events["face_width_m"].max())
+    frequency = _frequency(site, face_m2, of_kind)
     events = with_frequency(events, frequency)
     hits = make_hits(events, _crossing(site, of_kind), [group])
     traffic = _traffic(of_kind)
@@ -101,9 +103,13 @@ def work_out_site(settings: Settings, source: str = "") -> WorkedSite:
     priced = None
     if settings.economy:
         priced = _priced(site, events | pricing.event_prices(events, [group]), hits, traffic, group, risk)
-    is_default = left_at_default(for_kind(settings, site.kind, built_in=False))
+    is_default = left_at_default(for_kind(settings, site.kind, built_in=False, like=like))
+    if is_default["frequency"] and not left_at_default(settings)["frequency"] and process_of(of_kind) != "slide":
+        notes.add(_FIRST, Note.RATE_IS_OF_SLIDES, built_in_name(settings, site.kind) or like or "")
     assumed = [name for name in is_default if is_default[name]]
-    return WorkedSite(site, group, frequency, events, hits, traffic, risk, curves, priced, notes.texts(1)[0], assumed)
+    return WorkedSite(
+        site, group, face_m2, frequency, events, hits, traffic, risk, curves, priced, notes.texts(1)[0], assumed
+    )
 
 
 def with_kind(site: Site, settings: Settings, notes: Notes) -> tuple[Site, str | None, Settings]:

@@ -78,7 +78,7 @@ def _with_volume(model: Model, factor: np.ndarray) -> Model:
     slope, group = events["slope"], events["group"]
     laws = [one.laws for one in model.groups]
     mobility_exponent = np.array([one.reach.volume_exponent for one in laws])[group]
-    width_exponent = np.array([one.volume.width_exponent for one in laws])[group]
+    width_exponent = np.array([process.width_exponent(settings) for process, settings in model.groups])[group]
     width_exponent[model.slopes.slide_width_m.notna().to_numpy()[slope]] = 0  # A surveyed width stays.
 
     events["volume_m3"] = events["volume_m3"] * factor[slope]

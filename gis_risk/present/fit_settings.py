@@ -8,10 +8,19 @@ import tomlkit
 def settings_text(tables: dict[str, dict[str, Any]], command: str) -> str:
     lines = [f"# From `gis-risk {command}`. Use it with --config, or paste it into your own settings."]
     for name, table in tables.items():
-        lines.append(f"[{name}]")
-        lines += [f"{key} = {_value(value)}" for key, value in table.items()]
-        lines.append("")
+        lines += _table(name, table)
     return "\n".join(lines)
+
+
+def _table(name: str, table: dict[str, Any]) -> list[str]:
+    """Its own keys, and then the tables within it."""
+    lines = [f"{key} = {_value(value)}" for key, value in table.items() if not isinstance(value, dict)]
+    if lines:
+        lines = [f"[{name}]", *lines, ""]
+    for key, value in table.items():
+        if isinstance(value, dict):
+            lines += _table(f"{name}.{tomlkit.key(key).as_string()}", value)
+    return lines
 
 
 def _value(value: Any) -> str:

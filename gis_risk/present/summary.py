@@ -39,8 +39,7 @@ def summary(result: Result) -> dict[str, Any]:
     top = segments.dropna(subset="rank").nsmallest(10, "rank")
     columns = ["rank", "segment_id", "route", "from_m", "to_m", "risk_class", "pll_per_km", "top_slope_id"]
     columns += ["branch", "chainage_source"]
-    if "loss_total" in top:
-        columns.append("loss_total")
+    columns += [name for name in ("top_process", "loss_total") if name in top]
     hotspots = result.hotspots.nsmallest(10, "rank")
     return {
         "top_hotspots": _records(hotspots.filter(_OF_HOTSPOTS)),
@@ -56,6 +55,7 @@ def summary(result: Result) -> dict[str, Any]:
         "segments_unknown": int(segments.risk_class.isna().sum()),
         "f_reach": totals["f_reach"],
         "pll": totals["pll"],
+        "processes": [] if result.processes is None else result.processes.to_dict("records"),
         "reality": reality(totals["f_reach"], totals["pll"]),
         "learned": learned_facts(result.survey) if (result.run.name == "input.incidents.name").any() else None,
         "losses": {name: totals[name] for name in MONEY.split() if name in totals},
@@ -78,6 +78,8 @@ def summary_text(facts: dict[str, Any]) -> str:
     lines += _count_lines(facts)
     if facts["statuses"]["ok"]:
         lines += _class_lines(facts)
+    if any(row["process"] != "slide" for row in facts["processes"]):
+        lines += _process_lines(facts)
     if facts["losses"].get("loss_total") is not None:
         lines += _loss_lines(facts)
     if facts["top_segments"]:
@@ -130,6 +132,15 @@ def _class_lines(facts: dict[str, Any]) -> list[str]:
         *reality_lines(facts["reality"], facts["basis"]),
         "",
     ]
+
+
+def _process_lines(facts: dict[str, Any]) -> list[str]:
+    rows = [["Process", "Slopes", "Arrivals", "Deaths", *(["Loss"] if facts["losses"] else [])]]
+    for row in facts["processes"]:
+        rows.append([row["process"], f"{row['n_slopes']:,}", figure(row["f_reach"]), figure(row["pll"])])
+        if facts["losses"]:
+            rows[-1].append(figure(row["loss_total"]))
+    return ["By process, a year", *table(rows, "<>>>>"), ""]
 
 
 def _loss_lines(facts: dict[str, Any]) -> list[str]:

@@ -87,10 +87,14 @@ class Words(NamedTuple):
     event: str
     height: str = "Height, H"
     distance: str = "Crest to road, l_ch"
+    weight: str = "its strip's share of the scar"
+    arrives: str = "Debris arrives"
+    axis: str = "Runout from the crest, m"
 
 
 class Process(ABC):
     words: ClassVar[Words]
+    share_of_recorded_volume: ClassVar[float] = 1.0  # The volume of its event, over that in a record of incidents.
 
     @abstractmethod
     def measurers(self) -> list["Measurer"]:
@@ -114,6 +118,10 @@ class Process(ABC):
     @abstractmethod
     def failures(self, scars: Scars, settings: Settings) -> Failures: ...
 
+    def width_exponent(self, settings: Settings) -> float:
+        """An event's width goes as its volume to this power."""
+        return self.laws(settings).volume.width_exponent
+
     def width_line(self, width_m: float, origin: str, settings: Settings) -> Line:
         """For a sheet, where the width isn't given. `origin` says how that of its scar was found."""
         return self.laws(settings).volume.width_line(width_m, origin)
@@ -131,6 +139,10 @@ class Process(ABC):
         economy = settings.economy
         assert economy is not None
         return losses.Prices(losses.closure_days(volume_m3, economy), losses.repair_cost(volume_m3, economy))
+
+    def price_lines(self, settings: Settings) -> list[Line]:
+        """For a sheet: how its `prices` differ from those of the settings."""
+        return []
 
     @abstractmethod
     def reach_lines(

@@ -35,11 +35,18 @@ def front_width_m(volume_m3: np.ndarray) -> np.ndarray:
 
 
 class ChannelReach(Lognormal):
-    source = "Corominas 1996"
+    source = "Corominas 1996, second-hand"
 
 
 class DebrisFlow(Slide):
-    words = Words("flow", "Drop from its start, H", "Length of channel, l_ch")
+    words = Words(
+        "flow",
+        "Drop from its start, H",
+        "Length of channel, l_ch",
+        weight="a flow has one path",
+        arrives="Flows arrive",
+        axis="Along the channel, from where the flow starts, m",
+    )
 
     def measurers(self) -> list["Measurer"]:
         from gis_risk.survey.measure import flows
@@ -73,9 +80,12 @@ class DebrisFlow(Slide):
         width_m = np.where(failures.has_given_width, failures.slide_width_m, front_width_m(failures.volume_m3))
         return failures._replace(scar_m2=np.full(len(width_m), np.nan), slide_width_m=width_m, face_width_m=width_m)
 
+    def width_exponent(self, settings: Settings) -> float:
+        return 1 / 3
+
     def width_line(self, width_m: float, origin: str, settings: Settings) -> Line:
         how = f"√({_WIDTH_PER_DEPTH:g} × its section of {_SECTION_COEFFICIENT:g} × V^(2/3))"
-        return Line("Width of its front, m", how, width_m, "Griswold and Iverson 2008")
+        return Line("Width of its front, m", how, width_m, "Griswold and Iverson 2008, second-hand")
 
     def thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> Thresholds:
         """A culvert blocks, so all that arrives goes over the whole road. Only the most mobile flows top a bridge."""

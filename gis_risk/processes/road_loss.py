@@ -30,7 +30,14 @@ _MOST_CUTBACK_PER_DROP = 1.5  # A scarp leans back no further than a slope that 
 
 
 class RoadLoss(Slide):
-    words = Words("slip", "Drop below the road, H", "Verge, l_ch")
+    words = Words(
+        "slip",
+        "Drop below the road, H",
+        "Verge, l_ch",
+        weight="a slip has one section",
+        arrives="Slips reach the road",
+        axis="From the top of the slope towards the road, m",
+    )
 
     def measurers(self) -> list["Measurer"]:
         from gis_risk.survey.measure import undermining
@@ -89,6 +96,14 @@ class RoadLoss(Slide):
     def prices(self, volume_m3: np.ndarray, settings: Settings) -> losses.Prices:
         of_debris, own = super().prices(volume_m3, settings), settings.road_loss
         return losses.Prices(of_debris.closure_days * own.closure_factor, of_debris.repair_cost * own.repair_factor)
+
+    def price_lines(self, settings: Settings) -> list[Line]:
+        own = settings.road_loss
+        lines = [
+            Line("Factor on the days, where the road is lost", "closure_factor", own.closure_factor),
+            Line("Factor on the repair, where the road is lost", "repair_factor", own.repair_factor),
+        ]
+        return [line for line in lines if line.value != 1]
 
     def reach_lines(
         self, section: Sections, debris: Debris, path: WorkedPath, settings: Settings

@@ -46,7 +46,8 @@ def share_of_lanes(sections: Sections, volume_m3: np.ndarray) -> np.ndarray:
 
 
 class Rockfall(Slide):
-    words = Words("block")
+    words = Words("block", weight="its share of the blocks", arrives="Blocks arrive")
+    share_of_recorded_volume = 0.1  # A fall breaks up, and its largest block does the harm. Our own.
 
     def measurers(self) -> list["Measurer"]:
         """The slide's measurers find and trace rock faces with all other steep ground, in one pass over the DEM."""
@@ -75,13 +76,16 @@ class Rockfall(Slide):
         side_m = np.cbrt(failures.volume_m3)
         return failures._replace(slide_width_m=side_m, scar_m2=side_m**2, has_given_width=np.zeros(len(side_m), bool))
 
+    def width_exponent(self, settings: Settings) -> float:
+        return 1 / 3
+
     def width_line(self, width_m: float, origin: str, settings: Settings) -> Line:
         return Line("Block's width, m", "the side of a cube", width_m, "our own")
 
     def thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> Thresholds:
         to_road = np.maximum(sections.min_mobility, mobility_to(sections, 0))
-        to_road = self.laws(settings).reach.if_possible(to_road)
         arrives = np.maximum(to_road, self._mobility_to_break_barrier(sections, debris, settings))
+        arrives = self.laws(settings).reach.if_possible(arrives)
         return Thresholds(arrives, arrives, covering_at_once(arrives), share_of_lanes(sections, debris.volume_m3))
 
     def _mobility_to_break_barrier(self, sections: Sections, debris: Debris, settings: Settings) -> np.ndarray:
@@ -91,9 +95,10 @@ class Rockfall(Slide):
         return np.where(spare_m > 0, np.minimum(sections.l_ch_m / np.maximum(spare_m, 1e-9), NEVER), NEVER)
 
     def lane_thresholds(self, sections: Sections, debris: Debris, settings: Settings) -> LaneThresholds:
-        """As for a slide of its volume. So few blocks close a lane, as on Norway's roads."""
+        """It is the whole fall that closes a lane, as a slide of its volume would."""
         arrives, by_volume = self.thresholds(sections, debris, settings).mobility_arrives, ByVolume(settings.runout)
-        p_enough = (by_volume.chance_of_spreading(across_m, debris.volume_m3) for across_m in lane_centres_m(sections))
+        fall_m3 = debris.volume_m3 / self.share_of_recorded_volume
+        p_enough = (by_volume.chance_of_spreading(across_m, fall_m3) for across_m in lane_centres_m(sections))
         return LaneThresholds(arrives, arrives, *p_enough)
 
     def reach_lines(
@@ -105,7 +110,7 @@ class Rockfall(Slide):
             density = settings.rockfall.density_kg_m3
             depth_m = stopped_depth_m(section.barrier_kj, debris.volume_m3, density)
             how = f"{float(section.barrier_kj):g} kJ / (V × {density / 1000:g} t/m³ × g)"
-            lines.append(Line("Fall that the barrier stops, h, m", how, float(depth_m), "Körner 1980"))
+            lines.append(Line("Fall that the barrier stops, h, m", how, float(depth_m), "Körner 1980, second-hand"))
             legend += " Behind a barrier, a is at least l_ch × H / (H − h). If h is over H, no block passes."
         share = float(share_of_lanes(section, debris.volume_m3))
         return [

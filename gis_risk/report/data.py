@@ -46,6 +46,8 @@ _COLUMNS = {
     "individual_risk": ("Commuter's risk a year", "figure"),
     "loss_total": ("Loss a year", "whole"),
     "top_slope_id": ("Worst slope", "text"),
+    "top_process": ("Main process", "text"),
+    "process": ("Process", "text"),
     "unknown_km": ("Unknown, km", "figure"),
     "n_unassessed": ("Slopes not assessed", "whole"),
     "rank_p05": ("Rank, 5%", "whole"),
@@ -58,11 +60,11 @@ _COLUMNS = {
 # The columns of each table, and then those that only a popup has room for.
 _VIEWS = {
     "segments": (
-        "rank route branch from_m to_m risk_class f_reach pll pll_per_km loss_total top_slope_id",
+        "rank route branch from_m to_m risk_class f_reach pll pll_per_km loss_total top_slope_id top_process",
         "segment_id chainage_source fn_ratio n_unassessed",
     ),
     "slopes": (
-        "rank slope_id route branch chainage_m risk_class height_m f_reach pll fn_ratio loss_total",
+        "rank slope_id process route branch chainage_m risk_class height_m f_reach pll fn_ratio loss_total",
         "chainage_source rank_p05 rank_p95 p_unacceptable driver reason notes",
     ),
     "routes": ("route risk_class km pll individual_risk unknown_km n_unassessed", ""),
@@ -95,6 +97,8 @@ def _view(name: str, layer: pd.DataFrame, plane: CRS, most_rows: int) -> tuple[d
     kept, notes = _most_urgent(name, layer, most_rows)
     if "branch" in kept and kept.branch.isna().all():
         kept = kept.drop(columns="branch")
+    only_slides = [one for one in ("process", "top_process") if one in kept and (kept[one].dropna() == "slide").all()]
+    kept = kept.drop(columns=only_slides)
     in_table, in_popup = ([column for column in names.split() if column in kept] for names in _VIEWS[name])
     view: dict[str, Any] = {
         "columns": [_column(kept[column]) | {"in_table": column in in_table} for column in in_table + in_popup]

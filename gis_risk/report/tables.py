@@ -75,6 +75,7 @@ def _table(frame: pd.DataFrame, fields: list[Field], most: int = _MOST_ROWS) -> 
 def tables(result: Result, routes: pd.DataFrame) -> dict[str, Table | None]:
     return {
         "classes": _classes(result),
+        "processes": _processes(result),
         "commutes": _commutes(routes),
         "fleet": _fleet(result),
         "uncertainty": _uncertainty(result),
@@ -123,6 +124,25 @@ def _classes(result: Result) -> Table:
     frame = pd.DataFrame(counts).reindex([*CLASSES, "none", "unknown"]).fillna(0).reset_index(names="class")
     fields = [Field("slopes", "Slopes", _whole), Field("segments", "Segments", _whole), Field("km", "Road, km", _km)]
     return _table(frame, [Field("class", "Class", _label), *fields])
+
+
+def _processes(result: Result) -> Table | None:
+    if result.processes is None or (result.processes.process == "slide").all():
+        return None
+    total = result.processes.pll.sum()
+    frame = result.processes.assign(
+        name=result.processes.process.str.replace("_", " ").str.capitalize(),
+        share=result.processes.pll / total if total else None,
+    )
+    fields = [
+        Field("name", "Process"),
+        Field("n_slopes", "Slopes", _whole),
+        Field("f_reach", "Arrivals a year", figure),
+        Field("pll", "Deaths a year", figure),
+        Field("share", "Share of deaths", _percent),
+        Field("loss_total", "Loss a year", _whole),
+    ]
+    return _table(frame, fields)
 
 
 def _commutes(routes: pd.DataFrame) -> Table:

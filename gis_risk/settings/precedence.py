@@ -72,6 +72,8 @@ def general_for(process: str, tables: dict[str, Any]) -> dict[str, Any]:
         tables.pop("runout", None)
     if process == "rockfall":
         tables.get("encounter", {}).pop("model", None)
+        for key in ("burying_m3", "speed_lost"):  # Those of soft debris.
+            tables.get("consequence", {}).pop(key, None)
     return tables
 
 

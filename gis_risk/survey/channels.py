@@ -17,6 +17,7 @@ _CELL_M = 20.0  # A finer DEM is averaged to about this.
 _TILE = 1200  # Working cells. With the search around it, a window has under three million.
 _STATION_M = 100.0
 _GRADIENT_OVER_M = 60.0
+_LEAST_RUN_M = 100.0  # A flow has come this far before it gets to the road, if its channel is so long. Our own.
 
 
 class Channels:
@@ -53,17 +54,33 @@ class Channels:
             ahead = below[ahead]
         return (z - z[ahead]) / np.maximum(to_end_m - to_end_m[ahead], 1)
 
+    def own_area_m2(self, outlets: np.ndarray) -> np.ndarray:
+        """For every cell, the area that drains to it without passing one of these cells on the way."""
+        below, area_m2 = self.cells.below.to_numpy(), self.cells.area_m2.to_numpy()
+        is_outlet = self._is_outlet(outlets)
+        own_m2, cell = area_m2.astype(float), np.flatnonzero(is_outlet)
+        taken_m2 = area_m2[cell]
+        while len(cell):  # Down from each outlet, as far as the next.
+            goes_on = below[cell] != cell
+            cell, taken_m2 = below[cell[goes_on]], taken_m2[goes_on]
+            np.subtract.at(own_m2, cell, taken_m2)
+            cell, taken_m2 = cell[~is_outlet[cell]], taken_m2[~is_outlet[cell]]
+        return own_m2
+
+    def _is_outlet(self, outlets: np.ndarray) -> np.ndarray:
+        return self.cells.place.isin(self.cells.place.to_numpy()[outlets]).to_numpy()
+
     def basins_above(self, outlets: np.ndarray) -> pd.DataFrame:
         """A row for each of these cells. Ground belongs only to the first of them that it drains to.
 
         Its `own_m2` and `own_face_m2` are of that ground, as is the cell where a flow would `start`.
         """
         cells, below = self.cells, self.cells.below.to_numpy()
-        is_outlet = cells.place.isin(cells.place.to_numpy()[outlets]).to_numpy()
+        is_outlet = self._is_outlet(outlets)
         outlet_of = arrays.ends_of(np.where(is_outlet, np.arange(len(cells)), below))
         upper = np.flatnonzero(is_outlet & (below != np.arange(len(cells))))
 
-        table = cells.iloc[outlets].reset_index(drop=True)
+        table = cells.iloc[outlets].reset_index(drop=True).assign(outlet=outlets)
         for own, whole in (("own_m2", "area_m2"), ("own_face_m2", "face_m2")):
             taken = np.bincount(outlet_of[below[upper]], cells[whole].to_numpy()[upper], len(cells))
             table[own] = np.maximum(table[whole] - taken[outlets], 0)
@@ -71,9 +88,12 @@ class Channels:
         inside = cells[is_outlet[outlet_of]]
         # Of the cells where one can start, take that from which a flow has the most energy to spare.
         spare_m = inside.z - basins.USUAL_FLOW_GRADIENT * inside.to_end_m
-        best = inside.index[arrays.best_of(outlet_of[inside.index], (spare_m + 1e6 * inside.can_start).to_numpy())]
+        basin = outlet_of[inside.index]
+        # In a gentle channel that is the cell at the road, from which every flow would arrive. So distance comes first.
+        run_m = np.minimum(inside.to_end_m - cells.to_end_m.to_numpy()[basin], _LEAST_RUN_M).round()
+        best = inside.index[arrays.best_of(basin, (1e7 * run_m + 1e6 * inside.can_start + spare_m).to_numpy())]
         table["start"] = pd.Series(best, outlet_of[best])[outlets].to_numpy()
-        table["can_start"] = cells.can_start.to_numpy()[table.start]
+        table["can_start"] = np.isin(outlets, basin[inside.can_start])
         table["ruggedness"] = basins.ruggedness((table.top_z - table.z).to_numpy(), table.area_m2.to_numpy() / 1e6)
         table["basin_factor"] = basins.basin_factor(table.ruggedness.to_numpy(), table.length_m.to_numpy())
         return table

@@ -69,6 +69,11 @@ def _warn_of_posts(cells: Cells, settings: Settings) -> None:
         )
 
 
+def kinds_of(layer: Layer, settings: Settings) -> np.ndarray:
+    """The column is read again with the slopes' others, so it gives no warnings here."""
+    return Cells(layer.features, layer.name, settings.columns, []).text("kind").to_numpy(object, na_value=None)
+
+
 def sides_of(layer: Layer, settings: Settings) -> np.ndarray:
     """left, right, both, a point of the compass, or None."""
     cells = Cells(layer.features, layer.name, settings.columns, layer.warnings)

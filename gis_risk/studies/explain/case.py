@@ -108,7 +108,7 @@ def site_case(settings: Settings) -> Case:
 
     source = "default" if "frequency" in worked.assumed else "settings"
     if rates.is_from_rain or worked.frequency.base.item() != hazard.rate(rates):
-        source += f": {rate_working(rates, 1, worked.toe_m * site.height_m)}"
+        source += f": {rate_working(rates, 1, worked.face_m2)}"
 
     # With a list of sizes, the typed size is only the largest.
     sizes = ("scar_m2", "volume_m3", "slide_width_m")

@@ -34,6 +34,11 @@ def slope_losses(case: Case) -> list[Block]:
         (f"Days closed, from {step.from_m3:,.7g} m³", digits(step.days), "settings")
         for step in economy.closure_days_by_volume
     ]
+    prices += [
+        (line.step, digits(line.value), case.source_of("road_loss", line.how))
+        for process, settings in case.groups
+        for line in process.price_lines(settings)
+    ]
     f_arrives = case.working.f_arrives
     lines = [
         Line("Road closed", "every lane blocked, a year", facts["f_closed"], "Cheng eq. 11"),

@@ -12,6 +12,7 @@ from gis_risk.notes import SEPARATOR
 from gis_risk.place_names import chainage
 from gis_risk.present.basis import basis_line, reality, reality_lines
 from gis_risk.present.text import assumptions, figure, plain, table
+from gis_risk.processes import PROCESSES
 from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
 from gis_risk.studies.explain.case import Case
@@ -28,6 +29,8 @@ _FINDINGS = {
     "rank": "Rank",
     "status": "Status",
     "kind": "Kind of slope",
+    "process": "Process",
+    "top_process": "Main process",
     "chainage_source": "Source of chainage",
     "pll": "Potential loss of life, a year",
     "pll_per_km": "The same, per km",
@@ -105,12 +108,15 @@ def opening(title: str, facts: dict[str, Any], settings: Settings) -> Sheet:
     if assumed and facts["risk_class"]:
         verdict += " (provisional)"
     shown = facts | {"pll": "unknown" if facts["pll"] is None else facts["pll"]}
+    process = facts.get("process") or facts.get("top_process") or "slide"
+    labels = _FINDINGS | {"f_reach": f"{PROCESSES[facts.get('process') or 'slide'].words.arrives}, a year"}
     rows = [
         (label, figure(value) if isinstance(value, float) else str(value))
-        for key, label in _FINDINGS.items()
+        for key, label in labels.items()
         if (value := shown.get(key)) not in ("", None)
     ]
-    beside_the_record = reality_lines(reality(facts["f_reach"], facts["pll"]), basis)
+    # The record is mostly of small slides, so it is no measure of a flow, a block or a void.
+    beside_the_record = reality_lines(reality(facts["f_reach"], facts["pll"]), basis) if process == "slide" else []
     return Sheet(
         title,
         verdict,

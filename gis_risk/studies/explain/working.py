@@ -146,8 +146,8 @@ def _reach(case: Case, hit: int) -> Block:
         mobility_far=hits["mobility_far"][hit],
         cover=Cover(*(values[hit] for values in case.working.cover)),
     )
-    weight = Line("Path's weight, w", "its strip's share of the scar", hits["weight"][hit])
     process, settings = case.group_of(event)
+    weight = Line("Path's weight, w", process.words.weight, hits["weight"][hit])
     section = Sections(*(hits[name][hit] for name in Sections._fields))
     lines, legend = process.reach_lines(section, debris_of(case.events, event), path, settings)
     return steps("2. How far it goes", [*lines, weight], legend)
@@ -194,7 +194,9 @@ def _all_slides(case: Case) -> Block:
     pll = np.bincount(row_of_hit, case.risk.expected["pll"])
     order = np.argsort(-pll, kind="stable")
 
-    rows: list[tuple[str, ...]] = [("Slide reaching", "V, m³", "f", "Σ w × E[α]", "D", "Loss of life")]
+    names = sorted({case.groups[number].process.words.event for number in np.unique(events["group"][hits["event"]])})
+    name = " or ".join(names)
+    rows: list[tuple[str, ...]] = [(f"{name.capitalize()} reaching", "V, m³", "f", "Σ w × E[α]", "D", "Loss of life")]
     for row in order[:MOST_ROWS]:
         hit = first_hit[row]
         event, deaths = hits["event"][hit], working.deaths[working.meeting[hit]]
@@ -203,5 +205,5 @@ def _all_slides(case: Case) -> Block:
     if len(order) > MOST_ROWS:
         rows.append((f"{len(order) - MOST_ROWS:,} smaller ones", "", "", "", "", digits(pll[order[MOST_ROWS:]].sum())))
     rows.append(("Potential loss of life, a year", "", "", "", "", digits(pll.sum())))
-    text = "Each row is f × Σ w × E[α] × D, for one slide on roads of one traffic."
-    return Block("5. All its slides and paths", rows, "<>>>>>", text)
+    text = f"Each row is f × Σ w × E[α] × D, for one {name} on roads of one traffic."
+    return Block(f"5. All its {', '.join(f'{one}s' for one in names)} and paths", rows, "<>>>>>", text)

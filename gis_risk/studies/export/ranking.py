@@ -51,6 +51,8 @@ def workbook(result: Result, first: str, warnings: list[str], top: int | None = 
     if result.plan is not None:
         layers.append("plan")
     layers.append("hotspots")
+    if result.processes is not None and (result.processes.process != "slide").any():
+        layers.append("processes")
     for layer in layers:
         n_rows = len(getattr(result, layer))
         if n_rows > MAX_SHEET_ROWS:
@@ -62,7 +64,9 @@ def workbook(result: Result, first: str, warnings: list[str], top: int | None = 
     is_cut = top is not None and top < len(getattr(result, first))
     cut = [f"Sheet {first.capitalize()} has only its first {top} rows."] if is_cut else []
     sheets["Assumptions"] = _assumptions(result, warnings + cut)
-    sheets["Hotspots"] = sheets.pop("Hotspots")  # Last, so that no sheet of release 0.1.0 has moved.
+    for title in ("Hotspots", "Processes"):  # Last, so that no sheet of release 0.1.0 has moved.
+        if title in sheets:
+            sheets[title] = sheets.pop(title)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "nan_inf_to_errors": True}) as book:
         for title, fields in sheets.items():
@@ -94,7 +98,7 @@ def _fields(result: Result, layer: str, top: int | None) -> list[Field]:
     by_name = dict(zip(ours + users, fields, strict=True))
     later = LAYERS[layer].since_format_2.split()
     fields = [by_name[name] for name in sorted(by_name, key=lambda name: name in later)]
-    if "lon" not in ours:
+    if "lon" not in ours and "geometry" in table:
         places = _coordinates(table.geometry.to_numpy(), result.segments.crs)
         fields += [_our_field(name, values, currency) for name, values in places.items()]
     return fields
@@ -117,6 +121,8 @@ def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
     """
     if layer == "hotspots":
         return pd.DataFrame(result.hotspots.sort_values("rank"))
+    if layer == "processes":
+        return pd.DataFrame(result.processes)
     ranked = result.segments if layer == "segments" else result.slopes
     keys = pd.DataFrame(
         {"rank": ranked["rank"], "left_out": is_left_out(ranked), "is_known": ranked.risk_class.notna()}

@@ -17,9 +17,10 @@ from gis_risk.learning.arrivals import arrivals_of, check_not_a_scenario
 from gis_risk.model.expand import expand
 from gis_risk.model.scenario import Scenario
 from gis_risk.model.tables import Model
+from gis_risk.processes import PROCESSES
 from gis_risk.result import Result
-from gis_risk.settings.hazard import HONG_KONG_RAIN, Hazard
-from gis_risk.settings.model import basis_of, for_kind, given, left_at_default, name_of, rebuilt
+from gis_risk.settings.hazard import HONG_KONG_RAIN
+from gis_risk.settings.model import Settings, basis_of, for_kind, given, left_at_default, name_of, process_of, rebuilt
 from gis_risk.settings.precedence import layered
 from gis_risk.studies.fit_incidents.tying import (
     Records,
@@ -125,6 +126,11 @@ def size_classes(volumes_m3: np.ndarray) -> list[tuple[float, float]]:
     return [(float(np.median(volumes_m3[size == one])), float(np.mean(size == one))) for one in np.unique(size)]
 
 
+def _event_sizes(model: Model, kind: str, volumes_m3: np.ndarray) -> list[tuple[float, float]]:
+    part = PROCESSES[process_of(_old_settings(model, kind))].share_of_recorded_volume
+    return [(volume_m3 * part, share) for volume_m3, share in size_classes(volumes_m3)]
+
+
 def _fit_hazards(
     model: Model,
     records: Records,
@@ -133,7 +139,7 @@ def _fit_hazards(
     n: np.ndarray,
 ) -> Hazards:
     """Small slides reach a road less often, so each size has its own rate, from a trial run with that size alone."""
-    classes = {name: size_classes(volumes_m3[name]) for name in members}
+    classes = {name: _event_sizes(model, name, volumes_m3[name]) for name in members}
     rates: dict[str, list[float]] = {name: [] for name in members}
     for size in range(max((len(own) or 1 for own in classes.values()), default=0)):
         trial = {
@@ -157,15 +163,15 @@ def _fit_hazards(
     return hazards
 
 
-def _old_hazard(model: Model, kind: str) -> Hazard:
+def _old_settings(model: Model, kind: str) -> Settings:
     """A kind that is not built in has the built-in values of the kind that most of its slopes are like."""
     like = model.slopes["like"][kinds_of(model.slopes) == kind].mode()
-    return for_kind(model.settings, kind, like=like[0] if len(like) else None).hazard
+    return for_kind(model.settings, kind, like=like[0] if len(like) else None)
 
 
 def _hazard(model: Model, kind: str, rate: float, sizes: list[tuple[float, float]]) -> dict[str, Any]:
     """The rate goes under whichever name the kind uses. With no `sizes` it keeps those that it has."""
-    old = _old_hazard(model, kind)
+    old = _old_settings(model, kind).hazard
     sizes = sizes or [(size.volume_m3, size.share) for size in old.sizes]
     return {
         "f_failure" if old.f_per_face_ha is None else "f_per_face_ha": float(f"{rate:.4g}"),
@@ -176,7 +182,7 @@ def _hazard(model: Model, kind: str, rate: float, sizes: list[tuple[float, float
 
 def _as_it_was(model: Model, kind: str) -> dict[str, Any]:
     """A rate that was built in is marked as Hong Kong's, so that it still follows the rain and is still `assumed`."""
-    old = _old_hazard(model, kind)
+    old = _old_settings(model, kind).hazard
     if not left_at_default(for_kind(model.settings, kind, built_in=False))["frequency"]:
         return _hazard(model, kind, hazard.rate(old), [])
     rate = hazard.f_from_rain(HONG_KONG_RAIN) if old.is_from_rain else hazard.rate(old)

@@ -72,9 +72,9 @@ def fit_runout(inventory: Inventory) -> dict[str, Any]:
     if line.slope <= 0:
         warnings.append("Larger slides travel no further for their height here. Trust the law only at these volumes.")
     runout = {
-        "volume_exponent": _rounded(line.slope),
-        "intercept": _rounded(line.intercept),
-        "sigma": _rounded(line.sigma),
+        "volume_exponent": rounded(line.slope),
+        "intercept": rounded(line.intercept),
+        "sigma": rounded(line.sigma),
         "min_volume_m3": float(volume_m3.min()),
         "max_volume_m3": float(volume_m3.max()),
         "travel_angles": travel_angles(mobility),
@@ -144,7 +144,7 @@ def travel_angles(mobility: np.ndarray) -> list[dict[str, float]]:
     angles_deg = np.degrees(np.arctan2(1, mobility))
     bins, counts = np.unique(angles_deg // ANGLE_BIN_DEG, return_counts=True)
     return [
-        {"angle_deg": float((number + 0.5) * ANGLE_BIN_DEG), "share": _rounded(n / len(mobility))}
+        {"angle_deg": float((number + 0.5) * ANGLE_BIN_DEG), "share": rounded(n / len(mobility))}
         for number, n in zip(bins, counts, strict=True)
     ]
 
@@ -158,7 +158,7 @@ def _volume_law(inventory: Inventory, warnings: list[str]) -> dict[str, float] |
         warnings.append(f"The area-volume law is not refitted: it needs {MIN_SLIDES} areas, and {column} has {len(x)}.")
         return None
     line = fit_line(x, y)
-    law = {"coefficient": _rounded(10**line.intercept), "exponent": _rounded(line.slope)}
+    law = {"coefficient": rounded(10**line.intercept), "exponent": rounded(line.slope)}
     try:
         Settings(volume=law)
     except InputError as error:
@@ -172,5 +172,5 @@ def _volume_law(inventory: Inventory, warnings: list[str]) -> dict[str, float] |
     return law
 
 
-def _rounded(value: float | None) -> float:
+def rounded(value: float | None) -> float:
     return float(f"{value:.5g}")

@@ -1,6 +1,7 @@
 """An inventory of past slides: how far each fell and travelled, and how large it was."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,12 +29,14 @@ _QUANTITIES = {
     "length": Quantity(0.1, 200_000, LENGTH_UNITS),
     # As with counts, 2,137 is taken for thousands, and 2.137 needs the rest of its column to prove it.
     "volume": Quantity(1e-4, 1e12, VOLUME_UNITS, is_count=True),
+    "mass": Quantity(0.01, 1e12, {"kg": 1.0, "t": 1000.0}, is_count=True),
     "area": Quantity(0.01, 1e10, AREA_UNITS, is_count=True),
 }
 _NAMES = {  # The first choice first.
     "height": ("h", "fall height", "drop", "vertical drop", "height"),
     "length": ("l", "runout", "runout distance", "runout length", "travel distance", "length"),
     "volume": ("volume", "vol", "v"),
+    "mass": ("mass", "weight", "block mass"),
     "area": ("scar", "scar area", "source area", "area", "a"),
 }
 _SLIDE_COLUMNS = {"height": "height_m", "length": "length_m", "volume": "volume_m3", "area": "area_m2"}
@@ -43,7 +46,14 @@ _MULTIPLES = {
     r"millions?(?: of)?|mio|x? ?10 ?6|1e6|m(?= ?m ?[23]$)": 1e6,
     r"thousands?(?: of)?|x? ?10 ?3|x? ?1 ?000|1e3": 1e3,
 }
-_SPELLINGS = {"cubicmetres": "m3", "cubicmeters": "m3", "cubicyards": "yd3", "hectares": "ha", "sqm": "m2"}
+_SPELLINGS = {
+    "cubicmetres": "m3",
+    "cubicmeters": "m3",
+    "cubicyards": "yd3",
+    "hectares": "ha",
+    "tonnes": "t",
+    "sqm": "m2",
+}
 # A 500 m³ slide that runs 50 m has V / L³ = 4e-3. Read as m³, volumes in millions are a million times under that.
 _LEAST_VOLUME_BY_LENGTH_CUBED = 1e-7
 _USUAL_DEPTH_M = (0.01, 1000)
@@ -55,6 +65,7 @@ class InventoryOptions:
     length_column: str | None = None
     volume_column: str | None = None
     area_column: str | None = None
+    mass_column: str | None = None
     volume_unit: str | None = None  # A key of VOLUME_UNITS.
     area_unit: str | None = None  # A key of AREA_UNITS.
 
@@ -68,14 +79,9 @@ class Inventory:
 
 
 def read_inventory(path: Path, options: InventoryOptions, input_options: Input) -> Inventory:
-    given = {name: getattr(options, f"{name}_column") for name in _NAMES}
-    plain = [alias for aliases in _NAMES.values() for alias in aliases]
-    suffixed = [alias for name, aliases in _NAMES.items() for alias in with_units(aliases, _QUANTITIES[name])]
-    cells = read_cells(path, ["H", "L", "volume", *given.values(), *plain, *suffixed], input_options, [])
-    columns = {}
-    for name in _NAMES:
-        if column := _column(cells, name, given[name]):
-            columns[name] = column
+    if options.mass_column:
+        raise InputError("--mass-column is for blocks, so add --process rockfall.")
+    cells, columns = _open(path, {name: getattr(options, f"{name}_column") for name in _SLIDE_COLUMNS}, input_options)
     units = {name: _unit_in(column, name) for name, column in columns.items()}
     if options.volume_unit:
         units["volume"] = VOLUME_UNITS[options.volume_unit]
@@ -104,6 +110,51 @@ def read_inventory(path: Path, options: InventoryOptions, input_options: Input) 
     return Inventory(str(path), columns, slides, cells.warnings)
 
 
+def read_blocks(path: Path, options: InventoryOptions, input_options: Input, density_kg_m3: float) -> Inventory:
+    """Blocks need only H and L. Their size, as a volume or a mass, is read if it is there."""
+    if options.area_column or options.area_unit:
+        raise InputError("a block has no scar, so leave out --area-column and --area-unit.")
+    given = {name: getattr(options, f"{name}_column") for name in ("height", "length", "volume")}
+    given["mass"] = options.mass_column
+    cells, columns = _open(path, given, input_options, needed=("height", "length"))
+    if "volume" in columns and "mass" in columns:
+        del columns["volume" if options.mass_column else "mass"]
+    units = {name: _unit_in(column, name) for name, column in columns.items()}
+    if options.volume_unit:
+        units["volume"] = VOLUME_UNITS[options.volume_unit]
+    _check_lengths_agree(cells, columns, units)
+    read = {name: cells.number(column, _QUANTITIES[name], unit=units[name]) for name, column in columns.items()}
+    for name, usual in (("volume", "m³"), ("mass", "kg")):
+        if name in columns and units[name] is None:
+            cells.warnings.append(f"{path}: column {columns[name]} states no unit, and is read as {usual}.")
+
+    volume_m3 = read.get("volume", read.get("mass", np.nan) / density_kg_m3)
+    blocks = pd.DataFrame({"height_m": read["height"], "length_m": read["length"], "volume_m3": volume_m3})
+    unusable = blocks.index[blocks.height_m.isna() | blocks.length_m.isna()]
+    if len(unusable):
+        cells.warnings.append(
+            f"{path}: the fit leaves out {count(len(unusable), 'row')} with no height or distance: "
+            f"{listing(unusable + 1)}."
+        )
+    return Inventory(str(path), columns, blocks.drop(unusable), cells.warnings)
+
+
+def _open(
+    path: Path, given: dict[str, str | None], input_options: Input, needed: Container[str] = tuple(_MEANINGS)
+) -> tuple[Cells, dict[str, str]]:
+    """The table, and the user's column for each of the `given` quantities that it has."""
+    plain = [alias for name in given for alias in _NAMES[name]]
+    suffixed = [alias for name in given for alias in with_units(_NAMES[name], _QUANTITIES[name])]
+    cells = read_cells(path, ["H", "L", "volume", *given.values(), *plain, *suffixed], input_options, [])
+    columns = {}
+    for name in given:
+        if column := _column(cells, name, given[name]):
+            columns[name] = column
+        elif name in needed:
+            raise missing(cells, _MEANINGS[name], f"--{name}-column")
+    return cells, columns
+
+
 def _column(cells: Cells, name: str, given: str | None) -> str | None:
     """A header is one of our names, and then nothing but a unit: `H (m)` is the height and `H_max` is not."""
 
@@ -118,10 +169,7 @@ def _column(cells: Cells, name: str, given: str | None) -> str | None:
         candidates = [column for column in cells.table.columns if is_called(column, alias)]
         if candidates:
             break
-    column = pick(cells, f"--{name}-column", given, candidates)
-    if column is None and name in _MEANINGS:
-        raise missing(cells, _MEANINGS[name], f"--{name}-column")
-    return column
+    return pick(cells, f"--{name}-column", given, candidates)
 
 
 def _unit_in(column: str, name: str) -> float | None:

@@ -27,10 +27,10 @@ def runout_sheet(fit: dict[str, Any]) -> str:
         plain(f"{fit['source']}: {columns}."),
         f"{fit['n_slides']:,} slides of {figure(fit['min_volume_m3'])} to {figure(fit['max_volume_m3'])} m³.",
         "",
-        *_comparison("log10 (L / H)", runout_laws, fit["cross_validation"]["runout"]),
+        *comparison("log10 (L / H)", runout_laws, fit["cross_validation"]["runout"]),
     ]
     if fit["volume"]:
-        lines += ["", *_comparison("V", volume_laws, fit["cross_validation"]["volume"])]
+        lines += ["", *comparison("V", volume_laws, fit["cross_validation"]["volume"])]
     lines += [
         "",
         f"Scores are on rows left out of the fit ({FOLDS} folds), in log10. A bias of +0.3 predicts twice too much.",
@@ -39,7 +39,7 @@ def runout_sheet(fit: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _comparison(title: str, laws: dict[str, str], validation: dict[str, Any]) -> list[str]:
+def comparison(title: str, laws: dict[str, str], validation: dict[str, Any]) -> list[str]:
     rows = [("", title, "Bias", "RMSE", f"In {COVERAGE:.0%} interval")]
     for name, law in laws.items():
         scores = validation[name]

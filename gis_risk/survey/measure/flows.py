@@ -35,17 +35,18 @@ def measure(work: Fieldwork, placed: Placed, rows: np.ndarray) -> Measures | Non
     most_mobility = per_row(by_kind(slopes, work.settings), lambda kind: laws_of(kind).reach.most_mobility)
     ways = _ways_down(gullies.start.to_numpy(), most_mobility[gullies.index], work.channels)
     crossings = _crossings(ways, work)
-    crossings["slope"] = gullies.index.to_numpy()[crossings.scar]
+    crossings["slope"] = gullies.index.to_numpy()[crossings.gully]
+    crossings["fed_by"] = _share_from_above(crossings, ways, gullies, work.channels)
+    scars = _scars(crossings, gullies, work.channels)
     is_ranked = roads.assess.to_numpy()[crossings.road]
     crossings, buried = crossings[is_ranked], crossings[~is_ranked]
-    crossings = crossings.assign(impact=np.arange(len(crossings)), is_main=True)
+    crossings = crossings.assign(impact=np.arange(len(crossings)))
 
     notes = Notes()
     note_roads_left_out(buried, roads, work.settings, notes)
     judged = _judged(placed, rows, gullies, crossings, buried, notes)
-    scars = pd.DataFrame({"slope": gullies.index, "face": 0, "share": 1.0, "scar_m2": gullies.own_m2.to_numpy()})
-    scars = scars.assign(slide_width_m=work.channels.cell_m, face_width_m=np.nan)  # The width follows from the volume.
-    return Measures(judged, notes, scars, crossings, _drawings(ways, crossings, work), buried)
+    drawings = _drawings(ways, crossings, work)
+    return Measures(judged, notes, scars, _of_scars(crossings, scars), drawings, _of_scars(buried, scars))
 
 
 def _gullies(placed: Placed, rows: np.ndarray, work: Fieldwork) -> pd.DataFrame:
@@ -55,7 +56,8 @@ def _gullies(placed: Placed, rows: np.ndarray, work: Fieldwork) -> pd.DataFrame:
     shapes = ground.reproject_shapes(inputs.slope_layer.geometry.to_numpy()[rows], inputs.crs, work.roadside.plane)
     is_found = (inputs.slopes.outline == "found").to_numpy()
     # A gully that is drawn by hand may be narrower than a cell.
-    shapes = np.where(is_found[rows], shapes, shapely.buffer(shapes, channels.cell_m / 2))
+    is_by_hand = (inputs.slopes.outline == "given").to_numpy()[rows]
+    shapes = np.where(is_by_hand, shapely.buffer(shapes, channels.cell_m / 2), shapes)
     shape, cell = shapely.STRtree(shapely.points(channels.xy[usable.index])).query(shapes, "contains")
     best = arrays.best_of(shape, (usable.area_m2 + 1e12 * usable.is_owned).to_numpy()[cell])
     slope = rows[shape[best]]
@@ -70,28 +72,28 @@ def _gullies(placed: Placed, rows: np.ndarray, work: Fieldwork) -> pd.DataFrame:
 
 
 def _ways_down(starts: np.ndarray, most_mobility: np.ndarray, channels: Channels) -> pd.DataFrame:
-    """A row for each step of each flow, in order: its `scar`, `cell`, and the `run_m` and `drop_m` as it begins."""
+    """A row for each step of each flow, in order: its `gully`, `cell`, and the `run_m` and `drop_m` as it begins."""
     below, z, to_end_m = (channels.cells[name].to_numpy() for name in ("below", "z", "to_end_m"))
-    scar, cell = np.arange(len(starts)), starts
+    gully, cell = np.arange(len(starts)), starts
     trail = np.tile(starts, (channels.steps_a_gradient, 1))  # The last few cells of each flow, oldest first.
     gentle_run_m = np.zeros(len(starts))
     steps: list[arrays.Table] = []
-    while not steps or len(scar):
-        start = starts[scar]
+    while not steps or len(gully):
+        start = starts[gully]
         steps.append(
-            {"scar": scar, "cell": cell, "run_m": to_end_m[start] - to_end_m[cell], "drop_m": z[start] - z[cell]}
+            {"gully": gully, "cell": cell, "run_m": to_end_m[start] - to_end_m[cell], "drop_m": z[start] - z[cell]}
         )
 
         lower, earlier = below[cell], trail[0]
         gradient = (z[earlier] - z[lower]) / np.maximum(to_end_m[earlier] - to_end_m[lower], 1)
         gentle_run_m = np.where(basins.is_gentle(gradient), gentle_run_m + to_end_m[cell] - to_end_m[lower], 0)
         drop_m = z[start] - z[lower]
-        has_energy = to_end_m[start] - to_end_m[lower] <= most_mobility[scar] * np.maximum(drop_m, _LEAST_DROP_M)
+        has_energy = to_end_m[start] - to_end_m[lower] <= most_mobility[gully] * np.maximum(drop_m, _LEAST_DROP_M)
         goes_on = (lower != cell) & has_energy & ~basins.has_stopped(gradient, gentle_run_m, drop_m)
 
         trail = np.vstack([trail[1:], lower])[:, goes_on]
-        scar, cell, gentle_run_m = scar[goes_on], lower[goes_on], gentle_run_m[goes_on]
-    return pd.DataFrame(arrays.stacked(steps)).sort_values("scar", kind="stable", ignore_index=True)
+        gully, cell, gentle_run_m = gully[goes_on], lower[goes_on], gentle_run_m[goes_on]
+    return pd.DataFrame(arrays.stacked(steps)).sort_values("gully", kind="stable", ignore_index=True)
 
 
 def _crossings(ways: pd.DataFrame, work: Fieldwork) -> pd.DataFrame:
@@ -103,21 +105,51 @@ def _crossings(ways: pd.DataFrame, work: Fieldwork) -> pd.DataFrame:
     cell, lower = step.cell.to_numpy(), below[step.cell]
     to_centre_m = step.run_m + crossed.share * (to_end_m[cell] - to_end_m[lower])
     crossed = crossed.assign(
-        scar=step.scar,
+        gully=step.gully,
         road=roadside.road_at(crossed.at_m.to_numpy()),
-        weight=1.0,
         height_m=np.maximum(step.drop_m + crossed.share * (z[cell] - z[lower]), _LEAST_DROP_M),
         l_ch_m=np.maximum(to_centre_m - roadside.half_width_m(crossed.at_m.to_numpy()), 0),
     )
     crossed["min_mobility"] = crossed.l_ch_m / crossed.height_m
 
-    crossed = crossed.sort_values(["scar", "at_m"], ignore_index=True)
+    crossed = crossed.sort_values(["gully", "at_m"], ignore_index=True)
     routes = work.network.routes
     line = routes.pieces.line.to_numpy()[routes.piece_at(crossed.at_m.to_numpy())]
     place = np.cumsum(
-        arrays.changes(crossed.scar.to_numpy(), line) | (crossed.at_m.diff() > _SAME_CROSSING_M).to_numpy()
+        arrays.changes(crossed.gully.to_numpy(), line) | (crossed.at_m.diff() > _SAME_CROSSING_M).to_numpy()
     )
     return crossed.iloc[arrays.best_of(place, -crossed.l_ch_m.to_numpy())]
+
+
+def _share_from_above(
+    crossings: pd.DataFrame, ways: pd.DataFrame, gullies: pd.DataFrame, channels: Channels
+) -> np.ndarray:
+    """A road that crosses the channel inside a catchment gets only the flows of the ground above it."""
+    cell, outlet = ways.cell.to_numpy()[crossings.step], gullies.outlet.to_numpy()[crossings.gully]
+    own_m2, to_end_m = channels.own_area_m2(gullies.outlet.to_numpy()), channels.cells.to_end_m.to_numpy()
+    return np.where(to_end_m[cell] > to_end_m[outlet], own_m2[cell] / own_m2[outlet], 1)
+
+
+def _scars(crossings: pd.DataFrame, gullies: pd.DataFrame, channels: Channels) -> pd.DataFrame:
+    """One for each part of a catchment between roads, from the top. `fed_by` is the share down to its lower end."""
+    whole = pd.DataFrame({"gully": np.arange(len(gullies)), "fed_by": 1.0})
+    parts = pd.concat([whole, crossings[["gully", "fed_by"]]]).drop_duplicates()
+    parts = parts.sort_values(["gully", "fed_by"], ignore_index=True)
+    return parts.assign(
+        slope=gullies.index.to_numpy()[parts.gully],
+        face=0,
+        share=parts.groupby("gully").fed_by.diff().fillna(parts.fed_by),
+        scar_m2=gullies.own_m2.to_numpy()[parts.gully],
+        slide_width_m=channels.cell_m,
+        face_width_m=np.nan,  # The width follows from the volume.
+    )
+
+
+def _of_scars(crossings: pd.DataFrame, scars: pd.DataFrame) -> pd.DataFrame:
+    """Each crossing, once for each scar that lies above it."""
+    parts = scars[["gully", "fed_by"]].rename(columns={"fed_by": "down_to"}).reset_index(names="scar")
+    pairs = parts.merge(crossings, on="gully").query("down_to <= fed_by").reset_index(drop=True)
+    return pairs.assign(weight=1.0, is_main=pairs.down_to == pairs.fed_by)
 
 
 def _judged(
@@ -147,7 +179,7 @@ def _judged(
 def _drawings(ways: pd.DataFrame, crossings: pd.DataFrame, work: Fieldwork) -> pd.DataFrame:
     """Each impact's channel, from where the flow starts to the road."""
     channels = work.channels
-    first = np.searchsorted(ways.scar, crossings.scar)
+    first = np.searchsorted(ways.gully, crossings.gully)
     impact, place = arrays.runs(crossings.step.to_numpy() - first + 1)
     cell = ways.cell.to_numpy()[first[impact] + place]
     z = channels.cells.z.to_numpy()

@@ -43,6 +43,7 @@ def judge(
     reasons = [
         (known_share == 0, "no_dem", Note.OFF_DEM),
         (known_share < MIN_KNOWN_SHARE, "no_dem", Note.MOSTLY_OFF_DEM),
+        (is_marker & (slopes.process == "road_loss").to_numpy(), "no_slope", Note.NOT_BELOW_A_ROAD),
         (is_marker, "no_slope", Note.NO_SLOPE_ABOVE_ROAD),
         (is_level, "no_slope", Note.LEVEL),
         (meets_road, "ok", None),

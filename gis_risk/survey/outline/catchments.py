@@ -6,10 +6,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import KDTree
 
-from gis_risk import ground
+from gis_risk import arrays, ground
 from gis_risk.core.basins import MOST_KM2
+from gis_risk.notes import Note
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.channels import Channels
 from gis_risk.survey.fieldwork import Fieldwork
@@ -20,6 +20,7 @@ from gis_risk.terrain.drainage import Window, catchment_labels
 # On a plane hillside water is routed in lines one cell wide, which are no channels. Both limits are our own.
 _LEAST_WIDTH_CELLS, _LEAST_CELLS = 2.5, 12
 _SNAP_M = 60.0  # A point stands for the largest channel within this distance, or within a cell and a half.
+_OF_GROUND_BESIDE_ROAD = [Note.MOVED_TO_OPEN_ROAD.name, Note.RANGE_NOT_EXPOSED.name, Note.VOID_BESIDE_ROAD.name]
 _TOLERANCE_CELLS = 0.05  # So that an outline holds the middles of its own cells, and of no others.
 
 
@@ -33,8 +34,7 @@ def find(work: Fieldwork) -> pd.DataFrame:
     least_m2 = max(work.settings.finding.min_catchment_km2 * 1e6, _LEAST_CELLS * channels.cell_m**2)
     is_wide = cells.area_m2 >= _LEAST_WIDTH_CELLS * channels.cell_m * cells.length_m
     rows = np.flatnonzero(cells.is_owned & is_wide & cells.area_m2.between(least_m2, MOST_KM2 * 1e6))
-    crossed = work.roadside.crossed(channels.xy[rows], channels.xy[cells.below.to_numpy()[rows]])
-    outlets = np.unique(rows[crossed.step])
+    outlets = _crossing_roads(rows, work)
 
     basins = channels.basins_above(outlets)
     gives_flows = basins.can_start & (basins.basin_factor > 0) & (basins.own_face_m2 > 0)
@@ -45,25 +45,39 @@ def find(work: Fieldwork) -> pd.DataFrame:
 def with_catchments(inputs: Inputs, given: gpd.GeoSeries, work: Fieldwork) -> Inputs:
     """A gully of a register gets its catchment in place of the ground beside the road. `given` is as it was read."""
     shapes = inputs.slope_layer.geometry.to_numpy().copy()
-    is_wanted = (inputs.slopes.process == "debris_flow") & (inputs.slopes.outline == "register")
+    dimensions = shapely.get_dimensions(given.to_numpy())
+    # A polygon here is the catchment that an earlier run drew.
+    is_wanted = (inputs.slopes.process == "debris_flow") & (inputs.slopes.outline == "register") & (dimensions < 2)
     rows = np.flatnonzero(is_wanted & ~shapely.is_missing(shapes))
     if not len(rows):
         return inputs
-    roadside, channels = work.roadside, work.channels
-    middles = shapely.centroid(ground.reproject_shapes(shapes[rows], inputs.crs, roadside.plane))
-    xy = roadside.centre(roadside.nearest(shapely.get_coordinates(middles), np.inf).at_m.to_numpy())
+    plane, channels = work.roadside.plane, work.channels
+    places = ground.reproject_shapes(shapes[rows], inputs.crs, plane)
     if given.crs is not None:
-        is_point = (given.geom_type == "Point").to_numpy()[rows]
-        xy[is_point] = ground.reproject(
-            given.iloc[rows[is_point]].get_coordinates().to_numpy(), given.crs, roadside.plane
-        )
+        is_point = dimensions[rows] == 0
+        places[is_point] = ground.reproject_shapes(given.to_numpy()[rows[is_point]], given.crs, plane)
 
-    usable = channels.cells[channels.cells.is_owned & (channels.cells.area_m2 <= MOST_KM2 * 1e6)]
-    near = KDTree(channels.xy[usable.index]).query_ball_point(xy, max(_SNAP_M, 1.5 * channels.cell_m))
-    outlet_of = {row: usable.area_m2.iloc[found].idxmax() for row, found in zip(rows, near, strict=True) if found}
-    outlets, which = np.unique(np.array(list(outlet_of.values()), int), return_inverse=True)
-    shapes[list(outlet_of)] = _catchments(outlets, channels, work)[which]
-    return replace(inputs, slope_layer=inputs.slope_layer.set_geometry(gpd.array.from_shapely(shapes), crs=inputs.crs))
+    cells = channels.cells
+    usable = np.flatnonzero(cells.is_owned & (cells.area_m2 <= MOST_KM2 * 1e6))
+    snap_m = max(_SNAP_M, 1.5 * channels.cell_m)
+    place, near = shapely.STRtree(shapely.points(channels.xy[usable])).query(places, "dwithin", snap_m)
+    near = usable[near]
+    # A stream that runs beside the road may be larger than the one that crosses it, but is not the one that is meant.
+    crosses = np.isin(near, _crossing_roads(np.unique(near), work))
+    best = arrays.best_of(place, cells.area_m2.to_numpy()[near] + 1e12 * crosses)
+    outlets, which = np.unique(near[best], return_inverse=True)
+    drawn = rows[place[best]]
+    shapes[drawn] = _catchments(outlets, channels, work)[which]
+
+    layer = inputs.slope_layer.set_geometry(gpd.array.from_shapely(shapes), crs=inputs.crs)
+    is_outdated = inputs.notes.slope.isin(drawn) & inputs.notes.code.isin(_OF_GROUND_BESIDE_ROAD)
+    return replace(inputs, slope_layer=layer, notes=inputs.notes[~is_outdated])
+
+
+def _crossing_roads(rows: np.ndarray, work: Fieldwork) -> np.ndarray:
+    """Those of these cells whose water crosses a road on its way to the next."""
+    xy, below = work.channels.xy, work.channels.cells.below.to_numpy()
+    return np.unique(rows[work.roadside.crossed(xy[rows], xy[below[rows]]).step])
 
 
 def _catchments(outlets: np.ndarray, channels: Channels, work: Fieldwork) -> np.ndarray:

@@ -4,9 +4,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gis_risk import arrays, ground
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.outline.cuts import Earthwork, earthworks, outlines_beside, sides_of_units
+from gis_risk.survey.roads.roadside import Roadside
+
+_NOT_DUG = {"cut": "natural", "rock": "outcrop"}
 
 # All our own.
 # The angle is between that of a fill and a wall. Spoil runs further down a hillside than a cut runs up it, and a coarse
@@ -48,6 +52,21 @@ def _seen(work: Fieldwork) -> pd.DataFrame:
     rows = np.flatnonzero(is_fill & (np.minimum(brink_z, 0) - toe_z >= rules.min_cut_height_m))
     near_m, far_m = ((side[:, 0] * (half_m + from_edge_m[place]))[rows] for place in (brink, toe))
     return pd.DataFrame({"geometry": outlines_beside(roadside, at_m[rows], near_m, far_m), "outline": "found"})
+
+
+def without_false_cuts(found: pd.DataFrame, roadside: Roadside) -> pd.DataFrame:
+    """A low embankment has its toe close to the road, as a cut has. It is hillside, and so gives way to a fill."""
+    rows = np.flatnonzero((found.outline == "found") & found["kind"].isin(_NOT_DUG))
+    if not len(rows):
+        return found
+    shapes = ground.reproject_shapes(found.geometry.to_numpy()[rows], roadside.network.crs, roadside.plane)
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    z = roadside.heights(xy)
+    toe = arrays.best_of(owner, -np.nan_to_num(z, nan=np.inf))
+    road_z = roadside.heights(roadside.centre(roadside.nearest(xy[toe], np.inf).at_m.to_numpy()))
+    is_below = pd.Series(z).groupby(owner).mean().to_numpy() < road_z
+    is_false = np.isin(np.arange(len(found)), rows[owner[toe][is_below]])
+    return found.assign(kind=found["kind"].mask(is_false, found["kind"].map(_NOT_DUG)))
 
 
 def without_overlaps(found: pd.DataFrame) -> pd.DataFrame:

@@ -52,7 +52,7 @@ def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.Dat
     work.progress("Finding slopes", 0.05)
     table = pd.concat([find(work) for find in finders], ignore_index=True)
     if basis_of(work.settings) == "records":
-        table = fills.without_overlaps(table)
+        table = fills.without_overlaps(fills.without_false_cuts(table, work.roadside))
         table = pd.concat([table, unseen.find(work, table)], ignore_index=True)
     shapes = gpd.array.from_shapely(table.pop("geometry").to_numpy())
     notes = Notes()

@@ -1,4 +1,4 @@
-"""Give each point, line or table row of a register the ground above its stretch of road."""
+"""Give each point, line or table row of a register the ground above its stretch of road, or below it for a fill."""
 
 from dataclasses import replace
 
@@ -11,10 +11,11 @@ from gis_risk import arrays, ground
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.inputs.locating import AMBIGUOUS, locate
 from gis_risk.io.inputs.places import check_unit, matched
-from gis_risk.io.inputs.register import ranges_of, sides_of
+from gis_risk.io.inputs.register import kinds_of, ranges_of, sides_of
 from gis_risk.io.vector.layers import Layer, in_crs
 from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
+from gis_risk.survey.groups import processes_of
 from gis_risk.survey.roads.roadside import Roadside
 
 MARKER_M = 0.1  # A row with no ground above it is drawn as a strip this wide, to keep its place.
@@ -59,7 +60,8 @@ def with_outlines(layer: Layer, roadside: Roadside, settings: Settings) -> Layer
         layer.warnings.append(f"{layer.name}: {count(lost.sum(), 'row')} could not be placed on a road: {rows}.")
     notes.add(lost, why)
 
-    outlines = _outlines(_sections(spans, sides, roadside), roadside, settings, notes)
+    is_fill = processes_of(pd.DataFrame({"kind": kinds_of(layer, settings), "like": None}), settings) == "road_loss"
+    outlines = _outlines(_sections(spans, sides, roadside), is_fill, roadside, settings, notes)
     outlines = outlines.reindex(range(len(shapes))).to_numpy(object, na_value=None)
     shapes = roadside.in_roads_crs(np.where(wanted, outlines, shapes))
     columns = (
@@ -147,13 +149,24 @@ def _sections(spans: pd.DataFrame, sides: np.ndarray, roadside: Roadside) -> pd.
     return strips[["row", "side"]].iloc[strip].assign(strip=strip, at_m=at_m).reset_index(drop=True)
 
 
-def _outlines(sections: pd.DataFrame, roadside: Roadside, settings: Settings, notes: Notes) -> pd.Series:
+def _outlines(
+    sections: pd.DataFrame, is_fill: np.ndarray, roadside: Roadside, settings: Settings, notes: Notes
+) -> pd.Series:
     """By row: the ground between toe and crest, or a thin marker along the road's edge if there is none."""
     at_m, side, row = (sections[name].to_numpy() for name in ("at_m", "side", "row"))
-    batches = np.array_split(np.arange(len(at_m)), 1 + len(at_m) // _SECTIONS_AT_ONCE)
-    toe_m, crest_m, is_blind = np.hstack(
-        [_toe_and_crest_m(at_m[rows], side[rows], roadside, settings) for rows in batches]
-    )
+
+    def measured(rows: np.ndarray, upward: int) -> np.ndarray:
+        batches = np.array_split(rows, 1 + len(rows) // _SECTIONS_AT_ONCE)
+        return np.hstack([_toe_and_crest_m(at_m[one], side[one], upward, roadside, settings) for one in batches])
+
+    rises = measured(np.arange(len(at_m)), 1)
+    if is_fill[row].any():
+        of_fills = np.flatnonzero(is_fill[row])
+        falls = measured(of_fills, -1)
+        # A wall with no fall beside it is one that holds up the ground above the road.
+        has_fall = np.isin(row[of_fills], row[of_fills][~np.isnan(falls[0])])
+        rises[:, of_fills[has_fall]] = falls[:, has_fall]
+    toe_m, crest_m, is_blind = rises
     notes.add(np.unique(row[is_blind > 0]), Note.VOID_BESIDE_ROAD)
     pair = np.flatnonzero(np.diff(sections.strip) == 0)
     has_ground = ~np.isnan(crest_m[pair] + crest_m[pair + 1])
@@ -168,15 +181,18 @@ def _outlines(sections: pd.DataFrame, roadside: Roadside, settings: Settings, no
     return pd.Series(quads).groupby(row[pair]).agg(lambda parts: shapely.union_all(parts.to_numpy(), grid_size=0.001))
 
 
-def _toe_and_crest_m(at_m: np.ndarray, side: np.ndarray, roadside: Roadside, settings: Settings) -> np.ndarray:
+def _toe_and_crest_m(
+    at_m: np.ndarray, side: np.ndarray, upward: int, roadside: Roadside, settings: Settings
+) -> np.ndarray:
     """From the centreline to the foot and top of the greatest rise beside each section, or NaN if there is none.
 
-    A third row is 1 where the DEM ends before that is settled.
+    A third row is 1 where the DEM ends before that is settled. With `upward` at -1 the ground is turned upside down,
+    so that it is the greatest fall.
     """
     beyond_m = np.linspace(0, settings.slope_register.max_reach_m, _PROFILE_POINTS)
     out_m = roadside.half_width_m(at_m)[:, None] + beyond_m
     xy = roadside.point(at_m[:, None], side[:, None] * out_m)
-    rise_m = roadside.heights(xy) - roadside.heights(roadside.centre(at_m))[:, None]
+    rise_m = upward * (roadside.heights(xy) - roadside.heights(roadside.centre(at_m))[:, None])
     # The ground above the next leg of a hairpin is that leg's.
     ray, edge = roadside.edges.query(shapely.linestrings(xy[:, [0, -1]]), "intersects")
     limit_m = np.full(len(at_m), np.inf)
