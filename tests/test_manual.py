@@ -288,10 +288,19 @@ def test_planning(follow):
         assert row.benefit == pytest.approx((1 - measure.failure_factor) * slopes.loss_total[name] * annuity)
 
 
+def test_places_to_visit(follow):
+    sheet, *_ = follow("hotspots.md")
+    hotspots = layer("demo_risk.gpkg", "hotspots", "hotspot_id")
+    assert sheet.startswith(f"Hotspot H1: {hotspots['name']['H1']}")
+    points = pyogrio.read_dataframe("visit.gpx", layer="waypoints")
+    assert points.geometry.x.tolist() == pytest.approx(hotspots.lon[:20].tolist(), abs=1e-6)
+    assert set(pyogrio.read_dataframe("visit.gpkg", layer="inspections").hotspot_id) == set(hotspots.index[:20])
+
+
 def test_exporting(follow):
     follow("export.md")
     book = pd.read_excel("ranking.xlsx", sheet_name=None, engine="calamine")
-    assert list(book) == ["Segments", "Slopes", "Plan", "Assumptions"]
+    assert list(book) == ["Segments", "Slopes", "Plan", "Assumptions", "Hotspots"]
     tables = [
         (book["Segments"].set_index("Segment"), segments_of("demo_risk.gpkg")),
         (book["Slopes"].set_index("Slope"), layer("demo_risk.gpkg")),

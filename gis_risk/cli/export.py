@@ -45,7 +45,7 @@ def export(
         raise InputError(f"{output}: only hotspots go to the field. Use --layer hotspots, or an .xlsx or .csv file.")
     if kind == ".gpkg":
         check_writable(output, True, [result])
-        check_replaceable(output, overwrite)
+        check_replaceable(output)
     check_writable(output, overwrite, [result])
     opened = read_as_computed(result)
     warnings = opened.edit_warnings

@@ -21,7 +21,7 @@ _WORKS = {
     "debris_flow": "a debris barrier, a larger culvert or a bridge",
     "road_loss": "drainage, or strengthening the fill or wall",
 }
-_WHEN = {"unacceptable": "now", "intense_scrutiny": "now", "alarp": "this year", "acceptable": "on the usual round"}
+_WHEN = {"unacceptable": "now", "intense_scrutiny": "now", "alarp": "in its turn", "acceptable": "on the usual round"}
 
 
 def advice(hotspots: pd.DataFrame) -> pd.DataFrame:

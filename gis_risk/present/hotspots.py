@@ -44,3 +44,10 @@ def most_urgent(result: Result, top: int | None) -> gpd.GeoDataFrame:
 
 def how_often_here(f_reach: float, f1: float) -> str:
     return f"Expected here: a landslide on the road {once_in(f_reach)}, and a fatal one {once_in(f1)}."
+
+
+def how_much_road(length_m: float, chainage_span_m: float) -> str:
+    """Says why, where it has clearly more road than its name shows."""
+    if length_m > 1.1 * chainage_span_m:
+        return f"It has {length_m:,.0f} m of road, counting the carriageways and short roads that it takes in."
+    return f"It has {length_m:,.0f} m of road."

@@ -46,7 +46,8 @@ def test_waypoints_are_on_the_road_and_names_stay_text(command, saved, name, lay
     assert metres_from(places.geometry.x[1], places.geometry.y[1], 350, 0) < 11
     text = Xml.parse(name).findtext(".//{*}desc" if layer else ".//{*}description")
     if not layer:  # It is HTML.
-        assert "<img" not in text
+        assert "<img" not in text and "<b>" not in text
+        assert {style.text for style in Xml.parse(name).findall(".//{*}BalloonStyle/{*}text")} == {"$[description]"}
         text = html.unescape(text)
     assert "Slopes: <img src=x>& 1 66%, next 33%." in text and "provisional" in text
 
@@ -68,14 +69,14 @@ def test_each_leading_slope_has_a_blank_form_on_it(pack):
     assert (types["measured_height_m"], types["inspected_on"], types["photo"]) == ("OFTReal", "OFTDate", "OFTString")
 
 
-def test_a_filled_pack_is_replaced_only_when_asked(command, saved, pack):
-    forms = gpd.read_file(pack, layer="inspections")
-    forms.assign(remarks=["wet", None, None]).to_file(pack, layer="inspections")
-    before = pack.read_bytes()
-    assert "holds 1 inspection from the field" in command("export", saved, "-o", pack).err
-    assert pack.read_bytes() == before
+def test_only_a_blank_pack_is_replaced(command, saved, pack):
     assert command("export", saved, "-o", pack, "--top", 1, "--overwrite").code == 0
     assert gpd.read_file(pack, layer="hotspots").hotspot_id.tolist() == ["H1"]
+    forms = gpd.read_file(pack, layer="inspections")
+    forms.assign(remarks=["wet", None]).to_file(pack, layer="inspections")
+    before = pack.read_bytes()
+    assert "holds 1 inspection from the field" in command("export", saved, "-o", pack, "--overwrite").err
+    assert pack.read_bytes() == before
 
 
 def test_a_pack_that_is_open_is_not_replaced(command, saved, pack):

@@ -15,7 +15,7 @@ COLUMNS = {
     "hotspot_id": Question("id", "Hotspot"),
     "slope_id": Question("id", "Slope"),
     "condition": Question("choice", "Condition"),
-    "measured_height_m": Question("real", "Measured height (m)"),
+    "measured_height_m": Question("real", "Measured height from the road (m)"),
     "works_seen": Question("text", "Works seen"),
     "works_date": Question("date", "Date of the works"),
     "failure_date": Question("date", "Date of failure"),

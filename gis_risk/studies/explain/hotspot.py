@@ -8,7 +8,7 @@ import pandas as pd
 from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import count
 from gis_risk.place_names import chainage, coordinates, road_name
-from gis_risk.present.hotspots import how_often_here, process_words
+from gis_risk.present.hotspots import how_much_road, how_often_here, process_words
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.text import figure
 from gis_risk.studies.explain.case import Case
@@ -49,7 +49,7 @@ def _place(case: HotspotCase) -> Block:
     facts = case.facts
     sentences = [
         f"The middle of its risk is at {coordinates(facts['lon'], facts['lat'])}.",
-        f"It has {facts['length_m']:,.0f} m of road.",
+        how_much_road(facts["length_m"], facts["to_m"] - facts["from_m"]),
         whose_chainage(case.segments),
         how_often_here(facts["f_reach"], facts["f1"]),
     ]
@@ -66,13 +66,16 @@ def _processes(case: HotspotCase) -> Block:
 
 
 def _slopes(case: HotspotCase) -> Block:
-    rows: list[tuple[str, ...]] = [("Slope", "Share", "Kind", "Outline", "Height, m", "Its worst impact")]
+    rows: list[tuple[str, ...]] = [("Slope", "Share", "Kind", "Outline", "H, m", "Its worst impact")]
     for slope in case.slopes.itertuples():
         kind = "" if pd.isna(slope.kind) else slope.kind
         rows.append((slope.slope_id, _share(slope.share), kind, slope.outline, f"{slope.height_m:.0f}", _where(slope)))
     if n_others := case.facts["n_slopes"] - len(case.slopes):
         rows.append((count(n_others, "other"), _share(1 - case.slopes.share.sum()), "", "", "", ""))
-    text = f"Shares are of the {_RANKED_BY[case.settings.ranking.by]} here. The sheet of the first slope follows."
+    text = (
+        f"Shares are of the {_RANKED_BY[case.settings.ranking.by]} here. H is the mean height between the slope's "
+        "sources and the road. Left and right are as seen up the chainage. The sheet of the first slope follows."
+    )
     return Block("Its leading slopes", rows, "<><<><", text)
 
 

@@ -103,8 +103,8 @@ def _style_row(name: str, table: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def check_replaceable(path: Path, overwrite: bool) -> None:
-    """A GeoPackage may hold someone's work. Only a pack is ever replaced, and a filled one is named as such."""
+def check_replaceable(path: Path) -> None:
+    """A GeoPackage may hold someone's work, and a visit can't be run again. So only a blank pack is ever replaced."""
     if not path.is_file() or not path.stat().st_size:
         return
     is_answered = " OR ".join(f"{name} IS NOT NULL" for name in form.ANSWERS)
@@ -118,10 +118,10 @@ def check_replaceable(path: Path, overwrite: bool) -> None:
         raise InputError(
             f"{path}: it exists, and can't be read as a field pack ({error}). Give another name."
         ) from None
-    if n_filled and not overwrite:
+    if n_filled:
         raise InputError(
-            f"{path}: it holds {count(n_filled, 'inspection')} from the field. Give another name to keep that work, "
-            "or add --overwrite to lose it."
+            f"{path}: it holds {count(n_filled, 'inspection')} from the field, so it is never replaced. "
+            "Give another name, or move that file."
         )
     # SQLite removes this log when the last program closes the file. One that is left would spoil the new pack.
     if Path(f"{path.resolve()}-wal").exists():

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS
 from gis_risk.present.basis import basis_line
-from gis_risk.present.hotspots import how_often_here
+from gis_risk.present.hotspots import how_much_road, how_often_here
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.text import plain
 
@@ -32,13 +32,17 @@ def kml(hotspots: pd.DataFrame) -> bytes:
     document = Xml.SubElement(root, "Document")
     _add(document, "name", _TITLE)
     for risk_class, colour in CLASS_COLOURS.items():
-        icon = Xml.SubElement(Xml.SubElement(document, "Style", id=risk_class), "IconStyle")
+        style = Xml.SubElement(document, "Style", id=risk_class)
+        icon = Xml.SubElement(style, "IconStyle")
         _add(icon, "color", "ff" + bytes.fromhex(colour[1:])[::-1].hex())  # Opacity, blue, green and red.
+        # A viewer's own balloon starts with the name, which it may read as HTML.
+        _add(Xml.SubElement(style, "BalloonStyle"), "text", "$[description]")
     for hotspot in hotspots.itertuples():
         place = Xml.SubElement(document, "Placemark")
         _add(place, "name", _name(hotspot))
         # A viewer reads a description as HTML, so a user's text is escaped for that as well as for XML.
-        _add(place, "description", "<br>".join(html.escape(line, quote=False) for line in _description(hotspot)))
+        lines = [_name(hotspot), *_description(hotspot)]
+        _add(place, "description", "<br>".join(html.escape(line, quote=False) for line in lines))
         _add(place, "styleUrl", f"#{hotspot.risk_class}")
         _add(Xml.SubElement(place, "Point"), "coordinates", f"{hotspot.lon:.6f},{hotspot.lat:.6f}")
     return _as_file(root)
@@ -52,7 +56,7 @@ def _description(hotspot: Any) -> list[str]:
         how_often_here(hotspot.f_reach, hotspot.f1),
         f"Processes: {hotspot.leading_processes}.",
         f"Slopes: {hotspot.leading_slopes}.",
-        f"It has {hotspot.length_m:,.0f} m of road.",
+        how_much_road(hotspot.length_m, hotspot.to_m - hotspot.from_m),
         whose_chainage(pd.DataFrame([hotspot])),
         f"Firmness: {hotspot.firmness}. {hotspot.firmness_why}",
         basis_line(hotspot.basis),
