@@ -61,6 +61,8 @@ class Code(Enum):
     SUSCEPTIBILITY_UNUSED = "hazard.susceptibility changes only rates per hectare of face, and no slope has one."
     INCIDENTS_FILE = "{of_incidents}"
     INCIDENTS_UNUSED = "{settings} of [incidents] had no effect, since {why}."
+    INSPECTIONS_FILE = "{of_inspections}"
+    OVERRIDES_FILE = "{of_overrides}"
     CLIMATE_SCENARIO = (
         "This is a climate scenario, so its figures are not today's: the wettest days are {scalings} times as wet "
         "(rainfall_scaling)."

@@ -43,6 +43,7 @@ class Note(Enum):
     NOT_RATED = "its {} has no rating, so counts as 1"
 
     # The reason for its status.
+    NOT_THERE = "an override says that it isn't there"
     TOO_LARGE = "it is too large to be one slope (over {} vertices), so look for a stray vertex or split it"
     NO_AREA = "it has no polygon with any area"
     OFF_DEM = "the DEM has no data here"
@@ -80,6 +81,7 @@ class Note(Enum):
     CLIMATE = "rainfall scaling multiplies its frequency by {}"
     MANY_SLIDES = "it is larger than one slide, so fails {} times as often"
     SURVEYED = "{} is surveyed"
+    OVERRIDDEN = "{} is overridden"
     UNDER_RUNOUT_RANGE = (
         "under {} m³ it is outside the range of the runout model, which is for slides and not for single rocks"
     )

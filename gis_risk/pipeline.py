@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from gis_risk.cautions import Code, from_reader
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
@@ -21,11 +23,12 @@ from gis_risk.io.inputs.susceptibility import check_susceptibility
 from gis_risk.io.inputs.trips import read_trips
 from gis_risk.io.one_place import in_one_place
 from gis_risk.io.vector.layers import Layer, Source, read_layer
+from gis_risk.judgement.given import read_judgement
 from gis_risk.layers.allocate import allocate
 from gis_risk.layers.uncertainty.draws import check_size
 from gis_risk.learning.early import check_before_survey
-from gis_risk.learning.lesson import learn, scaled_to_total
-from gis_risk.learning.record import Record, read_record
+from gis_risk.learning.lesson import Lesson, learn, scaled_to_total
+from gis_risk.learning.record import read_record
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import check_rated_columns, expand
 from gis_risk.network.assignment import require_solver
@@ -41,7 +44,7 @@ from gis_risk.survey.outline.kinds import with_kinds
 from gis_risk.survey.outline.outlines import are_found, found_slopes, outlined, read_slopes, those_that_threaten
 from gis_risk.survey.read import read_network, with_slopes, with_trips
 from gis_risk.survey.roads.widths import with_widths
-from gis_risk.survey.tables import Progress, Survey
+from gis_risk.survey.tables import Inputs, Progress, Survey
 from gis_risk.survey.workload import check_roads
 
 
@@ -62,6 +65,7 @@ def assess(
     posts: Source | None = None,
     incidents: str | PathLike[str] | None = None,
     ratings: str | PathLike[str] | None = None,
+    overrides: str | PathLike[str] | pd.DataFrame | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -74,6 +78,7 @@ def assess(
     `posts` is a layer or table of kilometre posts, with `route` and `chainage`.
     `incidents` is a table or point layer of recorded landslides, to which the frequencies are fitted.
     `ratings` is a table of inspection ratings, with `column`, `value` and `factor`.
+    `overrides` is a table of `slope_id`, `field`, `value`, `reason`, `author` and `date`.
     `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
     `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
@@ -89,6 +94,7 @@ def assess(
         require_solver(str(trips))
     if settings.hazard.susceptibility is not None:
         check_susceptibility(settings.hazard.susceptibility)
+    judgement = read_judgement(overrides, settings)
     heights = open_dem(dem, settings.dem)
     road_layer = read_layer(roads, "roads", roads_layer, settings)
     slope_layer = None if slopes is None else read_slopes(slopes, slopes_layer, road_layer, settings)
@@ -109,21 +115,22 @@ def assess(
         check_before_survey(record, network, slope_layer, settings)
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
-        survey = _survey_slopes(slope_layer, Fieldwork(network, heights, settings, executor, progress))
+        work = Fieldwork(network, heights, settings, executor, progress)
+        survey = _survey_slopes(slope_layer, work)
         if demand:
             survey = with_trips(survey, demand)
         progress("Working out risk", 0.7)
-        if record is None:
-            return assess_survey(scaled_to_total(survey, settings), settings, jobs, progress)
-        return _with_record(survey, settings, record, jobs, progress)
+        lesson = learn(survey, settings, record) if record else None
+        survey = lesson.survey if lesson else scaled_to_total(survey, settings)
+        survey = judgement.after_calibration(survey, settings, lambda inputs: _measured_again(inputs, work))
+        result = assess_survey(survey, settings, jobs, progress)
+        return _with_fit_checked(result, lesson, progress) if lesson else result
 
 
-def _with_record(survey: Survey, settings: Settings, record: Record, jobs: int, progress: Progress) -> Result:
-    lesson = learn(survey, settings, record)
-    result = assess_survey(lesson.survey, settings, jobs, progress)
+def _with_fit_checked(result: Result, lesson: Lesson, progress: Progress) -> Result:
     progress("Checking the fit", 0.83)
     judged = replace(result.survey, learning=lesson.judged(result.segments))
-    return Result(result.layers, settings, lambda: judged, result.cautions)
+    return Result(result.layers, result.settings, lambda: judged, result.cautions)
 
 
 def _with_as_run(layer: Layer, path: Path, jobs: int) -> Layer:
@@ -142,18 +149,29 @@ def _with_as_run(layer: Layer, path: Path, jobs: int) -> Layer:
 
 def _survey_slopes(given: Layer | None, work: Fieldwork) -> Survey:
     """With no slopes given, every process looks for its own."""
-    measurers = [(name, measurer) for name, process in PROCESSES.items() for measurer in process.measurers()]
-    finders = [measurer.find for _, measurer in measurers]
+    finders = [measurer.find for process in PROCESSES.values() for measurer in process.measurers()]
     layer = found_slopes(work, finders) if given is None else outlined(given, work)
     inputs = with_kinds(with_slopes(work.network, layer, work.settings), work)
     if given is not None:
         inputs = with_catchments(inputs, given.features.geometry, work)
     check_rated_columns(inputs, work.settings)
     check_size(len(inputs.slopes), work.settings.uncertainty)
+    survey = _measured(inputs, work)
+    return with_surroundings(those_that_threaten(survey) if given is None else survey, work)
+
+
+def _measured(inputs: Inputs, work: Fieldwork) -> Survey:
+    measurers = [(name, measurer) for name, process in PROCESSES.items() for measurer in process.measurers()]
     survey = measure(inputs, work, measurers)
     for process in PROCESSES.values():
         survey = process.revised(survey, work)
-    return with_surroundings(those_that_threaten(survey) if given is None else survey, work)
+    return survey
+
+
+def _measured_again(inputs: Inputs, work: Fieldwork) -> Survey:
+    """For slopes whose kind was overridden. The run's progress is already past measuring."""
+    work = replace(work, progress=_quiet)
+    return _measured(with_kinds(inputs, work), work)
 
 
 def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None, progress: Progress = _quiet) -> Result:

@@ -38,6 +38,10 @@ def run(
         Option(help="records is a best estimate, and papers an upper bound. Default: records for found slopes."),
     ] = None,
     ratings: Annotated[Path | None, Option(help="A table of inspection ratings: column, value, factor.")] = None,
+    overrides: Annotated[
+        Path | None,
+        Option(help="A table of your own values: slope_id, field, value, reason, author, date."),
+    ] = None,
     config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
     changes: options.Changes = None,
     page: Annotated[Path | None, Option("--report", help="Also write a report, as one HTML file.")] = None,
@@ -80,6 +84,7 @@ def run(
             posts=posts,
             incidents=incidents,
             ratings=ratings,
+            overrides=overrides,
             jobs=jobs,
             scheduler=scheduler,
             progress=report,

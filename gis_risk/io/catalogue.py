@@ -118,7 +118,9 @@ COLUMNS = {
     ),
     "slope_id": Column("text", "", "Slope", "The slope's id, made unique with ~2, ~3 if it repeats"),
     "impact_id": Column("integer", "", "Impact", "The impact's number in this result"),
-    "status": Column("text", "", "Status", "ok, no_road_below, below_road, no_slope, no_dem or bad_geometry"),
+    "status": Column(
+        "text", "", "Status", "ok, no_road_below, not_there, below_road, no_slope, no_dem or bad_geometry"
+    ),
     "notes": Column("text", "", "Notes", "What to know before trusting the numbers"),
     "kind": Column("text", "", "Kind", "The kind of slope"),
     "outline": Column(
@@ -131,7 +133,7 @@ COLUMNS = {
         "real", _YEARLY, "Failures", "How often the polygon fails, with `terrain_factor` and before other factors"
     ),
     "failure_source": Column(
-        "text", "", "Source of failures", "column, or settings (built in, if `assumed` has frequency)"
+        "text", "", "Source of failures", "column, override, or settings (built in, if `assumed` has frequency)"
     ),
     "failure_factor": Column("real", "", "Failure factor", "As given"),
     "rating_factor": Column("real", "", "Rating factor", "The product of its inspection ratings' factors"),
@@ -195,6 +197,13 @@ COLUMNS = {
     "vehicle": Column("text", "", "Vehicle", "The type of vehicle"),
     "name": Column("text", "", "Name", "A place that a driver could find; in `risk_run`, what is recorded"),
     "value": Column("text", "", "Value", "Its value; a setting's is JSON"),
+    "field": Column("text", "", "Field", "What is overridden"),
+    "computed": Column("text", "", "Computed", "The value that the slope would have with no override"),
+    "reason": Column("text", "", "Reason", "Why it is overridden"),
+    "author": Column("text", "", "Author", "Who says so"),
+    "date": Column("text", "", "Date", "As 2026-05-04"),
+    "effect": Column("text", "", "Effect", "applied, replaced, withdrawn, slope gone, or not usable"),
+    "origin": Column("text", "", "Origin", "overrides, or inspections"),
     "source": Column("text", "", "Source", "For a setting, given or default. A kind or class lists only its own"),
 }
 
@@ -267,6 +276,12 @@ LAYERS = {
     "run": Layer(
         about="What made the file: versions, inputs and their fingerprints, every setting, and warnings.",
         names="name value source",
+    ),
+    "overrides": Layer(
+        about="With `--overrides` or `--inspections`: a row is one value that an engineer set. Earlier ones stay.",
+        names="slope_id field value reason author date computed effect origin",
+        key="slope_id field",
+        is_optional=True,
     ),
     "delays": Layer(
         about="With `[economy]`: a row is one way in which a slope holds up a route's traffic.",

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gis_risk.cautions import Caution, in_order
 from gis_risk.executors import threads
+from gis_risk.io.catalogue import as_layer
 from gis_risk.layers import closures, slopes, whole_run
 from gis_risk.layers.processes import processes_layer
 from gis_risk.layers.segments import segment_layers
@@ -60,4 +61,6 @@ def _other_layers(model: Model, totals: Totals) -> Allocated:
         "processes": processes_layer(model, totals),
         "run": whole_run.with_warnings(whole_run.run_layer(model, curves["both"].total, toe_m), cautions),
     }
+    if model.survey.overrides is not None:
+        layers["overrides"] = as_layer("overrides", model.survey.overrides)
     return Allocated(layers | priced, cautions)

@@ -13,7 +13,8 @@ from gis_risk.model.closures import CAVEATS
 from gis_risk.model.tables import Model
 from gis_risk.notes import Notes
 from gis_risk.settings.model import basis_of
-from gis_risk.survey.tables import UNKNOWN, Survey, as_arrays, drawn_paths
+from gis_risk.survey.overridden import is_overridden
+from gis_risk.survey.tables import SURVEYED_SECTION, UNKNOWN, Survey, as_arrays, drawn_paths
 
 _INPUTS = [
     "outline",
@@ -113,7 +114,7 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
     # A slope that reaches no road still shows what was assumed of them all.
     of_stretch = model.stretches.assumed.to_numpy()
     own_flags = slopes.assumed.to_numpy() | np.bitwise_and.reduce(of_stretch)
-    table = table.join([_measures(model, impacts), slopes[[*_INPUTS, *_OF_MODEL]]]).assign(
+    table = table.join([slope_measures(model, impacts), slopes[[*_INPUTS, *_OF_MODEL]]]).assign(
         **model.frequency.columns,
         basis=basis_of(model.settings),
         notes=notes.texts(len(slopes)),
@@ -126,13 +127,19 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
     return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer, _INPUTS)
 
 
-def _measures(model: Model, impacts: pd.DataFrame) -> pd.DataFrame:
+def slope_measures(model: Model, impacts: pd.DataFrame) -> pd.DataFrame:
     """Those of each slope's worst impact. A slope with none has the size of its largest slide."""
     slopes, events = model.slopes, model.events
     worst = impacts.iloc[arrays.best_of(impacts.slope.to_numpy(), (impacts.pll + 1e-30 * impacts.p_reach).to_numpy())]
-    table = worst.set_index("slope")[[*_OF_WORST_IMPACT, *_SIZE, "p_reach", "process"]].reindex(slopes.index)
+    table = worst.set_index("slope")[[*_OF_WORST_IMPACT, *_SIZE, "p_reach", "process", "impact_id"]].reindex(
+        slopes.index
+    )
     table["process"] = table.process.fillna(slopes.process)
     largest = events.iloc[arrays.best_of(events.slope.to_numpy(), events.volume_m3.to_numpy())]
     table[_SIZE] = table[_SIZE].fillna(largest.set_index("slope")[_SIZE])
-    table.loc[slopes.status == "no_road_below", "p_reach"] = 0.0
+    table.loc[slopes.status.isin(["no_road_below", "not_there"]), "p_reach"] = 0.0
+    for (
+        name
+    ) in SURVEYED_SECTION:  # The paths of a hillside are stretched to an override, so their mean is only near it.
+        table[name] = table[name].mask(is_overridden(model.survey, name), slopes[name])
     return table

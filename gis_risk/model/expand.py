@@ -24,6 +24,7 @@ from gis_risk.settings.base import Section
 from gis_risk.settings.model import Settings, left_at_default
 from gis_risk.settings.subsets import Subset, per_row
 from gis_risk.survey.groups import by_kind
+from gis_risk.survey.overridden import is_overridden
 from gis_risk.survey.shaping import check_same_shaping
 from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Inputs, Survey, as_arrays
 
@@ -40,10 +41,13 @@ def expand(
     notes = Notes()
     notes.extend(as_arrays(survey.notes))
     for name in (*SURVEYED_SECTION, *SURVEYED_SIZE):
-        notes.add((survey.slopes[name].notna() & (survey.slopes.status == "ok")).to_numpy(), Note.SURVEYED, name)
+        is_surveyed = survey.slopes[name].notna() & (survey.slopes.status == "ok") & ~is_overridden(survey, name)
+        notes.add(is_surveyed.to_numpy(), Note.SURVEYED, name)
 
     table, file = as_arrays(survey.slopes), survey.records["slopes.name"]
-    slopes = Slopes(table, partial(_rating_words, survey), kinds, settings, file, notes)
+    slopes = Slopes(
+        table, partial(_rating_words, survey), kinds, settings, file, notes, overridden=partial(is_overridden, survey)
+    )
     frequency = frequency_of(slopes)
 
     stretches, traffic = streams or streams_of(survey, settings)
@@ -56,7 +60,7 @@ def expand(
         settings=settings,
         groups=groups,
         frequency=frequency,
-        slopes=_with_rates(survey.slopes, frequency, settings, not _has_own_total(survey, settings)),
+        slopes=_with_rates(survey, frequency, settings, not _has_own_total(survey, settings)),
         stretches=stretches,
         events=pd.DataFrame(events, copy=False),
         hits=pd.DataFrame(hits, copy=False),
@@ -89,9 +93,9 @@ def _has_own_total(survey: Survey, settings: Settings) -> bool:
     return settings.incidents.per_year is not None
 
 
-def _with_rates(
-    slopes: pd.DataFrame, frequency: Frequency, settings: Settings, rests_on_built_in: bool
-) -> pd.DataFrame:
+def _with_rates(survey: Survey, frequency: Frequency, settings: Settings, rests_on_built_in: bool) -> pd.DataFrame:
+    slopes = survey.slopes
+    source = np.where(frequency.has_own_rate, "column", "settings")
     as_given = by_kind(slopes, settings, built_in=False)
     has_default_rate = per_row(as_given, lambda kind: left_at_default(kind)["frequency"]) & ~frequency.has_own_rate
     if not rests_on_built_in:
@@ -99,7 +103,9 @@ def _with_rates(
     has_default_deaths = per_row(as_given, lambda kind: left_at_default(kind)["vulnerability"])
     return slopes.assign(
         f_failure=frequency.f_failure,
-        failure_source=np.where(frequency.has_own_rate, "column", "settings"),
+        failure_source=np.where(
+            is_overridden(survey, "f_failure") | (slopes.status == "not_there"), "override", source
+        ),
         assumed=flag("frequency", has_default_rate) | flag("vulnerability", has_default_deaths),
     )
 
@@ -125,6 +131,9 @@ def _scars(survey: Survey, group: np.ndarray) -> Table:
     """The measured scars, with any size that the user surveyed in place of the measure."""
     scars = as_arrays(survey.scars[["slope", "face", "share", "scar_m2", "slide_width_m", "face_width_m"]])
     given = survey.slopes[[*SURVEYED_SIZE, "catchment_km2"]].iloc[scars["slope"]]
+    sets_size = given[SURVEYED_SIZE].notna()
+    # A width alone is no reason for a hillside's small slides to become as large as their scars.
+    sets_size["slide_width_m"] &= ~is_overridden(survey, "slide_width_m")[scars["slope"]]
     return scars | {
         "group": group,
         "scar_m2": np.where(given.scar_m2.isna(), scars["scar_m2"], given.scar_m2),
@@ -132,7 +141,7 @@ def _scars(survey: Survey, group: np.ndarray) -> Table:
         "volume_m3": given.volume_m3.to_numpy(),
         "given_width_m": given.slide_width_m.to_numpy(),
         "catchment_km2": given.catchment_km2.to_numpy(),
-        "keeps_size": given[SURVEYED_SIZE].notna().any(axis=1).to_numpy(),
+        "keeps_size": sets_size.any(axis=1).to_numpy(),
     }
 
 
@@ -141,10 +150,11 @@ def _crossings(survey: Survey, stretches: pd.DataFrame, settings: Settings) -> p
     crossings = with_sections(survey.crossings, survey, settings)
     stretch = survey.stretch_at(crossings.at_m.to_numpy())
     crossings = crossings.assign(stretch=stretch, stream=stretches.stream.to_numpy()[stretch])
-    return _with_surveyed_sections(crossings, survey.slopes)
+    is_in_crossings = is_overridden(survey, "height_m") | is_overridden(survey, "l_ch_m")
+    return with_surveyed_sections(crossings, survey.slopes[SURVEYED_SECTION].mask(pd.Series(is_in_crossings), axis=0))
 
 
-def _with_surveyed_sections(crossings: pd.DataFrame, slopes: pd.DataFrame) -> pd.DataFrame:
+def with_surveyed_sections(crossings: pd.DataFrame, slopes: pd.DataFrame) -> pd.DataFrame:
     """A surveyed H or l_ch is of one cross-section. It replaces the measures of the impact that is most like it."""
     surveyed = slopes[SURVEYED_SECTION].iloc[crossings.slope].set_axis(crossings.index)
     candidates = crossings[crossings.is_main & surveyed.notna().any(axis=1)]

@@ -29,6 +29,7 @@ class Slopes:
     file: str = ""
     notes: Notes = field(default_factory=Notes)
     cautions: list[Caution] = field(default_factory=list)
+    overridden: Callable[[str], np.ndarray] = lambda field: np.zeros(1, bool)  # For which slopes that field is.
 
     @property
     def has_own_rate(self) -> np.ndarray:
@@ -89,7 +90,7 @@ def _product(factors: Iterable[Factor]) -> np.ndarray:
 def frequency_of(slopes: Slopes) -> Frequency:
     factors = {name: rule(slopes) for name, rule in _FACTORS.items()}
     factors |= {name: Factor(label, "incidents", slopes.table[name]) for name, label in _LEARNED.items()}
-    barrier = Factor("Share that passes a barrier", "column", slopes.table["reach_factor"])
+    barrier = Factor("Share that passes a barrier", _source(slopes, "reach_factor"), slopes.table["reach_factor"])
     return Frequency(_base(slopes), slopes.has_own_rate, _of_ground(slopes), factors, barrier)
 
 
@@ -155,8 +156,13 @@ def _of_catchments(slopes: Slopes) -> dict[str, Factor]:
     }
 
 
+def _source(slopes: Slopes, field: str) -> str:
+    """For a sheet, which is of one slope."""
+    return "override" if slopes.overridden(field).all() else "column"
+
+
 def _works(slopes: Slopes) -> Factor:
-    return Factor("Failure factor", "column", slopes.table["failure_factor"])
+    return Factor("Failure factor", _source(slopes, "failure_factor"), slopes.table["failure_factor"])
 
 
 def _ratings(slopes: Slopes) -> Factor:
@@ -176,7 +182,8 @@ def _ratings(slopes: Slopes) -> Factor:
             slopes.cautions.append(
                 caution(Code.NOT_RATED, file=slopes.file, column=column, slopes=unrated, values=values)
             )
-    return Factor("Rating factor", "ratings", product)
+    # An overridden rate already allows for them.
+    return Factor("Rating factor", "ratings", np.where(slopes.overridden("f_failure"), np.nan, product))
 
 
 def _climate(slopes: Slopes) -> Factor:

@@ -10,6 +10,7 @@ from gis_risk.model.expand import expand
 from gis_risk.model.pricing import event_prices
 from gis_risk.model.tables import Model
 from gis_risk.settings import Settings
+from gis_risk.survey.overridden import is_overridden
 from gis_risk.survey.tables import as_arrays
 
 _LEAST_HEIGHT_SHARE = 0.1  # A change larger than a low slope must not put its crest under the road.
@@ -103,6 +104,7 @@ def _with_height(model: Model, extra_m: np.ndarray) -> Model:
     hits = model.hits
     slope, height_m = hits.slope.to_numpy(), hits.height_m.to_numpy()
     is_surveyed = height_m == model.slopes.height_m.to_numpy(float)[slope]
+    is_surveyed |= is_overridden(model.survey, "height_m")[slope]
     stretch = np.where(is_surveyed, 1, np.maximum(1 + extra_m[slope] / height_m, _LEAST_HEIGHT_SHARE))
     hits = hits.assign(height_m=height_m * stretch, min_mobility=hits.min_mobility.to_numpy() / stretch)
     return _with_sections(model, hits)

@@ -18,6 +18,8 @@ class Input(Section):
     """For numbers typed as text, where 1,200 could be either. Else each column's other cells decide."""
     chainage_unit: Literal["m", "km", "mi", "ft"] | None = None
     """Unit of chainages that are bare numbers, and of M values. Else from the column's name, as in from_km, else m."""
+    day_first: bool | None = None
+    """For dates of overrides and inspections, where 04/05/2026 could be either. Else the table's other dates decide."""
     sheet: str | None = None
     """The sheet to read, in a workbook where several have the right columns."""
 

@@ -81,6 +81,7 @@ TABLES = {
     "coverage": {"at_m on_dem": "Places along every road, and whether the DEM has them", "gradient": "Of the DEM"},
     "incidents": {"x y date": "Those that the frequencies were fitted to, in the roads' CRS"},
     "learning": {"json": "One row: what was learned from them, and how well that predicts"},
+    "overrides": {"slope_id field value reason author date computed effect origin": "As in the layer of that name"},
     "hillshade": {"pixels cols crs a b c d e f": "One row. See measure/hillshade.py"},
     "trips": {"origin_m destination_m": "On the axis", "trips": "A day"},
     # What has been assigned is kept, because it is slow and needs an extra. See model/congestion.py.

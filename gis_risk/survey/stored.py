@@ -19,6 +19,7 @@ Tables = dict[str, pd.DataFrame]
 
 _USERS_LAYERS = ("road_layer", "slope_layer")
 _COMPUTED = "computed."
+_BEFORE_OVERRIDES = "before_overrides."
 # The survey already has the shapes of these layers, which would be most of their copy.
 _SHAPED_BY_SURVEY: dict[str, Callable[[Tables], gpd.array.GeometryArray]] = {
     "impacts": lambda tables: drawn_paths(tables["drawings"]),
@@ -31,6 +32,7 @@ def packed(survey: Survey, settings: Settings, shown: list[Caution]) -> Tables:
     tables = survey.declared_tables()
     for name in _USERS_LAYERS:
         tables[name] = _with_wkb(getattr(survey, name))
+    tables |= {_BEFORE_OVERRIDES + name: table for name, table in (survey.before_overrides or {}).items()}
     return tables | {
         "records": pd.DataFrame([survey.records | {"crs": survey.crs.to_wkt()}]),
         "shaped_by": json_table(survey.shaped_by),
@@ -48,6 +50,8 @@ def survey_in(tables: Tables) -> Survey:
     routes = Routes(parts.pop("pieces"), parts.pop("vertices"))
     for name in _USERS_LAYERS:
         parts[name] = _with_shapes(tables[name], crs)
+    before = {name: tables[stored] for name in schema.TABLES if (stored := _BEFORE_OVERRIDES + name) in tables}
+    parts["before_overrides"] = before or None
     shaped_by = json.loads(tables["shaped_by"].json[0])
     return Survey(**parts, routes=routes, records=records, shaped_by=shaped_by, cautions=_cautions(tables["cautions"]))
 

@@ -19,7 +19,7 @@ Progress = Callable[[str, float], None]  # What is being done, and the share of 
 UNKNOWN = ("below_road", "no_slope", "no_dem", "bad_geometry")  # The statuses whose risk is null.
 SURVEYED_SECTION = ["height_m", "l_ch_m"]  # Columns that a user may give in place of the measures.
 SURVEYED_SIZE = ["scar_m2", "volume_m3", "slide_width_m"]
-STATUSES = ("ok", "no_road_below", *UNKNOWN)
+STATUSES = ("ok", "no_road_below", "not_there", *UNKNOWN)
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ class Survey(Inputs):
     trips: pd.DataFrame | None = None
     flows: pd.DataFrame | None = None
     delays: pd.DataFrame | None = None
+    overrides: pd.DataFrame | None = None
+    before_overrides: dict[str, pd.DataFrame] | None = None  # The overridden slopes' tables. See overridden.py.
 
     def __post_init__(self) -> None:
         for name, table in self.declared_tables().items():

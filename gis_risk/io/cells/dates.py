@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import date, timedelta
 
@@ -30,11 +31,25 @@ def read_dates(cells: Cells, column: str, day_first: bool | None) -> pd.Series:
     words = as_text(cells.table[column])
     readings = {word: _readings(word) for word in words.dropna().unique()}
     if day_first is None:
-        day_first = _is_day_first(readings, words, f"{cells.source}: column {column}")
+        fix = "Add --day-first or --month-first (for a run, incidents.day_first), or write dates as 2020-01-31."
+        day_first = _is_day_first(readings, words, f"{cells.source}: column {column}", fix)
     days = {word: both[0 if day_first else 1] for word, both in readings.items()}
     dates = pd.Series(np.array([days.get(word) for word in words], "datetime64[s]"), words.index)
     cells.report(column, (words.notna() & dates.isna()).to_numpy())
     return dates
+
+
+def iso_dates(cells: Cells, columns: Mapping[str, Collection[str]], day_first: bool | None) -> pd.DataFrame:
+    """For each of our names, its first column's days as 2020-01-31, or None. One order of day and month holds."""
+    present = {name: next(iter(found)) for name, found in columns.items() if found}
+    if present and day_first is None:
+        words = pd.concat([as_text(cells.table[column]) for column in present.values()])
+        readings = {word: _readings(word) for word in words.dropna().unique()}
+        fix = "Set input.day_first to true or false, or write dates as 2020-01-31."
+        day_first = _is_day_first(readings, words, f"{cells.source}: it", fix)
+    days = {name: read_dates(cells, column, day_first).dt.strftime("%Y-%m-%d") for name, column in present.items()}
+    table = pd.DataFrame(days, cells.table.index, list(columns)).astype(object)
+    return table.where(table.notna(), None)
 
 
 def day_of(year: int, month: int, day: int) -> date | None:
@@ -78,13 +93,12 @@ def _from_words(year: str, month: str, day: str) -> date | None:
     return day_of(number, int(month) if month.isdigit() else month_named(month), int(day))
 
 
-def _is_day_first(readings: dict[str, Readings], words: pd.Series, source: str) -> bool:
+def _is_day_first(readings: dict[str, Readings], words: pd.Series, source: str, fix: str) -> bool:
     """A date such as 31/01/2020 decides for its whole column."""
 
     def place(word: str) -> str:
         return f"{word!r} in row {words.index[words == word][0] + 1}"
 
-    fix = "Add --day-first or --month-first (for a run, incidents.day_first), or write dates as 2020-01-31."
     in_doubt = [word for word, (one, other) in readings.items() if one != other]
     day_first = [word for word in in_doubt if readings[word][1] is None]
     month_first = [word for word in in_doubt if readings[word][0] is None]

@@ -18,6 +18,7 @@ from gis_risk.io.gpkg.users_fields import allowing_gaps, row_keys
 _ADVICE = {
     "slopes": " To make your changes count, run again with that layer as the slopes.",
     "plan": " To settle a slope's measure, plan again with --commit, or with a field plan_measure in risk_slopes.",
+    "overrides": " To change an override, give a newer one with --overrides.",
     "run": " To change a setting, run again with --set.",
 }
 

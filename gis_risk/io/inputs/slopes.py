@@ -25,6 +25,13 @@ _SURVEYED = {
     "volume_m3": Quantity(1e-4, 1e12, {"m3": 1.0}),
     "slide_width_m": Quantity(0.1, 10_000, LENGTH_UNITS),
 }
+QUANTITIES = {
+    **_SURVEYED,
+    "f_failure": Quantity(0, 1000),
+    "failure_factor": Quantity(0, 1e6),
+    "reach_factor": Quantity(0, 1, {"%": 0.01}),
+    "barrier_kj": BARRIER,
+}
 # Words in a column's name which suggest that it was meant as one of ours. A near spelling does so too.
 _HINTS = {
     "slope_id": ("slopeno", "slopenumber", "sloperef"),
@@ -50,10 +57,10 @@ def clean_slopes(
             "like": None,
             "outline": origin.where(origin.isin(_OUTLINES), "given"),
             "inferred_height_m": cells.number("inferred_height_m", Quantity(0.1, 500, LENGTH_UNITS)),
-            "f_failure": cells.number("f_failure", Quantity(0, 1000)),
+            "f_failure": cells.number("f_failure", QUANTITIES["f_failure"]),
             "catchment_km2": cells.number("catchment_km2", Quantity(1e-9, 10_000, {"km2": 1.0, "ha": 0.01})),
-            "failure_factor": cells.number("failure_factor", Quantity(0, 1e6)),
-            "reach_factor": cells.number("reach_factor", Quantity(0, 1, {"%": 0.01})),
+            "failure_factor": cells.number("failure_factor", QUANTITIES["failure_factor"]),
+            "reach_factor": cells.number("reach_factor", QUANTITIES["reach_factor"]),
             "barrier_kj": cells.number("barrier_kj", BARRIER),
             **{name: cells.number(name, quantity, only_if_mapped=True) for name, quantity in _SURVEYED.items()},
         }

@@ -1,6 +1,6 @@
 """One site or slope, with every number that its calculation sheet shows. It needs no GIS library."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -57,6 +57,7 @@ class Case:
     origins: list[Origins]  # For each hit.
     profiles: dict[int, np.ndarray]  # For the hits that are drawn: rows of distance and height.
     delays: Delays | None  # With an [economy].
+    overrides: Sequence[tuple[str, ...]] = ()  # In words.
 
     @property
     def working(self) -> tree.Working:

@@ -25,9 +25,11 @@ from gis_risk.network.segments import windows
 from gis_risk.place_names import road_name
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.hotspots import leading_slopes, parts_of
+from gis_risk.present.judgement import override_cells, rows_of_slope
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, for_kind
 from gis_risk.studies.explain.case import Case, Origins, frequency_inputs, rate_working
+from gis_risk.survey.overridden import is_overridden
 from gis_risk.survey.tables import as_arrays, only_slopes
 
 
@@ -120,6 +122,7 @@ def slope_case(result: Result, row: int) -> Case:
         origins=_origins(model),
         profiles=_profiles(model),
         delays=_delays(result, facts["slope_id"]),
+        overrides=[override_cells(one) for one in rows_of_slope(result.overrides, facts["slope_id"])],
     )
 
 
@@ -129,6 +132,7 @@ def _origins(model: Model) -> list[Origins]:
     of_slope = {"volume_m3": "" if pd.isna(slope.volume_m3) else "column"}
     for name in ("height_m", "l_ch_m", "scar_m2", "slide_width_m"):
         of_slope[name] = measured if pd.isna(slope[name]) else "column"
+    of_slope |= {name: "override" for name in of_slope if is_overridden(model.survey, name).item()}
 
     at_m, stretch = hits.at_m.to_numpy(), model.stretches.iloc[hits.stretch]
     pieces = routes.pieces.iloc[routes.piece_at(at_m)]

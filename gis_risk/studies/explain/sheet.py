@@ -11,6 +11,7 @@ from gis_risk.core.lines import Line
 from gis_risk.notes import SEPARATOR
 from gis_risk.place_names import chainage
 from gis_risk.present.basis import basis_line, reality, reality_lines
+from gis_risk.present.judgement import OVERRIDE_HEADER
 from gis_risk.present.text import assumptions, figure, plain, table
 from gis_risk.processes import PROCESSES
 from gis_risk.settings import Settings
@@ -61,11 +62,19 @@ class Sheet:
 
 def slope_sheet(case: Case) -> Sheet:
     sheet = opening(case.title, case.facts, case.settings)
+    sheet = replace(sheet, blocks=[*sheet.blocks, *_judgement(case)])
     if not case.origins:
         return sheet
     classing = _classing(case.curves, case.toe_m, case.settings)
     blocks = [*sheet.blocks, *working(case), _by_vehicle(case), *classing, *slope_losses(case)]
     return replace(sheet, blocks=blocks, curves=case.curves, toe_m=case.toe_m, section=(case, case.worked_hit))
+
+
+def _judgement(case: Case) -> list[Block]:
+    if not case.overrides:
+        return []
+    text = "The working below uses those that are applied."
+    return [Block("Overrides", [OVERRIDE_HEADER, *case.overrides], "<>><<<<", text)]
 
 
 def segment_sheets(case: "SegmentCase") -> list[Sheet]:

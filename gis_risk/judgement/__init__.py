@@ -1,0 +1,1 @@
+"""What engineers know better than the DEM: their overrides and inspections."""

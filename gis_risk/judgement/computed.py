@@ -1,0 +1,37 @@
+"""The values that an override can replace, as a survey has them."""
+
+import numpy as np
+import pandas as pd
+
+from gis_risk.core import hazard
+from gis_risk.layers.slopes import impact_table, slope_measures
+from gis_risk.layers.totals import Totals, as_table
+from gis_risk.model.evaluate import evaluate
+from gis_risk.model.expand import expand
+from gis_risk.settings import Settings
+from gis_risk.settings.subsets import per_row
+from gis_risk.survey.groups import by_kind
+from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Survey, only_slopes
+
+
+def values_of(survey: Survey, settings: Settings, slope_ids: pd.Series) -> pd.DataFrame:
+    """By slope id: each field, as the slopes layer would show it, and the worst `impact`, or -1 where there is none."""
+    is_wanted = survey.slopes.slope_id.isin(slope_ids).to_numpy()
+    model = expand(only_slopes(survey, is_wanted), settings, priced=False)
+    slopes, totals = model.slopes, Totals(evaluate(model), settings, jobs=1)
+    curves = as_table(totals.curves_of(model.hits.slope.to_numpy(), np.arange(len(slopes))))
+    measures = slope_measures(model, impact_table(model, totals, curves))
+
+    impacts = np.unique(survey.crossings.impact[is_wanted[survey.scars.slope][survey.crossings.scar]])
+    climate = per_row(by_kind(slopes, settings), lambda kind: hazard.climate_factor(kind.hazard))
+    return (
+        measures[[*SURVEYED_SECTION, *SURVEYED_SIZE]]
+        .join(slopes[["kind", "failure_factor", "reach_factor", "barrier_kj"]])
+        .fillna({"failure_factor": 1.0, "reach_factor": 1.0, "barrier_kj": 0.0})
+        .assign(
+            exists="yes",
+            f_failure=model.frequency.f_failures / climate,  # An override is of today's climate.
+            impact=np.append(-1, impacts)[measures.impact_id.fillna(0).to_numpy(int)],
+        )
+        .set_axis(slopes.slope_id.to_numpy(object))
+    )
