@@ -10,8 +10,10 @@ from gis_risk.io.inputs.slopes import QUANTITIES
 OVERRIDE_HEADER = ("What", "Computed", "Override", "Reason", "By", "Date", "Effect")
 
 
-def rows_of_slope(layer: pd.DataFrame | None, slope_id: str) -> list[Any]:
-    return [] if layer is None else list(layer[layer.slope_id == slope_id].itertuples())
+def override_rows(layer: pd.DataFrame | None, slope_id: str) -> list[tuple[str, ...]]:
+    """Those of one slope under their header, or nothing."""
+    rows = [] if layer is None else list(layer[layer.slope_id == slope_id].itertuples())
+    return [OVERRIDE_HEADER, *map(override_cells, rows)] if rows else []
 
 
 def override_cells(row: Any) -> tuple[str, ...]:

@@ -57,7 +57,7 @@ class Case:
     origins: list[Origins]  # For each hit.
     profiles: dict[int, np.ndarray]  # For the hits that are drawn: rows of distance and height.
     delays: Delays | None  # With an [economy].
-    overrides: Sequence[tuple[str, ...]] = ()  # In words.
+    overrides: Sequence[tuple[str, ...]] = ()  # In words, under a header.
 
     @property
     def working(self) -> tree.Working:

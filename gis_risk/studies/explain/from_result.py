@@ -25,7 +25,7 @@ from gis_risk.network.segments import windows
 from gis_risk.place_names import road_name
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.hotspots import leading_slopes, parts_of
-from gis_risk.present.judgement import override_cells, rows_of_slope
+from gis_risk.present.judgement import override_rows
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, for_kind
 from gis_risk.studies.explain.case import Case, Origins, frequency_inputs, rate_working
@@ -122,7 +122,7 @@ def slope_case(result: Result, row: int) -> Case:
         origins=_origins(model),
         profiles=_profiles(model),
         delays=_delays(result, facts["slope_id"]),
-        overrides=[override_cells(one) for one in rows_of_slope(result.overrides, facts["slope_id"])],
+        overrides=override_rows(result.overrides, facts["slope_id"]),
     )
 
 

@@ -11,7 +11,6 @@ from gis_risk.core.lines import Line
 from gis_risk.notes import SEPARATOR
 from gis_risk.place_names import chainage
 from gis_risk.present.basis import basis_line, reality, reality_lines
-from gis_risk.present.judgement import OVERRIDE_HEADER
 from gis_risk.present.text import assumptions, figure, plain, table
 from gis_risk.processes import PROCESSES
 from gis_risk.settings import Settings
@@ -74,7 +73,7 @@ def _judgement(case: Case) -> list[Block]:
     if not case.overrides:
         return []
     text = "The working below uses those that are applied."
-    return [Block("Overrides", [OVERRIDE_HEADER, *case.overrides], "<>><<<<", text)]
+    return [Block("Overrides", list(case.overrides), "<>><<<<", text)]
 
 
 def segment_sheets(case: "SegmentCase") -> list[Sheet]:
