@@ -16,18 +16,28 @@ from rasterio import Affine, warp
 
 from gis_risk import arrays, ground
 from gis_risk.layers.unknown import chosen
+from gis_risk.present.text import once_in
+from gis_risk.report.backdrop import Backdrop
+from gis_risk.report.hotspots import MOST, PROCESSES, listed
 from gis_risk.report.findings import shown_class
-from gis_risk.report.tables import LABELS, REASONS
+from gis_risk.report.table import LABELS
+from gis_risk.report.place_tables import REASONS
 from gis_risk.result import Result
 from gis_risk.survey.measure.hillshade import VOID, hillshade_of
 
-MOST_BYTES = 14_000_000  # The hillshade, figures and sheets come on top, and the whole must stay under 20 MB.
-_MOST_ROWS, _MOST_VERTICES, _MOST_PIXELS = 30_000, 500_000, 4_000_000
+_MOST_ROWS, _MOST_VERTICES = 30_000, 500_000
 _UNIT_M, _FINEST_M, _COARSEST_M = 0.5, 0.5, 64
 
 # Each column's heading, and how report_table.js writes it. One that a result lacks is skipped.
 _COLUMNS = {
     "rank": ("Rank", "whole"),
+    "name": ("Place", "text"),
+    "hotspot_id": ("Hotspot", "text"),
+    "landslide": ("A landslide on the road", "rate"),
+    "fatal": ("A fatal one", "rate"),
+    "cause": ("Main cause", "text"),
+    "action": ("Next step", "text"),
+    "firmness": ("Firmness", "text"),
     "slope_id": ("Slope", "text"),
     "segment_id": ("Segment", "text"),
     "route": ("Route", "text"),
@@ -57,54 +67,76 @@ _COLUMNS = {
     "reason": ("Not assessed", "text"),
     "notes": ("Notes", "text"),
 }
-# The columns of each table, and then those that only a popup has room for.
+# The columns of each table, those that only a popup has room for, and those that are only searched.
 _VIEWS = {
+    "hotspots": (
+        "rank name risk_class landslide fatal loss_total cause action",
+        "firmness rank_p05 rank_p95",
+        "hotspot_id route from_m to_m top_slope_id",
+    ),
     "segments": (
         "rank route branch from_m to_m risk_class f_reach pll pll_per_km loss_total top_slope_id top_process",
-        "segment_id chainage_source fn_ratio n_unassessed",
+        "segment_id hotspot_id chainage_source fn_ratio n_unassessed",
+        "",
     ),
     "slopes": (
         "rank slope_id process route branch chainage_m risk_class height_m f_reach pll fn_ratio loss_total",
         "chainage_source rank_p05 rank_p95 p_unacceptable driver reason notes",
+        "",
     ),
-    "routes": ("route risk_class km pll individual_risk unknown_km n_unassessed", ""),
+    "routes": ("route risk_class km pll individual_risk unknown_km n_unassessed", "", ""),
 }
 
 
-def embedded(result: Result, routes: pd.DataFrame, sheet_ids: list[str]) -> tuple[Markup, list[str]]:
+def embedded(result: Result, routes: pd.DataFrame, backdrop: Backdrop, most_bytes: int) -> tuple[Markup, list[str]]:
     """The JSON, safe inside a script element, and sentences that say what it leaves out."""
-    segments, slopes = chosen(result.segments), chosen(result.slopes)
-    plane = ground.metric_plane(shapely.get_coordinates(segments.geometry.to_numpy()), segments.crs)
+    segments, slopes, hotspots = chosen(result.segments), chosen(result.slopes), listed(result)
     layers = {
         "segments": segments.assign(risk_class=shown_class(segments)),
         "slopes": slopes.assign(risk_class=shown_class(slopes), reason=slopes.status.map(REASONS)),
         "routes": routes,
     }
-    fixed = {"labels": LABELS, "sheets": sheet_ids, "unit_m": _UNIT_M, "hillshade": _hillshade(result, plane)}
+    fixed = {"labels": LABELS, "unit_m": _UNIT_M, "hillshade": _hillshade(backdrop)}
+    of_hotspots = _hotspots_view(hotspots, backdrop)
     most_rows = _MOST_ROWS
     while True:
-        views, left_out = {}, []
+        views, left_out = {"hotspots": of_hotspots}, []
         for name, layer in layers.items():
-            views[name], notes = _view(name, layer, plane, most_rows)
+            views[name], notes = _view(name, layer, backdrop, most_rows)
             left_out += notes
         text = htmlsafe_json_dumps(fixed | {"views": views}, separators=(",", ":"), allow_nan=False)
-        if len(text) <= MOST_BYTES or most_rows == 0:
+        if len(text) <= most_bytes or most_rows == 0:
             return text, left_out
         most_rows = most_rows * 2 // 3
 
 
-def _view(name: str, layer: pd.DataFrame, plane: CRS, most_rows: int) -> tuple[dict[str, Any], list[str]]:
+def _hotspots_view(hotspots: pd.DataFrame, backdrop: Backdrop) -> dict[str, Any]:
+    """All that have a page, however little room there is."""
+    in_words = hotspots.assign(
+        landslide=hotspots.f_reach,
+        fatal=hotspots.f1,
+        cause=hotspots.top_process.map(PROCESSES).where(hotspots.top_process_share > MOST, "mixed"),
+    )
+    view, _ = _view("hotspots", in_words, backdrop, len(hotspots))
+    middles = [backdrop.place(row.lon, row.lat).round(1).tolist() for row in hotspots.itertuples()]
+    return view | {"middles": middles}
+
+
+def _view(name: str, layer: pd.DataFrame, backdrop: Backdrop, most_rows: int) -> tuple[dict[str, Any], list[str]]:
     kept, notes = _most_urgent(name, layer, most_rows)
     if "branch" in kept and kept.branch.isna().all():
         kept = kept.drop(columns="branch")
     only_slides = [one for one in ("process", "top_process") if one in kept and (kept[one].dropna() == "slide").all()]
     kept = kept.drop(columns=only_slides)
-    in_table, in_popup = ([column for column in names.split() if column in kept] for names in _VIEWS[name])
-    view: dict[str, Any] = {
-        "columns": [_column(kept[column]) | {"in_table": column in in_table} for column in in_table + in_popup]
-    }
+    columns = [
+        _column(kept[column]) | {"shown_in": where}
+        for where, names in zip(("table", "popup", None), _VIEWS[name], strict=True)
+        for column in names.split()
+        if column in kept
+    ]
+    view: dict[str, Any] = {"columns": columns}
     if isinstance(kept, gpd.GeoDataFrame):
-        shapes, tolerance_m = _simplified(ground.reproject_shapes(kept.geometry.to_numpy(), kept.crs, plane))
+        shapes, tolerance_m = _simplified(backdrop.shapes(kept))
         view["shapes"] = _encoded(shapes)
         if tolerance_m > _FINEST_M:
             notes.append(f"The outlines of {name} are simplified by up to {tolerance_m:g} m.")
@@ -130,24 +162,25 @@ def _most_urgent(name: str, layer: pd.DataFrame, most_rows: int) -> tuple[pd.Dat
 
 def _column(values: pd.Series) -> dict[str, Any]:
     heading, kind = _COLUMNS[values.name]
-    column = {"name": values.name, "heading": heading, "kind": kind}
+    column: dict[str, Any] = {"name": values.name, "heading": heading, "kind": kind}
     if kind in ("text", "class"):
         # Texts repeat, so each is stored once. -1 is none.
         codes, texts = pd.factorize(values)
         return column | {"texts": list(map(str, texts)), "values": codes.tolist()}
     numbers = values.to_numpy(float, na_value=np.nan).tolist()
+    if kind == "rate":
+        column["words"] = list(map(once_in, numbers))
     return column | {"values": [_rounded(number, kind) for number in numbers]}
 
 
 def _rounded(number: float, kind: str) -> float | None:
     if not np.isfinite(number):
         return None
-    return float(f"{number:.3g}") if kind == "figure" and number else round(number)
+    return float(f"{number:.3g}") if kind in ("figure", "rate") and number else round(number)
 
 
 def _simplified(shapes: np.ndarray) -> tuple[np.ndarray, float]:
-    is_drawable = np.isfinite(shapely.bounds(shapes)).all(axis=1)
-    shapes, tolerance_m = np.where(is_drawable, shapes, np.array(None)), _FINEST_M
+    tolerance_m = _FINEST_M
     shapes = shapely.simplify(shapes, tolerance_m)
     while shapely.get_num_coordinates(shapes).sum() > _MOST_VERTICES and tolerance_m < _COARSEST_M:
         tolerance_m *= 2
@@ -172,34 +205,8 @@ def _encoded(shapes: np.ndarray) -> list[list[list[int]]]:
     return encoded
 
 
-def _hillshade(result: Result, plane: CRS) -> dict[str, Any] | None:
-    """The hillshade on the map's plane, pale enough to draw on, with voids transparent."""
-    table = result.survey.hillshade
-    if table is None:
+def _hillshade(backdrop: Backdrop) -> dict[str, Any] | None:
+    if (image := backdrop.whole_image()) is None:
         return None
-    pixels, transform, crs = hillshade_of(table)
-    rows, cols = pixels.shape
-    across, down = np.meshgrid(np.linspace(0, cols, 9), np.linspace(0, rows, 9))
-    xy = ground.reproject(
-        np.column_stack([across.ravel(), down.ravel()]) @ transform[:, :2].T + transform[:, 2], crs, plane
-    )
-    (west, south), (east, north) = xy.min(axis=0), xy.max(axis=0)
-    if not np.isfinite(xy).all():
-        return None
-    pixel_m = np.sqrt((east - west) * (north - south) / min(2 * pixels.size, _MOST_PIXELS))
-    cols, rows = (int(np.clip(side_m / pixel_m, 1, 16_000)) for side_m in (east - west, north - south))
-    shade = np.full((rows, cols), VOID, np.uint8)
-    warp.reproject(
-        pixels.copy(),
-        shade,
-        src_transform=Affine(*transform.ravel()),
-        src_crs=crs,
-        src_nodata=VOID,
-        dst_transform=Affine((east - west) / cols, 0, west, 0, (south - north) / rows, north),
-        dst_crs=plane,
-        resampling=warp.Resampling.bilinear,
-    )
-    grey, image = 153 + shade // 5 * 2, io.BytesIO()
-    imsave(image, np.dstack([grey, grey, grey, np.uint8(255) * (shade != VOID)]), format="webp")
-    url = f"data:image/webp;base64,{base64.b64encode(image.getvalue()).decode()}"
+    url, (west, south, east, north) = image
     return {"url": url, "bounds": [[south, west], [north, east]]}

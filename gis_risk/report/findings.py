@@ -20,7 +20,6 @@ from gis_risk.settings.model import for_kind
 from gis_risk.survey.tables import UNKNOWN
 
 _MOST_OF_THE_RISK = 0.8
-_TOP_SHARE = 0.05  # Of the ranked segments, which the map marks.
 
 
 def recorded(result: Result, prefix: str) -> dict[str, str]:
@@ -78,11 +77,11 @@ def routes(result: Result) -> pd.DataFrame:
 def findings(result: Result) -> dict[str, Any]:
     slopes, segments = chosen(result.slopes), result.segments
     worst_first = np.sort(slopes.pll.dropna().to_numpy(float))[::-1]
-    ranked, km = segments.dropna(subset="rank"), lengths_km(segments)
+    km = lengths_km(segments)
     is_known, left_out = segments.risk_class.notna(), is_left_out(segments)
     return summary(result) | {
         "warnings": [without_folders(warning, result) for warning in result.warnings],
-        "loss_warnings": [without_folders(warning, result) for warning in about_losses(result.cautions)],
+        "n_loss_warnings": len(about_losses(result.cautions)),
         "n_found": int(slopes.outline.isin(["found", "inferred"]).sum()),
         "n_unseen": int((slopes.outline == "unseen").sum()),
         "worst_slope": slopes.loc[slopes["rank"].idxmin()] if slopes["rank"].count() else None,
@@ -98,12 +97,22 @@ def findings(result: Result) -> dict[str, Any]:
         "unknown_km": km[~is_known & ~left_out].sum(),
         "left_out_km": km[left_out].sum(),
         "n_routes": segments.route[is_known].nunique(),
-        "worst_segment": ranked.loc[ranked["rank"].idxmin()] if len(ranked) else None,
-        "top_rank": math.ceil(_TOP_SHARE * segments["rank"].count()),
+        "hotspot_totals": _of_hotspots(result),
         "risk_adds": _risk_adds_along_a_route(result),
         "total": recorded(result, "total."),
         "made_on": recorded(result, "made_at")[""][:10],
         "version": recorded(result, "program_version")[""],
+    }
+
+
+def _of_hotspots(result: Result) -> dict[str, Any]:
+    hotspots = result.hotspots
+    assert hotspots is not None
+    risk = hotspots.sort_values("rank")[result.settings.ranking.by]
+    return {
+        "n": len(hotspots),
+        "n_by_class": {name: int((hotspots.risk_class == name).sum()) for name in CLASSES},
+        "share_up_to": (risk.cumsum() / risk.sum()).tolist(),  # For each rank.
     }
 
 
@@ -115,14 +124,3 @@ def one_in(chance: float) -> str:
     if 0 < chance < 1e-9:
         return "under 1 in a billion"
     return f"1 in {_two_digits(1 / chance)}" if 0 < chance < 1 else figure(chance)
-
-
-def how_often(per_year: float) -> str:
-    """In the terms that a maintenance crew would use."""
-    if per_year < 1e-6:
-        return "less than one in a million years"
-    if per_year < 0.95:
-        return f"about one in {_two_digits(1 / per_year)} years"
-    if per_year < 300:
-        return f"about one in {_two_digits(365 / per_year)} days"
-    return f"about {_two_digits(per_year / 365)} a day"

@@ -4,20 +4,22 @@ from datetime import date
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-import numpy as np
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from gis_risk import errors
 from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, LEFT_OUT_COLOUR, NO_THREAT_COLOUR, UNKNOWN_COLOUR
 from gis_risk.layers.unknown import chosen
-from gis_risk.place_names import chainage, road_name
+from gis_risk.place_names import chainage, coordinates, road_name
 from gis_risk.present.basis import basis_line, reality_lines
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.skill import skill_sentences
-from gis_risk.present.text import figure
-from gis_risk.report import data, findings, plots, tables
+from gis_risk.present.text import figure, once_in
+from gis_risk.report import data, findings, hotspots, plots, tables
+from gis_risk.report.backdrop import Backdrop, backdrop_of
+from gis_risk.report.place_tables import place_tables
 from gis_risk.result import Result
 from gis_risk.studies.explain.from_result import slope_case
 from gis_risk.studies.explain.page import sheet_html
@@ -25,7 +27,7 @@ from gis_risk.studies.explain.sheet import slope_sheet
 from gis_risk.studies.plan.planning import plan_facts
 from gis_risk.studies.plan.show import plan_notes
 
-_MOST_SHEETS = 5
+MOST_BYTES = 19_000_000  # The manual promises under 20 MB.
 _TEMPLATES = Environment(loader=PackageLoader("gis_risk.report"), autoescape=True, undefined=StrictUndefined)
 
 
@@ -40,21 +42,26 @@ class TitleBlock(NamedTuple):
 
 def report_page(result: Result, block: TitleBlock) -> str:
     result = as_shown_today(result)
-    routes = findings.routes(result)
-    sheet_rows = np.argsort(result.slopes["rank"].to_numpy(float, na_value=np.nan))
-    sheet_rows = sheet_rows[: min(_MOST_SHEETS, result.slopes["rank"].count())]
-    embedded, left_out = data.embedded(result, routes, result.slopes.slope_id.iloc[sheet_rows].tolist())
-    return _TEMPLATES.get_template("report.html").render(
-        block=block._replace(title=block.title or "Landslide risk along roads"),
+    routes, backdrop = findings.routes(result), backdrop_of(result)
+    parts = _parts(result, routes, backdrop)
+    parts["block"] = block._replace(title=block.title or "Landslide risk along roads")
+    template = _TEMPLATES.get_template("report.html")
+    # The map's data gets the room that all the rest leaves.
+    n_bytes_without = len(template.render(parts, data="", left_out=[]).encode())
+    embedded, left_out = data.embedded(result, routes, backdrop, MOST_BYTES - n_bytes_without)
+    return template.render(parts, data=embedded, left_out=left_out)
+
+
+def _parts(result: Result, routes: pd.DataFrame, backdrop: Backdrop) -> dict[str, Any]:
+    return dict(
         today=date.today().isoformat(),
         settings=result.settings,
         facts=findings.findings(result),
-        tables=tables.tables(result, routes),
+        pages=hotspots.pages(result, backdrop),
+        n_first=hotspots.N_FIRST,
+        tables=tables.tables(result, routes) | place_tables(result, backdrop),
         plots=plots.plots(result, routes),
         plan=_plan(result),
-        sheets=[(result.slopes.iloc[row], sheet_html(slope_sheet(slope_case(result, row)))) for row in sheet_rows],
-        data=embedded,
-        left_out=left_out,
         labels=CLASS_LABELS,
         colours=CLASS_COLOURS | {"none": NO_THREAT_COLOUR, "unknown": UNKNOWN_COLOUR, "left_out": LEFT_OUT_COLOUR},
         bundled=_bundled,
@@ -66,7 +73,9 @@ def report_page(result: Result, block: TitleBlock) -> str:
         road_name=road_name,
         whose_chainage=whose_chainage(chosen(result.segments)),
         count=errors.count,
-        how_often=findings.how_often,
+        once_in=once_in,
+        coordinates=coordinates,
+        is_missing=pd.isna,
     )
 
 

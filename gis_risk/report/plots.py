@@ -17,6 +17,8 @@ from gis_risk.present.fn_plot import draw_fn
 from gis_risk.present.skill import draw_skill
 from gis_risk.report.findings import recorded
 from gis_risk.result import Result
+from gis_risk.studies.explain.case import Case
+from gis_risk.studies.explain.page import draw_section
 from gis_risk.studies.plan.show import draw_plan_curve
 
 _MOST_ROUTES = 4
@@ -39,6 +41,15 @@ def plots(result: Result, routes: pd.DataFrame) -> dict[str, Any]:
 def _as_url(figure: Figure) -> str:
     encoded = base64.b64encode(rendered(figure, "svg")).decode()
     return f"data:image/svg+xml;base64,{encoded}"
+
+
+def cross_section(slope: Case, hit: int) -> str:
+    with new_figure(4.4, 3.8) as figure:
+        # Fixed margins, since fitting them would double the time of each of the report's many sections.
+        figure.set_layout_engine("none")
+        figure.subplots_adjust(left=0.17, right=0.97, bottom=0.12, top=0.97, hspace=0.12)
+        draw_section(figure, slope, hit)
+        return _as_url(figure)
 
 
 def _along(segments: pd.DataFrame, route: str) -> str:

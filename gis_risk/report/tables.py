@@ -1,4 +1,4 @@
-"""The report's fixed tables, as text. Those that sort and filter are in `data.py`."""
+"""The report's fixed tables, as text. Those of places are in `place_tables.py`, and the ranking in `data.py`."""
 
 import json
 from collections.abc import Callable
@@ -16,60 +16,11 @@ from gis_risk.place_names import chainage, road_name
 from gis_risk.present.skill import missed_rows, trait_rows
 from gis_risk.present.text import figure
 from gis_risk.report.findings import lengths_km, one_in, recorded, shown_class, without_folders
+from gis_risk.report.table import Field, Table, km, label, percent, table_of, whole
 from gis_risk.result import Result
 from gis_risk.settings.model import for_road_class
 from gis_risk.settings.traffic import Vehicle
 from gis_risk.survey.tables import UNKNOWN
-
-LABELS = CLASS_LABELS | {"none": "No debris arrives", "unknown": "Unknown"}
-REASONS = {
-    "below_road": "Lies below a road",
-    "no_slope": "The terrain model is level here",
-    "no_dem": "Beyond the terrain model's data",
-    "bad_geometry": "Its outline is unusable",
-}
-_MOST_ROWS = 25
-
-
-class Field(NamedTuple):
-    column: str
-    heading: str
-    written: Callable[[Any], str] = str  # Anything else is for a number.
-
-
-class Table(NamedTuple):
-    fields: list[Field]
-    rows: list[list[str]]
-    n_more: int
-
-    @property
-    def numeric(self) -> list[bool]:
-        return [field.written not in (str, _label) for field in self.fields]
-
-
-def _label(name: str) -> str:
-    return LABELS[name]
-
-
-def _whole(value: float) -> str:
-    return f"{value:,.0f}"
-
-
-def _km(value: float) -> str:
-    return f"{value:,.1f}" if value >= 1 or value == 0 else f"{value:.2f}"
-
-
-def _percent(share: float) -> str:
-    return f"{share:.0%}"
-
-
-def _table(frame: pd.DataFrame, fields: list[Field], most: int = _MOST_ROWS) -> Table:
-    fields = [field for field in fields if field.column in frame]
-    rows = [
-        ["–" if pd.isna(row[field.column]) else field.written(row[field.column]) for field in fields]
-        for row in frame.head(most).to_dict("records")
-    ]
-    return Table(fields, rows, len(frame) - len(rows))
 
 
 def tables(result: Result, routes: pd.DataFrame) -> dict[str, Table | None]:
@@ -82,10 +33,6 @@ def tables(result: Result, routes: pd.DataFrame) -> dict[str, Table | None]:
         "spread": _spread(result),
         "vehicles": _vehicles(result),
         "losses": _losses(result),
-        "plan": _plan(result),
-        "unknown_slopes": _unknown_slopes(result),
-        "under_road": _under_road(result),
-        "unknown_roads": _unknown_roads(routes),
         "inputs": _inputs(result),
         "given": _given(result),
     } | _of_learning(result)
@@ -100,7 +47,7 @@ def _of_learning(result: Result) -> dict[str, Table | None]:
         Field("before", "Before the fit", figure),
         Field("fitted", "Fitted", figure),
     ]
-    kinds = _table(
+    kinds = table_of(
         pd.DataFrame(learned["kinds"]).replace({"kind": {"": "no kind"}}), [Field("kind", "Kind of slope"), *numbers]
     )
     missed = missed_rows(learned["check"] or {"missed": []})
@@ -111,7 +58,7 @@ def _of_text(rows_with_header: list[tuple[str, ...]]) -> Table:
     """Every column but the first is set as numbers are."""
     header, *rows = rows_with_header
     fields = [Field(name, name, format if number else str) for number, name in enumerate(header)]
-    return _table(pd.DataFrame(rows, columns=header), fields)
+    return table_of(pd.DataFrame(rows, columns=header), fields)
 
 
 def _classes(result: Result) -> Table:
@@ -122,8 +69,8 @@ def _classes(result: Result) -> Table:
         "km": lengths_km(segments).groupby(shown_class(segments)).sum(),
     }
     frame = pd.DataFrame(counts).reindex([*CLASSES, "none", "unknown"]).fillna(0).reset_index(names="class")
-    fields = [Field("slopes", "Slopes", _whole), Field("segments", "Segments", _whole), Field("km", "Road, km", _km)]
-    return _table(frame, [Field("class", "Class", _label), *fields])
+    fields = [Field("slopes", "Slopes", whole), Field("segments", "Segments", whole), Field("km", "Road, km", km)]
+    return table_of(frame, [Field("class", "Class", label), *fields])
 
 
 def _processes(result: Result) -> Table | None:
@@ -136,13 +83,13 @@ def _processes(result: Result) -> Table | None:
     )
     fields = [
         Field("name", "Process"),
-        Field("n_slopes", "Slopes", _whole),
+        Field("n_slopes", "Slopes", whole),
         Field("f_reach", "Arrivals a year", figure),
         Field("pll", "Deaths a year", figure),
-        Field("share", "Share of deaths", _percent),
-        Field("loss_total", "Loss a year", _whole),
+        Field("share", "Share of deaths", percent),
+        Field("loss_total", "Loss a year", whole),
     ]
-    return _table(frame, fields)
+    return table_of(frame, fields)
 
 
 def _commutes(routes: pd.DataFrame) -> Table:
@@ -152,15 +99,15 @@ def _commutes(routes: pd.DataFrame) -> Table:
     words = words.mask(routes.is_partial, "at least " + words).mask(routes.is_partial & (risk < 1e-9), words)
     fields = [
         Field("route", "Route"),
-        Field("km", "Length, km", _km),
+        Field("km", "Length, km", km),
         Field("pll", "Deaths a year", figure),
         Field("words", "Commuter's risk a year", format),
-        Field("unknown_km", "Unknown, km", _km),
-        Field("n_unassessed", "Slopes not assessed", _whole),
+        Field("unknown_km", "Unknown, km", km),
+        Field("n_unassessed", "Slopes not assessed", whole),
     ]
     frame = routes.assign(words=words.fillna("unknown"))
     frame = frame.sort_values("individual_risk", ascending=False, kind="stable")
-    return _table(frame if routes.individual_risk.notna().any() else frame.drop(columns="words"), fields, 10)
+    return table_of(frame if routes.individual_risk.notna().any() else frame.drop(columns="words"), fields, 10)
 
 
 def _fleet(result: Result) -> Table:
@@ -174,31 +121,31 @@ def _fleet(result: Result) -> Table:
     fields = [Field("roads", "Roads")] if len(fleets) > 1 else []
     fields += [Field("name", "Vehicle"), Field("share", "Share of traffic", lambda share: f"{share:.1%}")]
     fields += [Field("length_m", "Length, m", figure), Field("occupants", "Occupants", figure)]
-    return _table(frame, fields, len(frame))
+    return table_of(frame, fields, len(frame))
 
 
 def _uncertainty(result: Result) -> Table | None:
     if "pll_p05" not in result.slopes or result.slopes.pll_p05.isna().all():
         return None
     fields = [
-        Field("rank", "Rank", _whole),
+        Field("rank", "Rank", whole),
         Field("slope_id", "Slope"),
         Field("pll", "Deaths a year", figure),
         Field("pll_p05", "5%", figure),
         Field("pll_p95", "95%", figure),
-        Field("rank_p05", "Rank, 5%", _whole),
-        Field("rank_p95", "Rank, 95%", _whole),
-        Field("p_unacceptable", "Chance of unacceptable", _percent),
+        Field("rank_p05", "Rank, 5%", whole),
+        Field("rank_p95", "Rank, 95%", whole),
+        Field("p_unacceptable", "Chance of unacceptable", percent),
         Field("driver", "Spread most by"),
         Field("rank_driver", "To survey"),
     ]
-    return _table(result.slopes.dropna(subset="rank").sort_values("rank"), fields, 15)
+    return table_of(result.slopes.dropna(subset="rank").sort_values("rank"), fields, 15)
 
 
 def _spread(result: Result) -> Table:
     shares = pd.Series(recorded(result, "uncertainty.share."), dtype=float).sort_values(ascending=False)
     frame = pd.DataFrame({"input": shares.index, "share": shares})
-    return _table(frame, [Field("input", "Input"), Field("share", "Share of the spread", _percent)])
+    return table_of(frame, [Field("input", "Input"), Field("share", "Share of the spread", percent)])
 
 
 def _vehicles(result: Result) -> Table:
@@ -207,7 +154,7 @@ def _vehicles(result: Result) -> Table:
     frame = vehicles.assign(share=vehicles.pll / total if total else None).sort_values("pll", ascending=False)
     counts = ("vehicles_hit", "persons_hit", "vehicles_collide", "persons_collide")
     fields = [Field("vehicle", "Vehicle"), *(Field(name, COLUMNS[name].label, figure) for name in counts)]
-    return _table(frame, [*fields, Field("pll", "Deaths", figure), Field("share", "Share of deaths", _percent)])
+    return table_of(frame, [*fields, Field("pll", "Deaths", figure), Field("share", "Share of deaths", percent)])
 
 
 def _losses(result: Result) -> Table | None:
@@ -215,44 +162,7 @@ def _losses(result: Result) -> Table | None:
         return None
     sums = result.slopes[MONEY.split()].sum()
     frame = pd.DataFrame({"loss": [COLUMNS[name].label for name in sums.index], "sum": sums, "share": sums / total})
-    return _table(frame, [Field("loss", "Loss"), Field("sum", "A year", _whole), Field("share", "Share", _percent)])
-
-
-def _plan(result: Result) -> Table | None:
-    if result.plan is None:
-        return None
-    fields = [
-        Field("slope_id", "Slope"),
-        Field("measure", "Measure"),
-        Field("decision", "Decision"),
-        Field("cost", "Cost", _whole),
-        Field("class_before", "Before", _label),
-        Field("class_after", "After", _label),
-        Field("benefit_cost", "Benefit / cost", figure),
-        Field("cost_per_life", "Cost per life", _whole),
-    ]
-    return _table(result.plan.dropna(subset="measure").sort_values("benefit", ascending=False), fields, 100)
-
-
-def _unknown_slopes(result: Result) -> Table:
-    slopes = result.slopes[result.slopes.status.isin(UNKNOWN)].sort_values("area_m2", ascending=False)
-    fields = [Field("slope_id", "Slope"), Field("why", "Why"), Field("area_m2", "Area, m²", _whole)]
-    return _table(slopes.assign(why=slopes.status.map(REASONS)), [*fields, Field("notes", "Notes")])
-
-
-def _under_road(result: Result) -> Table:
-    slopes = result.slopes.dropna(subset="road_above").sort_values("area_m2", ascending=False)
-    fields = [Field("slope_id", "Slope"), Field("road_above", "Road above it"), Field("area_m2", "Area, m²", _whole)]
-    threat = [Field("route", "Its debris reaches"), Field("chainage_m", "At", chainage)]
-    if slopes.route.isna().all():
-        return _table(slopes, fields)
-    names = pd.Series(map(road_name, slopes.route, slopes.branch), slopes.index)
-    return _table(slopes.assign(route=names.where(slopes.route.notna())), fields + threat)
-
-
-def _unknown_roads(routes: pd.DataFrame) -> Table:
-    fields = [Field("route", "Route"), Field("km", "Length, km", _km), Field("unknown_km", "Unknown, km", _km)]
-    return _table(routes[routes.unknown_km > 0].sort_values("unknown_km", ascending=False), fields)
+    return table_of(frame, [Field("loss", "Loss"), Field("sum", "A year", whole), Field("share", "Share", percent)])
 
 
 def _inputs(result: Result) -> Table:
@@ -262,7 +172,7 @@ def _inputs(result: Result) -> Table:
         (role, without_folders(records[f"{role}.name"], result), records.get(f"{role}.fingerprint")) for role in roles
     ]
     fields = [Field("role", "Input"), Field("file", "File"), Field("fingerprint", "Fingerprint")]
-    return _table(pd.DataFrame(rows, columns=[field.column for field in fields]), fields)
+    return table_of(pd.DataFrame(rows, columns=[field.column for field in fields]), fields)
 
 
 def _given(result: Result) -> Table:
@@ -270,7 +180,7 @@ def _given(result: Result) -> Table:
     frame = rows.assign(
         name=rows.name.str.removeprefix("setting."), value=[_in_words(json.loads(v)) for v in rows.value]
     )
-    return _table(frame, [Field("name", "Setting"), Field("value", "Value")], len(frame))
+    return table_of(frame, [Field("name", "Setting"), Field("value", "Value")], len(frame))
 
 
 def _in_words(value: Any) -> str:

@@ -34,5 +34,18 @@ const WRITERS = {
 };
 
 function written(column, row) {
-  return row[column.name] === null ? "–" : WRITERS[column.kind](row[column.name]);
+  if (row[column.name] === null) return "–";
+  return column.words ? column.words[row.index] : WRITERS[column.kind](row[column.name]);
+}
+
+// A browser would break a line inside 7.29e-03 or CG-2. A long word with a digit in it is no number, and may break.
+function keepNumbersWhole(root) {
+  const texts = [];
+  const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
+  while (walker.nextNode()) texts.push(walker.currentNode);
+  for (const text of texts) {
+    const parts = text.data.split(/((?<!\S)(?=\S*\d)\S{2,20}(?: (?:k?m|[NSEW])\b)?(?![^\s,.;:]))/);
+    if (parts.length === 1 || text.parentElement.closest("svg, select, .controls, .legend, .unbroken, td.number")) continue;
+    text.replaceWith(...parts.map((part, place) => (place % 2 ? element("span", { className: "unbroken" }, part) : part)));
+  }
 }

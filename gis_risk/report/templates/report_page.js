@@ -1,18 +1,34 @@
-// Start the page, and get it ready for paper.
+// Start the page.
+
+function unfold(hash) {
+  const target = document.getElementById(hash.slice(1));
+  if (!target?.closest("details")) return;
+  for (let part = target; (part = part.parentElement.closest("details")); ) part.open = true;
+  target.scrollIntoView();
+}
 
 for (const heading of document.querySelectorAll("section > h2")) {
   document.querySelector("nav").append(element("a", { href: `#${heading.parentElement.id}` }, heading.textContent));
 }
+keepNumbersWhole(document.querySelector("main"));
 startMap();
+startMarkers();
+startChoice();
 startTable();
+startPrinting();
 
-const foldedSheets = [];
-window.addEventListener("beforeprint", () => {
-  foldedSheets.push(...document.querySelectorAll("details:not([open])"));
-  for (const sheet of foldedSheets) sheet.open = true;
-  fitMapToPaper();
-});
-window.addEventListener("afterprint", () => {
-  for (const sheet of foldedSheets.splice(0)) sheet.open = false;
-  fitMapToScreen();
-});
+// A link to a hotspot's page opens it, and so does an address that ends in one.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a[href^='#']");
+  if (link) setTimeout(unfold, 0, link.hash);
+}, true);
+unfold(location.hash);
+
+// After Back, a browser puts the controls as they were, later than this script and with no event of theirs.
+function followControls() {
+  drawTable();
+  showSlopes();
+}
+followControls();
+window.addEventListener("pageshow", () => setTimeout(followControls));
+window.addEventListener("popstate", () => setTimeout(followControls));

@@ -7,6 +7,7 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from gis_risk.core import runout
 from gis_risk.model.events import debris_of
@@ -35,10 +36,8 @@ def _figures(sheet: Sheet) -> dict[str, str]:
     images = {}
     if sheet.section:
         with new_figure(4.4, 3.3) as figure:
-            case, hit = sheet.section
-            is_road_loss = isinstance(case.group_of(case.hits["event"][hit]).process, RoadLoss)
-            draw, name = (_draw_road_loss, "cutback") if is_road_loss else (_draw_section, "runout")
-            draw(figure.subplots(2, sharex=True, height_ratios=(2, 1)), case, hit)
+            draw_section(figure, *sheet.section)
+            name = "cutback" if is_road_loss(*sheet.section) else "runout"
             images[f"Cross-section and {name}"] = rendered(figure, "png")
     if sheet.curves:
         with new_figure(4.4, 3.3) as figure:
@@ -47,7 +46,16 @@ def _figures(sheet: Sheet) -> dict[str, str]:
     return {name: base64.b64encode(image).decode() for name, image in images.items()}
 
 
-def _draw_section(both: Sequence[Axes], case: Case, hit: int) -> None:
+def is_road_loss(case: Case, hit: int) -> bool:
+    return isinstance(case.group_of(case.hits["event"][hit]).process, RoadLoss)
+
+
+def draw_section(figure: Figure, case: Case, hit: int) -> None:
+    draw = _draw_road_loss if is_road_loss(case, hit) else _draw_runout
+    draw(figure.subplots(2, sharex=True, height_ratios=(2, 1)), case, hit)
+
+
+def _draw_runout(both: Sequence[Axes], case: Case, hit: int) -> None:
     section, chances = both
     height_m, l_ch_m, width_m = (case.hits[name][hit] for name in ("height_m", "l_ch_m", "road_width_m"))
     along_m, z = case.profiles.get(hit, np.array([[0, height_m], [l_ch_m, 0]])).T

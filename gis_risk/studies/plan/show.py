@@ -33,7 +33,8 @@ def plan_text(result: Result, more_warnings: Sequence[str] = ()) -> str:
     totals = {"Deaths a year": "pll", "Loss a year": "loss", "Unacceptable slopes": "n_unacceptable"}
     rows = [(label, figure(facts[f"{key}_before"]), figure(facts[f"{key}_after"])) for label, key in totals.items()]
     lines += [*table([("", "Before", "After"), *rows], "<>>"), basis_line(basis_of(result.settings)), ""]
-    for note in (*plan_notes(result), *(f"Warning: {warning}" for warning in more_warnings)):
+    warnings = (*about_losses(result.cautions), *facts["warnings"], *more_warnings)
+    for note in (*plan_notes(result), *(f"Warning: {warning}" for warning in warnings)):
         lines += textwrap.wrap(plain(note), 110, break_on_hyphens=False, break_long_words=False)
     return "\n".join(lines)
 
@@ -73,7 +74,7 @@ def plan_notes(result: Result) -> list[str]:
         notes.append(
             "Where a larger budget leaves more loss a year, it clears one more slope or buys a longer-lived measure."
         )
-    return notes + [f"Warning: {warning}" for warning in (*about_losses(result.cautions), *facts["warnings"])]
+    return notes
 
 
 def _clearing_notes(facts: dict[str, Any], plan: pd.DataFrame) -> list[str]:

@@ -1,0 +1,96 @@
+"""The hotspots that the report lists: what is said of each, and its page."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+from markupsafe import Markup
+
+from gis_risk.errors import count
+from gis_risk.place_names import chainage, road_name
+from gis_risk.present.hotspots import parts_of
+from gis_risk.report.backdrop import Backdrop
+from gis_risk.report.close_up import CloseUp, CloseUps
+from gis_risk.report.plots import cross_section
+from gis_risk.result import Result
+from gis_risk.studies.explain.case import Case
+from gis_risk.studies.explain.from_result import HotspotCase, case_of
+from gis_risk.studies.explain.hotspot import hotspot_sheets
+from gis_risk.studies.explain.page import sheet_html
+
+MOST_LISTED = 50
+N_FIRST = 5  # On the first screen.
+MOST = 0.5  # Of the risk. Only a greater share is called the main cause.
+_MOST_SLOPES_DRAWN = 5
+PROCESSES = {"slide": "slides", "rockfall": "rockfall", "debris_flow": "debris flows", "road_loss": "road collapse"}
+
+
+class Page(NamedTuple):
+    hotspot: pd.Series
+    why: str
+    slopes: pd.DataFrame  # The leading ones, with their `share`.
+    slope_processes: pd.Series  # In words, by their ids.
+    close_up: CloseUp
+    section: str
+    section_place: str
+    sheets: list[Markup]  # Its own, and its worst slope's.
+
+
+def listed(result: Result) -> pd.DataFrame:
+    assert result.hotspots is not None
+    return result.hotspots.sort_values("rank").head(MOST_LISTED)
+
+
+def pages(result: Result, backdrop: Backdrop) -> list[Page]:
+    hotspots, close_ups = listed(result), CloseUps(result, backdrop)
+    parts = parts_of(result, hotspots.hotspot_id)
+    return [_page(result, row, parts[parts.hotspot_id == row.hotspot_id], close_ups) for _, row in hotspots.iterrows()]
+
+
+def _page(result: Result, hotspot: pd.Series, parts: pd.DataFrame, close_ups: CloseUps) -> Page:
+    case = case_of(result, hotspot.hotspot_id, "hotspots")
+    assert isinstance(case, HotspotCase)
+    slopes = case.slopes.head(_MOST_SLOPES_DRAWN)
+    hit = _hit_to_draw(case.worst, case.segments)
+    route, chainage_m = case.worst.origins[hit].place or ("", 0)
+    # A plot takes longer to draw than all the rest of a page. The sheets of the others have the curve as a table.
+    has_curve = hotspot["rank"] <= N_FIRST
+    sheets = [replace(one, section=None, curves=one.curves if has_curve else {}) for one in hotspot_sheets(case)]
+    return Page(
+        hotspot=hotspot,
+        why=why(hotspot, case.processes),
+        slopes=slopes,
+        slope_processes=parts.sort_values("share").groupby("slope_id").process.last().map(PROCESSES),
+        close_up=close_ups.of(hotspot, slopes, parts.impact_id[parts.slope_id.isin(slopes.slope_id)]),
+        section=cross_section(case.worst, hit),
+        section_place=f"{route} {chainage(chainage_m)}",
+        sheets=list(map(sheet_html, sheets)),
+    )
+
+
+def _hit_to_draw(slope: Case, segments: pd.DataFrame) -> int:
+    """The slope's worst path to these segments. It may do more harm to another road, whose section would mislead."""
+    stretches = [(road_name(one.route, one.branch), one.from_m, one.to_m) for one in segments.itertuples()]
+
+    def is_here(hit: int) -> bool:
+        road, chainage_m = slope.origins[hit].place or ("", 0)
+        return any(road == name and from_m <= chainage_m <= to_m for name, from_m, to_m in stretches)
+
+    # Only the ground under some paths is kept. Any other is drawn as a straight line.
+    here = list(filter(is_here, slope.profiles)) or list(filter(is_here, range(len(slope.origins))))
+    return max(here, key=lambda hit: slope.risk.expected["pll"][hit], default=slope.worked_hit)
+
+
+def why(hotspot: pd.Series, processes: pd.Series) -> str:
+    """`processes` has each one's share of the risk, the greatest first."""
+    names = [PROCESSES[name] for name in processes.index]
+    if processes.iloc[0] > MOST:
+        cause = names[0].capitalize() if len(names) == 1 else f"Mostly {names[0]}"
+    else:
+        cause = f"A mix, led by {names[0]} and {names[1]}"
+    slope, share = hotspot.top_slope_id, hotspot.top_slope_share
+    if hotspot.n_slopes == 1:
+        return f"{cause}, all from slope {slope}."
+    if share > MOST:
+        return f"{cause}, mainly because of slope {slope} ({min(share, 0.99):.0%} of the risk)."
+    return f"{cause}, from {count(hotspot.n_slopes, 'slope')}. The worst, {slope}, makes {share:.0%} of the risk."
