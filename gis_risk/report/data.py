@@ -1,7 +1,5 @@
 """What the report's map and ranked table are drawn from, as JSON that keeps within a size."""
 
-import base64
-import io
 from typing import Any
 
 import geopandas as gpd
@@ -10,20 +8,16 @@ import pandas as pd
 import shapely
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
-from matplotlib.image import imsave
-from pyproj import CRS
-from rasterio import Affine, warp
 
-from gis_risk import arrays, ground
+from gis_risk import arrays
 from gis_risk.layers.unknown import chosen
 from gis_risk.present.text import once_in
 from gis_risk.report.backdrop import Backdrop
-from gis_risk.report.hotspots import MOST, PROCESSES, listed
 from gis_risk.report.findings import shown_class
-from gis_risk.report.table import LABELS
+from gis_risk.report.hotspots import MOST, PROCESSES, listed
 from gis_risk.report.place_tables import REASONS
+from gis_risk.report.table import LABELS
 from gis_risk.result import Result
-from gis_risk.survey.measure.hillshade import VOID, hillshade_of
 
 _MOST_ROWS, _MOST_VERTICES = 30_000, 500_000
 _UNIT_M, _FINEST_M, _COARSEST_M = 0.5, 0.5, 64

@@ -1,6 +1,5 @@
 """The totals that open the report, for the whole run and for each route."""
 
-import math
 from pathlib import PureWindowsPath
 from typing import Any
 

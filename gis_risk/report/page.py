@@ -21,9 +21,6 @@ from gis_risk.report import data, findings, hotspots, plots, tables
 from gis_risk.report.backdrop import Backdrop, backdrop_of
 from gis_risk.report.place_tables import place_tables
 from gis_risk.result import Result
-from gis_risk.studies.explain.from_result import slope_case
-from gis_risk.studies.explain.page import sheet_html
-from gis_risk.studies.explain.sheet import slope_sheet
 from gis_risk.studies.plan.planning import plan_facts
 from gis_risk.studies.plan.show import plan_notes
 
@@ -53,30 +50,30 @@ def report_page(result: Result, block: TitleBlock) -> str:
 
 
 def _parts(result: Result, routes: pd.DataFrame, backdrop: Backdrop) -> dict[str, Any]:
-    return dict(
-        today=date.today().isoformat(),
-        settings=result.settings,
-        facts=findings.findings(result),
-        pages=hotspots.pages(result, backdrop),
-        n_first=hotspots.N_FIRST,
-        tables=tables.tables(result, routes) | place_tables(result, backdrop),
-        plots=plots.plots(result, routes),
-        plan=_plan(result),
-        labels=CLASS_LABELS,
-        colours=CLASS_COLOURS | {"none": NO_THREAT_COLOUR, "unknown": UNKNOWN_COLOUR, "left_out": LEFT_OUT_COLOUR},
-        bundled=_bundled,
-        figure=figure,
-        basis_line=basis_line,
-        reality_lines=reality_lines,
-        skill_sentences=skill_sentences,
-        chainage=chainage,
-        road_name=road_name,
-        whose_chainage=whose_chainage(chosen(result.segments)),
-        count=errors.count,
-        once_in=once_in,
-        coordinates=coordinates,
-        is_missing=pd.isna,
-    )
+    return {
+        "today": date.today().isoformat(),
+        "settings": result.settings,
+        "facts": findings.findings(result),
+        "pages": hotspots.pages(result, backdrop),
+        "n_first": hotspots.N_FIRST,
+        "tables": tables.tables(result, routes) | place_tables(result, backdrop),
+        "plots": plots.plots(result, routes),
+        "plan": _plan(result),
+        "labels": CLASS_LABELS,
+        "colours": CLASS_COLOURS | {"none": NO_THREAT_COLOUR, "unknown": UNKNOWN_COLOUR, "left_out": LEFT_OUT_COLOUR},
+        "bundled": _bundled,
+        "figure": figure,
+        "basis_line": basis_line,
+        "reality_lines": reality_lines,
+        "skill_sentences": skill_sentences,
+        "chainage": chainage,
+        "road_name": road_name,
+        "whose_chainage": whose_chainage(chosen(result.segments)),
+        "count": errors.count,
+        "once_in": once_in,
+        "coordinates": coordinates,
+        "is_missing": pd.isna,
+    }
 
 
 def _plan(result: Result) -> dict[str, Any] | None:

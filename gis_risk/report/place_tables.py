@@ -42,7 +42,9 @@ def _with_places(slopes: gpd.GeoDataFrame, most: int, result: Result, backdrop: 
     places, links = {}, {}
     for row, shape, lies_at in zip(first.itertuples(), shapes, _where_they_lie(shapes, result, backdrop), strict=True):
         reaches_a_road = pd.notna(row.route)
-        places[row.Index] = f"{road_name(row.route, row.branch)} {chainage(row.chainage_m)}" if reaches_a_road else lies_at
+        places[row.Index] = (
+            f"{road_name(row.route, row.branch)} {chainage(row.chainage_m)}" if reaches_a_road else lies_at
+        )
         links[row.Index] = None if shape is None or row.left_out else MapLink("slopes", [row.slope_id])
     return slopes.assign(place=pd.Series(places, dtype=object), link=pd.Series(links, dtype=object))
 
@@ -81,7 +83,9 @@ def _plan(result: Result, backdrop: Backdrop) -> Table | None:
         Field("cost_per_life", "Cost per life", whole),
     ]
     treated = result.plan.dropna(subset="measure").sort_values("benefit", ascending=False)
-    treated = treated.join(result.slopes.set_index("slope_id")[["route", "branch", "chainage_m", "left_out"]], "slope_id")
+    treated = treated.join(
+        result.slopes.set_index("slope_id")[["route", "branch", "chainage_m", "left_out"]], "slope_id"
+    )
     treated = treated.assign(why=list(map(_why_treated, treated.decision, treated.class_before, treated.class_after)))
     return table_of(_with_places(treated, _MOST_PLAN_ROWS, result, backdrop), fields, _MOST_PLAN_ROWS)
 

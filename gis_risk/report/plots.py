@@ -46,7 +46,7 @@ def _as_url(figure: Figure) -> str:
 def cross_section(slope: Case, hit: int) -> str:
     with new_figure(4.4, 3.8) as figure:
         # Fixed margins, since fitting them would double the time of each of the report's many sections.
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         figure.subplots_adjust(left=0.17, right=0.97, bottom=0.12, top=0.97, hspace=0.12)
         draw_section(figure, slope, hit)
         return _as_url(figure)

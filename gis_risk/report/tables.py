@@ -1,18 +1,15 @@
 """The report's fixed tables, as text. Those of places are in `place_tables.py`, and the ranking in `data.py`."""
 
 import json
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from gis_risk.colours import CLASS_LABELS
 from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import listing
 from gis_risk.io.catalogue import COLUMNS, MONEY
 from gis_risk.layers.unknown import chosen
 from gis_risk.learning.lesson import learned_facts
-from gis_risk.place_names import chainage, road_name
 from gis_risk.present.skill import missed_rows, trait_rows
 from gis_risk.present.text import figure
 from gis_risk.report.findings import lengths_km, one_in, recorded, shown_class, without_folders
@@ -20,7 +17,6 @@ from gis_risk.report.table import Field, Table, km, label, percent, table_of, wh
 from gis_risk.result import Result
 from gis_risk.settings.model import for_road_class
 from gis_risk.settings.traffic import Vehicle
-from gis_risk.survey.tables import UNKNOWN
 
 
 def tables(result: Result, routes: pd.DataFrame) -> dict[str, Table | None]:
