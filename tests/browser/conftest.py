@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 from importlib.util import find_spec
 
 import pytest
@@ -21,19 +22,20 @@ def browser():
         launched.close()
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def opened(browser):
-    """Open a file. The test fails if the page logs an error or asks for anything else."""
-    page, problems, files = browser.new_page(offline=True), [], []
-    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(error.stack))
-    page.on("request", lambda request: request.url.startswith(("data:", *files)) or problems.append(request.url))
+    """Open a file in a new tab. It fails on closing if the page has logged an error or asked for anything else."""
 
-    def open_file(path):
-        files.append(path.as_uri())
+    @contextmanager
+    def open_file(path, **device):
+        page, problems = browser.new_page(offline=True, **device), []
+        own = ("data:", path.as_uri())
+        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(error.stack))
+        page.on("request", lambda request: request.url.startswith(own) or problems.append(request.url))
         page.goto(path.as_uri())
-        return page
+        yield page
+        page.close()
+        assert not problems
 
-    yield open_file
-    page.close()
-    assert not problems
+    return open_file

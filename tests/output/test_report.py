@@ -11,6 +11,7 @@ from printed import html_rows, number, rounded, section
 
 from gis_risk.report import data as page_data
 from gis_risk.report import findings as page_findings
+from gis_risk.report.backdrop import backdrop_of
 from gis_risk.report.page import TitleBlock, report_page
 from gis_risk.survey.measure import hillshade
 
@@ -28,7 +29,7 @@ def test_run_checks_the_reports_name_first_and_the_result_alone_gives_the_same(c
 
 def test_the_parts_come_in_order_and_name_what_is_unknown(mixed):
     page = report_page(mixed, TitleBlock())
-    parts = "findings map-section ranking chainage fn vehicles sheets unassessed method signatures"
+    parts = "places findings ranking chainage fn vehicles unassessed method signatures pages"
     assert re.findall(r'<section id="(.*?)"', page) == parts.split()
     unassessed = page.partition('<section id="unassessed">')[2].partition("</section>")[0]
     assert all(f"<td>{name}</td>" in unassessed for name in ("fill", "off", "shapeless"))
@@ -84,11 +85,10 @@ def test_the_ranges_of_a_run_with_uncertainty_are_shown(assess):
     assert spread[0] == ["frequency", "100%"]
 
 
-def test_what_does_not_fit_is_left_out_and_counted(mixed, monkeypatch):
+def test_what_does_not_fit_is_left_out_and_counted(mixed):
     result = copy(mixed)
     result.slopes = mixed.slopes.loc[mixed.slopes.index.repeat(300)].reset_index(drop=True)
-    monkeypatch.setattr(page_data, "MOST_BYTES", 100_000)
-    text, left_out = page_data.embedded(result, page_findings.routes(result), [])
+    text, left_out = page_data.embedded(result, page_findings.routes(result), backdrop_of(result), 100_000)
     kept = json.loads(text)["views"]["slopes"]["columns"][0]["values"]
     counts = re.findall(r"leave out ([\d,]+)", " ".join(left_out).replace(",", ""))
     assert len(text) <= 100_000 and kept[0] == 1 and "slopes of unknown risk" in " ".join(left_out)
