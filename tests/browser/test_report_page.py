@@ -161,9 +161,12 @@ def test_each_hotspot_has_a_page_and_each_link_says_whose_it_opens(page, result)
 
 
 def test_a_slope_on_the_map_leads_to_its_own_sheet_and_no_other(page):
+    page.click(f"#first-places >> text={NAMES[0]}")
+    page.click(".leaflet-popup-close-button")
     click_shape(page, "slopes", "slope_id", "small")
     assert "small" in page.inner_text(".leaflet-popup") and page.locator(".leaflet-popup a[href*=sheet]").count() == 0
-    page.click("#show-all")
+    page.click(f"#first-places >> text={NAMES[2]}")
+    page.click(".leaflet-popup-close-button")
     click_shape(page, "slopes", "slope_id", "alone")
     page.click(".leaflet-popup >> text=Calculation sheet of slope alone")
     page.wait_for_selector("#slope-sheet-3 h2")
@@ -311,7 +314,7 @@ def test_on_a_phone_no_number_breaks_and_nothing_is_wider_than_the_screen(phone)
 
 
 def test_a_result_with_no_slopes_has_a_map_and_an_empty_table(opened, dem, tmp_path):
-    settings = {"basis": "papers", "finding": {"min_height_m": 999}}
+    settings = {"basis": "papers", "finding": {"min_height_m": 99}}
     result = gis_risk.assess(hillside.layer([road()]), None, dem, settings=settings, jobs=1)
     (tmp_path / "report.html").write_text(report_page(result, TitleBlock()), encoding="utf-8")
     with opened(tmp_path / "report.html") as page:
