@@ -73,7 +73,8 @@ def desktop(opened, folder):
 def page(desktop):
     """As it opens. Putting it back costs less than loading it again."""
     desktop.evaluate("""() => {
-        for (const [id, value] of [["view", "hotspots"], ["class-filter", ""], ["search", ""]]) document.getElementById(id).value = value;
+        document.getElementById("view").value = "hotspots";
+        for (const id of ["class-filter", "search"]) document.getElementById(id).value = "";
         for (const part of document.querySelectorAll("details")) part.open = false;
         ranking.sortBy = null;
         drawTable();
@@ -104,16 +105,17 @@ def is_within(inner, outer):
 
 
 def highlighted(page):
-    """From and to what chainage of CG-2's line."""
-    east_m = "[highlight.getBounds().getWest(), highlight.getBounds().getEast(), SHAPES.hotspots[0].getBounds().getWest()]"
-    west_m, east_m, first_hotspot_m = page.evaluate(east_m)
-    return [round(13_600 + one - first_hotspot_m, -1) for one in (west_m, east_m)]
+    """From and to what chainage of CG-2's line. The first hotspot starts at 13+600."""
+    ends_m = page.evaluate("[highlight.getBounds().getWest(), highlight.getBounds().getEast()]")
+    first_hotspot_m = page.evaluate("SHAPES.hotspots[0].getBounds().getWest()")
+    return [round(13_600 + end_m - first_hotspot_m, -1) for end_m in ends_m]
 
 
 def click_shape(page, view, name, value):
+    """From so near that no marker is over it."""
     shape = f"SHAPES.{view}[ROWS.{view}.find(row => row.{name} === {value!r}).index]"
-    x, y = page.evaluate(f"Object.values(map.latLngToContainerPoint({shape}.getCenter()))")
-    page.click("#map", position={"x": x, "y": y})
+    page.evaluate(f"void map.closePopup().setView({shape}.getCenter(), 2, {{animate: false}})")
+    page.click("#map")
 
 
 def test_the_first_screen_says_where_why_and_what_to_do_beside_the_map(page, result):
@@ -161,12 +163,8 @@ def test_each_hotspot_has_a_page_and_each_link_says_whose_it_opens(page, result)
 
 
 def test_a_slope_on_the_map_leads_to_its_own_sheet_and_no_other(page):
-    page.click(f"#first-places >> text={NAMES[0]}")
-    page.click(".leaflet-popup-close-button")
     click_shape(page, "slopes", "slope_id", "small")
     assert "small" in page.inner_text(".leaflet-popup") and page.locator(".leaflet-popup a[href*=sheet]").count() == 0
-    page.click(f"#first-places >> text={NAMES[2]}")
-    page.click(".leaflet-popup-close-button")
     click_shape(page, "slopes", "slope_id", "alone")
     page.click(".leaflet-popup >> text=Calculation sheet of slope alone")
     page.wait_for_selector("#slope-sheet-3 h2")
@@ -190,7 +188,8 @@ def test_markers_hide_no_other_even_when_the_places_are_a_few_pixels_apart(page)
     page.evaluate("void map.setZoom(-6, {animate: false})")  # 200 m is 3 pixels.
     markers = boxes(page, "#map .rank")
     assert page.locator("#map .rank").all_text_contents() == list("12345")
-    assert all(max(abs(a["left"] - b["left"]), abs(a["top"] - b["top"])) >= a["width"] for a, b in combinations(markers, 2))
+    for one, other in combinations(markers, 2):
+        assert max(abs(one["left"] - other["left"]), abs(one["top"] - other["top"])) >= one["width"]
     page.click("#map .rank >> text=3")
     assert NAMES[2] in page.inner_text(".leaflet-popup")
 
@@ -200,7 +199,6 @@ def test_the_highlight_follows_each_click(page):
     assert highlighted(page) == [13_200, 13_300]
     page.click("#ranked tbody tr:nth-child(4) td")
     assert highlighted(page) == [13_800, 13_900] and NAMES[3] in page.inner_text("#ranked .chosen")
-    page.click("#show-all")
     click_shape(page, "segments", "from_m", 13_400)
     assert highlighted(page) == [13_400, 13_500] and NAMES[2] in page.inner_text("#first-places .chosen")
     assert NAMES[3] not in " ".join(page.locator(".chosen").all_inner_texts())
@@ -313,9 +311,9 @@ def test_on_a_phone_no_number_breaks_and_nothing_is_wider_than_the_screen(phone)
     assert phone.evaluate("document.documentElement.scrollWidth") == 360
 
 
-def test_a_result_with_no_slopes_has_a_map_and_an_empty_table(opened, dem, tmp_path):
-    settings = {"basis": "papers", "finding": {"min_height_m": 99}}
-    result = gis_risk.assess(hillside.layer([road()]), None, dem, settings=settings, jobs=1)
+def test_a_result_with_no_slopes_has_a_map_and_an_empty_table(opened, tmp_path):
+    level = hillside.dem(tmp_path, lambda x, y: 500, cell=4.0)
+    result = gis_risk.assess(hillside.layer([road()]), None, level, settings={"basis": "papers"}, jobs=1)
     (tmp_path / "report.html").write_text(report_page(result, TitleBlock()), encoding="utf-8")
     with opened(tmp_path / "report.html") as page:
         page.click("#ranked tbody tr")
