@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from gis_risk.settings import Settings
     from gis_risk.site import assess_site
     from gis_risk.studies.check.checking import check
+    from gis_risk.studies.storm.answer import storm
 
-__all__ = ["InputError", "Result", "Settings", "assess", "assess_site", "check", "read_result"]
+__all__ = ["InputError", "Result", "Settings", "assess", "assess_site", "check", "read_result", "storm"]
 
 _HOMES = {
     "InputError": "errors",
@@ -23,6 +24,7 @@ _HOMES = {
     "assess_site": "site",
     "check": "studies.check.checking",
     "read_result": "result",
+    "storm": "studies.storm.answer",
 }
 
 

@@ -14,3 +14,4 @@ NO_THREAT_COLOUR, UNKNOWN_COLOUR, LEFT_OUT_COLOUR = "#bcdcee", "#4d4d4d", "#d0d0
 # Steps of risk, the worst first. They are shades of one hue that no class has, so that a step isn't read as a class.
 GRADE_COLOURS = ("#4d0033", "#c4107a", "#f272ae", "#fbbfd6", "#fde9ef")
 SELECTION_COLOUR = "#00e5ff"
+ACTION_COLOURS = {"close": "#67000d", "patrol": "#f16913", "unknown": UNKNOWN_COLOUR, "nothing": "#9ecae1"}

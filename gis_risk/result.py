@@ -94,15 +94,18 @@ class Result:
             layers[name] = with_users_fields(name, computed[name], fields)
         return self._with(layers, computed)
 
-    def with_work_of(self, opened: "Result") -> "Result":
-        """This plan, with the fields and edits of the result that it was made from, so that writing it loses none."""
+    def with_work_of(self, opened: "Result", remade: Sequence[str] = _OF_A_PLAN) -> "Result":
+        """With the fields and edits of the result that this was made from, so that writing it loses none.
+
+        `remade` are the layers that have new rows.
+        """
         layers = dict(self._computed)
         for name in opened._worked_on():
             fields, edits = opened.users_fields(name), opened._edits.get(name)
-            if edits and name in _OF_A_PLAN:  # What was typed over the last plan would falsify this one.
+            if edits and name in remade:  # What was typed over the last plan or storm would falsify this one.
                 fields = with_typed_fields(fields, edits)
                 edits = edits._replace(typed={}, deleted=edits.deleted[:0])
-            layer = with_users_fields(name, self._computed[name], fields)
+            layer = with_users_fields(name, layers.get(name, opened._computed.get(name)), fields)
             layers[name] = with_edits(name, layer, edits) if edits else layer
         return self._with(layers, self._computed)
 

@@ -19,6 +19,7 @@ from gis_risk.cli import (
     report,
     run,
     start,
+    storm,
     sweep,
 )
 from gis_risk.cli.progress import reserve_stdout
@@ -37,6 +38,7 @@ app.command()(explain.explain)
 app.command()(report.report)
 app.command()(export.export)
 app.command()(check.check)
+app.command()(storm.storm)
 app.command()(sweep.sweep)
 fit = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Local records in, settings out.")
 app.add_typer(fit, name="fit")

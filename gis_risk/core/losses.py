@@ -42,6 +42,11 @@ def closure_days(volume_m3: np.ndarray, economy: Economy) -> np.ndarray:
     return days[np.searchsorted([from_m3 for from_m3, _ in steps], volume_m3, side="right")]
 
 
+def mean_delay_min(detour_min: np.ndarray, cut_off: np.ndarray, economy: Economy) -> np.ndarray:
+    """Of a closed road's vehicles, of which the share `cut_off` have no way round."""
+    return detour_min * (1 - cut_off) + economy.isolation_delay_min * cut_off
+
+
 def repair_cost(volume_m3: np.ndarray, economy: Economy) -> np.ndarray:
     return economy.repair_per_event + economy.repair_per_m3 * volume_m3
 

@@ -107,7 +107,12 @@ COLUMNS = {
     "leading_processes": Column("text", "", "Leading processes", "Each with its share"),
     "firmness": Column("text", "", "Firmness", "high, medium or low: how far its figures rest on data"),
     "firmness_why": Column("text", "", "Why that firm", "What its figures rest on"),
-    "action": Column("text", "", "Action", "inspect, confirm, design works, weigh works or maintain"),
+    "action": Column(
+        "text",
+        "",
+        "Action",
+        "inspect, confirm, design works, weigh works or maintain. In a storm: close, patrol, nothing or unknown",
+    ),
     "action_detail": Column("text", "", "What to do", "The action, in a sentence"),
     "top_process": Column("text", "", "Main process", "The process that adds most to its `pll`"),
     "process": Column("text", "", "Process", "slide, rockfall, debris_flow or road_loss"),
@@ -194,6 +199,19 @@ COLUMNS = {
     "unproven_gain": Column(
         "real", "money", "Unproven gain", "The most that a better plan could gain; 0 if there is none"
     ),
+    "rain_mm": Column("real", "mm", "Rain", "In the storm's 24 hours; empty where any of it is unknown"),
+    "arrivals": Column("real", "", "Arrivals", "Of debris, expected in the storm"),
+    "deaths": Column("real", "", "Deaths", "Expected in the storm, if the road stays open"),
+    "p_closed": Column("real", "", "Chance of closure", "That a landslide blocks every lane in the storm"),
+    "p_cut_off": Column("real", "", "Chance of being cut off", "That landslides part it from the main network"),
+    "stretch_id": Column("integer", "", "Stretch", "Its number, which is the same in every storm on this result"),
+    "patrol_at_mm": Column("real", "mm", "Patrol at", "The rain in 24 hours that calls for a patrol"),
+    "close_at_mm": Column("real", "mm", "Close at", "Likewise for closing; empty if over three times the wettest day"),
+    "closing_cost": Column(
+        "real", "money", "Cost of closing", "A day's delays; empty where closing is far from paying"
+    ),
+    "closing_benefit": Column("real", "money", "Benefit of closing", "`deaths` × the value of a life"),
+    "unknown_m": Column("real", "m", "Unknown length", "The part of it whose rain or risk is unknown"),
     "vehicle": Column("text", "", "Vehicle", "The type of vehicle"),
     "name": Column("text", "", "Name", "A place that a driver could find; in `risk_run`, what is recorded"),
     "value": Column("text", "", "Value", "Its value; a setting's is JSON"),
@@ -307,6 +325,24 @@ LAYERS = {
     "plan_curve": Layer(
         about="From `gis-risk plan`: a row is the best plan at one budget, summed over slopes of known risk.",
         names="budget cost upkeep n_measures n_unacceptable_after pll_after loss_after benefit unproven_gain",
+        is_optional=True,
+    ),
+    "storm": Layer(
+        about="From `gis-risk storm`: a row is a segment in one storm, with the action of the stretch that it is on. "
+        "A segment that is left out has no action.",
+        names="segment_id route branch from_m to_m rain_mm arrivals deaths p_closed action",
+        geometry="LineString",
+        map_tip=("segment_id", "action", "rain_mm", "arrivals", "deaths", "p_closed"),
+        is_optional=True,
+    ),
+    "storm_stretches": Layer(
+        about="From `gis-risk storm`: a row is a stretch between junctions, the most pressing first. Its figures are "
+        "those of its known part, and `lon` and `lat` are of its middle.",
+        names="stretch_id name action route branch from_m to_m chainage_source length_m lon lat rain_mm arrivals "
+        "deaths p_closed p_cut_off patrol_at_mm close_at_mm vehicles_per_day delay_min closing_cost "
+        "closing_benefit unknown_m",
+        geometry="LineString",
+        map_tip=("name", "action", "rain_mm", "patrol_at_mm", "close_at_mm", "p_closed", "p_cut_off"),
         is_optional=True,
     ),
 }

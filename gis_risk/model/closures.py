@@ -12,7 +12,7 @@ import pandas as pd
 
 from gis_risk import arrays
 from gis_risk.arrays import Table
-from gis_risk.core import tree
+from gis_risk.core import losses, tree
 from gis_risk.model import pricing
 from gis_risk.model.congestion import Assigner
 from gis_risk.model.sections import with_sections
@@ -69,11 +69,15 @@ def with_closing(model: Model) -> Model:
     )
 
 
-def _router(model: Model, min_per_m: np.ndarray) -> Router:
-    """`min_per_m` is the pace on each stretch."""
+def graph_of(model: Model) -> Graph:
     survey, settings = model.survey, model.settings
     roads = survey.roads.assign(is_rail=per_row(by_road_class(survey.roads, settings), _has_only_trains))
-    graph = build_graph(survey.routes, roads, survey.crs, settings.roads.snap_m)
+    return build_graph(survey.routes, roads, survey.crs, settings.roads.snap_m)
+
+
+def _router(model: Model, min_per_m: np.ndarray) -> Router:
+    """`min_per_m` is the pace on each stretch."""
+    survey, graph = model.survey, graph_of(model)
     # A link's minutes are read off a clock that runs along the whole axis.
     at_m = np.append(survey.stretches.at_m, graph.links.end_m.max() + 1)
     clock_min = np.cumsum(np.append(0, np.diff(at_m) * min_per_m))
@@ -146,7 +150,7 @@ def _closed_roads(cuts: pd.DataFrame, closing: Closing, economy: Economy) -> pd.
     roads["is_free"] = is_local & (roads.minutes == 0)
     roads["minutes"] = roads.given_detour_min.fillna(roads.minutes)
     roads["vehicles"] = roads.vehicles.mask(is_given).fillna(roads.aadt)
-    return roads.assign(delay_min=roads.minutes * (1 - roads.cut_off) + economy.isolation_delay_min * roads.cut_off)
+    return roads.assign(delay_min=losses.mean_delay_min(roads.minutes, roads.cut_off, economy))
 
 
 def _roads_in_steps(cuts: pd.DataFrame, is_first: np.ndarray) -> pd.DataFrame:

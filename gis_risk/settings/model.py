@@ -26,6 +26,7 @@ from gis_risk.settings.outputs import Hotspots, Ranking, Segments
 from gis_risk.settings.precedence import general_for, layered, own_prices_of_rebuilding, put
 from gis_risk.settings.processes import DebrisFlow, RoadLoss, Rockfall
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
+from gis_risk.settings.storm import Storm
 from gis_risk.settings.terrain import Finding, Paths, Register, Scar
 from gis_risk.settings.traffic import Traffic
 from gis_risk.settings.uncertainty import Uncertainty
@@ -69,6 +70,7 @@ class Settings(Section):
     road_classes: dict[str, RoadClass] = {}
     economy: Economy | None = None
     congestion: Congestion = Congestion()
+    storm: Storm = Storm()
     uncertainty: Uncertainty | None = None
     site: Site | None = None
 

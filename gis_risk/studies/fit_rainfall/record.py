@@ -1,6 +1,5 @@
 """A rain gauge's record, daily or one row a year, as the wettest day of each complete year."""
 
-import re
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -11,30 +10,15 @@ import pandas as pd
 from gis_risk.errors import InputError, count
 from gis_risk.io.cells.dates import FIRST_YEAR, LAST_YEAR, day_of, month_named, read_dates
 from gis_risk.io.cells.headers import missing, pick, read_cells, words_of
-from gis_risk.io.cells.names import in_brackets, states_a_multiple
 from gis_risk.io.cells.numbers import Quantity
 from gis_risk.io.cells.values import Cells, as_text
+from gis_risk.io.rain.cells import UNITS_MM, rain_column, rain_in_mm, unit_in_header
 from gis_risk.settings.inputs import Input
 
-UNITS_MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "0.1mm": 0.1}
-_RAIN_MM = Quantity(0, 2000, UNITS_MM | {'"': 25.4})
-_UNIT_IN_HEADER = {  # The first that matches, so that "rain in mm" is not in inches.
-    "0.1mm": r"\b(tenths? (of )?(a )?|0 1 ?|1 10 ?)(mm|millimet)",
-    "mm": r"\b(mm|millimet(re|er)s?|毫米)\b",
-    "cm": r"\bcm\b",
-    "in": r"\b(inch|inches|in$)\b",
-}
-# Of the words of a header: a fraction of a unit, or an intensity.
-_OTHER_SCALE = re.compile(r"\b(0 0*1|1 10+)(?!\d)|\b(mm|cm|in|inch|inches) (10+|(per )?(h|hr|hour))$")
 _DATE = ("date", "date/time", "datetime", "time", "timestamp", "yyyymmdd", "datum", "mess_datum", "fecha", "日期")
 _YEAR = ("year", "yr", "yyyy", "water year", "年/Year", "年", "jahr", "año", "année")
 _MONTH = ("month", "mo", "mon", "月/Month", "月", "monat", "mes", "mois")
 _DAY = ("day", "dy", "dd", "日/Day", "日", "tag", "día", "jour")
-_RAIN_WORD = re.compile(r"rain(fall)?|pr[eé]cip.*|prcp|ppt|rr|rsk|niederschlag|lluvia|pluie|.*雨量|降水量")
-_VAGUE_WORD = re.compile(r"value|max|maximum|maxima|amount|mm|inches|i24|rx1day")
-_NOT_RAIN_WORD = re.compile(r"flag|quality|attributes|period|days|date|time|year|temp.*|wind")
-_TRACE = ("trace", "t", "tr", "微量", "<0.05", "<0.1")
-_NO_READING = ("***", "-", "--", "---", "m", "na", "n/a", "nan", "null", "999.9", "999,9")
 # A usual year's wettest day, in mm, outside which a column with no stated unit is likelier in another one.
 _USUAL_LOW_MM = 15
 _USUAL_HIGH_MM = 500
@@ -65,9 +49,9 @@ class AnnualMaxima:
 def read_maxima(path: Path, options: RainOptions, input_options: Input) -> AnnualMaxima:
     names = ("date", "year", "rain", options.date_column, options.rain_column, *_DATE, *_YEAR, *_MONTH, *_DAY)
     cells = _without_footnotes(read_cells(path, names, input_options, []))
-    column = _rain_column(cells, options.rain_column)
-    unit = options.unit or _unit_in(cells, column)
-    rain_mm = _rain_mm(cells, column, UNITS_MM[unit or "mm"])
+    column = rain_column(cells, options.rain_column)
+    unit = options.unit or unit_in_header(cells, column)
+    rain_mm = rain_in_mm(cells, column, UNITS_MM[unit or "mm"])
     years, dates = _when(cells, options, rain_mm.notna())
     first, last = options.years or (FIRST_YEAR, LAST_YEAR)
     rows = pd.DataFrame({"year": years, "date": dates, "rain_mm": rain_mm})[years.between(first, last)]
@@ -100,40 +84,6 @@ def _without_footnotes(cells: Cells) -> Cells:
     is_alone = (cells.table.iloc[:, 1:] == "").all(axis=1)
     is_words = ~cells.table.iloc[:, 0].astype(str).str.match(r"\s*\d")
     return replace(cells, table=cells.table[~(is_alone & is_words)])
-
-
-def _rain_column(cells: Cells, given: str | None) -> str:
-    def with_word(word: re.Pattern[str]) -> list[str]:
-        return [column for column in cells.table.columns if any(map(word.fullmatch, words_of(column)))]
-
-    others = with_word(_NOT_RAIN_WORD)
-    clear = [name for name in with_word(_RAIN_WORD) if name not in others]
-    vague = [name for name in with_word(_VAGUE_WORD) if name not in others]
-    if column := pick(cells, "--rain-column", given, clear or vague):
-        return column
-    raise missing(cells, "rain", "--rain-column")
-
-
-def _unit_in(cells: Cells, column: str) -> str | None:
-    header = " ".join(words_of(column))
-    unit = next((unit for unit, pattern in _UNIT_IN_HEADER.items() if re.search(pattern, header)), None)
-    if unit != "0.1mm" and (states_a_multiple(column) or _OTHER_SCALE.search(header)):
-        raise InputError(
-            f"{cells.source}: the unit in the name of column {column} can't be used. Give the depth of rain, and add "
-            f"--rain-unit with one of: {', '.join(UNITS_MM)}."
-        )
-    return "in" if in_brackets(column) in ("in", '"') else unit
-
-
-def _rain_mm(cells: Cells, column: str, unit_mm: float) -> pd.Series:
-    words = as_text(cells.table[column]).map(str.lower, na_action="ignore")
-    values = cells.table[column].mask(words.isin(_TRACE), "0")
-    values = values.mask(words.isin(_NO_READING), "")
-    # The Hong Kong Observatory marks a day that was only partly measured with #.
-    for flag in cells.find("數據完整性/data Completeness", "data completeness"):
-        values = values.mask(as_text(cells.table[flag]) == "#", "")
-    cleaned = replace(cells, table=values.to_frame())
-    return pd.Series(cleaned.number(column, _RAIN_MM, unit=unit_mm), values.index)
 
 
 def _when(cells: Cells, options: RainOptions, has_rain: pd.Series) -> tuple[pd.Series, pd.Series | None]:

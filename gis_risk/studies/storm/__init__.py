@@ -1,0 +1,1 @@
+"""`gis-risk storm`: what one day's rain may bring, and which roads to patrol or close."""

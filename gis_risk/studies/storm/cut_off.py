@@ -1,0 +1,96 @@
+"""Which roads a storm may cut off from the rest, by drawing the storm many times."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gis_risk import arrays, ground
+from gis_risk.core.storms import Scatter
+from gis_risk.network.graph import Graph
+from gis_risk.network.joining import clusters
+from gis_risk.studies.storm.amounts import counted
+
+_MOST_DRAWS, _FEWEST_DRAWS = 2000, 200
+_CLOSURES_TO_DRAW = 500_000  # A storm with very many closures is drawn less often, to keep the answer quick.
+LEAST_CHANCE = 0.01  # A smaller one rests on too few draws to be listed.
+_LEAST_LENGTH_M = 500  # So that a driveway is no part of the network.
+_MOST_PARTS = 10
+
+
+def chances_cut_off(graph: Graph, hits: pd.DataFrame, scatter: Scatter) -> np.ndarray:
+    """For each link: the chance that landslides part it from the largest piece of its network."""
+    ends, length_m = graph.links[["start", "end"]].to_numpy(), (graph.links.end_m - graph.links.start_m).to_numpy()
+    draws = _drawn_closures(hits, scatter)
+
+    # Links that no draw closes are shrunk to points, which leaves a far smaller network to search.
+    is_at_risk = np.bincount(np.concatenate(draws), minlength=len(ends)) > 0
+    group = np.unique(clusters(len(graph.nodes), ends[~is_at_risk]), return_inverse=True)[1]
+    n_groups, pairs, place = group.max() + 1, group[ends[is_at_risk]], np.cumsum(is_at_risk) - 1
+    group_m = np.bincount(group[ends].ravel(), length_m.repeat(2) / 2, n_groups)
+    network = clusters(n_groups, pairs)
+
+    times_cut_off = np.zeros(n_groups)
+    for closed in filter(len, draws):
+        piece = clusters(n_groups, np.delete(pairs, place[closed], axis=0))
+        piece_m, network_of_piece = np.bincount(piece, group_m), np.zeros(piece.max() + 1, int)
+        network_of_piece[piece] = network
+        times_cut_off += ~np.isin(piece, arrays.best_of(network_of_piece, piece_m))
+
+    of_ends = (times_cut_off / len(draws))[group[ends]]
+    # A through road can be reached from either end. A dead end is cut off beyond its own landslides too.
+    is_dead_end = (np.bincount(ends.ravel())[ends] == 1).any(axis=1)
+    return np.where(is_dead_end, of_ends.max(axis=1), of_ends.min(axis=1))
+
+
+def _drawn_closures(hits: pd.DataFrame, scatter: Scatter) -> list[np.ndarray]:
+    """The links that are closed in each draw. One landslide may close several."""
+    cuts = counted(hits[hits.share * hits.closures > 0], "closures", "stretch")  # In the order of the events.
+    if cuts.empty:
+        return [np.zeros(0, int)]
+    expected = (cuts.closures * cuts.share).to_numpy()
+    first_cut = np.flatnonzero(arrays.changes(cuts.event.to_numpy()))
+    n_cuts, of_event = np.diff(first_cut, append=len(cuts)), np.maximum.reduceat(expected, first_cut)
+
+    random, total = np.random.default_rng(0), of_event.sum()
+    n_draws = int(np.clip(_CLOSURES_TO_DRAW / max(total, 1), _FEWEST_DRAWS, _MOST_DRAWS))
+    n_landslides = random.poisson(total * random.gamma(scatter.shape, 1 / scatter.shape, n_draws))
+    event = random.choice(len(of_event), n_landslides.sum(), p=of_event / total)
+    # A landslide that goes far enough to close its less likely links has closed its likelier ones.
+    rarest_closed = random.random(len(event)) * of_event[event]
+    landslide, place = arrays.runs(n_cuts[event])
+    cut = first_cut[event][landslide] + place
+    is_closed = expected[cut] >= rarest_closed[landslide]
+    draw = np.repeat(np.arange(n_draws), n_landslides)[landslide[is_closed]]
+    return np.split(cuts.stretch.to_numpy()[cut[is_closed]], np.searchsorted(draw, np.arange(1, n_draws)))
+
+
+def likeliest_parts(graph: Graph, chance: np.ndarray, places: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each part is the likeliest link that is left, with all joined to it that are at least half as likely."""
+    ends, nodes = graph.links[["start", "end"]].to_numpy(), graph.nodes
+    left = np.flatnonzero(chance >= LEAST_CHANCE / 2)
+    parts: list[dict[str, Any]] = []
+    while len(parts) < _MOST_PARTS and chance[left].max(initial=0) >= LEAST_CHANCE:
+        worst = left[chance[left].argmax()]
+        alike = left[chance[left] >= chance[worst] / 2]
+        label = clusters(len(nodes), ends[alike])
+        links = alike[label[ends[alike, 0]] == label[ends[worst, 0]]]
+        left = np.setdiff1d(left, links)
+
+        roads = places.reindex(links)
+        if roads.length_m.sum() < _LEAST_LENGTH_M:
+            continue
+        by_route = roads.groupby(["named", "route"]).length_m.sum().reset_index()
+        middle = nodes[["x", "y"]].iloc[ends[worst]].to_numpy().mean(axis=0, keepdims=True)
+        lon, lat = ground.reproject(middle, graph.plane, ground.WGS84)[0]
+        parts.append(
+            {
+                "routes": by_route.sort_values(["named", "length_m"], ascending=False).route.head(3).tolist(),
+                "length_m": float(roads.length_m.sum()),
+                "p_cut_off": float(chance[worst]),
+                "lon": float(lon),
+                "lat": float(lat),
+                "leaves_data": bool(nodes.at_edge.to_numpy()[ends[links]].any()),
+            }
+        )
+    return parts
