@@ -25,6 +25,10 @@ def rainfall(
     day_first: Annotated[bool | None, Option("--day-first/--month-first", help="How to read 01/02/2020.")] = None,
     max_missing_days: Annotated[int, Option(min=0, max=365, help="Leave out a year that lacks more days.")] = 18,
     first_month: Annotated[int, Option(min=1, max=12, help="Start years in this month: pick a dry one.")] = 1,
+    incidents: Annotated[Path | None, Option(help="Dated landslides, to fit the law of storms to.")] = None,
+    incident_years: Annotated[
+        str | None, Option(metavar="FIRST-LAST", help="The years in which those were recorded. Else their dates'.")
+    ] = None,
     as_json: fit_outputs.AsJson = False,
     output: fit_outputs.Output = None,
     plot: fit_outputs.Plot = None,
@@ -32,14 +36,15 @@ def rainfall(
     config: fit_outputs.Config = None,
     changes: options.Changes = None,
 ) -> None:
-    """Fit a gauge's record: return levels, classes of rain, and [hazard] settings."""
+    """Fit a gauge's record: return levels, classes of rain, and [hazard] and [storm] settings."""
     from gis_risk.settings import Settings
     from gis_risk.studies.fit_rainfall.fit import fit_rainfall
+    from gis_risk.studies.fit_rainfall.incidents import IncidentOptions
     from gis_risk.studies.fit_rainfall.record import RainOptions
     from gis_risk.studies.fit_rainfall.show import rainfall_figure, rainfall_sheet
 
     outputs = fit_outputs.Outputs(as_json, output, plot, overwrite)
-    outputs.check(file, config)
+    outputs.check(file, config, incidents)
     chosen = RainOptions(
         None if years is None else options.year_span(years),
         date_column,
@@ -49,5 +54,10 @@ def rainfall(
         max_missing_days,
         first_month,
     )
-    fit = fit_rainfall(file, chosen, Settings.load(config, changes or ()))
+    settings = Settings.load(config, changes or ())
+    observed = incident_years or settings.incidents.years
+    dated = (
+        IncidentOptions(incidents, options.year_span(observed) if observed else None, day_first) if incidents else None
+    )
+    fit = fit_rainfall(file, chosen, settings, dated)
     outputs.deliver("fit rainfall", fit, rainfall_sheet(fit), lambda: rainfall_figure(fit))

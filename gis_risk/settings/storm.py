@@ -22,7 +22,7 @@ class Storm(Section):
     """Likewise for failures below a road."""
     debris_flow_rain_share: Number = Field(1.0, ge=0, le=1)
     """Likewise for debris flows. The default is our own."""
-    scatter: Number = Field(0.35, ge=0.001, le=100)
+    scatter: Number = Field(0.38, ge=0.001, le=100)
     """How much storms of the same rain differ. It sets the ranges. Fitted to Hong Kong's road incidents."""
     close_deaths_per_trip: Number = Field(1e-7, gt=0, le=1)
     """With no [economy], close a stretch at this many deaths for each vehicle. This and all below are our own."""

@@ -51,7 +51,7 @@ def rain_from_gauges(path: Path, reading: Reading, xy: np.ndarray, crs: CRS, set
             f"{own_crs.name}. Check that they are not swapped, give their CRS with --crs, or raise "
             "storm.gauge_reach_km."
         )
-    about = f"{count(len(gauges), 'gauge')} in {path.name}, with column {column} read as {unit} in 24 hours."
+    about = f"{count(len(gauges), 'gauge')} in {path.name}, with column {column} read as {unit}."
     return Rain(at_places_mm, about, warnings)
 
 

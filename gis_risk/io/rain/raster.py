@@ -94,7 +94,7 @@ def _values_in(dataset: rasterio.DatasetReader, numbers: list[int], cells: pd.Da
 def _about(path: Path, bands: Bands, unit: Unit, day: Day, reading: Reading) -> str:
     name = f"{path.name}, variable {bands.variable}" if bands.variable else path.name
     if len(bands.numbers) == 1:
-        return f"{name}, read in {unit.name} as the rain of 24 hours."
+        return f"{name}, read in {unit.name}."
     steps = count(len(bands.numbers), "accumulated step" if day.is_accumulated else "step")
     start = f"hour {day.from_hour:g}"
     if bands.origin is not None and reading.step_hours is None:

@@ -29,7 +29,7 @@ def read_rain(
     path = Path(str(rain))
     if not path.is_file():
         rain_mm = _one_number_mm(str(rain), reading, settings.input.decimal_mark)
-        return Rain(np.full(len(xy), rain_mm), f"{rain_mm:g} mm in 24 hours, everywhere.", [])
+        return Rain(np.full(len(xy), rain_mm), "the same everywhere.", [])
     if path.suffix.lower() in _OF_GAUGES:
         return rain_from_gauges(path, reading, xy, crs, settings)
     return rain_from_raster(path, reading, xy, crs)

@@ -8,11 +8,13 @@ import numpy as np
 from scipy.optimize import OptimizeResult, brentq, minimize
 from scipy.special import chdtri
 
-from gis_risk.core import hazard
+from gis_risk.core import hazard, storms
 from gis_risk.core.hazard import Gev
 from gis_risk.errors import InputError, count, listing
 from gis_risk.settings import Settings
+from gis_risk.studies.fit_rainfall.incidents import IncidentOptions, read_dated
 from gis_risk.studies.fit_rainfall.record import AnnualMaxima, RainOptions, read_maxima
+from gis_risk.studies.fit_rainfall.storm_law import storm_facts
 
 MIN_YEARS, ENOUGH_YEARS = 10, 30
 RETURN_PERIODS_YEARS = (2, 5, 10, 25, 50, 100)
@@ -21,7 +23,12 @@ MAX_SHAPE = 0.5  # A short record can drive the shape to values at which the lik
 _IMPOSSIBLE = 1e12  # Finite, because the search subtracts one misfit from another.
 
 
-def fit_rainfall(path: Path, options: RainOptions | None = None, settings: Settings | None = None) -> dict[str, Any]:
+def fit_rainfall(
+    path: Path,
+    options: RainOptions | None = None,
+    settings: Settings | None = None,
+    incidents: IncidentOptions | None = None,
+) -> dict[str, Any]:
     """What `gis-risk fit rainfall --json` prints. The classes of rain are those of `settings`."""
     settings = settings or Settings()
     record = read_maxima(path, options or RainOptions(), settings.input)
@@ -38,6 +45,16 @@ def fit_rainfall(path: Path, options: RainOptions | None = None, settings: Setti
     given_classes = settings.hazard.model_dump(mode="json", include=class_keys, exclude_unset=True)
     hazard_table = fitted | given_classes
     model = Settings(hazard=hazard_table).hazard
+    warnings = record.warnings + _cautions(len(maxima_mm), gev)
+    tables = {"hazard": hazard_table}
+    law = None
+    if incidents:
+        law = _law_of_storms(record, incidents, model.rain_location_mm, settings, warnings)
+        tables["storm"] = law.pop("settings")
+    elif record.daily_mm is not None:
+        exponent = settings.storm.exponent
+        days = storms.equivalent_days(record.daily_mm.to_numpy(), model.rain_location_mm, exponent)
+        tables["storm"] = {"exponent": exponent, "equivalent_days": round(days, 3)}
     return {
         "source": record.source,
         "column": record.column,
@@ -53,9 +70,21 @@ def fit_rainfall(path: Path, options: RainOptions | None = None, settings: Setti
         "years_used": record.rain_mm.index.tolist(),
         "maxima_mm": maxima_mm.tolist(),
         "years_left_out": [{"year": year, "why": why} for year, why in record.left_out.items()],
-        "settings": {"hazard": hazard_table},
-        "warnings": record.warnings + _cautions(len(maxima_mm), gev),
+        "storm": law,
+        "settings": tables,
+        "warnings": warnings,
     }
+
+
+def _law_of_storms(
+    record: AnnualMaxima, incidents: IncidentOptions, wettest_mm: float, settings: Settings, warnings: list[str]
+) -> dict[str, Any]:
+    if record.daily_mm is None:
+        raise InputError(f"{record.source}: it has one row a year, and --incidents needs the rain of every day.")
+    dated = read_dated(incidents, settings, warnings)
+    law = storm_facts(record.daily_mm, dated, incidents.years, wettest_mm, str(incidents.path))
+    warnings += law.pop("warnings")
+    return law
 
 
 def fit_gev(maxima_mm: np.ndarray) -> Gev:

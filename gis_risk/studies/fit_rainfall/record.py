@@ -44,6 +44,7 @@ class AnnualMaxima:
     rain_mm: pd.Series  # By year.
     left_out: dict[int, str]  # Why, by year.
     warnings: list[str]
+    daily_mm: pd.Series | None = None  # By date, in the years of `rain_mm`. None for a record of maxima.
 
 
 def read_maxima(path: Path, options: RainOptions, input_options: Input) -> AnnualMaxima:
@@ -64,14 +65,17 @@ def read_maxima(path: Path, options: RainOptions, input_options: Input) -> Annua
     if options.years is None:
         first, last = rows.year.min(), rows.year.max()
     every_year = range(first, last + 1)
+    daily_mm = None
     if dates is None or not _repeats_a_year(years):
         maxima = _once_each(cells, rows, "year").set_index("year").rain_mm.sort_index()
         left_out = {year: "no reading" for year in every_year if year not in maxima.index}
     else:
-        maxima, left_out = _complete_years(cells, _once_each(cells, rows, "date"), every_year, options)
+        days = _once_each(cells, rows, "date")
+        maxima, left_out = _complete_years(cells, days, every_year, options)
+        daily_mm = days[days.year.isin(maxima.index)].set_index("date").rain_mm.sort_index()
     if unit is None:
         _check_is_mm(cells, column, maxima, rain_mm)
-    return AnnualMaxima(str(path), column, unit or "mm", maxima, left_out, cells.warnings)
+    return AnnualMaxima(str(path), column, unit or "mm", maxima, left_out, cells.warnings, daily_mm)
 
 
 def _repeats_a_year(years: pd.Series) -> bool:

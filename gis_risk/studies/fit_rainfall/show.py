@@ -38,7 +38,23 @@ def rainfall_sheet(fit: dict[str, Any]) -> str:
     ]
     if fit["assumed"]:
         lines.append("That is still assumed, as P(failure | class) is Hong Kong's. Set hazard.p_failure_by_class.")
+    if fit["storm"]:
+        lines += ["", *_storm_lines(fit["storm"])]
     return "\n".join(lines)
+
+
+def _storm_lines(law: dict[str, Any]) -> list[str]:
+    rows: list[tuple[object, ...]] = [("Rain in a day, mm", "Days", "Fitted", "Recorded", "Days within the range")]
+    for band in law["bands"]:
+        rain = f"{band['from_mm']:g} to {band['to_mm']:g}" if band["to_mm"] else f"{band['from_mm']:g} or more"
+        rows.append((rain, band["days"], f"{band['predicted']:.0f}", band["recorded"], band["days_within_range"]))
+    return [
+        plain(f"{law['source']}: {law['incidents']:,} incidents of {law['years']} fit the law of storms."),
+        f"{law['rain_share']:.0%} of them come with rain, and grow as its power {law['exponent']:.2f}. A usual year's "
+        f"wettest day brings {law['wettest_day_share']:.0%} of a year's.",
+        "",
+        *table(rows, "<>>>>"),
+    ]
 
 
 def _runs_left_out(left_out: list[dict[str, Any]]) -> list[tuple[str, str]]:

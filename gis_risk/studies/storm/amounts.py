@@ -49,11 +49,16 @@ def storm_hits(model: Model, parts: pd.DataFrame, climate: Settings) -> pd.DataF
 
 def counted(hits: pd.DataFrame, amount: str, owner: str | None = None) -> pd.DataFrame:
     """The hits that add up to an amount. One landslide arrives once, however many of its paths meet an owner."""
-    if amount == "deaths":
+    if amount == "deaths" or hits.empty:
         return hits
     event = hits.event.to_numpy(np.int64)
     group = event if owner is None else event * (hits[owner].to_numpy().max(initial=0) + 1) + hits[owner].to_numpy()
-    return hits.iloc[arrays.best_of(group, hits[amount].to_numpy())]
+    # As `arrays.best_of`, but quick, since the hits are nearly in order already.
+    order = np.argsort(group, kind="stable")
+    is_first, values = arrays.changes(group[order]), hits[amount].to_numpy()[order]
+    most = np.maximum.reduceat(values, np.flatnonzero(is_first))
+    best = order[values == most[np.cumsum(is_first) - 1]]
+    return hits.iloc[best[arrays.changes(group[best])]]
 
 
 def in_storm(hits: pd.DataFrame, amount: str, owner: str, count: int) -> np.ndarray:

@@ -12,6 +12,7 @@ from gis_risk.network.joining import clusters
 from gis_risk.studies.storm.amounts import counted
 
 _MOST_DRAWS, _FEWEST_DRAWS = 2000, 200
+_DRAWS_AT_ONCE = 50
 _CLOSURES_TO_DRAW = 500_000  # A storm with very many closures is drawn less often, to keep the answer quick.
 LEAST_CHANCE = 0.01  # A smaller one rests on too few draws to be listed.
 _LEAST_LENGTH_M = 500  # So that a driveway is no part of the network.
@@ -23,24 +24,34 @@ def chances_cut_off(graph: Graph, hits: pd.DataFrame, scatter: Scatter) -> np.nd
     ends, length_m = graph.links[["start", "end"]].to_numpy(), (graph.links.end_m - graph.links.start_m).to_numpy()
     draws = _drawn_closures(hits, scatter)
 
-    # Links that no draw closes are shrunk to points, which leaves a far smaller network to search.
-    is_at_risk = np.bincount(np.concatenate(draws), minlength=len(ends)) > 0
-    group = np.unique(clusters(len(graph.nodes), ends[~is_at_risk]), return_inverse=True)[1]
-    n_groups, pairs, place = group.max() + 1, group[ends[is_at_risk]], np.cumsum(is_at_risk) - 1
-    group_m = np.bincount(group[ends].ravel(), length_m.repeat(2) / 2, n_groups)
-    network = clusters(n_groups, pairs)
+    node_m = np.bincount(ends.ravel(), length_m.repeat(2) / 2, len(graph.nodes))
+    batches = (draws[first : first + _DRAWS_AT_ONCE] for first in range(0, len(draws), _DRAWS_AT_ONCE))
+    times_cut_off = np.sum([_times_cut_off(ends, node_m, batch) for batch in batches], axis=0)
 
-    times_cut_off = np.zeros(n_groups)
-    for closed in filter(len, draws):
-        piece = clusters(n_groups, np.delete(pairs, place[closed], axis=0))
-        piece_m, network_of_piece = np.bincount(piece, group_m), np.zeros(piece.max() + 1, int)
-        network_of_piece[piece] = network
-        times_cut_off += ~np.isin(piece, arrays.best_of(network_of_piece, piece_m))
-
-    of_ends = (times_cut_off / len(draws))[group[ends]]
+    of_ends = (times_cut_off / len(draws))[ends]
     # A through road can be reached from either end. A dead end is cut off beyond its own landslides too.
     is_dead_end = (np.bincount(ends.ravel())[ends] == 1).any(axis=1)
     return np.where(is_dead_end, of_ends.max(axis=1), of_ends.min(axis=1))
+
+
+def _times_cut_off(ends: np.ndarray, node_m: np.ndarray, draws: list[np.ndarray]) -> np.ndarray:
+    """For each node. `ends` has each link's two nodes, and `node_m` the length of road that each node stands for."""
+    # Links that none of these draws closes are shrunk to points, which leaves a far smaller network to search.
+    closed = np.concatenate(draws)
+    at_risk, place = np.unique(closed, return_inverse=True)
+    group = clusters(len(node_m), np.delete(ends, at_risk, axis=0))
+    group_m, pairs = np.bincount(group, node_m), group[ends[at_risk]]
+    n_draws, n_groups = len(draws), len(group_m)
+
+    # Each draw has its own copy of that network, and all the copies are searched together.
+    is_open = np.ones((n_draws, len(at_risk)), bool)
+    is_open[np.repeat(np.arange(n_draws), [len(draw) for draw in draws]), place] = False
+    offset = n_groups * np.arange(n_draws)[:, None]
+    piece = clusters(n_draws * n_groups, (pairs + offset[:, :, None])[is_open])
+    network_of_piece = np.zeros(piece.max() + 1, int)
+    network_of_piece[piece] = (clusters(n_groups, pairs) + offset).ravel()
+    largest = arrays.best_of(network_of_piece, np.bincount(piece, np.tile(group_m, n_draws)))
+    return np.isin(piece, largest, invert=True).reshape(n_draws, n_groups).sum(axis=0)[group]
 
 
 def _drawn_closures(hits: pd.DataFrame, scatter: Scatter) -> list[np.ndarray]:

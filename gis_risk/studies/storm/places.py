@@ -59,7 +59,7 @@ def mean_rain_mm(parts: pd.DataFrame, owner: str) -> pd.Series:
 
 
 def stretch_places(parts: pd.DataFrame, survey: Survey) -> pd.DataFrame:
-    """By stretch: its length, and the route and chainages of the run of chainage that most of it is on."""
+    """By stretch: its length, the route and chainages that most of it is on, and the length `beyond_m` those."""
     routes = survey.routes
     pieces = routes.pieces[["run", "route", "branch", "chainage_source", "named"]]
     start_m = parts.start_m.to_numpy()
@@ -69,9 +69,14 @@ def stretch_places(parts: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     runs = parts.groupby(["stretch", "run"], as_index=False).agg(of_run)
     longest = runs.iloc[arrays.best_of(runs.stretch.to_numpy(), runs.length_m.to_numpy())].set_index("stretch")
     table = longest.join(pieces.drop(columns="run"), on="piece")
-    return table.assign(length_m=parts.groupby("stretch").length_m.sum())
+    length_m = parts.groupby("stretch").length_m.sum()
+    return table.assign(length_m=length_m, beyond_m=length_m - table.length_m)
 
 
 def stretch_names(stretches: pd.DataFrame) -> list[str]:
-    places = zip(stretches.route, stretches.branch, stretches.from_m, stretches.to_m, strict=True)
-    return [f"{road_name(route, branch)} {chainage(start)} to {chainage(end)}" for route, branch, start, end in places]
+    """A stretch may run on to another route or branch before it meets a junction, and then its name says so."""
+    names = []
+    for row in stretches[["route", "branch", "from_m", "to_m", "beyond_m"]].itertuples():
+        name = f"{road_name(row.route, row.branch)} {chainage(row.from_m)} to {chainage(row.to_m)}"
+        names.append(f"{name}, and {row.beyond_m / 1000:.1f} km more" if row.beyond_m >= 50 else name)
+    return names

@@ -25,7 +25,7 @@ def storm_text(facts: Facts) -> str:
     first, others = split_warnings(facts)
     lines = [*(f"Warning: {warning}" for warning in first), *summary_lines(facts)]
     for listing in listings(facts, _ROWS_IN_TERMINAL):
-        lines += ["", f"{listing.heading}. {listing.note}".strip(), *table(listing.rows, listing.align)]
+        lines += ["", f"{listing.heading}.", listing.note, *table(listing.rows, listing.align)]
     lines += ["", *(f"Warning: {warning}" for warning in others), ADVICE]
     return "\n".join(map(plain, lines))
 
@@ -38,8 +38,8 @@ def split_warnings(facts: Facts) -> tuple[list[str], list[str]]:
 
 def summary_lines(facts: Facts) -> list[str]:
     rain = f"Rain: {facts['rain']}"
-    if round(facts["rain_low_mm"]) != round(facts["rain_high_mm"]) or not facts["rain"][0].isdigit():
-        rain += f" The roads get {facts['rain_low_mm']:.0f} to {facts['rain_high_mm']:.0f} mm."
+    depths = dict.fromkeys(f"{facts[end]:.0f}" for end in ("rain_low_mm", "rain_high_mm"))
+    rain += f" The roads get {' to '.join(depths)} mm in 24 hours."
     if facts["rain_climate"] == "local":
         rain += f" A usual year's wettest day has {facts['wettest_day_mm']:.0f} mm."
 
@@ -94,8 +94,8 @@ def _of_action(facts: Facts, action: str, most_rows: int) -> Listing:
     extent = facts["actions"][action]
     heading = f"{action.capitalize()}: {_extent(extent)}"
     if stretches and facts["deaths"]:
-        heading += f", with {_per_cent(extent['deaths'] / facts['deaths'])} of the deaths"
-    return _of_stretches(heading, _rule(facts, action), stretches, columns, most_rows, "in part")
+        heading += f", with {extent['deaths'] / facts['deaths']:.0%} of the deaths"
+    return _of_stretches(heading, _rule(facts, action), stretches, columns, most_rows, "unknown")
 
 
 def _unknown(facts: Facts) -> list[Listing]:
@@ -163,4 +163,4 @@ def _whole(value: float) -> str:
 def _per_cent(chance: float) -> str:
     if 0 < chance < 0.005:
         return "under 1%"
-    return "over 99%" if 0.995 <= chance < 1 - 1e-9 else f"{chance:.0%}"
+    return "over 99%" if chance >= 0.995 else f"{chance:.0%}"
