@@ -16,11 +16,11 @@ _LEFT_OUT = Rule("Left out of the ranking", "action IS NULL", Line(LEFT_OUT_COLO
 
 def segment_styles(segments: pd.DataFrame) -> list[Style]:
     graded = [
-        Rule(grade.label, grade.test, Line(grade.colour, _GRADE_WIDTHS_MM[grade.step], "#808080"))
+        Rule(f"{grade.label} arrivals", grade.test, Line(grade.colour, _GRADE_WIDTHS_MM[grade.step], "#808080"))
         for grade in grades(segments, "arrivals")
     ]
     by_arrivals = [
-        Rule("Arrivals of debris", "arrivals IS NOT NULL", children=graded),
+        *graded,
         _UNKNOWN._replace(test="arrivals IS NULL AND action IS NOT NULL"),
         _LEFT_OUT,
     ]
