@@ -17,6 +17,20 @@ class Code(Enum):
 
     EARLIER = "{earlier}"  # From a file of format 1, in words that no code has.
 
+    INPUT_CHANGED = "{file}: it was read as the {role}, but it is not the file that {previous} recorded. Check it."
+    INPUT_ELSEWHERE = "{file}: it was read as the {role}, since there is nothing at {expected}."
+    IDS_MOVED = (
+        "{file}: the id of {slopes} was on other ground in the previous result: {ids}. Your fields, overrides and "
+        "inspections follow the id, so check that the slopes were not numbered again."
+    )
+    CHAINAGE_NOT_KEPT = "{file}: these routes have changed too much to keep their previous chainage: {routes}."
+    TYPED_NOT_USED = (
+        "{previous}: values that were typed over its own are kept as {fields}, and are not used. To make them count, "
+        "give them as overrides, or put them in the inputs."
+    )
+    FIELDS_WITH_NO_ROW = "{previous}: your values on {rows} that this run lacks are kept in risk_lineage."
+    PLAN_NOT_TAKEN = "{previous}: its plan is for its own figures, and is not in this result. Plan again."
+
     DEM_FILE = "{of_dem}"
 
     ROADS_FILE = "{of_roads}"

@@ -1,6 +1,7 @@
 """A run from end to end: read → outline → measure → expand → evaluate → allocate. `Result.write` does the rest."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -18,9 +19,10 @@ from gis_risk.io.inputs.counts import read_counts
 from gis_risk.io.inputs.fed_back import has_as_run, is_a_result
 from gis_risk.io.inputs.incidents import reading_from
 from gis_risk.io.inputs.posts import read_posts
-from gis_risk.io.inputs.ratings import with_ratings
+from gis_risk.io.inputs.ratings import ratings_records, with_ratings
 from gis_risk.io.inputs.susceptibility import check_susceptibility
 from gis_risk.io.inputs.trips import read_trips
+from gis_risk.io.local import offline
 from gis_risk.io.one_place import in_one_place
 from gis_risk.io.vector.layers import Layer, Source, read_layer
 from gis_risk.judgement.given import read_judgement
@@ -32,9 +34,12 @@ from gis_risk.learning.record import read_record
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import check_rated_columns, expand
 from gis_risk.network.assignment import require_solver
+from gis_risk.previous.account import as_first, as_next
+from gis_risk.previous.handover import Handover, Previous, hand_over, open_previous
+from gis_risk.previous.lineage import with_slope_ids
 from gis_risk.processes import PROCESSES
 from gis_risk.result import Result, read_result, stamped
-from gis_risk.settings.model import Settings, as_settings, defaulting_to, rebuilt
+from gis_risk.settings.model import Settings, as_settings, as_tables, defaulting_to, rebuilt
 from gis_risk.settings.model import given as given_settings
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.measure.assemble import measure
@@ -44,6 +49,7 @@ from gis_risk.survey.outline.kinds import with_kinds
 from gis_risk.survey.outline.outlines import are_found, found_slopes, outlined, read_slopes, those_that_threaten
 from gis_risk.survey.read import read_network, with_slopes, with_trips
 from gis_risk.survey.roads.widths import with_widths
+from gis_risk.survey.sources import Files, sources_of
 from gis_risk.survey.tables import Inputs, Progress, Survey
 from gis_risk.survey.workload import check_roads
 
@@ -53,9 +59,9 @@ def _quiet(message: str, done: float) -> None:
 
 
 def assess(
-    roads: Source,
-    slopes: Source | None,
-    dem: str | PathLike[str],
+    roads: Source | None = None,
+    slopes: Source | None = None,
+    dem: str | PathLike[str] | None = None,
     *,
     settings: Settings | Mapping[str, Any] | str | PathLike[str] | None = None,
     roads_layer: str | None = None,
@@ -66,6 +72,9 @@ def assess(
     incidents: str | PathLike[str] | None = None,
     ratings: str | PathLike[str] | None = None,
     overrides: str | PathLike[str] | pd.DataFrame | None = None,
+    previous: str | PathLike[str] | Result | Previous | None = None,
+    without: Collection[str] = (),
+    find_slopes: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -79,44 +88,88 @@ def assess(
     `incidents` is a table or point layer of recorded landslides, to which the frequencies are fitted.
     `ratings` is a table of inspection ratings, with `column`, `value` and `factor`.
     `overrides` is a table of `slope_id`, `field`, `value`, `reason`, `author` and `date`.
+    `previous` is an earlier result, which gives its ids, and every input and setting that is not given here.
+    `without` names those to leave behind. With it, `find_slopes` finds the slopes although that result was given some.
     `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
     `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
-    settings, jobs = as_settings(settings), cores(jobs)
-    progress = progress or _quiet
+    jobs, progress = cores(jobs), progress or _quiet
     progress("Reading", 0.0)
+    files = Files(
+        roads=roads,
+        slopes=slopes,
+        dem=dem,
+        counts=counts,
+        trips=trips,
+        posts=posts,
+        incidents=incidents,
+        ratings=ratings,
+        overrides=overrides,
+        roads_layer=roads_layer,
+        slopes_layer=slopes_layer,
+        find_slopes=find_slopes,
+    )
+    if find_slopes and slopes is not None:
+        raise InputError("find_slopes is for when there are no slopes. Drop it, or drop the slopes.")
+    if previous is None:
+        if without:
+            raise InputError("--without leaves out a part of a previous result. Add --previous, or drop it.")
+        return as_first(_assessed(files, as_settings(settings), None, jobs, scheduler, progress))
+    without = [without] if isinstance(without, str) else without
+    handover = hand_over(open_previous(previous), files, as_tables(settings), without)
+    with offline() if handover.taken_files else nullcontext():
+        result = _assessed(handover.files, handover.settings, handover, jobs, scheduler, progress)
+    return as_next(result, handover)
+
+
+def _assessed(
+    files: Files, settings: Settings, handover: Handover | None, jobs: int, scheduler: str | None, progress: Progress
+) -> Result:
+    if files.roads is None or files.dem is None:
+        raise InputError(f"no {'roads were' if files.roads is None else 'DEM was'} given, and no previous result.")
     of_ratings: list[str] = []
-    if ratings:
-        settings = with_ratings(settings, Path(ratings), of_ratings)
-    if trips:
+    rating_records: dict[str, str] = {}
+    if files.ratings:
+        unrated, settings = settings, with_ratings(settings, Path(files.ratings), of_ratings)
+        rating_records = ratings_records(Path(files.ratings), unrated, settings)
+    if files.trips:
         if settings.economy is None:
-            raise InputError(f"{trips}: trips are used only to price closures. Add an [economy] table to the settings.")
-        require_solver(str(trips))
+            raise InputError(
+                f"{files.trips}: trips are used only to price closures. Add an [economy] table to the settings."
+            )
+        require_solver(str(files.trips))
     if settings.hazard.susceptibility is not None:
         check_susceptibility(settings.hazard.susceptibility)
-    judgement = read_judgement(overrides, settings)
-    heights = open_dem(dem, settings.dem)
-    road_layer = read_layer(roads, "roads", roads_layer, settings)
-    slope_layer = None if slopes is None else read_slopes(slopes, slopes_layer, road_layer, settings)
-    if slope_layer and isinstance(slopes, str | PathLike):
-        slope_layer = _with_as_run(slope_layer, Path(slopes), jobs)
-    settings = defaulting_to(settings, "records" if are_found(slope_layer) else "papers")
+    judgement = read_judgement(files.overrides, settings, handover.survey_of("overrides") if handover else None)
+    heights = open_dem(files.dem, settings.dem)
+    road_layer = read_layer(files.roads, "roads", files.roads_layer, settings)
+    slope_layer = None if files.slopes is None else read_slopes(files.slopes, files.slopes_layer, road_layer, settings)
+    if slope_layer and isinstance(files.slopes, str | PathLike):
+        slope_layer = _with_as_run(slope_layer, Path(files.slopes), jobs)
+    if not (handover and handover.takes_basis):
+        settings = defaulting_to(settings, "records" if are_found(slope_layer) else "papers")
     file_crs = road_layer.features.crs
     road_layer = in_one_place(road_layer, slope_layer, heights)
-    counted = read_counts(Path(counts), settings) if counts else None
-    marked = None if posts is None else read_posts(posts, road_layer.features.crs, file_crs, settings)
-    network = read_network(road_layer, heights, counted, marked, settings)
-    network = replace(network, cautions=network.cautions + from_reader(Code.RATINGS_FILE, of_ratings))
+    counted = read_counts(Path(files.counts), settings) if files.counts else None
+    marked = None if files.posts is None else read_posts(files.posts, road_layer.features.crs, file_crs, settings)
+    earlier_roads = handover.survey_of("chainage") if handover else None
+    network = read_network(road_layer, heights, counted, marked, settings, earlier_roads)
+    cautions = network.cautions + from_reader(Code.RATINGS_FILE, of_ratings)
+    network = replace(network, records=network.records | rating_records, cautions=cautions)
     check_roads(network, settings)
-    demand = read_trips(Path(trips), network.routes, network.crs, settings, file_crs) if trips else None
+    demand = read_trips(Path(files.trips), network.routes, network.crs, settings, file_crs) if files.trips else None
     record = None
-    if incidents:
-        record = read_record(Path(incidents), reading_from(settings.incidents, file_crs), network, settings)
+    if files.incidents:
+        record = read_record(Path(files.incidents), reading_from(settings.incidents, file_crs), network, settings)
         check_before_survey(record, network, slope_layer, settings)
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
         work = Fieldwork(network, heights, settings, executor, progress)
         survey = _survey_slopes(slope_layer, work)
+        survey = replace(survey, sources=sources_of(files, settings))
+        if handover:
+            earlier = handover.previous.result.survey
+            survey = with_slope_ids(survey, settings, earlier, prefix="F" if slope_layer is None else "")
         if demand:
             survey = with_trips(survey, demand)
         progress("Working out risk", 0.7)

@@ -19,6 +19,7 @@ from gis_risk.layers.whole_run import run_rows
 from gis_risk.settings import Settings
 from gis_risk.settings.editions import EDITION
 from gis_risk.survey import stored
+from gis_risk.survey.sources import as_stored_in, folder_of
 from gis_risk.survey.tables import Survey
 from gis_risk.survey.upgrades import FORMAT_VERSION, upgraded
 
@@ -76,6 +77,9 @@ class Result:
     def with_layers(self, **layers: pd.DataFrame) -> "Result":
         return self._with(self.layers | layers, self._computed and self._computed | self._our_part(layers))
 
+    def with_survey(self, survey: Survey) -> "Result":
+        return Result(self.layers, self.settings, lambda: survey, self.cautions, self._computed, self._edits)
+
     def users_fields(self, name: str) -> pd.DataFrame:
         """Those of one layer, from the inputs or added since, for `with_users_fields`."""
         return users_fields(name, self.layers[name], self._our_columns(name))
@@ -131,6 +135,8 @@ class Result:
     def write(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the layers to a GeoPackage. Other layers in it stay; earlier results need `overwrite`."""
         private = stored.packed(self.survey, self.settings, self.cautions)
+        if "sources" in private:
+            private["sources"] = as_stored_in(private["sources"], Path(path))
         if self._computed:
             private |= stored.packed_layers(stamped(self._computed))
         geopackage.write(Path(path), stamped(self.layers), private, overwrite)
@@ -163,6 +169,8 @@ def read_result(path: str | PathLike[str]) -> Result:
     private = upgraded(geopackage.read_private(path), layers["run"], int(version))
     if (edition := private["settings"].edition[0]) > EDITION:
         raise InputError(f"{path}: its defaults are of edition {edition}, which this gis-risk lacks. Upgrade gis-risk.")
+    if "sources" in private:
+        private["sources"] = private["sources"].assign(folder=folder_of(path))
 
     computed = {name: with_our_types(name, copy) for name, copy in stored.layers_in(private).items() if name in layers}
     with naming(path):

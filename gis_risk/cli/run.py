@@ -11,9 +11,18 @@ from gis_risk.errors import InputError
 
 
 def run(
-    dem: Annotated[Path, Option(help="The terrain model: a file, a zip, or a folder or pattern of tiles.")],
     output: Annotated[Path, Option("--output", "-o", help="The GeoPackage to write. It may be the corridor file.")],
     corridor: Annotated[Path | None, Argument(help="One file that holds both the roads and the slopes.")] = None,
+    dem: Annotated[
+        Path | None, Option(help="The terrain model: a file, a zip, or a folder or pattern of tiles.")
+    ] = None,
+    previous: Annotated[
+        Path | None, Option(help="An earlier result. It gives its ids, and each input and setting not given here.")
+    ] = None,
+    without: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="An input or setting of the earlier result to leave behind, such as counts."),
+    ] = None,
     roads: Annotated[Path | None, Option(help="Road centrelines, if not in the corridor file.")] = None,
     roads_layer: Annotated[str | None, Option(help="Their layer, if the file has several.")] = None,
     slopes: Annotated[
@@ -53,19 +62,26 @@ def run(
     """Measure every slope, and write ranked road segments to a GeoPackage."""
     with errors_emitted(progress), shown(progress) as report:
         from gis_risk.settings import Settings
+        from gis_risk.settings.model import as_tables, changed
 
-        settings = Settings.load(config, [*(changes or ()), *([f"basis={basis}"] if basis else [])])
+        changes = [*(changes or ()), *([f"basis={basis}"] if basis else [])]
+        # Beside a previous result they are only a part of the settings, and can't be checked alone.
+        settings = changed(as_tables(config), changes) if previous else Settings.load(config, changes)
         if corridor and roads and slopes:
             raise InputError(f"{corridor}: --roads and --slopes leave nothing to read from it. Drop one of the three.")
         if find_slopes and (slopes or slopes_layer):
             raise InputError("--find-slopes is for when there are no slopes. Drop it, or drop --slopes.")
-        roads = roads or corridor
-        if not find_slopes:
+        earlier = None
+        if previous:
+            from gis_risk.previous.handover import open_previous
+
+            earlier = open_previous(previous)
+        # Beside a previous result, a corridor file stands for what it stood for then.
+        if not find_slopes and (not earlier or earlier.has_one_corridor_file or roads or slopes_layer):
             slopes = slopes or corridor
-        if roads is None:
-            raise InputError("no roads were given. Name a corridor file that has them, or add --roads FILE.")
-        if slopes is None and not find_slopes:
-            raise InputError("no slopes were given. Add --slopes FILE, or --find-slopes to find them in the DEM.")
+        roads = roads or corridor
+        if not earlier:
+            _check_given(roads, dem, has_slopes=find_slopes or slopes is not None)
 
         from gis_risk.io.gpkg.geopackage import check_target
         from gis_risk.pipeline import assess
@@ -88,6 +104,9 @@ def run(
             jobs=jobs,
             scheduler=scheduler,
             progress=report,
+            previous=earlier,
+            without=without or (),
+            find_slopes=find_slopes,
             roads_layer=roads_layer,
             slopes_layer=slopes_layer,
         )
@@ -106,3 +125,12 @@ def run(
     else:
         written = f"{output} and {page}" if page else output
         print(f"{summary_text(facts)}\n\nWrote {written}")
+
+
+def _check_given(roads: Path | None, dem: Path | None, has_slopes: bool) -> None:
+    if dem is None:
+        raise InputError("no terrain model was given. Add --dem FILE, or --previous RESULT to use that of a result.")
+    if roads is None:
+        raise InputError("no roads were given. Name a corridor file that has them, or add --roads FILE.")
+    if not has_slopes:
+        raise InputError("no slopes were given. Add --slopes FILE, or --find-slopes to find them in the DEM.")

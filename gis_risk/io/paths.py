@@ -1,6 +1,7 @@
 """Turn a user's path into what pyogrio and SQLite need to open that very file."""
 
 import atexit
+import os
 import re
 import sqlite3
 import sys
@@ -29,6 +30,11 @@ def for_pyogrio(path: str | PathLike[str]) -> str:
         if file.name == path.name or file.name.startswith(f"{path.stem}."):  # A shapefile is several files.
             (links / _MISREAD.sub("_", file.name)).symlink_to(file)
     return str(links / _MISREAD.sub("_", path.name))
+
+
+def in_full(*parts: str | PathLike[str]) -> Path:
+    """The parts joined, from the working folder. Unlike `resolve`, it follows no link and asks no disk or server."""
+    return Path(os.path.normpath(Path.cwd().joinpath(*parts)))
 
 
 def for_sqlite(path: Path, mode: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gis_risk.io.inputs.overrides import read_overrides
+from gis_risk.io.inputs.overrides import COLUMNS, read_overrides
 from gis_risk.judgement.kinds import Measuring
 from gis_risk.judgement.overriding import with_overrides
 from gis_risk.settings import Settings
@@ -24,9 +24,15 @@ class Judgement:
         return with_overrides(survey, self.overrides, settings, measuring, self.warnings)
 
 
-def read_judgement(overrides: str | PathLike[str] | pd.DataFrame | None, settings: Settings) -> Judgement:
-    if overrides is None:
-        return Judgement(None, [])
+def read_judgement(
+    overrides: str | PathLike[str] | pd.DataFrame | None, settings: Settings, earlier: Survey | None = None
+) -> Judgement:
+    """New overrides are added to those of the `earlier` survey."""
     warnings: list[str] = []
-    source = overrides if isinstance(overrides, pd.DataFrame) else Path(overrides)
-    return Judgement(read_overrides(source, settings.input, warnings).assign(origin="overrides"), warnings)
+    tables = []
+    if earlier and earlier.overrides is not None:
+        tables.append(earlier.overrides[[*COLUMNS, "origin"]])
+    if overrides is not None:
+        source = overrides if isinstance(overrides, pd.DataFrame) else Path(overrides)
+        tables.append(read_overrides(source, settings.input, warnings).assign(origin="overrides"))
+    return Judgement(pd.concat(tables, ignore_index=True) if tables else None, warnings)

@@ -21,13 +21,14 @@ def round_ring_m(routes: Routes, route: str, drawn_m: np.ndarray, chainage_m: np
     return drawn_m[0] + np.append(0, np.cumsum(step_m))
 
 
-def calibrated(routes: Routes, marks: pd.DataFrame) -> Routes:
+def calibrated(routes: Routes, marks: pd.DataFrame, are_posts: bool = True) -> Routes:
     """`marks` has a `route`, its chainage so far as `drawn_m`, and the true `chainage_m`, which rises."""
     for route, of_route in marks.groupby("route"):
         routes = _opened(routes, route, of_route)
     limits_m = marks.groupby("route").drawn_m.agg(["min", "max"]) + np.array([-BEYOND_POSTS_M, BEYOND_POSTS_M])
     routes = with_vertices(routes, _places_m(routes, marks.set_index("route").drawn_m))
-    routes = cut_at(routes, _places_m(routes, pd.concat([limits_m["min"], limits_m["max"]])))
+    if are_posts:
+        routes = cut_at(routes, _places_m(routes, pd.concat([limits_m["min"], limits_m["max"]])))
 
     pieces, chainage_m = routes.pieces, routes.vertices.chainage_m.to_numpy(copy=True)
     route_of_piece = pieces.route.where(routes.has_main_chainage)
@@ -37,7 +38,7 @@ def calibrated(routes: Routes, marks: pd.DataFrame) -> Routes:
     for route, of_route in marks.groupby("route"):
         chainage_m[vertices_of[route]] = _true_chainage_m(chainage_m[vertices_of[route]], of_route)
     return Routes(
-        pieces.assign(chainage_source=pieces.chainage_source.mask(is_posted, Source.POSTS.value)),
+        pieces.assign(chainage_source=pieces.chainage_source.mask(is_posted & are_posts, Source.POSTS.value)),
         routes.vertices.assign(chainage_m=chainage_m),
     )
 

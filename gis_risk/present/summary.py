@@ -14,8 +14,10 @@ from gis_risk.place_names import chainage, road_name
 from gis_risk.present.basis import basis_line, reality, reality_lines
 from gis_risk.present.hotspots import process_words
 from gis_risk.present.places import whose_chainage
+from gis_risk.present.previous import previous_lines
 from gis_risk.present.skill import learned_lines
 from gis_risk.present.text import assumptions, figure, once_in, plain, table
+from gis_risk.previous.account import account_of
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.tables import STATUSES, UNKNOWN
@@ -63,6 +65,7 @@ def summary(result: Result) -> dict[str, Any]:
         "top_segments": _records(top[columns]),
         "chainage": whose_chainage(pd.concat([hotspots, top])),
         "assumed": [name for name in ASSUMPTIONS if name in assumed],
+        "previous": account_of(result),
         "warnings": result.warnings,
     }
 
@@ -86,6 +89,8 @@ def summary_text(facts: dict[str, Any]) -> str:
         lines += _urgent_lines(facts)
     if facts["learned"]:
         lines += learned_lines(facts["learned"])
+    if facts["previous"]:
+        lines += previous_lines(facts["previous"])
     lines += assumptions(facts["assumed"], facts["basis"])
     lines += [f"Warning: {plain(warning)}" for warning in facts["warnings"]]
     return "\n".join(lines)

@@ -192,6 +192,15 @@ def as_settings(settings: Settings | Mapping[str, Any] | str | PathLike[str] | N
     return Settings(**settings) if isinstance(settings, Mapping) else Settings.load(settings)
 
 
+def as_tables(settings: Settings | Mapping[str, Any] | str | PathLike[str] | None) -> dict[str, Any]:
+    """The same, unchecked, since some settings are valid only beside those of a previous result."""
+    if isinstance(settings, Settings):
+        return given(settings)
+    if isinstance(settings, Mapping):
+        return {name: given(table) if isinstance(table, Section) else table for name, table in settings.items()}
+    return {} if settings is None else _read_toml(Path(settings))
+
+
 def given(settings: Section) -> dict[str, Any]:
     """Only what the user set. What was left at its default is reported as assumed, so the difference must be kept."""
     return settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)

@@ -44,6 +44,16 @@ def layered(*layers: dict[str, Any]) -> dict[str, Any]:
     return result
 
 
+def overlaid(earlier: dict[str, Any], later: dict[str, Any], name: str = "") -> dict[str, Any]:
+    """Like `layered`, but also inside the tables of each kind, class and rating."""
+    displaced = _displaced_by(name, later)
+    result = {key: deepcopy(value) for key, value in earlier.items() if key not in displaced}
+    for key, value in later.items():
+        are_tables = isinstance(value, dict) and isinstance(result.get(key), dict)
+        result[key] = overlaid(result[key], value, key) if are_tables else deepcopy(value)
+    return result
+
+
 def _displaced_by(name: str, table: dict[str, Any]) -> set[str]:
     """The keys of earlier layers that give way to this table."""
     displaced: set[str] = set()

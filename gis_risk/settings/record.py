@@ -12,8 +12,8 @@ def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tupl
     A kind or road class takes the general settings, so only what it has of its own is listed. Nor is a default
     that another setting stands in for.
     """
-    by_user = dict(_flattened(given(settings)))
-    general = dict(_flattened(settings.model_dump(mode="json", exclude={"basis", "site", "kinds", "road_classes"})))
+    by_user = dict(flattened(given(settings)))
+    general = dict(flattened(settings.model_dump(mode="json", exclude={"basis", "site", "kinds", "road_classes"})))
     is_worked_out, hazard = (
         settings.consequence.casualties is not None or settings.consequence.model != "stated",
         settings.hazard,
@@ -31,15 +31,15 @@ def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tupl
         if name.startswith(("kinds.", "road_classes.")):
             yield name, value, "given"
     for kind in sorted(name for name in set(map(name_of, kinds)) if built_in_name(settings, name)):
-        without = dict(_flattened(given(for_kind(settings, kind, built_in=False))))
-        for name, value in _flattened(given(for_kind(settings, kind))):
+        without = dict(flattened(given(for_kind(settings, kind, built_in=False))))
+        for name, value in flattened(given(for_kind(settings, kind))):
             if name not in without:
                 yield f"kinds.{kind}.{name}", value, "default"
 
 
-def _flattened(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(tables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in tables.items():
         if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from flattened(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value

@@ -31,13 +31,19 @@ from gis_risk.survey.tables import Inputs, Network, Survey
 
 
 def read_network(
-    road_layer: Layer, dem: Dem, counts: Counts | None, posts: Posts | None, settings: Settings
+    road_layer: Layer,
+    dem: Dem,
+    counts: Counts | None,
+    posts: Posts | None,
+    settings: Settings,
+    earlier: Network | None = None,
 ) -> Network:
+    """`earlier` is that of a previous result, whose computed chainage is kept."""
     warnings = [*road_layer.warnings, *(counts.warnings if counts else [])]
     crs, name = road_layer.features.crs, road_layer.name
     roads, lines, given_m = clean_roads(road_layer, settings, warnings)
     routes, repeated = build_routes(roads, lines, given_m, crs, settings.roads.snap_m)
-    routes, of_chainage = with_one_chainage(routes, roads, posts, crs, settings.roads.snap_m, name)
+    routes, of_chainage = with_one_chainage(routes, roads, posts, crs, settings.roads.snap_m, name, earlier)
     roads = with_choice(roads, road_layer.features, routes, settings.roads, name)
     stretches = traffic_stretches(roads, routes, counts, warnings)
 

@@ -82,6 +82,14 @@ TABLES = {
     "incidents": {"x y date": "Those that the frequencies were fitted to, in the roads' CRS"},
     "learning": {"json": "One row: what was learned from them, and how well that predicts"},
     "overrides": {"slope_id field value reason author date computed effect origin": "As in the layer of that name"},
+    "sources": {
+        "role": "Which input it is",
+        "folder path": "Where it is. A file stores no folder, since the path starts from its own",
+        "full_path": "Where it was, if that is outside the result's folder",
+        "layer": "The one that was asked for. In this table, empty text stands for none",
+    },
+    "lineage": {"made_at layer event old_id new_id your_fields": "As in the layer", "x y": "In the roads' CRS"},
+    "first_ground": {"layer id process wkb": "The first shape of each id that has ended or changed its shape"},
     "hillshade": {"pixels cols crs a b c d e f": "One row. See measure/hillshade.py"},
     "trips": {"origin_m destination_m": "On the axis", "trips": "A day"},
     # What has been assigned is kept, because it is slow and needs an extra. See model/congestion.py.

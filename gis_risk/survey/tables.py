@@ -68,10 +68,18 @@ class Survey(Inputs):
     delays: pd.DataFrame | None = None
     overrides: pd.DataFrame | None = None
     before_overrides: dict[str, pd.DataFrame] | None = None  # The overridden slopes' tables. See overridden.py.
+    sources: pd.DataFrame | None = None
+    lineage: pd.DataFrame | None = None
+    first_ground: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         for name, table in self.declared_tables().items():
             schema.check_columns(name, table)
+
+    @property
+    def has_lasting_ids(self) -> bool:
+        """False for a survey of format 1, which knew no second year."""
+        return self.sources is not None
 
     def declared_tables(self) -> dict[str, pd.DataFrame]:
         """Those of the schema's tables that it has."""

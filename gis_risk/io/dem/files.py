@@ -74,6 +74,11 @@ def find_rasters(path: Path) -> list[RasterFile]:
     return [file for file in found if file not in indexes and not (file.is_doubtful and _stem(file) in stems)]
 
 
+def is_there(path: Path) -> bool:
+    """Whether any file goes by this path or pattern, or a zip that it goes on into."""
+    return any(_matching(path)) or any(_is_zip(parent.name) and parent.is_file() for parent in path.parents)
+
+
 def no_tiles(path: Path) -> InputError:
     return InputError(
         f"{path}: it holds no DEM tiles, such as .tif, .asc, .img or .hgt files. Check the path, or name the raster "

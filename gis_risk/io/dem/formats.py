@@ -50,6 +50,7 @@ _OTHER_SUFFIXES = {
     ".mem": ("JDEM",),
     ".ace2": ("ACE2",),
 }
+_SELF_CONTAINED = {"GPKG", "PNG"}.union(*RASTER_SUFFIXES.values(), *_OTHER_SUFFIXES.values()) - {"VRT"}
 # GDAL has a driver for each of these, but in a folder they are side files, pictures or no heights.
 _NEVER_TILES = {
     *(".xml", ".hdr", ".lbl", ".err", ".adf", ".kml", ".kmz", ".pdf", ".jpg", ".jpeg", ".gif", ".bmp", ".webp"),
@@ -66,6 +67,11 @@ def may_be_tile(name: str) -> bool:
     """Whether such a file in a folder is worth a try. A `.txt` may be a grid or a licence."""
     suffix = suffix_of(name)
     return suffix not in _NEVER_TILES and (suffix in _OTHER_SUFFIXES or suffix in _gdals_suffixes())
+
+
+def holds_own_cells(name: str) -> bool:
+    """Whether a file of this name is opened only by drivers that take no address from it."""
+    return set(_drivers_for(name)) <= _SELF_CONTAINED
 
 
 def open_raster(source: str, name: str, driver: str | None = None, **options: str) -> rasterio.DatasetReader:

@@ -31,6 +31,7 @@ from gis_risk.io.paths import for_pyogrio, for_sqlite, roll_back_killed_write
 _PRIVATE = "gis_risk_private"  # Not listed in gpkg_contents, so no GIS shows it.
 _OUR_TABLES = (*(f"risk_{name}" for name in LAYERS), _PRIVATE)
 _MARK = "Written by gis-risk"  # A layer's description, which tells ours from a user's of the same name.
+_SQLITE = b"SQLite format 3\0"
 _WAIT_FOR_LOCK_S = 5
 _BLOB_BYTES = 64 * 2**20
 _VERSION_1_4 = 10400  # As SQLite's user_version has it.
@@ -78,6 +79,9 @@ def read_layers(path: Path) -> dict[str, pd.DataFrame]:
     if not path.is_file():
         raise InputError(f"{path}: there is no such result file. Check the path.")
     try:
+        with path.open("rb") as file:  # GDAL goes by content, and would follow a file that points to a server.
+            if file.read(len(_SQLITE)) != _SQLITE:
+                raise DataSourceError("it is no GeoPackage")
         with warnings.catch_warnings(action="ignore"):
             source = for_pyogrio(path)
             present = set(pyogrio.list_layers(source)[:, 0])
@@ -85,7 +89,7 @@ def read_layers(path: Path) -> dict[str, pd.DataFrame]:
             if missing := [f"risk_{name}" for name in names if f"risk_{name}" not in present]:
                 raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
             layers = {name: _read_layer(source, name) for name in names}
-    except (DataSourceError, DataLayerError) as error:
+    except (DataSourceError, DataLayerError, OSError) as error:
         raise InputError(f"{path}: can't be read ({error}). Give a file that `gis-risk run` wrote.") from None
     if format_version(path) == "1":
         layers = {name: with_format_2_columns(name, table) for name, table in layers.items()}

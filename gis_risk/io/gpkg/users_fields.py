@@ -11,9 +11,9 @@ from gis_risk.io.catalogue import LAYERS, free_name
 from gis_risk.io.cells.values import as_text
 
 
-def row_keys(name: str, layer: pd.DataFrame) -> pd.MultiIndex:
+def row_keys(name: str, layer: pd.DataFrame, columns: list[str] | None = None) -> pd.MultiIndex:
     """What tells each row from the others. A key may repeat, as when a feature is copied, so repeats are counted."""
-    keys = pd.DataFrame({column: as_text(layer[column]).fillna("") for column in LAYERS[name].key_columns})
+    keys = pd.DataFrame({column: as_text(layer[column]).fillna("") for column in columns or LAYERS[name].key_columns})
     return pd.MultiIndex.from_frame(keys.assign(repeat=keys.groupby(list(keys), sort=False).cumcount()))
 
 

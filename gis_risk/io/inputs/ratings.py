@@ -1,10 +1,12 @@
 """A table of inspection ratings, with the columns `column`, `value` and `factor`, as settings."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 
 from gis_risk.errors import InputError
+from gis_risk.io import fingerprint
 from gis_risk.io.cells.names import name_key
 from gis_risk.io.cells.numbers import Quantity
 from gis_risk.io.cells.tables import read_table
@@ -37,3 +39,13 @@ def with_ratings(settings: Settings, path: Path, warnings: list[str]) -> Setting
             raise InputError(f"{path}: row {row} gives {column} = {value} a second factor. Keep one.")
     cells.name_unused()
     return rebuilt(settings, given(settings) | {"ratings": settings.ratings | ratings})
+
+
+def ratings_records(path: Path, before: Settings, after: Settings) -> dict[str, str]:
+    """What a result records of the table. A later run must know which of its ratings came from there."""
+    columns = [column for column, factors in after.ratings.items() if factors != before.ratings.get(column)]
+    return {
+        "ratings.name": str(path),
+        "ratings.fingerprint": fingerprint.of_files([path]),
+        "ratings.columns": json.dumps(columns, ensure_ascii=False),
+    }

@@ -138,6 +138,11 @@ def check_is_no_pointer(name: str, file: File) -> None:
         )
 
 
+def holds_own_data(file: File) -> bool:
+    """Whether its ending is one whose formats name no other file."""
+    return file.ending in (*_DRIVERS, *_ZIPS)
+
+
 def check_driver(name: str, file: File, driver: str) -> None:
     if driver not in _DRIVERS.get(file.ending, (driver,)):
         raise InputError(f"{name}: its name ends in {file.ending}, but its format is {driver}. Correct the ending.")

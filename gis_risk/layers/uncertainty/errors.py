@@ -7,6 +7,8 @@ from math import log
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from pandas.util import hash_array
 from scipy.special import ndtri
 
 from gis_risk.model.scenario import Scenario
@@ -50,14 +52,24 @@ def error_of_hit(model: Model, name: str) -> np.ndarray:
 
 def drawn_errors(model: Model, stated: Uncertainty, draw: int) -> Errors:
     """Each draw has its own generator, so that it doesn't matter which thread makes it, or when."""
-    normal = np.random.default_rng([stated.seed, draw]).standard_normal
+    generator = np.random.default_rng([stated.seed, draw])
     errors = no_errors(model)
     for name, (shared, own) in ranges_of(stated).items():
-        scores = normal(len(errors[name]))
+        if model.survey.has_lasting_ids:
+            ids = model.survey.roads.road_id if name == "traffic" else model.slopes.slope_id
+            scores = _scores_by_id(ids, generator.integers(2**64, dtype=np.uint64))
+        else:
+            scores = generator.standard_normal(len(errors[name]))
         if name == "vulnerability":
             scores = np.round(scores / _VULNERABILITY_STEP) * _VULNERABILITY_STEP
-        errors[name] += (shared * normal() + own * scores) / _SCORE_95
+        errors[name] += (shared * generator.standard_normal() + own * scores) / _SCORE_95
     return errors
+
+
+def _scores_by_id(ids: pd.Series, key: np.uint64) -> np.ndarray:
+    """A standard normal score for each id, which doesn't depend on the other ids or on their order."""
+    bits = hash_array(hash_array(ids.to_numpy(object), categorize=False) ^ key)
+    return ndtri(((bits >> np.uint64(12)) + 0.5) / 2**52)
 
 
 def scenario_of(errors: Errors) -> Scenario:

@@ -16,6 +16,7 @@ from gis_risk.layers.unknown import is_left_out
 from gis_risk.layers.whole_run import run_rows
 from gis_risk.model.expand import expand
 from gis_risk.pipeline import assess_survey
+from gis_risk.previous.account import as_evaluated_again
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, changed, given, rebuilt
 from gis_risk.studies.plan import options as plan_options
@@ -57,7 +58,7 @@ def with_prices(result: Result, settings: Settings) -> Result:
     tables |= {name: table for name, table in given(result.settings).items() if name == "input"}
     if tables == given(result.settings):
         return result
-    return assess_survey(result.survey, rebuilt(result.settings, tables))
+    return as_evaluated_again(assess_survey(result.survey, rebuilt(result.settings, tables)), result)
 
 
 def make_plan(

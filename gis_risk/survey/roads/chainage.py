@@ -11,11 +11,19 @@ from gis_risk.network.branches import carry_chainage
 from gis_risk.network.links import NEAR_M
 from gis_risk.network.naming import with_branches
 from gis_risk.network.routes import Role, Routes, Source
+from gis_risk.survey.roads.earlier import with_earlier_chainage
 from gis_risk.survey.roads.posts import with_posts
+from gis_risk.survey.tables import Network
 
 
 def with_one_chainage(
-    routes: Routes, roads: pd.DataFrame, posts: Posts | None, crs: CRS, snap_m: float, file: str
+    routes: Routes,
+    roads: pd.DataFrame,
+    posts: Posts | None,
+    crs: CRS,
+    snap_m: float,
+    file: str,
+    earlier: Network | None,
 ) -> tuple[Routes, list[Caution]]:
     routes, gaps_m = carry_chainage(routes, roads.oneway.to_numpy(), crs, snap_m)
     cautions = []
@@ -23,6 +31,10 @@ def with_one_chainage(
         warnings = list(posts.warnings)
         routes = with_posts(routes, posts, crs, warnings)
         cautions += from_reader(Code.POSTS_FILE, warnings)
+    if earlier:
+        routes, not_kept = with_earlier_chainage(routes, crs, earlier)
+        if not_kept:
+            cautions.append(caution(Code.CHAINAGE_NOT_KEPT, file=file, routes=listing(not_kept)))
     routes = with_branches(routes, crs)
 
     pieces = routes.pieces

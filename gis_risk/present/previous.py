@@ -1,0 +1,31 @@
+"""What a run took from its previous result, in words."""
+
+from typing import Any
+
+from gis_risk.errors import count, listing
+from gis_risk.present.text import plain, table
+
+_MOST_NAMED = 30
+
+
+def previous_lines(account: dict[str, Any]) -> list[str]:
+    rows = [("Input", "File", "From", "Since then")]
+    for one in account["inputs"]:
+        origin = "previous" if one["is_taken"] else "" if one["state"] == "dropped" else "given"
+        rows.append((one["role"], one["name"], origin, one["state"]))
+    lines = [f"Previous result: {plain(account['name'])}, of {plain(account['made_at'][:10])}", *table(rows, "<<<<")]
+
+    taken = {
+        "the search for slopes": account["finds_slopes"],
+        f"the {account['basis']} basis": account["basis"],
+        f"edition {account['edition']} of the defaults": account["edition"],
+        "computed chainage": account["chainage"],
+        count(account["n_overrides"], "override"): account["n_overrides"],
+    }
+    lines.append(f"Also taken: {listing((words for words, is_taken in taken.items() if is_taken), _MOST_NAMED)}.")
+    for heading, names in (("Settings taken", account["settings"]), ("Your fields taken", account["fields"])):
+        if names:
+            lines.append(f"{heading}: {plain(listing(names, _MOST_NAMED))}.")
+    for name, ids in account["ids"].items():
+        lines.append(f"Ids of {name}: {ids['kept']:,} kept, {ids['ended']:,} ended, {ids['new']:,} new.")
+    return [*lines, ""]
