@@ -19,7 +19,6 @@ from gis_risk.model.frequency import Frequency, Slopes, frequency_of
 from gis_risk.notes import Note, Notes
 from gis_risk.processes import PROCESSES
 from gis_risk.processes.base import typed
-from gis_risk.settings.kinds import KIND_OF_PROCESS
 from gis_risk.settings.model import (
     Settings,
     as_settings,
@@ -34,6 +33,7 @@ from gis_risk.settings.model import (
     rebuilt,
     stays_a_slide,
 )
+from gis_risk.settings.processes import KIND_OF_PROCESS
 from gis_risk.settings.risk import Site
 from gis_risk.settings.subsets import Subset
 

@@ -315,6 +315,18 @@ def test_exporting(follow):
         assert table.Rank.head(n_ranked).tolist() == list(range(1, n_ranked + 1))
 
 
+def test_the_processes(follow):
+    summary, _ = follow("processes.md")
+    check_summary(summary, "processes.gpkg")
+    assert layer("processes.gpkg").process.value_counts().to_dict() == {
+        "slide": 1,
+        "rockfall": 2,
+        "debris_flow": 2,
+        "road_loss": 1,
+    }
+    assert "Cross-section and cutback" in Path("fill.html").read_text(encoding="utf-8")
+
+
 def test_reporting(follow):
     follow("report.md")
     assert "<h1>Route 7 slopes</h1>" in Path("report.html").read_text(encoding="utf-8")

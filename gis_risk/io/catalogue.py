@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from gis_risk.io.cells.values import as_text
+from gis_risk.settings.processes import ProcessName
 
 
 class Column(NamedTuple):
@@ -115,7 +116,7 @@ COLUMNS = {
     ),
     "action_detail": Column("text", "", "What to do", "The action, in a sentence"),
     "top_process": Column("text", "", "Main process", "The process that adds most to its `pll`"),
-    "process": Column("text", "", "Process", "slide, rockfall, debris_flow or road_loss"),
+    "process": Column("text", "", "Process", f"One of {', '.join(get_args(ProcessName))}"),
     "barrier_kj": Column("real", "kJ", "Barrier", "As given: the energy that a rockfall fence can stop"),
     "assessed": Column("boolean", "", "Assessed", "False off the DEM or where it is `left_out`; risks are then empty"),
     "left_out": Column(

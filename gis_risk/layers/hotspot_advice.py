@@ -6,21 +6,10 @@ import pandas as pd
 
 from gis_risk.errors import count
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
+from gis_risk.processes import PROCESSES
 
 _MOST = 0.5
 _DECISIVE = ("frequency", "traffic")  # Of the inputs that may be assumed, those that move the risk most.
-_LOOK_FOR = {
-    "slide": "cracks, seepage, blocked drains and fresh debris above the road",
-    "rockfall": "loose blocks, open joints, and scars on the road or on trees",
-    "debris_flow": "debris in the channel, and whether the culvert can pass it",
-    "road_loss": "cracks and settlement at the road's edge, bulging walls and scour",
-}
-_WORKS = {
-    "slide": "drainage, soil nails or a wall",
-    "rockfall": "scaling, mesh or a fence",
-    "debris_flow": "a debris barrier, a larger culvert or a bridge",
-    "road_loss": "drainage, or strengthening the fill or wall",
-}
 _WHEN = {"unacceptable": "now", "intense_scrutiny": "now", "alarp": "in its turn", "acceptable": "on the usual round"}
 
 
@@ -59,7 +48,8 @@ def _firmness(row: Any) -> tuple[str, str]:
 
 
 def _action(row: Any) -> tuple[str, str]:
-    look_for, works = _LOOK_FOR.get(row.top_process, "signs of movement"), _WORKS.get(row.top_process, "a barrier")
+    words = PROCESSES[row.top_process].words
+    look_for, works = words.look_for, words.works
     beside = " It owes its class to the road beside it, so see that too." if row.has_borrowed_class else ""
     if _is_unconfirmed(row) or (row.has_borrowed_class and row.risk_class != "acceptable"):
         return "inspect", f"Inspect {_WHEN[row.risk_class]}. Look for {look_for}.{beside}"

@@ -82,7 +82,7 @@ class LaneThresholds(NamedTuple):
 
 
 class Words(NamedTuple):
-    """What a calculation sheet calls things."""
+    """What a calculation sheet calls things, and what a hotspot's advice says."""
 
     event: str
     height: str = "Height, H"
@@ -90,6 +90,8 @@ class Words(NamedTuple):
     weight: str = "its strip's share of the scar"
     arrives: str = "Debris arrives"
     axis: str = "Runout from the crest, m"
+    look_for: str = "cracks, seepage, blocked drains and fresh debris above the road"
+    works: str = "drainage, soil nails or a wall"
 
 
 class Process(ABC):

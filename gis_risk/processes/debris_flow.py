@@ -46,6 +46,8 @@ class DebrisFlow(Slide):
         weight="a flow has one path",
         arrives="Flows arrive",
         axis="Along the channel, from where the flow starts, m",
+        look_for="debris in the channel, and whether the culvert can pass it",
+        works="a debris barrier, a larger culvert or a bridge",
     )
 
     def measurers(self) -> list["Measurer"]:

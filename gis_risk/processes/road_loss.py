@@ -37,6 +37,8 @@ class RoadLoss(Slide):
         weight="a slip has one section",
         arrives="Slips reach the road",
         axis="From the top of the slope towards the road, m",
+        look_for="cracks and settlement at the road's edge, bulging walls and scour",
+        works="drainage, or strengthening the fill or wall",
     )
 
     def measurers(self) -> list["Measurer"]:

@@ -46,7 +46,13 @@ def share_of_lanes(sections: Sections, volume_m3: np.ndarray) -> np.ndarray:
 
 
 class Rockfall(Slide):
-    words = Words("block", weight="its share of the blocks", arrives="Blocks arrive")
+    words = Words(
+        "block",
+        weight="its share of the blocks",
+        arrives="Blocks arrive",
+        look_for="loose blocks, open joints, and scars on the road or on trees",
+        works="scaling, mesh or a fence",
+    )
     share_of_recorded_volume = 0.1  # A fall breaks up, and its largest block does the harm. Our own.
 
     def measurers(self) -> list["Measurer"]:

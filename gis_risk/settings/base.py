@@ -13,7 +13,6 @@ def _not_a_switch(value: Any) -> Any:
 
 
 Basis = Literal["papers", "records"]
-ProcessName = Literal["slide", "rockfall", "debris_flow", "road_loss"]
 Number = Annotated[float, BeforeValidator(_not_a_switch)]
 Whole = Annotated[int, BeforeValidator(_not_a_switch)]
 

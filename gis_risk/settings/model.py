@@ -21,10 +21,10 @@ from gis_risk.settings.editions import EDITION, earlier_tables, kinds_of_edition
 from gis_risk.settings.hazard import Hazard, Terrain
 from gis_risk.settings.incidents import Incidents
 from gis_risk.settings.inputs import Columns, CountColumns, DemOptions, Input, PostOptions, Roads, Slopes
-from gis_risk.settings.kinds import KIND_OF_PROCESS, RECORDS_KINDS, Kind, RoadClass, kind_meant
+from gis_risk.settings.kinds import RECORDS_KINDS, Kind, RoadClass, kind_meant
 from gis_risk.settings.outputs import Hotspots, Ranking, Segments
 from gis_risk.settings.precedence import general_for, layered, own_prices_of_rebuilding, put
-from gis_risk.settings.processes import DebrisFlow, RoadLoss, Rockfall
+from gis_risk.settings.processes import KIND_OF_PROCESS, ProcessTables
 from gis_risk.settings.risk import Consequence, Criteria, Encounter, Runout, Site, Volume
 from gis_risk.settings.storm import Storm
 from gis_risk.settings.terrain import Finding, Paths, Register, Scar
@@ -34,7 +34,7 @@ from gis_risk.settings.uncertainty import Uncertainty
 Defaults = dict[type[BaseModel], dict[str, Any]]  # For each table, the values that stand for those not given.
 
 
-class Settings(Section):
+class Settings(ProcessTables):
     """Every setting of a run. Build it from tables, `Settings(hazard={"f_failure": 0.002})`, or with `load`."""
 
     basis: Basis | None = None
@@ -59,9 +59,6 @@ class Settings(Section):
     volume: Volume = Volume()
     runout: Runout = Runout()
     encounter: Encounter = Encounter()
-    rockfall: Rockfall = Rockfall()
-    debris_flow: DebrisFlow = DebrisFlow()
-    road_loss: RoadLoss = RoadLoss()
     criteria: Criteria = Criteria()
     finding: Finding = Finding()
     slope_register: Register = Register()

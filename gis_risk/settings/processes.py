@@ -1,9 +1,13 @@
-"""The constants that are particular to rockfall, debris flows and the loss of a road."""
+"""All that the settings know of the processes: their names, their tables of constants, and their built-in kinds."""
+
+from typing import Literal
 
 from pydantic import Field
 
 from gis_risk.settings.base import Number, Section
-from gis_risk.settings.records import FITTED
+from gis_risk.settings.records import FITTED, fitted_hazard, hazard_of
+
+ProcessName = Literal["slide", "rockfall", "debris_flow", "road_loss"]
 
 
 class Rockfall(Section):
@@ -39,3 +43,56 @@ class RoadLoss(Section):
     """Rebuilding takes this many times the days of clearing debris, unless the kind has its own closure days."""
     repair_factor: Number = Field(10, ge=0, le=1000)
     """Likewise for the repair bill."""
+
+
+class ProcessTables(Section):
+    """Both the whole settings and those of each kind have these tables."""
+
+    rockfall: Rockfall = Rockfall()
+    debris_flow: DebrisFlow = DebrisFlow()
+    road_loss: RoadLoss = RoadLoss()
+
+
+_CUT_RATE, _NATURAL_RATE = (FITTED["kinds"][name]["f_per_face_ha"] for name in ("cut", "natural"))
+_FALLING_BLOCKS = {
+    "runout": {
+        "volume_exponent": 0,
+        "intercept": FITTED["rockfall"]["intercept"],
+        "sigma": FITTED["rockfall"]["sigma"],
+        "least_angle_deg": 19,  # No block of the 169 in the tests went further.
+        "limit_by_volume": False,
+        "min_volume_m3": 0,
+    },
+    "encounter": {"model": "both_dimensions", "lying_min": 5},  # Nicolet et al. (2015), eq. 8. The time is our own.
+    # A block of 1 m kills half of those whom it hits (Nicolet et al. 2015, table 1). The 0.7 is our own.
+    "consequence": {"burying_m3": 1, "speed_lost": 0.7},
+}
+_FLOWING_DEBRIS = {
+    "volume": {"model": "cheng"},
+    # Corominas (1996), and the least angle from Horton et al. (2013), both second-hand. The sigma is our own.
+    "runout": {
+        "volume_exponent": 0.105,
+        "intercept": 0.012,
+        "sigma": 0.14,
+        "least_angle_deg": 11,
+        "limit_by_volume": False,
+    },
+}
+_FLOWS = {200.0: 0.6, 1000.0: 0.3, 5000.0: 0.1}
+_BLOCKS = dict(FITTED["rockfall"]["sizes"])
+PROCESS_KINDS = {
+    # No DEM of Hong Kong tells rock from soil, so it is our own assumption that a hectare of each fails as often.
+    "rock": {"process": "rockfall", **hazard_of(_CUT_RATE, _BLOCKS), **_FALLING_BLOCKS},
+    "outcrop": {"process": "rockfall", **hazard_of(_NATURAL_RATE, _BLOCKS), **_FALLING_BLOCKS},
+    # Its rate is that of the slides in its catchment, some of which become flows. The sizes are our own.
+    "gully": {"process": "debris_flow", **hazard_of(_NATURAL_RATE, _FLOWS), **_FLOWING_DEBRIS},
+    "fill": {"process": "road_loss", **fitted_hazard("fill")},
+}
+# A kind that sets a process has the built-in values of the first kind with that process.
+KIND_OF_PROCESS = {kind["process"]: name for name, kind in reversed(PROCESS_KINDS.items())}
+PROCESS_SYNONYMS = {
+    "rock": "rockfall, rock fall, rock cut, rock cutting, rock cut slope, rock slope, rock face, cliff, crag, bluff",
+    "outcrop": "rock outcrop, natural rock",
+    "gully": "debris flow, mudflow, mud flow, debris torrent, torrent, channel, ravine, stream, catchment",
+    "fill": "fill slope, embankment, wall, retaining wall, road loss, side cast, sidecast",
+}

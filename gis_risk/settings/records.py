@@ -37,3 +37,14 @@ _TRAFFIC = {
     "track": (20, 20),
 }
 ROAD_CLASSES = {name: {"traffic": {"aadt": aadt, "speed_kmh": kmh}} for name, (aadt, kmh) in _TRAFFIC.items()}
+
+
+def hazard_of(f_per_face_ha: float, shares: dict[float, float]) -> dict[str, Any]:
+    """The `hazard` table of a built-in kind. `shares` are those of its failures, by their volume in m³."""
+    sizes = [{"volume_m3": volume_m3, "share": share} for volume_m3, share in shares.items()]
+    return {"hazard": {"f_per_face_ha": f_per_face_ha, "sizes": sizes, "rate_climate": "hong_kong"}}
+
+
+def fitted_hazard(kind: str) -> dict[str, Any]:
+    fitted = FITTED["kinds"][kind]
+    return hazard_of(fitted["f_per_face_ha"], dict(fitted["sizes"]))

@@ -4,7 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from gis_risk.settings.base import Number, ProcessName, Section, Whole
+from gis_risk.settings.base import Number, Section, Whole
+from gis_risk.settings.processes import ProcessName
 from gis_risk.settings.records import FITTED
 
 _FITTED = FITTED["runout"]
@@ -20,14 +21,14 @@ class Site(Section):
     road_width_m: Number = Field(gt=0, le=200)
     """Width of the carriageway."""
     slide_width_m: Number | None = Field(None, gt=0, le=10_000)
-    """Width of the slide, along the road. Required, unless volume.model is cheng."""
+    """Width of the slide along the road, or length of a rock face or fill. Not needed by a flow, or by cheng."""
     scar_m2: Number | None = Field(None, gt=0, le=1e9)
-    """Plan area of the scar. Give this or volume_m3."""
+    """Plan area of the scar. A slide needs this or volume_m3."""
     volume_m3: Number | None = Field(None, gt=0, le=1e12)
     """Volume of the slide. It wins over scar_m2."""
 
     catchment_km2: Number | None = Field(None, gt=0, le=10_000)
-    """The catchment above the slope, in place of those two when volume.model is cheng."""
+    """The catchment above the slope, in place of those two for a debris flow, or when volume.model is cheng."""
     lanes: Whole | None = Field(None, ge=1, le=30)
     """For [economy]. Else from the road's width."""
     detour_min: Number | None = Field(None, ge=0, le=1e5)

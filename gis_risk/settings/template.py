@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 
 from gis_risk.settings.kinds import Kind, RoadClass
 from gis_risk.settings.model import Settings, table_inside
+from gis_risk.settings.processes import ProcessTables
 
 _INTRODUCTION = """\
 # Settings for gis-risk. Use them with: gis-risk run ... --config THIS_FILE
@@ -42,7 +43,9 @@ _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
 def tables() -> dict[str, type[BaseModel]]:
-    found = {name: table_inside(field.annotation) for name, field in Settings.model_fields.items()}
+    """In the order in which they are shown. Those of the processes, which few need to change, come last."""
+    names = sorted(Settings.model_fields, key=lambda name: name in ProcessTables.model_fields)
+    found = {name: table_inside(Settings.model_fields[name].annotation) for name in names}
     return {name: table for name, table in found.items() if table and name not in NAMED}
 
 

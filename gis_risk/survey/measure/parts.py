@@ -47,7 +47,7 @@ class Measures:
 
 
 class Measurer(NamedTuple):
-    # The `kind`, `outline` and `geometry` of its slopes, if none are given; `runs_on` where its search stopped short.
-    find: Callable[[Fieldwork], pd.DataFrame]
     claims: Callable[[pd.DataFrame, Settings], np.ndarray]  # Which slopes it can measure.
     measure: Callable[[Fieldwork, Placed, np.ndarray], Measures | None]  # Given their rows. None if it has no work.
+    # The `kind`, `outline` and `geometry` of its slopes, if none are given; `runs_on` where its search stopped short.
+    find: Callable[[Fieldwork], pd.DataFrame] = lambda work: pd.DataFrame()
