@@ -61,7 +61,7 @@ _COLUMNS = {
     "reason": ("Not assessed", "text"),
     "notes": ("Notes", "text"),
 }
-# The columns of each table, those that only a popup has room for, and those that are only searched.
+# The columns of each table, those that only a popup has room for, and those that the scripts use otherwise.
 _VIEWS = {
     "hotspots": (
         "rank name risk_class landslide fatal loss_total cause action",
@@ -75,8 +75,8 @@ _VIEWS = {
     ),
     "slopes": (
         "rank slope_id process route branch chainage_m risk_class height_m f_reach pll fn_ratio loss_total",
-        "chainage_source rank_p05 rank_p95 p_unacceptable driver reason notes",
-        "",
+        "chainage_source rank_p05 rank_p95 p_unacceptable driver reason",
+        "notes",
     ),
     "routes": ("route risk_class km pll individual_risk unknown_km n_unassessed", "", ""),
 }

@@ -8,7 +8,8 @@ from markupsafe import Markup
 
 from gis_risk.errors import count
 from gis_risk.place_names import chainage, road_name
-from gis_risk.present.hotspots import parts_of
+from gis_risk.present.hotspots import how_much_road, parts_of
+from gis_risk.present.places import whose_chainage
 from gis_risk.report.backdrop import Backdrop
 from gis_risk.report.close_up import CloseUp, CloseUps
 from gis_risk.report.plots import cross_section
@@ -16,23 +17,26 @@ from gis_risk.result import Result
 from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.from_result import HotspotCase, case_of
 from gis_risk.studies.explain.hotspot import hotspot_sheets
-from gis_risk.studies.explain.page import sheet_html
+from gis_risk.studies.explain.page import is_road_loss, sheet_html
 
 MOST_LISTED = 50
 N_FIRST = 5  # On the first screen.
 MOST = 0.5  # Of the risk. Only a greater share is called the main cause.
 _MOST_SLOPES_DRAWN = 5
-PROCESSES = {"slide": "slides", "rockfall": "rockfall", "debris_flow": "debris flows", "road_loss": "road collapse"}
+PROCESSES = {"slide": "slides", "rockfall": "rockfall", "debris_flow": "debris flows", "road_loss": "loss of the road"}
 
 
 class Page(NamedTuple):
     hotspot: pd.Series
+    extent: str
     why: str
+    worst_slope_id: str  # Whose section and sheet these are. Of two equal slopes, it may not be `top_slope_id`.
     slopes: pd.DataFrame  # The leading ones, with their `share`.
     slope_processes: pd.Series  # In words, by their ids.
     close_up: CloseUp
     section: str
     section_place: str
+    is_road_loss: bool  # In the section.
     sheets: list[Markup]  # Its own, and its worst slope's.
 
 
@@ -58,12 +62,15 @@ def _page(result: Result, hotspot: pd.Series, parts: pd.DataFrame, close_ups: Cl
     sheets = [replace(one, section=None, curves=one.curves if has_curve else {}) for one in hotspot_sheets(case)]
     return Page(
         hotspot=hotspot,
-        why=why(hotspot, case.processes),
+        extent=f"{how_much_road(hotspot.length_m, hotspot.to_m - hotspot.from_m)} {whose_chainage(case.segments)}",
+        why=why(case.processes, slopes, hotspot.n_slopes),
+        worst_slope_id=slopes.slope_id.iloc[0],
         slopes=slopes,
         slope_processes=parts.sort_values("share").groupby("slope_id").process.last().map(PROCESSES),
         close_up=close_ups.of(hotspot, slopes, parts.impact_id[parts.slope_id.isin(slopes.slope_id)]),
         section=cross_section(case.worst, hit),
         section_place=f"{route} {chainage(chainage_m)}",
+        is_road_loss=is_road_loss(case.worst, hit),
         sheets=list(map(sheet_html, sheets)),
     )
 
@@ -81,16 +88,16 @@ def _hit_to_draw(slope: Case, segments: pd.DataFrame) -> int:
     return max(here, key=lambda hit: slope.risk.expected["pll"][hit], default=slope.worked_hit)
 
 
-def why(hotspot: pd.Series, processes: pd.Series) -> str:
-    """`processes` has each one's share of the risk, the greatest first."""
+def why(processes: pd.Series, slopes: pd.DataFrame, n_slopes: int) -> str:
+    """`processes` and `slopes.share` have each one's share of the risk, the greatest first."""
     names = [PROCESSES[name] for name in processes.index]
     if processes.iloc[0] > MOST:
         cause = names[0].capitalize() if len(names) == 1 else f"Mostly {names[0]}"
     else:
         cause = f"A mix, led by {names[0]} and {names[1]}"
-    slope, share = hotspot.top_slope_id, hotspot.top_slope_share
-    if hotspot.n_slopes == 1:
+    slope, share = slopes.slope_id.iloc[0], slopes.share.iloc[0]
+    if n_slopes == 1:
         return f"{cause}, all from slope {slope}."
     if share > MOST:
         return f"{cause}, mainly because of slope {slope} ({min(share, 0.99):.0%} of the risk)."
-    return f"{cause}, from {count(hotspot.n_slopes, 'slope')}. The worst, {slope}, makes {share:.0%} of the risk."
+    return f"{cause}, from {count(n_slopes, 'slope')}. The worst, {slope}, makes {share:.0%} of the risk."

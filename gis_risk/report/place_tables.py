@@ -103,7 +103,7 @@ def _unknown_slopes(result: Result, backdrop: Backdrop) -> Table:
     slopes = result.slopes[result.slopes.status.isin(UNKNOWN)].sort_values("area_m2", ascending=False)
     slopes = _with_places(slopes.assign(why=slopes.status.map(REASONS)), MOST_ROWS, result, backdrop)
     fields = [Field("slope_id", "Slope"), Field("place", "Place"), Field("why", "Why")]
-    return table_of(slopes, [*fields, Field("area_m2", "Area, m²", whole), Field("notes", "Notes")])
+    return table_of(slopes, [*fields, Field("area_m2", "Area, m²", whole)])
 
 
 def _under_road(result: Result, backdrop: Backdrop) -> Table:

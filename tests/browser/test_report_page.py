@@ -270,6 +270,11 @@ def test_names_stay_text(page):
     assert page.locator("img[src=x]").count() == 0
 
 
+def test_on_a_phone_the_first_screen_names_the_top_three(phone):
+    assert phone.locator("#first-names a").all_inner_texts() == NAMES[:3]
+    assert boxes(phone, "#first-names")[0]["bottom"] + phone.evaluate("scrollY") < 640
+
+
 def test_on_a_phone_a_finger_on_the_map_scrolls_the_page(phone):
     phone.evaluate("document.getElementById('map').scrollIntoView({block: 'end'})")
     (box,), centre, top = boxes(phone, "#map"), phone.evaluate("map.getCenter()"), phone.evaluate("scrollY")
@@ -288,6 +293,8 @@ def test_on_a_phone_popups_fit(phone):
         (popup,), (the_map,) = boxes(phone, ".leaflet-popup"), boxes(phone, "#map")
         assert is_within(popup, the_map) and is_within(the_map, {"left": 0, "top": 0, "right": 360, "bottom": 640})
         assert phone.eval_on_selector(".leaflet-popup-content", "one => one.scrollWidth <= one.clientWidth")
+        if (view, row) == ("hotspots", "first"):
+            assert phone.locator(".leaflet-popup-scrolled").count() == 0
 
 
 def test_on_a_phone_no_number_breaks_and_nothing_is_wider_than_the_screen(phone):

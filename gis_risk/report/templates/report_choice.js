@@ -13,8 +13,8 @@ function shapesOf(view, rows) {
 function linksOf(view, row) {
   const link = (id, text) => element("p", {}, element("a", { href: `#${id}` }, text));
   if (view === "slopes") {
-    const hotspot = ROWS.hotspots.find((one) => one.top_slope_id === row.slope_id);
-    return hotspot ? [link(`slope-sheet-${hotspot.rank}`, `Calculation sheet of slope ${row.slope_id}`)] : [];
+    const sheet = [...document.querySelectorAll("[data-slope]")].find((one) => one.dataset.slope === row.slope_id);
+    return sheet ? [link(sheet.id, `Calculation sheet of slope ${row.slope_id}`)] : [];
   }
   const hotspot = ROWS.hotspots.find((one) => one.hotspot_id === row.hotspot_id);
   return hotspot ? [link(`hotspot-${hotspot.rank}`, `Page and sheet of hotspot ${hotspot.rank}, ${hotspot.name}`)] : [];
@@ -27,15 +27,23 @@ function description(view, rows) {
     .filter((column) => column.shown_in && row[column.name] !== null && row[column.name] !== "")
     .filter((column) => view !== "hotspots" || !["rank", "name"].includes(column.name)) // Its link has these.
     .map((column) => element("tr", {}, element("td", {}, column.heading), element("td", {}, written(column, row))));
-  return element("div", {}, ...linksOf(view, row), element("table", {}, ...lines));
+  // Notes are for the engineer, and may name settings, so they stay folded until asked for.
+  const notes = row.notes ? [element("details", {}, element("summary", {}, "Technical notes"), row.notes)] : [];
+  return element("div", {}, ...linksOf(view, row), element("table", {}, ...lines), ...notes);
+}
+
+function popupHeightPx() {
+  return Math.min(200, 0.5 * map.getSize().y);
 }
 
 function openPopup(content, place) {
   const size = map.getSize();
   keepNumbersWhole(content);
-  const fitted = { maxWidth: Math.min(330, size.x - 110), maxHeight: Math.min(200, 0.4 * size.y) };
+  const fitted = { maxWidth: Math.min(330, size.x - 95), maxHeight: popupHeightPx() };
   // It keeps clear of the zoom buttons.
-  L.popup({ offset: [0, -4], autoPanPaddingTopLeft: [50, 5], ...fitted }).setLatLng(place).setContent(content).openOn(map);
+  const popup = L.popup({ offset: [0, -4], autoPanPaddingTopLeft: [48, 5], ...fitted });
+  popup.setLatLng(place).setContent(content).openOn(map);
+  content.querySelector("details")?.addEventListener("toggle", () => popup.update());
 }
 
 function markChosen(view, rows) {
@@ -64,9 +72,11 @@ function showOnMap(view, rows) {
   }
   // The place goes in the lower part of the map, and its popup above it.
   const bounds = highlight.getBounds();
-  const room = { paddingTopLeft: [30, Math.min(260, 0.4 * map.getSize().y + 60)], paddingBottomRight: [30, 30] };
+  const room = { paddingTopLeft: [30, popupHeightPx() + 60], paddingBottomRight: [30, 30] };
   map.fitBounds(bounds, { maxZoom: 0, animate: false, ...room });
-  openPopup(description(view, rows), [bounds.getNorth(), bounds.getCenter().lng]);
+  const points = highlight.getLayers().flatMap((shape) => shape.getLatLngs().flat(2));
+  const northmost = points.reduce((best, point) => (point.lat > best.lat ? point : best));
+  openPopup(description(view, rows), northmost);
 }
 
 function startChoice() {

@@ -51,12 +51,16 @@ function startPrinting() {
   window.addEventListener("beforeprint", () => {
     foldForPaper();
     fitMapToPaper();
+    ranking.isOnPaper = true;
+    drawTable();
   });
   window.addEventListener("afterprint", () => {
     for (const [part, isOpen] of wasOpen) part.open = isOpen;
     wasOpen.clear();
     document.querySelector(".printed-alone")?.classList.remove("printed-alone");
     fitMapToScreen();
+    ranking.isOnPaper = false;
+    drawTable();
   });
   for (const button of document.querySelectorAll(".print-one")) {
     button.onclick = () => {

@@ -1,8 +1,9 @@
-// The ranked table. Only the first rows are put in the page, so that it stays quick and prints on one sheet.
+// The ranked table. Only the first rows are put in the page, so that it stays quick.
 
 const FIRST_ROWS = 25;
+const LEAST_ROWS_ON_PAPER = 50; // Every hotspot that has a page.
 const NEAR_M = 100; // A slope is at a point of the road, so a search for a chainage takes those this near.
-const ranking = { sortBy: null, direction: 1, limit: FIRST_ROWS };
+const ranking = { sortBy: null, direction: 1, limit: FIRST_ROWS, isOnPaper: false };
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
 function compared(column, a, b) {
@@ -34,8 +35,8 @@ function matchingRows(view) {
   return ROWS[view].filter((row) => (!wanted || row.risk_class === wanted) && matches(row));
 }
 
-function alignment(column) {
-  return ["text", "class", "rate"].includes(column.kind) ? "" : "number";
+function styleOfCells(column) {
+  return ["text", "class", "rate"].includes(column.kind) ? `of-${column.name}` : "number";
 }
 
 function sortBy(column) {
@@ -47,13 +48,13 @@ function sortBy(column) {
 }
 
 function headingOf(column) {
-  const cell = element("th", { className: alignment(column), onclick: () => sortBy(column) }, element("button", {}, column.heading));
+  const cell = element("th", { className: styleOfCells(column), onclick: () => sortBy(column) }, element("button", {}, column.heading));
   if (ranking.sortBy === column) cell.setAttribute("aria-sort", ranking.direction > 0 ? "ascending" : "descending");
   return cell;
 }
 
 function lineOf(view, columns, row) {
-  const cells = columns.map((column) => element("td", { className: alignment(column) }, written(column, row)));
+  const cells = columns.map((column) => element("td", { className: styleOfCells(column) }, written(column, row)));
   const line = element("tr", { row, tabIndex: 0, className: chosenRows.includes(row) ? "chosen" : "" }, ...cells);
   if (view === "hotspots") {
     const link = element("a", { href: `#hotspot-${row.rank}` }, `Page of hotspot ${row.rank}`);
@@ -84,7 +85,7 @@ function drawTable() {
   const rows = matchingRows(view);
   const column = ranking.sortBy;
   if (column) rows.sort((a, b) => compared(column, a[column.name], b[column.name]));
-  const shown = rows.slice(0, ranking.limit);
+  const shown = rows.slice(0, Math.max(ranking.limit, ranking.isOnPaper ? LEAST_ROWS_ON_PAPER : 0));
   const headings = [...columns.map(headingOf), ...(view === "hotspots" ? [element("th", { className: "on-screen" })] : [])];
   document.querySelector("#ranked thead").replaceChildren(element("tr", {}, ...headings));
   document.querySelector("#ranked tbody").replaceChildren(...shown.map((row) => lineOf(view, columns, row)));
