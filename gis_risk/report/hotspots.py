@@ -31,7 +31,7 @@ class Page(NamedTuple):
     extent: str
     why: str
     worst_slope_id: str  # Whose section and sheet these are. Of two equal slopes, it may not be `top_slope_id`.
-    slopes: pd.DataFrame  # The leading ones, with their `share`.
+    slopes: pd.DataFrame  # The leading ones, with their `share` and `is_inferred`.
     slope_processes: pd.Series  # In words, by their ids.
     close_up: CloseUp
     section: str
@@ -55,6 +55,7 @@ def _page(result: Result, hotspot: pd.Series, parts: pd.DataFrame, close_ups: Cl
     case = case_of(result, hotspot.hotspot_id, "hotspots")
     assert isinstance(case, HotspotCase)
     slopes = case.slopes.head(_MOST_SLOPES_DRAWN)
+    slopes = slopes.assign(is_inferred=slopes.outline.isin(["inferred", "unseen"]) | slopes.inferred_height_m.notna())
     hit = _hit_to_draw(case.worst, case.segments)
     route, chainage_m = case.worst.origins[hit].place or ("", 0)
     # A plot takes longer to draw than all the rest of a page. The sheets of the others have the curve as a table.

@@ -6,11 +6,14 @@ from copy import copy
 
 import hillside
 import numpy as np
+import pandas as pd
 import pytest
 from printed import html_rows, number, rounded, section
 
 from gis_risk.report import data as page_data
 from gis_risk.report import findings as page_findings
+from gis_risk.report import hotspots as page_hotspots
+from gis_risk.report import page as whole_page
 from gis_risk.report.backdrop import backdrop_of
 from gis_risk.report.page import TitleBlock, report_page
 from gis_risk.survey.measure import hillshade
@@ -93,6 +96,31 @@ def test_what_does_not_fit_is_left_out_and_counted(mixed):
     counts = re.findall(r"leave out ([\d,]+)", " ".join(left_out).replace(",", ""))
     assert len(text) <= 100_000 and kept[0] == 1 and "slopes of unknown risk" in " ".join(left_out)
     assert len(kept) + sum(map(int, counts)) == len(result.slopes)
+
+
+def test_the_whole_file_keeps_within_its_size(assess, monkeypatch):
+    result = assess(slopes=[hillside.slope(50), hillside.slope(-150)], hotspots={"length_m": 100})
+    of_no_hotspot = result.segments[result.segments.hotspot_id.isna()]
+    result.segments = pd.concat([result.segments, *[of_no_hotspot] * 2000], ignore_index=True)
+    monkeypatch.setattr(page_hotspots, "MOST_LISTED", 1)
+    monkeypatch.setattr(page_hotspots, "N_FIRST", 0)
+    monkeypatch.setattr(whole_page, "MOST_BYTES", 500_000)
+    page = report_page(result, TitleBlock())
+    assert page.count("<article") == 1 and "The first 1 are listed here, and the result has all 2." in page
+    assert "The map and table leave out" in page
+    assert len(page.encode()) <= 500_000 + 500  # That note comes on top.
+
+
+@pytest.mark.parametrize(
+    ("shares", "words"),
+    [
+        ([0.51, 0.49], "Mostly rockfall, mainly because of slope A (51% of the risk)."),
+        ([0.5, 0.5], "A mix, led by rockfall and slides, from 2 slopes. The worst, A, makes 50% of the risk."),
+    ],
+)
+def test_a_main_cause_makes_over_half_of_the_risk(shares, words):
+    slopes = pd.DataFrame({"slope_id": ["A", "B"], "share": shares})
+    assert page_hotspots.why(pd.Series(shares, ["rockfall", "slide"]), slopes, 2) == words
 
 
 def test_a_large_dem_is_shaded_the_same_where_it_was_read(assess, monkeypatch):

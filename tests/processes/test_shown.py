@@ -20,6 +20,7 @@ def test_the_report_and_the_workbook_split_the_risk(command, sample, register, t
     assert command("report", sample / "processes.gpkg", "-o", "report.html").code == 0
     rows = {row[0]: row for row in printed.html_rows((tmp_path / "report.html").read_text(encoding="utf-8"))}
     assert printed.number(rows["Road loss"][3]) == rounded(pll["road_loss"])
+    assert "H is the drop below the road" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert command("export", sample / "processes.gpkg", "-o", "ranking.xlsx").code == 0
     sheets = pd.read_excel("ranking.xlsx", sheet_name=None, engine="calamine")
     assert sheets["Processes"].set_index("Process").iloc[:, 2].to_dict() == approx(pll.to_dict())
