@@ -101,14 +101,14 @@ def test_what_does_not_fit_is_left_out_and_counted(mixed):
 def test_the_whole_file_keeps_within_its_size(assess, monkeypatch):
     result = assess(slopes=[hillside.slope(50), hillside.slope(-150)], hotspots={"length_m": 100})
     of_no_hotspot = result.segments[result.segments.hotspot_id.isna()]
-    result.segments = pd.concat([result.segments, *[of_no_hotspot] * 2000], ignore_index=True)
+    result.segments = pd.concat([result.segments, *[of_no_hotspot] * 5000], ignore_index=True)
     monkeypatch.setattr(page_hotspots, "MOST_LISTED", 1)
     monkeypatch.setattr(page_hotspots, "N_FIRST", 0)
-    monkeypatch.setattr(whole_page, "MOST_BYTES", 500_000)
+    monkeypatch.setattr(whole_page, "MOST_BYTES", 700_000)
     page = report_page(result, TitleBlock())
     assert page.count("<article") == 1 and "The first 1 are listed here, and the result has all 2." in page
     assert "The map and table leave out" in page
-    assert len(page.encode()) <= 500_000 + 500  # That note comes on top.
+    assert len(page.encode()) <= 700_000 + 500  # That note comes on top.
 
 
 @pytest.mark.parametrize(
