@@ -1,6 +1,6 @@
 """A finished assessment, in memory or in a GeoPackage."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -157,13 +157,17 @@ def read_result(path: str | PathLike[str]) -> Result:
 
     The layers are as the file has them. If they were edited, `warnings` says so.
     """
-    path = Path(path)
+    return read_part(Path(path), LAYERS)
+
+
+def read_part(path: Path, names: Collection[str]) -> Result:
+    """With only these layers, of which `run` must be one. Never write it. Format 1 is always read whole."""
     version = geopackage.format_version(path)
     if version is not None and version not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
             f"{path}: its format is {version}, and this gis-risk reads up to {FORMAT_VERSION}. Upgrade gis-risk."
         )
-    layers = geopackage.read_layers(path)
+    layers = geopackage.read_layers(path, LAYERS if version == "1" else names)
     if version is None:
         raise InputError(f"{path}: risk_run was edited, and has no name format_version. Undo that, or run again.")
     private = upgraded(geopackage.read_private(path), layers["run"], int(version))

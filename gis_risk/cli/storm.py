@@ -43,8 +43,7 @@ def storm(
         from gis_risk.io.files import write_file
         from gis_risk.io.gpkg.geopackage import check_target
         from gis_risk.io.rain.source import Reading
-        from gis_risk.result import read_result
-        from gis_risk.studies.storm.answer import answer_for, with_storm
+        from gis_risk.studies.storm.answer import answer_for, open_for_storm, with_storm
         from gis_risk.studies.storm.options import tables_from
         from gis_risk.studies.storm.show import storm_text
 
@@ -54,7 +53,7 @@ def storm(
             check_target(output, overwrite)
         tables = tables_from(config, changes or [])
         tell("Reading", 0.0)
-        opened = read_result(result)
+        opened = open_for_storm(result, will_write=output is not None)
         reading = Reading(rain_unit, variable, crs, step_hours, accumulated, from_hour)
         answer = answer_for(opened, rain, reading, tables, tell)
 

@@ -8,7 +8,7 @@ import os
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -75,7 +75,7 @@ def format_version(path: Path) -> str | None:
         return None
 
 
-def read_layers(path: Path) -> dict[str, pd.DataFrame]:
+def read_layers(path: Path, wanted: Collection[str] = LAYERS) -> dict[str, pd.DataFrame]:
     if not path.is_file():
         raise InputError(f"{path}: there is no such result file. Check the path.")
     try:
@@ -88,7 +88,7 @@ def read_layers(path: Path) -> dict[str, pd.DataFrame]:
             names = [name for name, layer in LAYERS.items() if not layer.is_optional or f"risk_{name}" in present]
             if missing := [f"risk_{name}" for name in names if f"risk_{name}" not in present]:
                 raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
-            layers = {name: _read_layer(source, name) for name in names}
+            layers = {name: _read_layer(source, name) for name in names if name in wanted}
     except (DataSourceError, DataLayerError, OSError) as error:
         raise InputError(f"{path}: can't be read ({error}). Give a file that `gis-risk run` wrote.") from None
     if format_version(path) == "1":

@@ -9,6 +9,7 @@ from gis_risk.core.storms import Response
 from gis_risk.model import pricing
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.tables import Model
+from gis_risk.processes import PROCESSES
 from gis_risk.settings import Settings
 from gis_risk.settings.subsets import per_row
 from gis_risk.studies.storm.places import part_at
@@ -19,32 +20,51 @@ AMOUNTS = ("arrivals", "closures", "deaths")
 
 
 def storm_hits(model: Model, parts: pd.DataFrame, climate: Settings) -> pd.DataFrame:
-    """Each hit's AMOUNTS in a year of today's climate, and its `share` of them in this storm, which may be unknown."""
-    hits, events, law = model.hits, model.events, model.settings.storm
-    evaluation = evaluate(model, curves=False)
-    p_closed = pricing.blocking_chances(as_arrays(hits), as_arrays(events), model.groups)["p_closed"]
+    """A row for each event on each part of road, in the order of the events.
+
+    It has the AMOUNTS of a year in today's climate, and this storm's `share` of them, which may be unknown.
+    """
+    law, table = model.settings.storm, _yearly(model, parts)
+    slope, scar = (model.events[name].to_numpy()[table.event] for name in ("slope", "scar"))
     # A climate scenario makes storms more frequent. It doesn't change what a given storm does.
     of_scenario = per_row(by_kind(model.slopes, model.settings), lambda kind: hazard.climate_factor(kind.hazard))
-    today = 1 / of_scenario[hits.slope]
-    f_event = events.f_event.to_numpy()[hits.event] * today
+    table[list(AMOUNTS)] /= of_scenario[slope, None]
 
-    wettest_mm = per_row(by_kind(model.slopes, climate), lambda kind: kind.hazard.rain_location_mm)[hits.slope]
-    rain_share = model.survey.scars.process.map(law.rain_share).to_numpy(float)[hits.scar]
-    response = storms.share_of_year(rain_share, wettest_mm, law.exponent, law.equivalent_days)
-    part = part_at(parts, hits.at_m.to_numpy())
+    wettest_mm = per_row(by_kind(model.slopes, climate), lambda kind: kind.hazard.rain_location_mm)[slope]
+    rain_share = model.survey.scars.process.map({name: law.rain_share(name) for name in PROCESSES}).to_numpy(float)
+    response = storms.share_of_year(rain_share[scar], wettest_mm, law.exponent, law.equivalent_days)
+    return table.assign(
+        segment=parts.segment.to_numpy()[table.part],
+        stretch=parts.stretch.to_numpy()[table.part],
+        dry=response.dry,
+        wet=response.wet,
+        share=response.at(parts.rain_mm.to_numpy()[table.part]),
+    )
+
+
+def _yearly(model: Model, parts: pd.DataFrame) -> pd.DataFrame:
+    hits, events = model.hits, model.events
+    evaluation = evaluate(model, curves=False)
+    p_closed = pricing.blocking_chances(as_arrays(hits), as_arrays(events), model.groups)["p_closed"]
+    event, part = hits.event.to_numpy(np.int64), part_at(parts, hits.at_m.to_numpy())
+    order, first = _grouped(event * len(parts) + part)
+    event, part = event[order[first]], part[order[first]]
+    f_event = events.f_event.to_numpy()[event]
     return pd.DataFrame(
         {
-            "event": hits.event,
-            "segment": parts.segment.to_numpy()[part],
-            "stretch": parts.stretch.to_numpy()[part],
-            "arrivals": f_event * evaluation.p_reach,
-            "closures": f_event * p_closed,
-            "deaths": evaluation.expected["pll"] * today,
-            "dry": response.dry,
-            "wet": response.wet,
-            "share": response.at(parts.rain_mm.to_numpy()[part]),
+            "event": event,
+            "part": part,
+            "arrivals": f_event * np.maximum.reduceat(evaluation.p_reach[order], first),
+            "closures": f_event * np.maximum.reduceat(p_closed[order], first),
+            "deaths": np.add.reduceat(evaluation.expected["pll"][order], first),
         }
     )
+
+
+def _grouped(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The order of the rows by key, and where each key begins in it. It is quick if they are nearly in order."""
+    order = np.argsort(key, kind="stable")
+    return order, np.flatnonzero(arrays.changes(key[order]))
 
 
 def counted(hits: pd.DataFrame, amount: str, owner: str | None = None) -> pd.DataFrame:
@@ -53,11 +73,9 @@ def counted(hits: pd.DataFrame, amount: str, owner: str | None = None) -> pd.Dat
         return hits
     event = hits.event.to_numpy(np.int64)
     group = event if owner is None else event * (hits[owner].to_numpy().max(initial=0) + 1) + hits[owner].to_numpy()
-    # As `arrays.best_of`, but quick, since the hits are nearly in order already.
-    order = np.argsort(group, kind="stable")
-    is_first, values = arrays.changes(group[order]), hits[amount].to_numpy()[order]
-    most = np.maximum.reduceat(values, np.flatnonzero(is_first))
-    best = order[values == most[np.cumsum(is_first) - 1]]
+    order, first = _grouped(group)
+    values = hits[amount].to_numpy()[order]
+    best = order[values == np.maximum.reduceat(values, first).repeat(np.diff(first, append=len(order)))]
     return hits.iloc[best[arrays.changes(group[best])]]
 
 

@@ -21,7 +21,7 @@ from gis_risk.layers.whole_run import run_rows
 from gis_risk.model.closures import graph_of, with_closing
 from gis_risk.model.expand import expand
 from gis_risk.network.graph import Graph
-from gis_risk.result import Result, read_result
+from gis_risk.result import Result, read_part, read_result
 from gis_risk.settings.model import basis_of
 from gis_risk.studies.storm import cautions, cut_off
 from gis_risk.studies.storm.amounts import AMOUNTS, counted, in_storm, storm_hits, totals_of
@@ -59,7 +59,7 @@ def storm(
     [input] and hazard.rain_location_mm. `output` gets the result with the layers `storm` and `storm_stretches`. The
     other arguments are the command's options.
     """
-    opened = result if isinstance(result, Result) else read_result(result)
+    opened = result if isinstance(result, Result) else open_for_storm(Path(result), will_write=output is not None)
     if output is not None:
         check_target(Path(output), overwrite)
     reading = Reading(rain_unit, variable, crs, step_hours, accumulated, from_hour)
@@ -67,6 +67,11 @@ def storm(
     if output is not None:
         with_storm(opened, answer).write(output, overwrite=overwrite)
     return answer.facts
+
+
+def open_for_storm(path: Path, will_write: bool) -> Result:
+    """Reading the layers of a large result takes as long as the storm does, and only writing needs them all."""
+    return read_result(path) if will_write else read_part(path, ("segments", "run"))
 
 
 def answer_for(
