@@ -3,6 +3,7 @@
 A block marked `sh` or `python` is run. One that needs the reader's own files is marked `text`.
 """
 
+import json
 import math
 import re
 import shlex
@@ -365,3 +366,14 @@ def test_sweeping(follow):
         assert gis_risk.assess_site(moved)["risk_class"] == risk_class
     quoted = re.search(r"ALARP with (\S+) m of set-back", (DOCS / "sweep.md").read_text(encoding="utf-8"))[1]
     assert f"at least {quoted} m" in hits
+
+
+def test_storm(follow):
+    text, of_gauges, printed = follow("storm.md")
+    pll = layer("demo_risk.gpkg").pll.sum()
+    deaths = pll * (0.9 * (150 / 160) ** 2.2 / 4.77 + 0.1 / 365.25)
+    assert float(printed.split()[1]) == pytest.approx(deaths)
+    assert layer("storm.gpkg", "storm", "segment_id").deaths.sum() == pytest.approx(deaths)
+    assert "Hong Kong" not in text.splitlines()[0] and Path("storm.html").exists()
+    facts = json.loads(of_gauges)
+    assert 95 < facts["rain_low_mm"] < facts["rain_high_mm"] < 180

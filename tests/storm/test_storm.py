@@ -145,7 +145,7 @@ def test_the_command_says_the_climate_first_and_writes_a_page(scene, command):
 
     assert command("storm", "a<b>.gpkg", "--rain", 20, "-o", "a<b>.gpkg", "--overwrite").code == 0
     again = gis_risk.read_result("a<b>.gpkg")
-    assert again.storm.rain_mm.dropna().tolist() == pytest.approx([20] * 6)
+    assert set(again.storm.rain_mm.dropna().round(6)) == {20}
     assert (again.run.name == "forecast.arrivals").sum() == 1 and not again.edit_warnings
 
 

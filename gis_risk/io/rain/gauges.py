@@ -1,7 +1,6 @@
 """Rain from a table or a layer of gauges, spread between them by inverse distance."""
 
 import math
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,15 +17,12 @@ from gis_risk.io.crs import crs_of
 from gis_risk.io.inputs.points import points_of, read_rows
 from gis_risk.io.rain.cells import RAIN_MM, UNITS_MM, rain_column, rain_in_mm, unit_in_header
 from gis_risk.io.rain.source import POSSIBLE, Rain, Reading
-from gis_risk.io.rain.units import given_depth_mm
+from gis_risk.io.rain.units import given_depth_mm, names_another_period
 from gis_risk.settings import Settings
 from gis_risk.settings.base import Section
 
 _NEAREST_GAUGES = 8
 _ANY_DEPTH = replace(RAIN_MM, low=-math.inf, high=math.inf)  # So that impossible rain is refused, and not dropped.
-_PERIOD = re.compile(r"(\d+) ?(min|h|d)(?:s|rs?|ours?|ays?|utes?)?\b")
-_PERIOD_HOURS = {"min": 1 / 60, "h": 1, "d": 24}
-_OTHER_PERIOD = re.compile(r"\b(hourly|weekly|month(ly)?|annual|yearly|rate|intensity)\b")
 
 
 def rain_from_gauges(path: Path, reading: Reading, xy: np.ndarray, crs: CRS, settings: Settings) -> Rain:
@@ -57,9 +53,7 @@ def rain_from_gauges(path: Path, reading: Reading, xy: np.ndarray, crs: CRS, set
 
 def _readings_mm(cells: Cells, column: str, reading: Reading) -> tuple[pd.Series, str]:
     """Each row's rain, and the unit that it was read in."""
-    header = " ".join(words_of(column))
-    periods_h = [int(number) * _PERIOD_HOURS[unit] for number, unit in _PERIOD.findall(header)]
-    if reading.step_hours is None and (set(periods_h) - {24} or _OTHER_PERIOD.search(header)):
+    if reading.step_hours is None and names_another_period(column):
         raise InputError(
             f"{cells.source}: by its name, column {column} is not the rain of 24 hours. Give each gauge's total for "
             "24 hours. If it is that, add --step-hours 24."

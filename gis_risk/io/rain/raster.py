@@ -103,9 +103,10 @@ def _about(path: Path, bands: Bands, unit: Unit, day: Day, reading: Reading) -> 
 
 
 def _warnings(path: Path, day: Day, reading: Reading) -> list[str]:
-    if day.file_hours < DAY_H + 0.1 or reading.from_hour is not None:
-        return []
-    return [
-        f"{path}: it covers {day.file_hours:g} hours, and only the 24 that are wettest on the roads are used. Choose "
-        "others with --from-hour."
-    ]
+    doubts = list(day.doubts)
+    if day.file_hours > DAY_H + 0.1 and reading.from_hour is None:
+        doubts.append(
+            f"it covers {day.file_hours:g} hours, and only the 24 that are wettest on the roads are used. Choose "
+            "others with --from-hour."
+        )
+    return [f"{path}: {doubt}" for doubt in doubts]

@@ -8,7 +8,7 @@ import numpy as np
 from gis_risk.errors import InputError
 from gis_risk.io.rain.bands import Bands
 from gis_risk.io.rain.source import POSSIBLE, Reading
-from gis_risk.io.rain.units import Unit
+from gis_risk.io.rain.units import Unit, names_another_period
 
 DAY_H = 24
 _PACKING_MM = 0.1  # Files are packed with some loss, so a dry place or step may come out this far below 0.
@@ -21,6 +21,7 @@ class Day(NamedTuple):
     from_hour: float  # From the start of the file's first step.
     file_hours: float  # All that the file covers.
     is_accumulated: bool
+    doubts: list[str]
 
 
 def one_day(values: np.ndarray, unit: Unit, bands: Bands, reading: Reading) -> Day:
@@ -28,10 +29,14 @@ def one_day(values: np.ndarray, unit: Unit, bands: Bands, reading: Reading) -> D
     start_h, end_h = _stated_times(bands, unit, reading)
     order = np.argsort(end_h, kind="stable")
     rain_mm, end_h = values[order] * unit.mm, end_h[order]
+    doubts = []
+    if len(end_h) == 1 and bands.end_h is not None and bands.start_h is None and reading.step_hours is None:
+        doubts.append("it gives a time but no period, so it is taken as the rain of 24 hours.")
     if start_h is not None:
         start_h = start_h[order]
     elif unit.per_hours is None and _is_accumulated(rain_mm, bands, reading):
-        start_h = np.full(len(end_h), _start_of_accumulation_h(rain_mm, end_h))
+        rain_mm, begun_h = _since_a_known_time(rain_mm, end_h, doubts)
+        start_h = np.full(len(end_h), begun_h)
     else:
         start_h = np.append(2 * end_h[0] - end_h[1], end_h[:-1])
     if unit.per_hours:
@@ -46,7 +51,7 @@ def one_day(values: np.ndarray, unit: Unit, bands: Bands, reading: Reading) -> D
     first, last = _chosen_day(times_h, steps_mm, reading.from_hour)
     day_mm = np.maximum(steps_mm[first:last].sum(axis=0), 0)
     is_accumulated = len(set(start_h)) < len(start_h)
-    return Day(day_mm, times_h[first], times_h[first] - times_h[0], times_h[-1] - times_h[0], is_accumulated)
+    return Day(day_mm, times_h[first], times_h[first] - times_h[0], times_h[-1] - times_h[0], is_accumulated, doubts)
 
 
 def _stated_times(bands: Bands, unit: Unit, reading: Reading) -> tuple[np.ndarray | None, np.ndarray]:
@@ -61,6 +66,11 @@ def _stated_times(bands: Bands, unit: Unit, reading: Reading) -> tuple[np.ndarra
             raise InputError(
                 f"it has one band, in {unit.name}, and doesn't say how long that lasts. If it is the mean of 24 "
                 "hours, add --step-hours 24."
+            )
+        if step_h is None and unit.per_hours is None and names_another_period(bands.description):
+            raise InputError(
+                f"by its description, {bands.description.strip()!r}, it is not the rain of 24 hours. If it is that, "
+                "add --step-hours 24."
             )
         return np.zeros(1), np.array([step_h or DAY_H], float)
     if step_h:
@@ -95,14 +105,16 @@ def _is_accumulated(rain_mm: np.ndarray, bands: Bands, reading: Reading) -> bool
     )
 
 
-def _start_of_accumulation_h(rain_mm: np.ndarray, end_h: np.ndarray) -> float:
-    """When the total began. If that is unknown, the first band is changed to 0, and the others count from it."""
+def _since_a_known_time(totals_mm: np.ndarray, end_h: np.ndarray, doubts: list[str]) -> tuple[np.ndarray, float]:
+    """The totals, and the time from which they count."""
     step_h = end_h[1] - end_h[0]
-    is_first_step = np.isclose(end_h[0], step_h)
-    if is_first_step or end_h[-1] - end_h[0] < DAY_H:
-        return end_h[0] - step_h
-    rain_mm -= rain_mm[0].copy()
-    return end_h[0]
+    if np.isclose(end_h[0], step_h):  # The clock starts with the forecast, and the first band is its first step.
+        return totals_mm, 0.0
+    is_long_enough = end_h[-1] - end_h[0] >= DAY_H
+    if (totals_mm[0] > 0).any():
+        fate = "is left out" if is_long_enough else f"is taken to be that of {step_h:g} hours"
+        doubts.append(f"it doesn't say when its total began, so the rain in its first band {fate}. See --step-hours.")
+    return (totals_mm - totals_mm[0], end_h[0]) if is_long_enough else (totals_mm, end_h[0] - step_h)
 
 
 def _steps(rain_mm: np.ndarray, start_h: np.ndarray, end_h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

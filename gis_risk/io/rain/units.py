@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 from gis_risk.errors import InputError
+from gis_risk.io.cells.headers import words_of
 
 UNIT_EXAMPLES = "mm, cm, m, in, 0.1mm, kg/m2, mm/h, mm/day or kg/m2/s"
 _DEPTHS_MM = {
@@ -15,6 +16,9 @@ _DEPTHS_MM = {
     r'in|inch|inches|"': 25.4,
 }
 _HOURS = {"s|sec|second": 1 / 3600, "min|minute": 1 / 60, "h|hr|hour": 1.0, "d|day|24h|24hr|24hours": 24.0}
+_PERIOD = re.compile(r"(\d+) ?(min|h|d)(?:s|rs?|ours?|ourly|ays?|utes?)?\b")
+_PERIOD_HOURS = {"min": 1 / 60, "h": 1, "d": 24}
+_OTHER_PERIOD = re.compile(r"\b(hourly|weekly|month(ly)?|annual|yearly|rate|intensity)\b")
 
 
 class Unit(NamedTuple):
@@ -50,3 +54,11 @@ def given_depth_mm(name: str) -> float:
     if unit.per_hours not in (None, 24):
         raise InputError(f"--rain-unit is {name}, which is a rate. Give the total of 24 hours, in mm, cm, m or in.")
     return unit.mm
+
+
+def names_another_period(name: str) -> bool:
+    """True of `rain_1h` and `Hourly rainfall`, and false of `rain` and `24-hour rain`."""
+    words = " ".join(words_of(name))
+    if periods_h := {int(number) * _PERIOD_HOURS[unit] for number, unit in _PERIOD.findall(words)}:
+        return periods_h != {24}
+    return _OTHER_PERIOD.search(words) is not None
