@@ -9,6 +9,7 @@ import typer
 
 from gis_risk._version import __version__
 from gis_risk.cli import (
+    atlas_pages,
     check,
     explain,
     export,
@@ -35,6 +36,7 @@ app.command()(start.init)
 app.command()(start.demo)
 app.command()(plan.plan)
 app.command()(explain.explain)
+app.command(hidden=True)(atlas_pages.atlas_pages)
 app.command()(report.report)
 app.command()(export.export)
 app.command()(check.check)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from qgis.core import QgsFeature, QgsGeometry, QgsRectangle, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayer
 
 from . import results
 from .lists import HOTSPOTS, SLOPES, Kind
 
 # As on a hotspot's sheet: the first few that matter, and then more until they make most of the risk.
 _FIRST_FEW, _LEAST_SHARE = 3, 0.05
-_MOST_OF_THE_RISK, _MOST_SLOPES = 0.5, 10
+_MOST_OF_THE_RISK, MOST_SLOPES = 0.5, 10
 _FURTHEST_REACH = 4  # In sizes of the place and its paths. A catchment may be kilometres wide, and is not fitted in.
 _RANKED_BY = {"pll": "expected deaths", "loss_total": "expected loss"}
 
@@ -45,6 +45,11 @@ class Causes(NamedTuple):
             if reach.contains(slope.geometry().boundingBox()):
                 box.combineExtentWith(slope.geometry().boundingBox())
         return box
+
+    def tag_point(self, slope: QgsFeature) -> QgsPointXY:
+        """The start of its path, which is in view even where the slope is a whole catchment."""
+        paths = [path for path in self.paths if path["slope_id"] == slope["slope_id"]]
+        return QgsPointXY((paths or [slope])[0].geometry().vertexAt(0))
 
     def tag(self, slope_id: str) -> str:
         return f"{slope_id}: {percent(self.shares[slope_id], is_all=len(self.shares) + self.n_others == 1)}"
@@ -85,7 +90,7 @@ def _ranked_by(layer: QgsVectorLayer, parts: list[QgsFeature]) -> str:
 def leading(risks: dict[str, float]) -> dict[str, float]:
     total = sum(risks.values())
     shares: dict[str, float] = {}
-    for slope in sorted(risks, key=lambda slope: -risks[slope])[:_MOST_SLOPES]:
+    for slope in sorted(risks, key=lambda slope: -risks[slope])[:MOST_SLOPES]:
         share = risks[slope] / total
         if sum(shares.values()) <= _MOST_OF_THE_RISK or (len(shares) < _FIRST_FEW and share >= _LEAST_SHARE):
             shares[slope] = share

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from functools import partial
 from typing import Any
 
@@ -18,6 +19,7 @@ from .algorithms.base import RUNNING
 from .panel import Panel
 from .prefill import likely_inputs
 from .provider import ALGORITHMS
+from .users_fields import UsersFields
 
 _MENU = "gis-risk"
 _FORM_SIZE_PX = QSize(1000, 700)  # Wide enough for the summary's table.
@@ -30,6 +32,7 @@ class Desktop:
         self._panel = Panel(iface.mapCanvas())
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._panel)
         self._panel.hide()
+        self._users_fields = UsersFields()
 
         self._actions = [QAction(about.icon(), algorithm.TITLE + "…", iface.mainWindow()) for algorithm in ALGORITHMS]
         for action, algorithm in zip(self._actions, ALGORITHMS):
@@ -37,18 +40,30 @@ class Desktop:
         show_panel = QAction(QgsApplication.getThemeIcon("/mActionOpenTable.svg"), "Landslide priorities")
         show_panel.setCheckable(True)
         self._panel.setToggleVisibilityAction(show_panel)
-        self._actions.insert(1, show_panel)
+        make_atlas = QAction(QgsApplication.getThemeIcon("/mIconAtlas.svg"), "Make an atlas of the top hotspots")
+        make_atlas.triggered.connect(self._panel.make_atlas)
+        self._panel.atlas.made.connect(self._show_atlas)
+        self._panel.atlas.failed.connect(self._refuse_atlas)
+        self._actions[1:1] = [show_panel, make_atlas]
         for action in self._actions:
             iface.addPluginToMenu(_MENU, action)
         self._toolbar = iface.addToolBar(_MENU)
         self._toolbar.setObjectName("gis_risk_toolbar")
-        self._toolbar.addActions(self._actions[:2])
+        self._toolbar.addActions(self._actions[:3])
 
         label = "Python interpreter that has gis-risk (empty for the plugin's own engine)"
         ProcessingConfig.settingIcons[_MENU] = about.icon()
         ProcessingConfig.addSetting(Setting(_MENU, engine.PYTHON_SETTING, label, "", valuetype=Setting.FILE))
         ProcessingConfig.readSettings()
         self._offer = self._offer_setup() if engine.needs_setting_up() else None
+
+    def _show_atlas(self, layout: Any) -> None:
+        designer = self._iface.openLayoutDesigner(layout)
+        designer.setAtlasPreviewEnabled(True)
+        designer.messageBar().pushInfo("gis-risk", "To save all the pages, choose Atlas > Export Atlas as PDF.")
+
+    def _refuse_atlas(self, why: str) -> None:
+        self._iface.messageBar().pushWarning("No atlas was made", html.escape(why))
 
     def _offer_setup(self) -> Any:
         bar = self._iface.messageBar()
@@ -94,6 +109,7 @@ class Desktop:
         self._panel.disconnect_from_project()
         self._iface.removeDockWidget(self._panel)
         self._panel.deleteLater()
+        sip.delete(self._users_fields)
         self._toolbar.deleteLater()
 
 

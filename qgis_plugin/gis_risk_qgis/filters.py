@@ -34,7 +34,7 @@ class Filters(QWidget):
 
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.search, 0, 0, 1, len(self._boxes))
+        layout.addWidget(self.search, 0, 0, 1, 2)  # The panel has a use for the corner beside it.
         for place, box in enumerate(self._boxes):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(10)

@@ -36,10 +36,7 @@ class Highlight:
         self._draw("impacts", [path.geometry() for path in causes.paths], layer)
         self._draw("slopes", [slope.geometry() for slope in causes.slopes], layer)
         for slope in causes.slopes:
-            # On the path, which starts in the slope and is in view even where the slope is a whole catchment.
-            paths = [path.geometry() for path in causes.paths if path["slope_id"] == slope["slope_id"]]
-            start = QgsPointXY((paths or [slope.geometry()])[0].vertexAt(0))
-            point = self._canvas.mapSettings().layerToMapCoordinates(layer, start)
+            point = self._canvas.mapSettings().layerToMapCoordinates(layer, causes.tag_point(slope))
             self.tags.append(_Tag(self._canvas, point, causes.tag(slope["slope_id"]), self.tags[:]))
 
     def zoom(self, layer: QgsVectorLayer, place: QgsGeometry, causes: Causes) -> None:

@@ -22,6 +22,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from . import results
+from .atlas.maker import AtlasMaker
 from .causes import causes_of
 from .filters import Filters
 from .highlight import Highlight
@@ -40,6 +41,8 @@ class Panel(QgsDockWidget):
         self.highlight, self.ranking = Highlight(canvas), Ranking()
         self.result_box, self.tabs, self.filters = QComboBox(), QTabBar(), Filters()
         self.table, self.sheet, self.note = QTableView(), SheetView(), QLabel()
+        self.atlas = AtlasMaker()
+        self._wants_atlas = False  # Until the list has been read.
         self._layer: QgsVectorLayer | None = None  # The one that is listed.
         self._rows: list[Row] = []
         self._about = ""
@@ -51,6 +54,8 @@ class Panel(QgsDockWidget):
         self.result_box.activated.connect(self._open_result)
         self.tabs.currentChanged.connect(self._read)
         self.filters.changed.connect(self._filter)
+        self.atlas.button.clicked.connect(self.make_atlas)
+        QgsProject.instance().cleared.connect(self.atlas.cancel)
         # Not the current row: Qt makes the first row current when the table gets the focus, as when a dialog closes.
         self.table.selectionModel().selectionChanged.connect(self._go_to)
         self.table.clicked.connect(self._go_to)
@@ -81,6 +86,7 @@ class Panel(QgsDockWidget):
         parts.setSizes([200, 300])
         layout = QVBoxLayout(body)
         layout.addLayout(choices)
+        self.filters.layout().addWidget(self.atlas, 0, 2)
         layout.addWidget(self.filters)
         layout.addWidget(parts, 1)
         layout.addWidget(self.note)
@@ -91,6 +97,8 @@ class Panel(QgsDockWidget):
         project = QgsProject.instance()
         project.layersAdded.disconnect(self._list_results)
         project.layersRemoved.disconnect(self._list_results)
+        project.cleared.disconnect(self.atlas.cancel)
+        self.atlas.cancel()
         for layer in filter(None, map(project.mapLayer, self._watched)):
             layer.dataSourceChanged.disconnect(self._open_result)
             layer.selectionChanged.disconnect(self._follow_selection)
@@ -171,6 +179,24 @@ class Panel(QgsDockWidget):
         self._reading, rows = None, rows or []
         self._fill(rows, f"The result can't be read: {error}" if error else about_list(self.kind, rows, is_filtered))
         self._find_sought()
+        if self._wants_atlas:
+            self.make_atlas()
+
+    def make_atlas(self, *_: Any) -> None:
+        """Of the most urgent hotspots that the search and the filters let through."""
+        self.setUserVisible(True)
+        if self.tabs.isTabEnabled(0):
+            self.tabs.setCurrentIndex(0)
+        self._wants_atlas = bool(self._reading)
+        if self._wants_atlas:
+            return
+        if self._layer is None or self.kind is not HOTSPOTS or not self.ranking.rows:
+            self.atlas.failed.emit(f"No hotspot is listed. {self.tabs.tabToolTip(0) or self.note.text()}")
+        elif not results.is_on_disk(self._layer):
+            self.atlas.failed.emit(results.NOT_ON_DISK)
+        else:
+            by_rank = sorted(self.ranking.rows, key=lambda row: row.values["rank"] or float("inf"))
+            self.atlas.make(results.origin(self._layer)[0], [row.values["hotspot_id"] for row in by_rank])
 
     def _fill(self, rows: list[Row], about: str) -> None:
         self._rows, self._about = rows, about

@@ -78,6 +78,12 @@ def loaded(project: QgsProject | None, path: Path) -> list[QgsVectorLayer]:
     return [layer for layer in layers if origin(layer)[1] and origin(layer)[0] == path]
 
 
+def on_the_map(project: QgsProject, path: Path, name: str) -> QgsVectorLayer:
+    """One of a result's layers, which is added to the project if it isn't there."""
+    present = [layer for layer in loaded(project, path) if origin(layer)[1] == name]
+    return present[0] if present else project.addMapLayer(QgsVectorLayer(uri(path, name), MAP_LAYERS[name], "ogr"))
+
+
 def check_not_being_edited(project: QgsProject | None, path: Path) -> None:
     for layer in loaded(project, path):
         if layer.isEditable():

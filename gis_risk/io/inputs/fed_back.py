@@ -28,6 +28,7 @@ _READ_BACK = {
     "reach_factor",
     "barrier_kj",
 }
+TYPEABLE = {*_READ_BACK, *_SURVEYABLE, "failure_source"}  # Our columns in which a new run can use what was typed.
 _OUR_NAMES = {name[:letters]: name for name in LAYERS["slopes"].columns for letters in (SHAPEFILE_LETTERS, None)}
 
 

@@ -32,4 +32,4 @@ class Stored(NamedTuple):
 def of_layer(layer: str, table: pd.DataFrame) -> list[Stored]:
     """A layer with no style of its own still gets the headings of its columns."""
     styles = _STYLES[layer](table) if layer in _STYLES else [Style("Headings of the columns")]
-    return [Stored(style.name, style.about, as_qml(layer, style)) for style in styles]
+    return [Stored(style.name, style.about, as_qml(layer, style, list(table))) for style in styles]

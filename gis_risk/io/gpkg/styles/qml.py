@@ -1,4 +1,4 @@
-"""A layer's style, headings and map tip as QML, which is how QGIS stores them."""
+"""A layer's style, headings, form and map tip as QML, which is how QGIS stores them."""
 
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, tostring
@@ -6,8 +6,10 @@ from xml.etree.ElementTree import Element, tostring
 from gis_risk.colours import SELECTION_COLOUR
 from gis_risk.io.catalogue import COLUMNS, LAYERS
 from gis_risk.io.gpkg.styles.elements import child, scale_limit
+from gis_risk.io.gpkg.styles.form import add_form
 from gis_risk.io.gpkg.styles.labels import add_labels
 from gis_risk.io.gpkg.styles.parts import Area, Line, Rule, Style
+from gis_risk.io.gpkg.styles.shown import shown
 from gis_risk.io.gpkg.styles.symbols import add_symbol
 
 _TOP_LEVEL = 50  # More than any style has rules.
@@ -18,11 +20,12 @@ _SELECTED: dict[str, Line | Area] = {
 }
 
 
-def as_qml(layer: str, style: Style) -> str:
-    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|MapTips|Rendering")
+def as_qml(layer: str, style: Style, columns: Sequence[str]) -> str:
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|Forms|MapTips|Rendering")
     aliases = child(root, "aliases")
     for index, name in enumerate(LAYERS[layer].columns, start=1):
         child(aliases, "alias", field=name, name=COLUMNS[name].heading, index=index)
+    add_form(root, layer, columns)
     if style.from_scale:
         root.attrib |= {"hasScaleBasedVisibilityFlag": "1", "minScale": str(style.from_scale), "maxScale": "0"}
     if style.rules:
@@ -47,10 +50,4 @@ def _add_rules(parent: Element, symbols: Element, rules: Sequence[Rule]) -> None
 
 
 def _tip_line(name: str) -> str:
-    column, value = COLUMNS[name], f'"{name}"'
-    if column.kind == "text":
-        # A map tip is HTML, and a user's text must not become markup in it.
-        value = f"replace({value}, array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"
-    elif column.kind == "real":
-        value = f"round({value}, if({value} > 0, max(2 - floor(log10({value})), 0), 0))"
-    return f"<b>{column.heading}:</b> [% coalesce({value}, '–') %]"
+    return f"<b>{COLUMNS[name].heading}:</b> {shown(name)}"

@@ -43,7 +43,7 @@ _LABELS = [
     Label("Route", "route", _HAS_NAME, from_scale=60_000, size_pt=9, colour="#000000", is_bold=True, priority=6),
     _CHAINAGE,
     _CHAINAGE._replace(
-        about="Chainage of each segment", test=f"{_HAS_CHAINAGE} AND NOT ({_IS_AT_KM})", from_scale=5_000, priority=3
+        about="Chainage of each segment", test=f"{_HAS_CHAINAGE} AND NOT ({_IS_AT_KM})", from_scale=7_500, priority=3
     ),
 ]
 
