@@ -24,7 +24,7 @@ from qgis.core import (
 DOCS = Path(__file__).parent
 DEMO = Path(sys.argv[1]) if len(sys.argv) > 1 else DOCS.parent / "demo"
 TITLES = {"hotspots": "Hotspots", "segments": "Roads", "impacts": "Debris paths", "slopes": "Slopes"}
-MAP_MM, LEGEND_WIDTH_MM = QgsLayoutSize(200, 140), 66
+MAP_MM, LEGEND_WIDTH_MM = QgsLayoutSize(250, 125), 62
 
 app = QgsApplication([], False)
 app.initQgis()
@@ -46,7 +46,9 @@ for item in (the_map, legend, bar):
 the_map.attemptResize(MAP_MM)
 the_map.setCrs(dem.crs())
 the_map.setLayers([*layers, dem])
-the_map.zoomToExtent(dem.extent())
+extent = layers[1].extent()
+extent.combineExtentWith(layers[2].extent())
+the_map.zoomToExtent(extent.buffered(30))
 
 font = QgsTextFormat()
 font.setSize(7.5)
@@ -62,5 +64,5 @@ bar.setTextFormat(font)
 bar.attemptMove(QgsLayoutPoint(MAP_MM.width() + 3, MAP_MM.height() - 12))
 
 settings = QgsLayoutExporter.ImageExportSettings()
-settings.dpi = 110
+settings.dpi = 100
 QgsLayoutExporter(layout).exportToImage(str(DOCS / "images" / "sample.png"), settings)

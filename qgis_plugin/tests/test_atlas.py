@@ -4,7 +4,7 @@ import shutil
 import subprocess
 
 from gis_risk_qgis import results
-from qgis.core import QgsCoordinateTransform, QgsLayoutExporter, QgsVectorLayer
+from qgis.core import Qgis, QgsCoordinateTransform, QgsLayoutExporter, QgsVectorLayer
 
 
 def test_one_click_makes_a_page_for_each_top_hotspot_which_never_outlives_its_figures(
@@ -25,7 +25,7 @@ def test_one_click_makes_a_page_for_each_top_hotspot_which_never_outlives_its_fi
     atlas, hotspots = layout.atlas(), layout.atlas().coverageLayer()
     wanted = sorted(hotspots.getFeatures("route = 'L21'"), key=lambda one: one["rank"])[:2]
     settings = QgsLayoutExporter.PdfExportSettings()
-    settings.textRenderFormat = type(settings.textRenderFormat)(int(layout.customProperty("pdfTextFormat")))
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
     QgsLayoutExporter.exportToPdf(atlas, str(tmp_path / "atlas.pdf"), settings)
     printed = subprocess.check_output(["pdftotext", tmp_path / "atlas.pdf", "-"], text=True).split("\f")[:-1]
     assert len(printed) == 2

@@ -12,6 +12,7 @@ import gis_risk
 from gis_risk.io.gpkg import geopackage
 
 OURS = {f"risk_{name}" for name in ("segments", "slopes", "impacts", "shares", "fn", "vehicles", "run")}
+OURS |= {"risk_hotspots", "risk_processes"}
 
 
 def sql(path, query):

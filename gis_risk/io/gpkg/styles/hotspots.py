@@ -6,7 +6,7 @@ from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, UNKNOWN_COLOUR
 from gis_risk.io.gpkg.styles.parts import Label, Ring, Rule, Style
 
 _IS_SHOWN = '(@map_scale <= 3000 OR "rank" <= if(@map_scale <= 30000, 50, 10))'
-_IS_NAMED = '"rank" <= if(@map_scale <= 30000, 10, 3)'
+_IS_NAMED = '"rank" <= if(@map_scale <= 5000, 10, 3)'
 _MARGIN = "char(160)"  # QGIS keeps texts apart, but not their boxes. Side by side, 4 and 7 would read as 47.
 
 
@@ -18,7 +18,7 @@ def styles(_: pd.DataFrame) -> list[Style]:
     cases = " ".join(f"WHEN risk_class = '{name}' THEN '{colour}'" for name, colour in CLASS_COLOURS.items())
     badge = Label(
         "Rank, and the names of the first",
-        f"""concat({_MARGIN}, "rank", if({_IS_NAMED}, '. ' || "name", ''), {_MARGIN})""",
+        f"""concat({_MARGIN}, "rank", if({_IS_NAMED}, '. ' || wordwrap("name", 28), ''), {_MARGIN})""",
         _IS_SHOWN,
         is_bold=True,
         point="closest_point($geometry, centroid($geometry))",
@@ -34,4 +34,5 @@ def styles(_: pd.DataFrame) -> list[Style]:
     # Only the first ten may overlap another label. The rest wait for room.
     first = badge._replace(test='"rank" <= 10', is_always_shown=True)
     rest = badge._replace(about="Rank of the rest", test=f'"rank" > 10 AND {_IS_SHOWN}', priority=7)
-    return [Style("The most urgent, numbered", rings, [first, rest])]
+    road = Label("Keep labels off the road", "''", _IS_SHOWN, is_obstacle=True)
+    return [Style("The most urgent, numbered", rings, [first, rest, road])]

@@ -21,7 +21,8 @@ def add_labels(root: Element, labels: Sequence[Label]) -> None:
         settings = child(rule, "settings", calloutType="simple")
         _add_text(settings, label)
         _add_placement(settings, label)
-        child(settings, "rendering", drawLabels=1, obstacle=0, mergeLines=int(not label.point))
+        role = {"drawLabels": int(not label.is_obstacle), "obstacle": int(label.is_obstacle), "obstacleFactor": 1}
+        child(settings, "rendering", mergeLines=int(not label.point), **role)
         # Not as a font's weight, which Qt 5 and Qt 6 number differently.
         add_expressions(settings, "dd_properties", {"Bold": str(label.is_bold), **label.varying})
         if label.point:
@@ -29,7 +30,7 @@ def add_labels(root: Element, labels: Sequence[Label]) -> None:
 
 
 def _add_text(settings: Element, label: Label) -> None:
-    font = {"fontSize": label.size_pt, "fontSizeUnit": "Point"}
+    font = {"fontSize": label.size_pt, "fontSizeUnit": "Point", "fontWeight": 50}  # Normal. With none, it is thin.
     colour = {"textColor": rgba(label.colour), "textOpacity": 1}
     text = child(settings, "text-style", fieldName=label.text, isExpression=1, multilineHeight=1, **font, **colour)
     halo = {"bufferSize": 0.7, "bufferSizeUnits": "MM", "bufferColor": _WHITE, "bufferOpacity": 0.9}

@@ -53,6 +53,7 @@ class Label(NamedTuple):
     point: str = ""  # An expression for the point that it names. With none, it follows its line.
     is_badge: bool = False  # In a box, with a line to its point.
     is_always_shown: bool = False  # Even where there is no room.
+    is_obstacle: bool = False  # It is not drawn, and other labels avoid its line.
     priority: int = 5  # Of 10.
     varying: Mapping[str, str] = {}  # Expressions, under QGIS's names for the properties of a label.
 

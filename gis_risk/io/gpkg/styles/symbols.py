@@ -26,6 +26,9 @@ def add_symbol(parent: Element, name: str, symbol: Line | Area | Ring, level: in
             }
             layer = _add_layer(element, "GeometryGenerator", level, shape)
             add_symbol(layer, f"@{name}@0", Area(symbol.colour, symbol.width_mm, fill="no"))
+            # A ring doesn't fit in the legend, so that has a plain line, which no feature draws.
+            line = _add_layer(element, "SimpleLine", level, {"line_color": rgba(symbol.colour), "line_width": 1.5})
+            add_expressions(line, "data_defined_properties", {"enabled": '"rank" IS NULL'})
 
 
 def _add_line(symbol: Element, line: Line, level: int) -> None:
