@@ -3,8 +3,10 @@
 import shutil
 import subprocess
 
+import pytest
 from gis_risk_qgis import results
-from qgis.core import Qgis, QgsCoordinateTransform, QgsLayoutExporter, QgsVectorLayer
+from gis_risk_qgis.atlas.layout import new_atlas
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsLayoutExporter, QgsVectorLayer
 
 
 def test_one_click_makes_a_page_for_each_top_hotspot_which_never_outlives_its_figures(
@@ -31,7 +33,6 @@ def test_one_click_makes_a_page_for_each_top_hotspot_which_never_outlives_its_fi
     assert len(printed) == 2
 
     atlas.beginRender()
-    sections = []
     for page, (hotspot, text) in enumerate(zip(wanted, printed)):
         text = " ".join(text.split())
         assert f"{hotspot['hotspot_id']}: {hotspot['name']}" in text and hotspot["action_detail"] in text
@@ -43,8 +44,9 @@ def test_one_click_makes_a_page_for_each_top_hotspot_which_never_outlives_its_fi
         box = to_map.transformBoundingBox(hotspot.geometry().boundingBox())
         assert close_up.extent().contains(box) and locator.extent().contains(box)
         assert close_up.extent().width() < locator.extent().width() / 2
-        sections.append(layout.itemById("Cross-section").evaluatedPath())
-    assert all(sections) and sections[0] != sections[1]
+    # The cross-sections, by their size in pixels.
+    images = subprocess.check_output(["pdfimages", "-list", tmp_path / "atlas.pdf"], text=True).splitlines()[2:]
+    assert [line.split()[0] for line in images if line.split()[2:5] == ["image", "572", "429"]] == ["1", "2"]
 
     hotspots.dataProvider().changeAttributeValues({wanted[0].id(): {hotspots.fields().indexOf("pll"): 0.5}})
     atlas.seekTo(0)
@@ -62,3 +64,10 @@ def test_with_no_hotspot_listed_the_user_is_told_why(project, panel, expected, w
     panel.make_atlas()
     wait_until(lambda: len(problems) == 2)
     assert "No result is on the map" in problems[0] and "Nothing matches" in problems[1]
+
+
+@pytest.mark.parametrize(("of_project", "of_map"), [(25832, 25832), (4326, 32632), (3857, 32632), (0, 32632)])
+def test_the_maps_are_in_true_metres(project, layers, of_project, of_map):
+    project.setCrs(QgsCoordinateReferenceSystem(f"EPSG:{of_project}" if of_project else ""))
+    layout = new_atlas(project, layers["hotspots"], layers["segments"], {"H1": {}})
+    assert layout.itemById("Map").crs().authid() == f"EPSG:{of_map}"

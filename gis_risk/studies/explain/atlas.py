@@ -1,5 +1,6 @@
 """What a hotspot's page of the QGIS atlas says. The plugin adds the maps, and works nothing out."""
 
+import base64
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,13 +9,14 @@ from gis_risk.colours import CLASS_LABELS
 from gis_risk.errors import count
 from gis_risk.place_names import coordinates
 from gis_risk.present.basis import basis_line, reality, reality_lines
+from gis_risk.present.figures import new_figure, rendered
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.text import figure, once_in
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
+from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.from_result import HotspotCase, case_of
-from gis_risk.studies.explain.page import section_image
-from gis_risk.studies.explain.sheet import slope_sheet
+from gis_risk.studies.explain.page import draw_section
 
 
 def pages(result: Result, hotspot_ids: Sequence[str]) -> dict[str, dict[str, str]]:
@@ -38,9 +40,16 @@ def _page(case: HotspotCase, n_hotspots: int) -> dict[str, str]:
         "causes": "\n".join(_causes(case)),
         "firmness": f"{facts['firmness'].capitalize()}. {facts['firmness_why']}",
         "section_title": f"Cross-section of the worst slope, {worst['slope_id']}",
-        "section": section_image(slope_sheet(case.worst)),
+        "section": _section(case.worst),
         "notes": " ".join(_notes(case)),
     }
+
+
+def _section(slope: Case) -> str:
+    """A PNG image in base 64."""
+    with new_figure(4.4, 3.3) as drawing:
+        draw_section(drawing, slope, slope.worked_hit)
+        return base64.b64encode(rendered(drawing, "png")).decode()
 
 
 def _figures(case: HotspotCase) -> list[str]:

@@ -2,7 +2,6 @@
 
 import base64
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -30,12 +29,6 @@ def sheet_html(sheet: Sheet) -> Markup:
 
 def sheet_page(sheets: Sequence[Sheet]) -> str:
     return _TEMPLATES.get_template("sheet_page.html").render(title=sheets[0].title, sheets=map(sheet_html, sheets))
-
-
-def section_image(sheet: Sheet) -> str:
-    """A slope's cross-section alone, as a PNG image in base 64."""
-    (image,) = _figures(replace(sheet, curves={})).values()
-    return image
 
 
 def _figures(sheet: Sheet) -> dict[str, str]:

@@ -8,6 +8,7 @@ from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCsException,
     QgsFeature,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
@@ -21,6 +22,7 @@ from qgis.core import (
     QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayer,
+    QgsPointXY,
     QgsPrintLayout,
     QgsProject,
     QgsProperty,
@@ -41,6 +43,7 @@ _SIDES = {
     "y_min": _PROPERTY.MapYMin,
     "y_max": _PROPERTY.MapYMax,
 }
+_METRES_A_DEGREE = 111_100  # Of latitude, to within 0.5%.
 _CHANGED = "The result has changed. Make the atlas again."
 _KEY = "North is up. The black ring is the hotspot, and dashed lines are debris paths."
 # Each with its heading, and the height that it may fill.
@@ -61,7 +64,7 @@ def new_atlas(project: QgsProject, hotspots: QgsVectorLayer, segments: QgsVector
     layout.setCustomProperty("singleFile", True)  # One PDF for all the pages.
     layout.setCustomProperty("pdfTextFormat", Qgis.TextRenderFormat.PreferText.value)  # Which can be searched.
 
-    crs = _utm_zone(next(hotspots.getFeatures(pages.is_among(list(words)))))
+    crs = _map_crs(project, next(hotspots.getFeatures(pages.is_among(list(words)))))
     to_map = QgsCoordinateTransform(hotspots.crs(), crs, project)
     pages.store(layout, hotspots, words, to_map)
     _turn_pages(layout, hotspots, list(words))
@@ -97,10 +100,23 @@ def _free_name(project: QgsProject, stem: str) -> str:
     return name
 
 
-def _utm_zone(hotspot: QgsFeature) -> QgsCoordinateReferenceSystem:
-    """A result may be in degrees, which would stretch the map."""
+def _map_crs(project: QgsProject, hotspot: QgsFeature) -> QgsCoordinateReferenceSystem:
+    """The project's, so that its layers look as they do there. The zone of UTM, if that one would mislead."""
+    if _is_true_at(project, hotspot["lon"], hotspot["lat"]):
+        return project.crs()
     zone = int((hotspot["lon"] + 180) % 360 // 6) + 1
     return QgsCoordinateReferenceSystem.fromEpsgId((32600 if hotspot["lat"] >= 0 else 32700) + zone)
+
+
+def _is_true_at(project: QgsProject, lon: float, lat: float) -> bool:
+    """Whether the project's CRS has north up and is in metres on the ground. Degrees and web maps are not."""
+    to_map = QgsCoordinateTransform(QgsCoordinateReferenceSystem.fromEpsgId(4326), project.crs(), project)
+    step_deg = 0.001
+    try:
+        here, north = (to_map.transform(QgsPointXY(lon, one)) for one in (lat, lat + step_deg))
+    except QgsCsException:
+        return False
+    return abs((north.y() - here.y()) / (step_deg * _METRES_A_DEGREE) - 1) < 0.008
 
 
 def _backdrop(project: QgsProject) -> list[QgsMapLayer]:

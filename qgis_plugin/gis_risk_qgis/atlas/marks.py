@@ -55,7 +55,8 @@ def from_afar(hotspots: QgsVectorLayer, hotspot_ids: list[str]) -> str:
 
 
 def plain_roads(segments: QgsVectorLayer) -> str:
-    return _style(segments, [("", QgsLineSymbol.createSimple({"color": "#999999", "width": "0.15"}))], [])
+    """QGIS prints a layer that isn't opaque as an image. As lines, a large network takes megabytes on each page."""
+    return _style(segments, [("", QgsLineSymbol.createSimple({"color": "#555555", "width": "0.15"}))], [], opacity=0.6)
 
 
 def _generated(shape: str, symbol: QgsSymbol, units: Qgis.RenderUnit = Qgis.RenderUnit.MapUnits) -> QgsLineSymbol:
@@ -85,7 +86,7 @@ def _label(text: str, point: str, test: str) -> QgsRuleBasedLabeling.Rule:
     return QgsRuleBasedLabeling.Rule(settings, 0, 0, test)
 
 
-def _style(layer: QgsVectorLayer, symbols: list[tuple[str, QgsSymbol]], labels: list) -> str:
+def _style(layer: QgsVectorLayer, symbols: list[tuple[str, QgsSymbol]], labels: list, opacity: float = 1) -> str:
     """As XML. Each symbol comes with the test of where it is drawn."""
     drawing, labelling = QgsRuleBasedRenderer.Rule(None), QgsRuleBasedLabeling.Rule(None)
     for test, symbol in symbols:
@@ -96,5 +97,6 @@ def _style(layer: QgsVectorLayer, symbols: list[tuple[str, QgsSymbol]], labels: 
     copy.setRenderer(QgsRuleBasedRenderer(drawing))
     copy.setLabeling(QgsRuleBasedLabeling(labelling))
     copy.setLabelsEnabled(bool(labels))
+    copy.setOpacity(opacity)
     style.readFromLayer(copy)
     return style.xmlData()

@@ -36,7 +36,7 @@ def store(
     layout: QgsPrintLayout, hotspots: QgsVectorLayer, words: dict[str, dict[str, str]], to_map: QgsCoordinateTransform
 ) -> None:
     """`words` is what the engine says of each hotspot."""
-    variables = {}
+    variables: dict[str, str] = {}
     for hotspot in hotspots.getFeatures(is_among(list(words))):
         values = words[hotspot["hotspot_id"]] | _marks(hotspots, hotspot, to_map)
         prefix = _prefix_of(hotspot)
