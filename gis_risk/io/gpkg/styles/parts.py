@@ -34,12 +34,13 @@ class Ring(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """An entry of the legend."""
+    """An entry of the legend. One with `children` is their heading, and its test holds for them too."""
 
     label: str
     test: str
-    symbol: Line | Area | Ring
+    symbol: Line | Area | Ring | None = None
     from_scale: int = 0  # It appears as one zooms in to this. 0 is always.
+    children: Sequence["Rule"] = ()
 
 
 class Label(NamedTuple):

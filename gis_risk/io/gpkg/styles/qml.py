@@ -43,10 +43,14 @@ def as_qml(layer: str, style: Style, columns: Sequence[str]) -> str:
 
 
 def _add_rules(parent: Element, symbols: Element, rules: Sequence[Rule]) -> None:
-    for number, rule in enumerate(rules):
-        limit = scale_limit(rule.from_scale)
-        child(parent, "rule", key=f"rule{number}", label=rule.label, filter=rule.test, symbol=number, **limit)
-        add_symbol(symbols, str(number), rule.symbol, level=_TOP_LEVEL - number)
+    for index, rule in enumerate(rules):
+        key = f"{parent.get('key')}.{index}"
+        element = child(parent, "rule", key=key, label=rule.label, filter=rule.test, **scale_limit(rule.from_scale))
+        if rule.symbol:
+            number = len(symbols)
+            element.set("symbol", str(number))
+            add_symbol(symbols, str(number), rule.symbol, level=_TOP_LEVEL - number)
+        _add_rules(element, symbols, rule.children)
 
 
 def _tip_line(name: str) -> str:
