@@ -99,9 +99,10 @@ def test_what_does_not_fit_is_left_out_and_counted(mixed):
 
 
 def test_the_whole_file_keeps_within_its_size(assess, monkeypatch):
-    result = assess(slopes=[hillside.slope(50), hillside.slope(-150)], hotspots={"length_m": 100})
-    of_no_hotspot = result.segments[result.segments.hotspot_id.isna()]
-    result.segments = pd.concat([result.segments, *[of_no_hotspot] * 5000], ignore_index=True)
+    roads = [hillside.road(), hillside.road([(-200, 500), (200, 500)], route="hilltop")]
+    result = assess(roads, [hillside.slope(50), hillside.slope(-150)], hotspots={"length_m": 100})
+    hilltop = result.segments[result.segments.route == "hilltop"]
+    result.segments = pd.concat([result.segments, hilltop.loc[hilltop.index.repeat(3000)]], ignore_index=True)
     monkeypatch.setattr(page_hotspots, "MOST_LISTED", 1)
     monkeypatch.setattr(page_hotspots, "N_FIRST", 0)
     monkeypatch.setattr(whole_page, "MOST_BYTES", 700_000)
