@@ -1,4 +1,4 @@
-"""Write dist/gis_risk_qgis.zip, the file that QGIS installs. It carries the engine's wheel."""
+"""Write dist/gis_risk_qgis.zip, the file that QGIS installs. It carries the engine's wheel and the manual."""
 
 import configparser
 import subprocess
@@ -6,6 +6,8 @@ import sys
 import tempfile
 import zipfile
 from pathlib import Path
+
+from build_manual import manual_files
 
 ROOT = Path(__file__).resolve().parent.parent
 PLUGIN = ROOT / "qgis_plugin" / "gis_risk_qgis"
@@ -29,11 +31,13 @@ def build_zip() -> Path:
             sys.exit(f"The version in metadata.txt is not that of the engine, {wheel.name}.")
         files = {path.relative_to(PLUGIN).as_posix(): path for path in [*PLUGIN.rglob("*.py"), PLUGIN / "icon.svg"]}
         files |= {path.name: path for path in (ROOT / "metadata.txt", ROOT / "LICENSE", wheel)}
+        contents = {name: path.read_bytes() for name, path in files.items()}
+        contents |= {f"manual/{name}": content for name, content in manual_files(ROOT, Path(folder) / "lib").items()}
         with zipfile.ZipFile(target, "w") as archive:
-            for name, path in sorted(files.items()):
+            for name, content in sorted(contents.items()):
                 entry = zipfile.ZipInfo(f"{PLUGIN.name}/{name}")
                 entry.external_attr = 0o100644 << 16  # The plugin repository objects to executable files.
-                archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)
+                archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return target
 
 

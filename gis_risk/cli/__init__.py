@@ -16,6 +16,7 @@ from gis_risk.cli import (
     fit_incidents,
     fit_rainfall,
     fit_runout,
+    form,
     plan,
     report,
     run,
@@ -47,6 +48,7 @@ app.add_typer(fit, name="fit")
 fit.command()(fit_incidents.incidents)
 fit.command("rainfall")(fit_rainfall.rainfall)
 fit.command("runout")(fit_runout.runout)
+app.add_typer(form.app, name="form", hidden=True)
 
 
 def _print_version(wanted: bool) -> None:

@@ -157,13 +157,26 @@ def built_in_kinds(settings: Settings) -> dict[str, dict[str, Any]]:
 
 
 def _fill(settings: Settings, tables: Mapping[str, Any], edition: int, basis: Basis) -> None:
+    try:
+        _validate(settings, tables, edition, basis)
+    except ValidationError as error:
+        raise InputError(" ".join(explain(problem) for problem in error.errors()[:3])) from None
+
+
+def problems_of(tables: Mapping[str, Any]) -> list[Any]:
+    """All that is wrong with these tables, as pydantic lists it."""
+    try:
+        _validate(Settings.__new__(Settings), tables, EDITION, "papers")
+    except ValidationError as error:
+        return error.errors()
+    return []
+
+
+def _validate(settings: Settings, tables: Mapping[str, Any], edition: int, basis: Basis) -> None:
     if tables.get("basis") in get_args(Basis):
         basis = tables["basis"]
     defaults = _defaults(edition, basis)
-    try:
-        Settings.__pydantic_validator__.validate_python(dict(tables), self_instance=settings, context=defaults)
-    except ValidationError as error:
-        raise InputError(" ".join(_explain(problem) for problem in error.errors()[:3])) from None
+    Settings.__pydantic_validator__.validate_python(dict(tables), self_instance=settings, context=defaults)
     settings._edition = edition
     settings._basis = basis
 
@@ -274,15 +287,22 @@ def table_inside(annotation: Any) -> type[BaseModel] | None:
     return next((table for inner in get_args(annotation) if (table := table_inside(inner))), None)
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def read_text(path: Path) -> str:
+    """The text of a settings file, which is sound TOML."""
     try:
-        tables = tomllib.loads(decode(path.read_bytes()).text)
+        text = decode(path.read_bytes()).text
+        tomllib.loads(text)
     except OSError as error:
         raise InputError(f"{path}: can't read the settings file ({error.strerror}). Check the path.") from None
     except UnicodeError:
         raise InputError(f"{path}: the settings file is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: not valid TOML: {error}. `gis-risk init` writes a file to start from.") from None
+    return text
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    tables = tomllib.loads(read_text(path))
     # A file that the settings name is sought beside them.
     hazard = tables.get("hazard")
     if isinstance(hazard, dict) and isinstance(hazard.get("susceptibility"), str):
@@ -316,7 +336,7 @@ def _apply(tables: dict[str, Any], change: str) -> None:
     put(tables, parents[-1] if parents else "", key, value)
 
 
-def _explain(problem: Mapping[str, Any]) -> str:
+def explain(problem: Mapping[str, Any]) -> str:
     place = problem["loc"]
     name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
     if problem["type"] == "extra_forbidden":

@@ -25,9 +25,13 @@ _SHEDS = {
 
 def put(table: dict[str, Any], name: str, key: str, value: Any) -> None:
     """Change one setting in the table of this name, so that the change takes effect."""
-    for other in _REPLACES.get(f"{name}.{key}", []):
+    for other in replaced_by(name, key):
         table.pop(other, None)
     table[key] = value
+
+
+def replaced_by(name: str, key: str) -> list[str]:
+    return _REPLACES.get(f"{name}.{key}", [])
 
 
 def layered(*layers: dict[str, Any]) -> dict[str, Any]:

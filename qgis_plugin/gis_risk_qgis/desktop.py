@@ -20,6 +20,7 @@ from .panel import Panel
 from .prefill import likely_inputs
 from .provider import ALGORITHMS
 from .users_fields import UsersFields
+from .windows import Windows
 
 _MENU = "gis-risk"
 _FORM_SIZE_PX = QSize(1000, 700)  # Wide enough for the summary's table.
@@ -45,11 +46,14 @@ class Desktop:
         self._panel.atlas.made.connect(self._show_atlas)
         self._panel.atlas.failed.connect(self._refuse_atlas)
         self._actions[1:1] = [show_panel, make_atlas]
+        self._windows = Windows(iface, self._open)
+        self._actions.insert(1, self._windows.settings_action)
+        self._actions.append(self._windows.manual_action)
         for action in self._actions:
             iface.addPluginToMenu(_MENU, action)
         self._toolbar = iface.addToolBar(_MENU)
         self._toolbar.setObjectName("gis_risk_toolbar")
-        self._toolbar.addActions(self._actions[:3])
+        self._toolbar.addActions(self._actions[:4])
 
         label = "Python interpreter that has gis-risk (empty for the plugin's own engine)"
         ProcessingConfig.settingIcons[_MENU] = about.icon()
@@ -102,6 +106,7 @@ class Desktop:
 
     def remove(self) -> None:
         _stop_algorithms()
+        self._windows.remove()
         self._withdraw_offer()
         ProcessingConfig.removeSetting(engine.PYTHON_SETTING)
         for action in self._actions:

@@ -17,6 +17,10 @@ SET_UP = "Choose Plugins > gis-risk > Set up the engine, or run the algorithm gi
 _BAD_INPUT = 2
 
 
+class Refused(QgsProcessingException):
+    """The engine's own message about an input or a setting."""
+
+
 def home() -> Path:
     """Where the plugin keeps its environments. The file `current` there holds the one in use, and its version."""
     return Path(QgsApplication.qgisSettingsDirPath()).resolve() / "gis_risk"
@@ -68,9 +72,15 @@ def checked_python(feedback: QgsProcessingFeedback) -> object:
     )
 
 
-def call(arguments: Sequence[object], feedback: QgsProcessingFeedback) -> str:
+def call(arguments: Sequence[object], feedback: QgsProcessingFeedback, python: object = None) -> str:
     """Run a command, and return what it printed."""
-    return _output_of(child.run([*command(checked_python(feedback)), *arguments], feedback))
+    return _output_of(child.run([*command(python or checked_python(feedback)), *arguments], feedback))
+
+
+def call_for_all(arguments: Sequence[object], feedback: QgsProcessingFeedback) -> str:
+    """Likewise, with the warnings that some commands print apart."""
+    finished = child.run([*command(checked_python(feedback)), *arguments], feedback)
+    return f"{_output_of(finished)}\n{finished.errors}".strip()
 
 
 def call_with_progress(arguments: Sequence[object], feedback: QgsProcessingFeedback, python: object = None) -> Any:
@@ -93,7 +103,7 @@ def call_with_progress(arguments: Sequence[object], feedback: QgsProcessingFeedb
 
 def _output_of(finished: child.Finished) -> str:
     if finished.status == _BAD_INPUT:
-        raise QgsProcessingException(child.last_lines(finished.errors, 1).removeprefix("Error: "))
+        raise Refused(child.last_lines(finished.errors, 1).removeprefix("Error: "))
     if finished.status:
         raise QgsProcessingException(
             f"The gis-risk engine stopped unexpectedly, perhaps out of memory.\n{child.last_lines(finished.errors, 20)}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsFeatureRequest,
@@ -29,6 +30,21 @@ def export_features(
     feedback: QgsProcessingFeedback,
 ) -> Path:
     """A copy that honours the selection, filter, unsaved edits, joins and the CRS assigned in the project."""
+    # With one date on every copy, the same features always make the same file.
+    gdal.SetThreadLocalConfigOption("OGR_CURRENT_DATE", "2000-01-01T00:00:00.000Z")
+    try:
+        return _copied(source, role, folder, context, feedback)
+    finally:
+        gdal.SetThreadLocalConfigOption("OGR_CURRENT_DATE", None)
+
+
+def _copied(
+    source: QgsProcessingFeatureSource,
+    role: str,
+    folder: Path,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+) -> Path:
     if not source.sourceCrs().isValid():
         raise QgsProcessingException(f"{source.sourceName()}: it has no CRS. Assign one in the layer's properties.")
     # The engine's messages name the file, so it has the layer's name.

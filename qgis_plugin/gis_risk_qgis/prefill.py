@@ -12,7 +12,8 @@ _ROAD_FIELDS = {"road_id", "route", "aadt", "highway"}
 def likely_inputs(algorithm: str, project: QgsProject) -> dict[str, str]:
     """Layer ids, by parameter."""
     if algorithm != "corridor":
-        return {}
+        on_map = _results_on_map(project)
+        return {"RESULT": on_map[0].id()} if on_map else {}
     lines = _vectors(project, Qgis.ProcessingSourceType.VectorLine)
     roads = [layer for layer in lines if _field_names(layer) & _ROAD_FIELDS] or lines
     dems = [layer for layer in QgsProcessingUtils.compatibleRasterLayers(project) if _may_hold_heights(layer)]
@@ -22,6 +23,12 @@ def likely_inputs(algorithm: str, project: QgsProject) -> dict[str, str]:
     if len(slopes) == 1:
         inputs["SLOPES"] = slopes
     return {name: layers[0].id() for name, layers in inputs.items() if layers}
+
+
+def _results_on_map(project: QgsProject) -> list[QgsVectorLayer]:
+    """One layer of each, from the top of the legend down."""
+    nodes = project.layerTreeRoot().findLayers()
+    return [node.layer() for node in nodes if node.layer() and results.origin(node.layer())[1] == "segments"]
 
 
 def _vectors(project: QgsProject, kind: Qgis.ProcessingSourceType) -> list[QgsVectorLayer]:

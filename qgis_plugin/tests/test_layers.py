@@ -93,7 +93,7 @@ def test_curves_lists_and_names_that_clash(project, sample, run, expected, colum
 
 
 def test_a_decimal_comma_is_not_zero(run):
-    with pytest.raises(Exception, match="F_FAILURE"):
+    with pytest.raises(Exception, match="“Failures a year” is 0,001"):
         run(F_FAILURE="0,001")
 
 

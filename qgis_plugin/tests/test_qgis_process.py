@@ -35,7 +35,7 @@ def test_form_fields_are_the_settings_that_they_name(qgis_process, command):
 
 def test_a_refusal_is_one_message_about_the_users_layer(qgis_process, sample, tmp_path):
     errors = qgis_process("corridor", sample | {"AADT_FIELD": "adt", "OUTPUT": tmp_path / "risk.gpkg"})
-    assert "it has no column adt for columns.aadt. Did you mean aadt?" in errors
+    assert "it has no column adt for “Field with vehicles a day”. Did you mean aadt?" in errors
     assert "Traceback" not in errors and "processing_" not in errors
     assert not (tmp_path / "risk.gpkg").exists()
 

@@ -5,20 +5,26 @@ Every number starts empty. A filled-in default would reach the engine as if it w
 
 from __future__ import annotations
 
+import json
+import re
+
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
+    QgsProcessingParameterString,
+    QgsProject,
 )
 
+from .. import project_files
 from .base import Algorithm, number
 
 # Parameter: the setting, its label, its greatest value and its decimals.
 _SETTINGS = {
-    "F_FAILURE": ("hazard.f_failure", "Failures a year, of one slide's worth of ground", 1000, 7),
-    "AADT": ("traffic.aadt", "Vehicles a day, where no field gives them", 2e6, 0),
-    "SPEED": ("traffic.speed_kmh", "Speed in km/h, where no field gives it", 500, 0),
+    "F_FAILURE": ("hazard.f_failure", "Failures a year (of one slide's worth of ground)", 1000, 7),
+    "AADT": ("traffic.aadt", "Vehicles a day (where no field gives them)", 2e6, 0),
+    "SPEED": ("traffic.speed_kmh", "Speed in km/h (where no field gives it)", 500, 0),
     "VULNERABILITY_HIT": ("consequence.vulnerability_hit", "Chance of dying when hit by debris", 1, 3),
     "VULNERABILITY_COLLIDE": ("consequence.vulnerability_collide", "Chance of dying when running into debris", 1, 3),
 }
@@ -26,6 +32,11 @@ _FLEET = {
     "OCCUPANTS": ("People in a car", 100),
     "BUS_PERCENT": ("Buses, as % of vehicles", 100),
     "BUS_OCCUPANTS": ("People in a bus", 500),
+}
+_PRICES = {
+    "VALUE_OF_LIFE": ("economy.value_of_life", "Value of a life (fill it in to get losses in money)", 1e15, 0),
+    "TIME_VALUE": ("economy.time_value_per_min", "Value of a minute of one person's time", 1e9, 3),
+    "REPAIR": ("economy.repair_per_event", "Cost of clearing one landslide", 1e15, 0),
 }
 _CAR_M, _BUS_M = 5, 10  # Lu et al. (2020), table 1.
 HELP = (
@@ -36,23 +47,51 @@ HELP = (
 )
 
 
-def add_basis(algorithm: Algorithm, first_shown: str | None = None) -> None:
+def add_basis(algorithm: Algorithm, first_shown: str | None = None, if_not_set: str = "") -> None:
     """Only the form starts at `first_shown`. A script that names no basis leaves it to the settings and the engine."""
-    label = "Basis: records is a best estimate, papers an upper bound"
+    label = "Basis (records is a best estimate, papers an upper bound)"
     basis = QgsProcessingParameterEnum("BASIS", label, ["records", "papers"], optional=True, usesStaticStrings=True)
-    basis.setGuiDefaultValueOverride(first_shown)
-    algorithm.add(basis, "If not set, that of the settings file. Else records for found slopes, and papers for others.")
+    basis.setGuiDefaultValueOverride(None if _project_names_a_basis() else first_shown)
+    if_not_set = if_not_set or "that of the settings file. Else records for found slopes, and papers for others"
+    algorithm.add(basis, f"If not set, {if_not_set}.", names="--basis")
 
 
-def add_fields(algorithm: Algorithm) -> None:
+def _project_names_a_basis() -> bool:
+    """The form's first choice must not win over one that was made in the settings editor."""
+    path = project_files.settings_file(QgsProject.instance())
+    try:
+        return bool(path and re.search(r"^\s*basis\s*=", path.read_text("utf-8-sig", "replace"), re.MULTILINE))
+    except OSError:
+        return False
+
+
+def add_fields(algorithm: Algorithm, is_short: bool = False) -> None:
+    """A short form shows only the traffic, until its advanced part is opened."""
     for name, (setting, label, most, decimals) in _SETTINGS.items():
-        algorithm.add(number(name, label, most, decimals=decimals), f"The setting {setting}.")
+        field = number(name, label, most, decimals=decimals)
+        algorithm.add(field, "It wins over the settings file.", is_short and name != "AADT", names=setting)
     for name, (label, most) in _FLEET.items():
-        algorithm.add(number(name, label, most), "The mean number, for the setting traffic.fleet.")
-    algorithm.add(
-        QgsProcessingParameterFile("SETTINGS", "Settings file", optional=True, fileFilter="Settings (*.toml)"),
-        "Any other setting. A field that is filled in above wins over the file.",
+        algorithm.add(number(name, label, most), "The mean number. It replaces the settings file's fleet.", is_short)
+
+
+def add_prices(algorithm: Algorithm) -> None:
+    about = (
+        "Any price switches losses on. Those that you don't give are illustrations in euros, and the log lists them."
     )
+    for name, (setting, label, most, decimals) in _PRICES.items():
+        field = number(name, label, most, decimals=decimals)
+        algorithm.add(field, about, name != "VALUE_OF_LIFE", names=f"{setting} {setting.partition('.')[2]}")
+    currency = QgsProcessingParameterString("CURRENCY", "Currency", optional=True)
+    algorithm.add(currency, "Only the name of the money. No price is converted.", names="economy.currency")
+
+
+def add_settings_file(algorithm: Algorithm, about: str = "", advanced: bool = False) -> None:
+    """In a form it starts as the project's own. A script gets only the file that it names."""
+    file = QgsProcessingParameterFile("SETTINGS", "Settings file", optional=True, fileFilter="Settings (*.toml)")
+    path = project_files.settings_file(QgsProject.instance())
+    file.setGuiDefaultValueOverride(str(path) if path else None)
+    about = about or "Make it with Plugins > gis-risk > Settings. A field that is filled in here wins over it."
+    algorithm.add(file, about, advanced, names="--config")
 
 
 def changes(algorithm: Algorithm, parameters: dict, context: QgsProcessingContext) -> list[str]:
@@ -62,6 +101,19 @@ def changes(algorithm: Algorithm, parameters: dict, context: QgsProcessingContex
     values["traffic.fleet"] = _fleet(*(given[name] for name in _FLEET))
     values["basis"] = algorithm.parameterAsEnumString(parameters, "BASIS", context) or None
     return set_arguments(values)
+
+
+def prices(algorithm: Algorithm, parameters: dict, context: QgsProcessingContext) -> list[str]:
+    values: dict[str, object] = {
+        setting: algorithm.optional_number(parameters, name, context) for name, (setting, *_) in _PRICES.items()
+    }
+    values["economy.currency"] = quoted(algorithm.parameterAsString(parameters, "CURRENCY", context).strip())
+    return set_arguments(values)
+
+
+def quoted(value: str | list[str]) -> str | None:
+    """Text or a list of it as a setting's value, or None if it is empty. This much JSON is TOML too."""
+    return json.dumps(value, ensure_ascii=False) if value else None
 
 
 def set_arguments(values: dict[str, object]) -> list[str]:

@@ -13,12 +13,13 @@ from qgis.core import (
 
 from .. import engine, results
 from . import form
-from .base import ReadsResult, number, show_text
+from .base import ReadsResult, flags, number
 from .writes_result import WritesResult
 
 
 class Plan(ReadsResult, WritesResult):
     NAME, TITLE = "plan", "Plan measures within a budget"
+    COMMAND = "plan"
     HELP = (
         "Chooses at most one measure for each slope of a result. It clears as many unacceptable slopes as the budget "
         "allows, and then removes the most loss.\n"
@@ -32,14 +33,36 @@ class Plan(ReadsResult, WritesResult):
         self.add(
             QgsProcessingParameterFile("MEASURES", "Table of measures", fileFilter="Tables (*.csv *.xlsx *.xls *.ods)"),
             "Columns measure, cost, life_years, and failure_factor, reach_factor, setback_m or exposure_factor.",
+            names="--measures",
         )
-        self.add(number("BUDGET", "Budget", 1e15, optional=False, decimals=0), "In the result's currency.")
-        self.add(QgsProcessingParameterString("COMMIT", "Committed", optional=True), "As in S05=Barrier; S06=Drainage")
-        self.add(QgsProcessingParameterString("EXCLUDE", "Excluded slopes", optional=True), "As in S01; S02")
-        self.add(number("DISCOUNT_PERCENT", "Discount rate, % a year", 50), "The result's, if not set.")
+        self.add(
+            number("BUDGET", "Budget", 1e15, optional=False, decimals=0), "In the result's currency.", names="--budget"
+        )
+        self.add(
+            QgsProcessingParameterString("COMMIT", "Committed", optional=True),
+            "As in S05=Barrier; S06=Drainage",
+            names="--commit",
+        )
+        self.add(
+            QgsProcessingParameterString("EXCLUDE", "Excluded slopes", optional=True),
+            "As in S01; S02",
+            names="--exclude",
+        )
+        self.add(
+            number("DISCOUNT_PERCENT", "Discount rate, % a year", 50),
+            "The result's, if not set.",
+            names="economy.discount_rate",
+        )
+        self.add(
+            number("TIME_LIMIT", "Time limit in seconds", 1e6, decimals=0),
+            "For the search for the best plan.",
+            advanced=True,
+            names="--time-limit",
+        )
         self.add(
             QgsProcessingParameterFile("SETTINGS", "Settings file", optional=True, fileFilter="Settings (*.toml)"),
-            "Only [economy] is read. It is needed if the result was made without prices.",
+            "Only its prices are read. It is needed if the result was made without prices.",
+            names="--config",
         )
         self.add_result_outputs()
         self.addOutput(QgsProcessingOutputVectorLayer("RISK_PLAN", "Plan"))
@@ -59,18 +82,19 @@ class Plan(ReadsResult, WritesResult):
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
         arguments = ["plan", self.result, "-o", self.output, "--overwrite"]
-        values = {
+        values: dict[str, object] = {
             "measures": self.input_path(parameters, "MEASURES", context),
             "budget": self.optional_number(parameters, "BUDGET", context),
+            "time-limit": self.optional_number(parameters, "TIME_LIMIT", context),
             "config": self.input_path(parameters, "SETTINGS", context),
         }
-        arguments += [f"--{option}={value}" for option, value in values.items() if value is not None]
+        arguments += flags(values)
         for name in ("COMMIT", "EXCLUDE"):
             items = self.parameterAsString(parameters, name, context).split(";")
             arguments += [f"--{name.lower()}={item.strip()}" for item in items if item.strip()]
         percent = self.optional_number(parameters, "DISCOUNT_PERCENT", context)
         arguments += form.set_arguments({"economy.discount_rate": None if percent is None else percent / 100})
-        show_text(feedback, engine.call_with_progress(arguments, feedback)["text"])
+        self.show_text(feedback, engine.call_with_progress(arguments, feedback)["text"])
         return {"OUTPUT": str(self.output), "RISK_PLAN": results.uri(self.output, "plan"), **self.result_outputs()}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:

@@ -5,18 +5,18 @@ from __future__ import annotations
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingParameterFileDestination,
     QgsProcessingParameterString,
 )
 
 from .. import engine
-from .base import ReadsResult
+from .base import ReadsResult, beside_project
 
 _TITLE_BLOCK = ("TITLE", "AUTHOR", "CHECKER", "REVISION")
 
 
 class Report(ReadsResult):
     NAME, TITLE = "report", "Write a report"
+    COMMAND = "report"
     HELP = (
         "Writes a result as one web page that opens offline and prints on A4: findings, a map, the ranking, F-N "
         "curves, any losses and plan, calculation sheets, and what could not be assessed.\n"
@@ -27,7 +27,7 @@ class Report(ReadsResult):
         self.add_result_input()
         for name in _TITLE_BLOCK:
             self.add(QgsProcessingParameterString(name, name.capitalize(), optional=True), "Printed in the report.")
-        output = QgsProcessingParameterFileDestination("OUTPUT", "Report", "HTML files (*.html)")
+        output = beside_project("OUTPUT", "Report", "report", "HTML files (*.html)")
         self.add(output, "An existing file is replaced.")
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:

@@ -16,7 +16,6 @@ from qgis.core import (
 )
 
 from .. import engine
-from .base import show_text
 from .writes_result import WritesResult
 
 
@@ -38,7 +37,7 @@ class Sample(WritesResult):
         return True
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        show_text(feedback, engine.call_with_progress(["demo", self.output.parent], feedback)["text"])
+        self.show_text(feedback, engine.call_with_progress(["demo", self.output.parent], feedback)["text"])
         return {"OUTPUT": str(self.output.parent), **self.result_outputs()}
 
     def layers_below(self) -> list[QgsMapLayer]:

@@ -14,7 +14,7 @@ from qgis.core import (
 
 from .. import engine
 from . import form
-from .base import Algorithm, number, show_text
+from .base import Algorithm, number
 
 # Parameter: the key under [site], its label and its greatest value.
 _MEASURES = {
@@ -30,13 +30,15 @@ _NUMBERS = {"pll": "Deaths a year", "individual_risk": "Individual risk", "f_rea
 
 class Site(Algorithm):
     NAME, TITLE = "site", "Assess one slope from typed measures"
+    COMMAND = "site"
     HELP = f"The risk of one slope above a road, with no layers. Give the scar's area or its volume.\n{form.HELP}"
 
     def initAlgorithm(self, configuration: dict | None = None) -> None:
         for name, (key, label, most) in _MEASURES.items():
-            self.add(number(name, label, most, optional=name in ("SCAR", "VOLUME")), f"The setting site.{key}.")
+            self.add(number(name, label, most, optional=name in ("SCAR", "VOLUME")), names=f"site.{key} {key}")
         form.add_basis(self)
         form.add_fields(self)
+        form.add_settings_file(self)
         self.add(QgsProcessingParameterFileDestination("OUTPUT", "Calculation sheet", "HTML files (*.html)"))
         for name, label in _NUMBERS.items():
             self.addOutput(QgsProcessingOutputNumber(name.upper(), label))
@@ -52,5 +54,5 @@ class Site(Algorithm):
         arguments += form.set_arguments(measures)
         output = self.output_path(parameters, "OUTPUT", context)
         site = json.loads(engine.call([*arguments, "--json", "-o", output, "--overwrite"], feedback))
-        show_text(feedback, engine.call(arguments, feedback))
+        self.show_text(feedback, engine.call(arguments, feedback))
         return {"OUTPUT": str(output), **{name.upper(): site[name] for name in (*_NUMBERS, "risk_class", "assumed")}}
