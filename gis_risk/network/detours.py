@@ -118,9 +118,6 @@ class Router:
 
     def _quickest(self, behind: Junctions, ahead: Junctions, closed: tuple[int, ...]) -> tuple[float, float]:
         """The minutes of the nearest way round, and those of the open road that it leaves out."""
-        part = self._parts(closed)
-        if set(part[list(behind)]).isdisjoint(part[list(ahead)]):
-            return np.inf, 0.0
         # One more node stands for the closure's near end, and leads to each junction behind it.
         origin, known = self._times.shape[0], self._times
         back, on = (_TIE_BREAK * np.array(list(side.values())) + 1e-12 for side in (behind, ahead))
@@ -132,6 +129,9 @@ class Router:
             totals = minutes[list(ahead)] + on
             if totals.min() < limit:
                 break
+            part = self._parts(closed)  # This is slower than a search nearby, but quicker than one of everywhere.
+            if set(part[list(behind)]).isdisjoint(part[list(ahead)]):
+                return np.inf, 0.0
         else:
             return np.inf, 0.0
         turn_off = rejoin = list(ahead)[totals.argmin()]

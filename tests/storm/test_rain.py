@@ -117,7 +117,14 @@ def test_no_data_and_ground_off_the_raster_are_unknown(tmp_path):
     assert rain(netcdf(tmp_path, with_gap, HOURS, "mm")).mm == pytest.approx([np.nan, 96, 24], nan_ok=True)
 
 
+def cut_short(path):
+    path.write_bytes(path.read_bytes()[:-140])
+    return path
+
+
 REFUSED = {
+    "damaged or cut short": lambda at: cut_short(netcdf(at, QUARTERS, HOURS, "mm")),
+    "not the rain of 24 hours": lambda at: netcdf(at, [GRID_MM], [6], "mm", long_name="6-hourly precipitation"),
     "states no unit": lambda at: tiff(at, GRID_MM),
     "96,000 mm": lambda at: tiff(at, GRID_MM, "m"),
     "has -96 mm": lambda at: tiff(at, -GRID_MM, "mm"),

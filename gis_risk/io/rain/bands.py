@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import rasterio
 from rasterio.errors import RasterioError
+from scipy.io import netcdf_file
 
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io.rain.units import Unit, unit_named
@@ -24,6 +25,7 @@ _NAMES_OF_RAIN = (
 )
 _TIME_UNIT_HOURS = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1.0, "day": 24.0}
 _GRIB_TEMPLATES_OF_A_PERIOD = ("8", "11", "12")  # For one forecast, a member of an ensemble, and an ensemble's mean.
+_CLASSIC_NETCDF = (b"CDF\x01", b"CDF\x02")
 _GRIB_ACCUMULATION = "1"
 
 
@@ -43,6 +45,7 @@ def opened_rain(path: Path, variable: str | None) -> Iterator[tuple[rasterio.Dat
         if dataset.driver == "GRIB":
             yield dataset, _grib_bands(dataset, path, variable)
         elif dataset.driver == "netCDF":
+            _check_is_whole(path)
             names = [source.rpartition(":")[2] for source in dataset.subdatasets]
             name = _chosen(names or [dataset.tags(1).get("NETCDF_VARNAME", "")], path, variable)
             with _netcdf_variable(path, name) as of_rain:
@@ -59,6 +62,17 @@ def _opened(path: Path) -> rasterio.DatasetReader:
         f"{path}: it can't be read as GeoTIFF, NetCDF or GRIB. It may be packed, damaged or cut short. A table of "
         "gauges needs a name that ends in .csv or .xlsx."
     )
+
+
+def _check_is_whole(path: Path) -> None:
+    """GDAL reads the missing end of a classic NetCDF file as zeros, which would pass for dry weather. SciPy doesn't."""
+    with path.open("rb") as stream:
+        if stream.read(4) in _CLASSIC_NETCDF:
+            stream.seek(0)
+            try:
+                netcdf_file(stream, mmap=True).close()
+            except (ValueError, IndexError):
+                raise InputError(f"{path}: it is damaged or cut short. Fetch it again.") from None
 
 
 def _netcdf_variable(path: Path, name: str) -> rasterio.DatasetReader:

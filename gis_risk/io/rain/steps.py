@@ -30,7 +30,8 @@ def one_day(values: np.ndarray, unit: Unit, bands: Bands, reading: Reading) -> D
     order = np.argsort(end_h, kind="stable")
     rain_mm, end_h = values[order] * unit.mm, end_h[order]
     doubts = []
-    if len(end_h) == 1 and bands.end_h is not None and bands.start_h is None and reading.step_hours is None:
+    has_period = bands.start_h is not None or reading.step_hours or unit.per_hours
+    if len(end_h) == 1 and bands.end_h is not None and not has_period:
         doubts.append("it gives a time but no period, so it is taken as the rain of 24 hours.")
     if start_h is not None:
         start_h = start_h[order]

@@ -51,7 +51,10 @@ def read_dated(options: IncidentOptions, settings: Settings, warnings: list[str]
         warnings.append(f"{path}: {count(n_undated, 'incident')} with no day can't be used.")
 
     of_kind = pick(cells, "incidents.kind", named.kind, cells.find(*_KIND)[:1])
-    process = cells.label(of_kind).map(_process_of) if of_kind else None
+    kinds = cells.label(of_kind) if of_kind else pd.Series(None, table.index, object)
+    process = kinds.map(_process_of)
+    if len(unknown := kinds[process.isna()].dropna().unique()):
+        warnings.append(f"{path}: these kinds name no process, so they count only in the whole: {listing(unknown)}.")
     return pd.DataFrame({"date": dates, "process": process}).dropna(subset="date")
 
 

@@ -12,7 +12,7 @@ from gis_risk.network.joining import clusters
 from gis_risk.studies.storm.amounts import counted
 
 _MOST_DRAWS, _FEWEST_DRAWS = 2000, 200
-_DRAWS_AT_ONCE = 50
+_DRAWS_AT_ONCE = 20
 _CLOSURES_TO_DRAW = 500_000  # A storm with very many closures is drawn less often, to keep the answer quick.
 LEAST_CHANCE = 0.01  # A smaller one rests on too few draws to be listed.
 _LEAST_LENGTH_M = 500  # So that a driveway is no part of the network.

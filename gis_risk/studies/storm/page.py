@@ -29,7 +29,7 @@ def storm_page(answer: Answer, source: str) -> str:
         first_warnings=first,
         warnings=others,
         summary=show.summary_lines(answer.facts),
-        listings=show.listings(answer.facts, _MOST_ROWS),
+        listings=show.listings(answer.facts, _MOST_ROWS, most_closed=len(answer.stretches)),
         advice=show.ADVICE,
         map=base64.b64encode(_map(answer)).decode(),
     )

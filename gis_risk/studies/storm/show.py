@@ -24,7 +24,7 @@ class Listing(NamedTuple):
 def storm_text(facts: Facts) -> str:
     first, others = split_warnings(facts)
     lines = [*(f"Warning: {warning}" for warning in first), *summary_lines(facts)]
-    for listing in listings(facts, _ROWS_IN_TERMINAL):
+    for listing in listings(facts, _ROWS_IN_TERMINAL, _ROWS_IN_TERMINAL):
         lines += ["", f"{listing.heading}.", listing.note, *table(listing.rows, listing.align)]
     lines += ["", *(f"Warning: {warning}" for warning in others), ADVICE]
     return "\n".join(map(plain, lines))
@@ -59,9 +59,9 @@ def summary_lines(facts: Facts) -> list[str]:
     ]
 
 
-def listings(facts: Facts, most_rows: int) -> list[Listing]:
+def listings(facts: Facts, most_rows: int, most_closed: int) -> list[Listing]:
     return [
-        _of_action(facts, "close", most_rows),
+        _of_action(facts, "close", most_closed),
         _of_action(facts, "patrol", most_rows),
         *_unknown(facts),
         _cut_off(facts),
