@@ -23,14 +23,14 @@ from gis_risk.survey.sources import as_stored_in, folder_of
 from gis_risk.survey.tables import Survey
 from gis_risk.survey.upgrades import FORMAT_VERSION, upgraded
 
-_OF_A_PLAN = ("plan", "plan_curve", "run")  # The layers in which a new plan has new rows.
+_OF_A_PLAN = ("plan", "plan_hotspots", "plan_curve", "run")  # The layers in which a new plan has new rows.
 
 
 class Result:
     """The output layers, each as an attribute. `assess` and `read_result` make one.
 
     `segments`, `slopes` and `impacts` are GeoDataFrames; `shares`, `fn`, `vehicles` and `run` are DataFrames.
-    `delays` and `network` are None without an [economy], and `plan` and `plan_curve` until `gis-risk plan` adds them.
+    `delays` and `network` are None without an [economy], and the `plan` layers until `gis-risk plan` adds them.
     Besides those, `settings`, `warnings` and `write`, all is for gis-risk's own commands, and may change.
     """
 

@@ -1,6 +1,7 @@
 """`gis-risk plan`."""
 
 import math
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -11,11 +12,20 @@ from gis_risk.cli.progress import emit, errors_emitted, shown
 from gis_risk.errors import InputError, naming
 
 
+class Objective(StrEnum):
+    clear = "clear"
+    loss = "loss"
+
+
 def plan(
     result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
     measures: Annotated[Path, Option(help="A table of measures, CSV or XLSX, like the sample's measures.csv.")],
     budget: Annotated[float, Option(help="The money for building, in the result's currency. Upkeep is extra.")],
     output: Annotated[Path, Option("--output", "-o", help="The GeoPackage to write. It may be the result.")],
+    objective: Annotated[
+        Objective,
+        Option(help="clear: first clear the most unacceptable slopes. loss: only remove the most loss."),
+    ] = Objective.clear,
     commit: Annotated[list[str] | None, Option(metavar="SLOPE=MEASURE", help="A measure that must be built.")] = None,
     exclude: Annotated[list[str] | None, Option(metavar="SLOPE", help="A slope to leave as it is.")] = None,
     config: Annotated[Path | None, Option(help="A settings file, of which [economy] and [input] are read.")] = None,
@@ -33,7 +43,8 @@ def plan(
         from gis_risk.settings.model import basis_of
         from gis_risk.studies.plan.measures import read_measures
         from gis_risk.studies.plan.options import decisions
-        from gis_risk.studies.plan.planning import make_plan, plan_facts, plan_settings, with_prices
+        from gis_risk.studies.plan.planning import make_plan, plan_facts
+        from gis_risk.studies.plan.prices import plan_settings, with_prices
         from gis_risk.studies.plan.show import plan_plot, plan_text
 
         for name, value in (("--budget", budget), ("--time-limit", time_limit)):
@@ -50,7 +61,7 @@ def plan(
         decided = decisions(assessed.slopes, _decided(commit or [], exclude or []))
         report("Pricing", 0.05)
         priced = with_prices(assessed, settings)
-        planned = make_plan(priced, table, budget, decided, time_limit, report)
+        planned = make_plan(priced, table, budget, decided, objective.value, time_limit, report)
         report("Writing", 0.9)
         planned.with_work_of(opened).write(output, overwrite=overwrite)
         if plot:

@@ -194,6 +194,14 @@ COLUMNS = {
     "whole_life_cost": Column("real", "money", "Whole-life cost", "`cost`, and discounted upkeep"),
     "benefit_cost": Column("real", "", "Benefit-cost ratio", "`benefit` over `whole_life_cost`"),
     "cost_per_life": Column("real", "money", "Cost per life saved", "`whole_life_cost` over discounted lives saved"),
+    "isolation_share": Column(
+        "real", "", "Share from isolation", "Of `benefit`: the part that rests on `isolation_delay_min`, a stand-in"
+    ),
+    "inspect_first": Column(
+        "flag", "", "Inspect first", "The measure is on ground that was only found or inferred from the DEM"
+    ),
+    "n_inspect_first": Column("integer", "", "To inspect first", "Measures on ground that nobody has confirmed"),
+    "measures": Column("text", "", "Work", "Each measure, with the number of slopes that get it"),
     "budget": Column("real", "money", "Budget", "The money for building"),
     "n_measures": Column("integer", "", "Measures", "Slopes that get a measure"),
     "n_unacceptable_after": Column("integer", "", "Still unacceptable", "Slopes that stay unacceptable"),
@@ -334,7 +342,15 @@ LAYERS = {
         names="slope_id decision measure cost upkeep life_years class_before class_after pll_before pll_after "
         "loss_before loss_after benefit whole_life_cost benefit_cost cost_per_life",
         geometry="Polygon",
-        map_tip=("slope_id", "decision", "measure", "cost", "class_before", "class_after", "benefit_cost"),
+        since_format_2="hotspot_id inspect_first isolation_share",
+        map_tip=("slope_id", "decision", "measure", "inspect_first", "cost", "class_before", "class_after"),
+        is_optional=True,
+    ),
+    "plan_hotspots": Layer(
+        about="From `gis-risk plan`: a row is the work at one hotspot. A slope counts where it causes most loss. "
+        "Work on slopes that harm no hotspot has the id `none`.",
+        names="hotspot_id rank risk_class name lon lat measures n_measures n_inspect_first cost upkeep benefit "
+        "whole_life_cost benefit_cost isolation_share cost_per_life",
         is_optional=True,
     ),
     "plan_curve": Layer(

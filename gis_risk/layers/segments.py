@@ -64,7 +64,7 @@ def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
     if by_feature:
         layer = with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))
     layer = layer.iloc[layer_order(table, totals.settings)].reset_index(drop=True)
-    shares = _shares(model, totals, segment, table.segment_id.to_numpy())
+    shares = shares_layer(model, totals, segment, table.segment_id.to_numpy())
     return {"segments": layer, "hotspots": hotspots, "shares": shares}
 
 
@@ -77,7 +77,7 @@ def with_ids(places: pd.DataFrame, survey: Survey, settings: Settings) -> pd.Dat
     return table.assign(segment_id=made_unique((table.route + branch + "@" + start).fillna(table.road_id)))
 
 
-def _shares(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:
+def shares_layer(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:
     impact = model.hits.impact.to_numpy()
     _, hit, of_pair = np.unique(segment * len(impact) + impact, return_index=True, return_inverse=True)
     table = {

@@ -102,12 +102,7 @@ def toe_lengths_m(model: Model) -> np.ndarray:
 def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impacts: pd.DataFrame) -> gpd.GeoDataFrame:
     survey, slopes, slope_of_hit = model.survey, model.slopes, model.hits.slope.to_numpy()
     table = totals.classed(totals.sums(slope_of_hit, len(slopes)).join(slope_curves), toe_lengths_m(model))
-    notes = Notes()
-    notes.extend(as_arrays(model.notes))
-    if (closures := totals.evaluation.closures) is not None:
-        table = table.join(closures.slopes).fillna({"f_closed": 0.0})
-        for name, note in CAVEATS.items():
-            notes.add(table[name].eq(True).to_numpy(), note)
+    table = table.join(closures_and_notes(model, totals))
     table["left_out"] = threatens_only_roads_left_out(survey)
     blank_risks(table, slopes.status.isin(UNKNOWN) | table.left_out)
 
@@ -117,7 +112,6 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
     table = table.join([slope_measures(model, impacts), slopes[[*_INPUTS, *_OF_MODEL]]]).assign(
         **model.frequency.columns,
         basis=basis_of(model.settings),
-        notes=notes.texts(len(slopes)),
         rank=ranks(table[model.settings.ranking.by], table.risk_class),
         road_above=slopes.road_above.map(survey.roads.road_id),
         assumed=any_assumed(of_stretch[model.hits.stretch], slope_of_hit, own_flags),
@@ -125,6 +119,18 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
     table["p_reach"] = table.p_reach.mask(table.left_out)
     table["as_run"] = as_run(table)
     return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer, _INPUTS)
+
+
+def closures_and_notes(model: Model, totals: Totals) -> pd.DataFrame:
+    """Each slope's `notes`, and its closures if the model is priced. Some of the notes are about those."""
+    table = pd.DataFrame(index=model.slopes.index)
+    notes = Notes()
+    notes.extend(as_arrays(model.notes))
+    if (closures := totals.evaluation.closures) is not None:
+        table = table.join(closures.slopes).fillna({"f_closed": 0.0})
+        for name, note in CAVEATS.items():
+            notes.add(table[name].eq(True).to_numpy(), note)
+    return table.assign(notes=notes.texts(len(table)))
 
 
 def slope_measures(model: Model, impacts: pd.DataFrame) -> pd.DataFrame:

@@ -48,9 +48,12 @@ def run_layer(model: Model, curve: np.ndarray, toe_m: float) -> pd.DataFrame:
         "total.risk_class": verdict.risk_class,
     }
     rows: list[RunRow] = [(name, str(value), None) for name, value in facts.items()]
-    for name, value, source in recorded_settings(model.settings, model.slopes["kind"].dropna().unique()):
-        rows.append((f"setting.{name}", json.dumps(value, ensure_ascii=False), source))
-    return run_rows(rows)
+    return run_rows(rows + setting_rows(model))
+
+
+def setting_rows(model: Model) -> list[RunRow]:
+    settings = recorded_settings(model.settings, model.slopes["kind"].dropna().unique())
+    return [(f"setting.{name}", json.dumps(value, ensure_ascii=False), source) for name, value, source in settings]
 
 
 def run_rows(rows: list[RunRow]) -> pd.DataFrame:

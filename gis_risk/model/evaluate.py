@@ -29,11 +29,11 @@ def evaluate(model: Model, curves: bool = True) -> Evaluation:
         money, closures = closure_losses(model, risk)
         evaluation = replace(evaluation, expected=risk.expected | money, closures=closures)
     if model.open_share is not None:
-        evaluation = _with_road_shut(evaluation, model, model.open_share)
+        evaluation = with_road_shut(evaluation, model, model.open_share)
     return evaluation
 
 
-def _with_road_shut(evaluation: Evaluation, model: Model, open_share: np.ndarray) -> Evaluation:
+def with_road_shut(evaluation: Evaluation, model: Model, open_share: np.ndarray) -> Evaluation:
     """A slide that finds the road already shut kills nobody, but blocks it and must be cleared all the same."""
     expected, shut_share = evaluation.expected, 1 - open_share[model.hits.slope]
     spared = {name: expected[name] * shut_share for name in tree.ADDITIVE}

@@ -86,17 +86,19 @@ def _plan(result: Result, backdrop: Backdrop) -> Table | None:
     treated = treated.join(
         result.slopes.set_index("slope_id")[["route", "branch", "chainage_m", "left_out"]], "slope_id"
     )
-    treated = treated.assign(why=list(map(_why_treated, treated.decision, treated.class_before, treated.class_after)))
+    reasons = map(_why_treated, treated.decision, treated.class_before, treated.class_after)
+    marked = zip(reasons, treated.inspect_first.fillna(False), strict=True)
+    treated = treated.assign(why=[f"{why}. Inspect first" if is_unseen else why for why, is_unseen in marked])
     return table_of(_with_places(treated, _MOST_PLAN_ROWS, result, backdrop), fields, _MOST_PLAN_ROWS)
 
 
 def _why_treated(decision: str, class_before: str, class_after: str) -> str:
-    """The plan clears unacceptable slopes first, and spends the rest where it removes most loss."""
+    """A plan may clear unacceptable slopes first. It spends the rest where it removes most loss."""
     if decision == "committed":
         return "Already committed"
     if class_before == "unacceptable" and class_after != "unacceptable":
         return "Clears an unacceptable risk"
-    return "Best use of the money left"
+    return "Best use of the money"
 
 
 def _unknown_slopes(result: Result, backdrop: Backdrop) -> Table:

@@ -31,12 +31,13 @@ def test_the_plan_joins_its_results_group_until_the_next_run(project, sample, co
 def test_a_file_in_gives_the_commands_plan(command, expected, sample, column, tmp_path):
     measures, theirs, ours = Path(sample["DEM"]).with_name("measures.csv"), tmp_path / "a.gpkg", tmp_path / "b.gpkg"
     choices = ["--budget=300000", "--commit=S01=Barrier", "--commit=S02=Drainage", "--set=economy.discount_rate=0.06"]
-    command("plan", expected, "--measures", measures, "-o", theirs, *choices)
-    parameters = {"BUDGET": 300000, "COMMIT": "S01=Barrier; S02=Drainage", "DISCOUNT_PERCENT": 6}
+    command("plan", expected, "--measures", measures, "-o", theirs, "--objective=loss", *choices)
+    parameters = {"BUDGET": 300000, "COMMIT": "S01=Barrier; S02=Drainage", "DISCOUNT_PERCENT": 6, "OBJECTIVE": 1}
     files = {"RESULT": shutil.copy(expected, tmp_path), "MEASURES": measures, "OUTPUT": ours}
     processing.run("gisrisk:plan", parameters | {name: str(path) for name, path in files.items()})
     assert column(ours, "plan", "benefit") == column(theirs, "plan", "benefit")
     assert column(ours, "plan", "measure")["S02"] == "Drainage"
+    assert column(ours, "run", "value", "name")["plan.objective"] == '"loss"'
 
 
 def test_trips_reach_the_engine(sample, column, tmp_path):

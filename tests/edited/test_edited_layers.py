@@ -96,11 +96,11 @@ def test_an_edit_in_python_is_told_as_well(original, tmp_path):
 
 
 @pytest.mark.parametrize("prices", [(), DEARER])
-def test_a_plan_keeps_the_users_fields_in_every_layer_with_their_types(command, edited, prices):
+def test_a_plan_keeps_the_users_fields_in_every_layer_with_their_types(command, edited, original, prices):
     fields = {"seen": ("DATE", "'2024-05-17'"), "photo": ("BLOB", "x'ffd800'"), "asset": ("INTEGER", 2**60 + 1)}
     fields |= {"done": ("BOOLEAN", 1), "remark": ("TEXT", "'007'"), "no_photo": ("BLOB", "NULL")}
     fields |= {"no_date": ("DATE", "NULL"), "no_text": ("TEXT", "NULL")}
-    tables = [f"risk_{name}" for name in LAYERS if name != "plan_curve"]
+    tables = [f"risk_{name}" for name in gis_risk.read_result(original).layers if name != "plan_curve"]
     script = "ALTER TABLE {0} ADD {1} {2}; UPDATE {0} SET {1} = {3} WHERE fid = 2"
     path = edited(";".join(script.format(table, name, *fields[name]) for table in tables for name in fields))
 

@@ -6,12 +6,16 @@ import shutil
 import hillside
 import pytest
 from hillside import layer, road, slope
+from pandas.testing import assert_frame_equal
 from typer.testing import CliRunner
 
 import gis_risk
 from gis_risk.cli import app
+from gis_risk.pipeline import assess_survey
+from gis_risk.settings.model import given, rebuilt
 from gis_risk.studies.plan.choice import choose
 from gis_risk.studies.plan.measures import read_measures
+from gis_risk.studies.plan.prices import with_prices
 
 PRICES = {"value_of_life": 1e6, "repair_per_event": 5000, "discount_rate": 0.05}
 TRAFFIC = {"aadt": 1000, "fleet": [{"name": "car", "share": 1, "length_m": 5, "occupants": 2}]}
@@ -214,3 +218,54 @@ def test_a_search_that_stopped_early_says_what_a_better_plan_could_gain(plan, mo
     _, summary, text = plan(NAILS, 1000)
     assert summary["unproven_gain"] == 250
     assert "stopped before this plan was proven best" in text and "might remove up to 250 " in text
+
+
+def test_aiming_at_loss_gives_up_a_clearing_for_a_greater_gain(plan):
+    """Nails clear B, for a year. A drain removes a fifth of A's loss, for 50 years, and doesn't clear it."""
+    rows = "Nails,,B,1000,,,,1,1e-4,,,\nDrain,,A,1000,,,,50,0.8,,,"
+    for_loss = plan(rows, 1000, "--objective", "loss")
+    loss = for_loss[0].loss_before
+    assert for_loss[0].measure.dropna().to_dict() == {"A": "Drain"}
+    assert for_loss[1]["benefit"] == pytest.approx(0.2 * loss["A"] * sum(1.05**-year for year in range(1, 51)))
+    assert for_loss[1]["benefit"] > loss["B"]
+    assert (for_loss[1]["budget_to_clear"], for_loss[1]["cannot_clear"]) == (1000, ["A"])
+    assert "aims only at loss, and leaves B unacceptable" in for_loss[2]
+
+
+def test_the_work_is_grouped_by_hotspot_and_unseen_ground_is_inspected_first(plan, run, tmp_path):
+    settings = {"basis": "papers", "hotspots": {"length_m": 100}}
+    (result := run({"outline": "found"}, **settings)).write(tmp_path / "found.gpkg")
+    planned, facts, text = plan(NAILS, result=tmp_path / "found.gpkg")
+    assert planned.inspect_first.tolist() == [True, False, False] and facts["n_inspect_first"] == 1
+    assert "A Nails (inspect first)" in text and "Inspect first: 1 of its 2 measures" in text
+    work = gis_risk.read_result(tmp_path / "plan.gpkg").plan_hotspots.set_index("hotspot_id")
+    place_of = result.hotspots.set_index("top_slope_id").hotspot_id
+    assert planned.hotspot_id.dropna().to_dict() == place_of.to_dict()
+    assert work.loc[place_of[["A", "B"]], ["cost", "n_inspect_first"]].to_numpy().tolist() == [[1000, 1], [1000, 0]]
+    assert f"H1 {result.hotspots['name'][0]} Nails (1) 1,000" in text
+
+
+@pytest.mark.parametrize(("minutes", "is_given"), [(240, False), (1, True)])
+def test_no_ratio_is_headlined_that_rests_on_isolation(plan, minutes, is_given, tmp_path):
+    """The road has no way round, and a blocked lane delays nobody. So all of its delay is the stand-in."""
+    _, facts, text = plan(NAILS, 1e6, f"--set=economy.isolation_delay_min={minutes}", "--set=economy.value_of_life=1e5")
+    sums = gis_risk.read_result(tmp_path / "plan.gpkg").slopes.filter(like="loss_").sum()
+    assert facts["isolation_share"] == pytest.approx((sums.loss_travel + sums.loss_operating) / sums.loss_total)
+    assert ("The benefit-cost ratio is" in text) == is_given
+    assert ("No benefit-cost ratio is given" in text) != is_given
+
+
+@pytest.mark.parametrize(("before", "by"), [(None, "pll"), ({"closure_days": 9}, "pll"), (PRICES, "loss_total")])
+def test_new_prices_give_the_layers_of_a_new_run(run, monkeypatch, before, by):
+    prices = PRICES | {"value_of_life": 3e6, "closure_days": 1, "isolation_delay_min": 60, "price_index": 1.2}
+    old = run(economy=before, ranking={"by": by})
+    expected = assess_survey(old.survey, rebuilt(old.settings, given(old.settings) | {"economy": prices}))
+    if by == "pll":
+        monkeypatch.delattr("gis_risk.pipeline.allocate")  # No curve, class or hotspot is worked out again.
+    planned = with_prices(old, expected.settings).result.with_work_of(old)
+    assert planned.warnings == expected.warnings and planned.settings == expected.settings
+    for name, table in expected.layers.items():
+        got = planned.layers[name]
+        if name == "run":
+            table, got = (run[run.name.str.startswith("setting.")].reset_index(drop=True) for run in (table, got))
+        assert_frame_equal(*(one.drop(columns="geometry", errors="ignore") for one in (got, table)), obj=name)

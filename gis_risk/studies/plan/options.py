@@ -9,12 +9,10 @@ from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io.cells.names import name_key
 from gis_risk.io.cells.values import as_text
 from gis_risk.layers.slopes import toe_lengths_m
-from gis_risk.layers.totals import Totals, as_table
-from gis_risk.model.evaluate import evaluate
-from gis_risk.model.scenario import Scenario
-from gis_risk.model.tables import Model
 from gis_risk.settings.model import name_of
-from gis_risk.studies.plan.measures import EXCLUDE, NO_EFFECT, Measures
+from gis_risk.studies.plan.measures import EXCLUDE, Measures
+from gis_risk.studies.plan.outcomes import isolation_losses
+from gis_risk.studies.plan.prices import Priced
 
 DECIDED_COLUMN = "plan_measure"
 
@@ -75,30 +73,11 @@ def allowed(options: pd.DataFrame, slopes: pd.DataFrame, decided: pd.Series, mea
     return options.assign(number=options.groupby("slope").cumcount() + 1)  # 0 is for doing nothing.
 
 
-def outcomes(options: pd.DataFrame, model: Model, number: int, jobs: int) -> pd.DataFrame:
-    """The risk after each slope's option of this `number`. Slopes don't affect each other, so one evaluation does."""
-    tried = options[options.number == number]
-    effects = tried.set_index("slope")[[*NO_EFFECT]].reindex(model.slopes.index).fillna(NO_EFFECT)
-    scenario = Scenario(
-        frequency_factor=(effects.failure_factor * effects.reach_factor).to_numpy(),
-        setback_m=effects.setback_m.to_numpy(),
-        barrier_kj=effects.barrier_kj.to_numpy() if effects.barrier_kj.any() else None,
-        open_share=effects.exposure_factor.to_numpy(),
-    )
-    totals = Totals(evaluate(scenario.applied_to(model)), model.settings, jobs)
-
-    slope, slope_of_hit = tried.slope.to_numpy(), model.hits.slope.to_numpy()
-    sums = totals.sums(slope_of_hit, len(model.slopes)).iloc[slope].set_axis(tried.index)
-    curves = as_table(totals.curves_of(slope_of_hit, slope)).set_axis(tried.index)
-    classed = totals.classed(curves.join(sums), toe_lengths_m(model)[slope])
-    return pd.DataFrame(
-        {"pll_after": sums.pll, "loss_after": sums.loss_total, "class_after": classed.risk_class.to_numpy()}
-    )
-
-
-def priced(options: pd.DataFrame, slopes: pd.DataFrame, model: Model, discount_rate: float) -> pd.DataFrame:
+def with_money(options: pd.DataFrame, priced: Priced, discount_rate: float) -> pd.DataFrame:
     """Adds each option's money, given its outcome. A year's losses and upkeep fall at the year's end."""
-    before, toe_m = slopes.iloc[options.slope].set_axis(options.index), toe_lengths_m(model)[options.slope]
+    slopes = priced.result.slopes[["area_m2", "pll", "loss_total", "risk_class"]]
+    before, toe_m = slopes.iloc[options.slope].set_axis(options.index), toe_lengths_m(priced.model)[options.slope]
+    isolation_before = isolation_losses(priced.model, priced.evaluation)[options.slope]
     # To the cent, or a measured length's last digit would put a round sum just beyond a round budget.
     cost, upkeep = (
         (options[name] + options[f"{name}_per_m"] * toe_m + options[f"{name}_per_m2"] * before.area_m2).round(2)
@@ -111,6 +90,7 @@ def priced(options: pd.DataFrame, slopes: pd.DataFrame, model: Model, discount_r
         cost=cost,
         upkeep=upkeep,
         benefit=benefit,
+        isolation_benefit=((isolation_before - options.isolation_after) * years).clip(0, benefit),
         whole_life_cost=cost + upkeep * years,
         net_benefit=benefit - upkeep * years,
         lives_saved=(before.pll - options.pll_after).clip(lower=0) * years,

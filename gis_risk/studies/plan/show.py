@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ROWS = 15
+_MOST_PLACES = 10
+_MOSTLY = 0.5
 
 
 def plan_text(result: Result, more_warnings: Sequence[str] = ()) -> str:
@@ -27,6 +29,7 @@ def plan_text(result: Result, more_warnings: Sequence[str] = ()) -> str:
     lines = [
         f"A plan for {facts['budget']:,.0f} {plain(facts['currency'])}: {count(facts['n_measures'], 'measure')}, "
         f"costing {facts['cost']:,.0f} to build and {facts['upkeep']:,.0f} a year to keep",
+        *_hotspot_lines(result.plan_hotspots),
         *_measure_lines(plan[plan.measure.notna()]),
         "",
     ]
@@ -44,11 +47,13 @@ def plan_notes(result: Result) -> list[str]:
     facts, plan = plan_facts(result), result.plan
     assert plan is not None
     notes = _clearing_notes(facts, plan)
-    if facts["n_measures"]:
+    if n_unseen := facts.get("n_inspect_first"):  # A plan of release 0.1.0 lacks this, and its objective.
         notes.append(
-            f"The benefit-cost ratio is {_or_dash(facts['benefit_cost'])}, and the cost per life saved "
-            f"{_or_dash(facts['cost_per_life'])} {facts['currency']}."
+            f"Inspect first: {n_unseen:,} of its {count(facts['n_measures'], 'measure')} would be on ground that was "
+            "only found or inferred from the DEM. Confirm each such slope on site before designing or pricing works."
         )
+    if facts["n_measures"]:
+        notes.append(_worth(facts, result))
     if len(poor := plan.slope_id[plan.benefit_cost < 1]):
         notes.append(f"The measure costs more than the loss that it removes on {listing(poor, 10)}.")
     if unknown := facts["unknown"]:
@@ -57,8 +62,9 @@ def plan_notes(result: Result) -> list[str]:
             f"({listing(unknown, 10)})."
         )
     if facts["unproven_gain"]:
+        another = "Another" if _is_for_loss(facts) else "None clears more slopes, but one"
         notes.append(
-            "The search stopped before this plan was proven best. None clears more slopes, but one might remove up to "
+            f"The search stopped before this plan was proven best. {another} might remove up to "
             f"{figure(facts['unproven_gain'])} {facts['currency']} more loss. "
             "A longer --time-limit may narrow that, unless thousands of slopes are alike."
         )
@@ -71,10 +77,29 @@ def plan_notes(result: Result) -> list[str]:
         f"its own life with no renewal, discounted at {100 * facts['discount_rate']:g}% a year."
     )
     if result.plan_curve is not None and (result.plan_curve.loss_after.diff() > 0).any():
-        notes.append(
-            "Where a larger budget leaves more loss a year, it clears one more slope or buys a longer-lived measure."
-        )
+        clears = "" if _is_for_loss(facts) else "clears one more slope or "
+        notes.append(f"Where a larger budget leaves more loss a year, it {clears}buys a longer-lived measure.")
     return notes
+
+
+def _is_for_loss(facts: dict[str, Any]) -> bool:
+    return facts.get("objective") == "loss"
+
+
+def _worth(facts: dict[str, Any], result: Result) -> str:
+    """A ratio that rests mostly on a stand-in would be quoted as a finding, so it is not given."""
+    per_life = f"{_or_dash(facts['cost_per_life'])} {facts['currency']}"
+    share = facts.get("isolation_share") or 0
+    if share <= _MOSTLY or facts["benefit_cost"] is None:
+        return f"The benefit-cost ratio is {_or_dash(facts['benefit_cost'])}, and the cost per life saved {per_life}."
+    assert result.settings.economy is not None
+    return (
+        f"No benefit-cost ratio is given for the whole plan, since {share:.0%} of its benefit rests on a stand-in: "
+        f"{result.settings.economy.isolation_delay_min:g} minutes for each vehicle with no way round. Without that "
+        f"part the ratio would be {figure(facts['benefit_cost'] * (1 - share))}. The stand-in also steers which "
+        "measures are chosen, so add the roads beyond your area, or give each road's detour. The cost per life "
+        f"saved is {per_life}."
+    )
 
 
 def _clearing_notes(facts: dict[str, Any], plan: pd.DataFrame) -> list[str]:
@@ -83,10 +108,14 @@ def _clearing_notes(facts: dict[str, Any], plan: pd.DataFrame) -> list[str]:
     notes = []
     if len(unfunded := left.slope_id[~is_stuck]):
         which = "all that can be" if is_stuck.any() else "all"
-        notes.append(
-            f"The budget can't clear the unacceptable slopes: it leaves {listing(unfunded, 10)}. A budget of "
-            f"{facts['budget_to_clear']:,} {facts['currency']} would clear {which}."
-        )
+        names, enough = listing(unfunded, 10), f"{facts['budget_to_clear']:,} {facts['currency']} would clear {which}"
+        if _is_for_loss(facts):
+            notes.append(
+                f"This plan aims only at loss, and leaves {names} unacceptable. With the objective clear, a budget of "
+                f"{enough}."
+            )
+        else:
+            notes.append(f"The budget can't clear the unacceptable slopes: it leaves {names}. A budget of {enough}.")
     if len(beyond := left.slope_id[is_stuck & ~is_decided]):
         notes.append(f"No listed measure can clear {listing(beyond, 10)}, at any budget. Add a stronger one.")
     if len(decided := left.slope_id[is_decided]):
@@ -94,24 +123,47 @@ def _clearing_notes(facts: dict[str, Any], plan: pd.DataFrame) -> list[str]:
     return notes
 
 
+def _hotspot_lines(work: pd.DataFrame) -> list[str]:
+    if work.empty:
+        return []
+    first = work.sort_values("benefit", ascending=False).head(_MOST_PLACES)
+    rows = [(row.hotspot_id, row.name, row.measures, f"{row.cost:,.0f}") for row in first.itertuples()]
+    more = [f"  and {len(work) - len(first):,} more, in risk_plan_hotspots"] if len(work) > len(first) else []
+    title = "The work by hotspot, the greatest benefit first"
+    return ["", title, *table([("Hotspot", "Place", "Measures", "Cost"), *rows], "<<<>"), *more]
+
+
 def _measure_lines(treated: pd.DataFrame) -> list[str]:
+    if treated.empty:
+        return []
     treated = treated.assign(is_urgent=treated.class_before == "unacceptable")
     first = treated.sort_values(["is_urgent", "benefit"], ascending=False).head(_MOST_ROWS)
     rows = [
         (
             row.slope_id,
-            f"{row.measure} (committed)" if row.decision == "committed" else row.measure,
+            _measure_words(row.measure, row.decision, row.inspect_first),
             f"{row.cost:,.0f}",
             row.class_before,
             row.class_after,
-            _or_dash(row.benefit_cost),
+            _or_dash(row.benefit_cost) + ("*" if row.isolation_share > _MOSTLY else ""),
             _or_dash(row.cost_per_life),
+            "-" if pd.isna(row.hotspot_id) else row.hotspot_id,
         )
         for row in first.itertuples()
     ]
-    heading = ("Slope", "Measure", "Cost", "Before", "After", "Benefit/cost", "Cost per life")
-    more = [f"  and {len(treated) - len(first):,} more, in risk_plan"] if len(treated) > len(first) else []
-    return [*table([heading, *rows], "<<><<>>"), *more] if rows else []
+    heading = ("Slope", "Measure", "Cost", "Before", "After", "Benefit/cost", "Cost per life", "Hotspot")
+    lines = ["", "The work by slope", *table([heading, *rows], "<<><<>><")]
+    if len(treated) > len(first):
+        lines.append(f"  and {len(treated) - len(first):,} more, in risk_plan")
+    if (first.isolation_share > _MOSTLY).any():
+        lines.append("  * It rests mostly on the stand-in for traffic with no way round.")
+    return lines
+
+
+def _measure_words(measure: str, decision: str, inspect_first: bool) -> str:
+    marks = {"committed": decision == "committed", "inspect first": inspect_first}
+    said = ", ".join(mark for mark, applies in marks.items() if applies)
+    return f"{measure} ({said})" if said else measure
 
 
 def _or_dash(value: float | None) -> str:

@@ -6,6 +6,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterString,
@@ -16,13 +17,15 @@ from . import form
 from .base import ReadsResult, flags, number
 from .writes_result import WritesResult
 
+_OBJECTIVES = {"clear": "Clear unacceptable slopes first", "loss": "Remove the most loss"}
+
 
 class Plan(ReadsResult, WritesResult):
     NAME, TITLE = "plan", "Plan measures within a budget"
     COMMAND = "plan"
     HELP = (
-        "Chooses at most one measure for each slope of a result. It clears as many unacceptable slopes as the budget "
-        "allows, and then removes the most loss.\n"
+        "Chooses at most one measure for each slope of a result. By default it clears as many unacceptable slopes as "
+        "the budget allows, and then removes the most loss. The log groups the work by hotspot.\n"
         "The budget pays for building only. Each measure is judged by the discounted loss that it removes over its own "
         "life, less its upkeep. Slopes of unknown risk are left out, and named in the log.\n"
         "<i>Load the sample</i> copies a measures.csv to start from; its costs and effects are made up."
@@ -37,6 +40,11 @@ class Plan(ReadsResult, WritesResult):
         )
         self.add(
             number("BUDGET", "Budget", 1e15, optional=False, decimals=0), "In the result's currency.", names="--budget"
+        )
+        self.add(
+            QgsProcessingParameterEnum("OBJECTIVE", "Objective", list(_OBJECTIVES.values()), defaultValue=0),
+            "Aiming only at loss may leave a slope unacceptable that the budget could clear.",
+            names="--objective",
         )
         self.add(
             QgsProcessingParameterString("COMMIT", "Committed", optional=True),
@@ -86,6 +94,7 @@ class Plan(ReadsResult, WritesResult):
             "measures": self.input_path(parameters, "MEASURES", context),
             "budget": self.optional_number(parameters, "BUDGET", context),
             "time-limit": self.optional_number(parameters, "TIME_LIMIT", context),
+            "objective": list(_OBJECTIVES)[self.parameterAsEnum(parameters, "OBJECTIVE", context)],
             "config": self.input_path(parameters, "SETTINGS", context),
         }
         arguments += flags(values)
