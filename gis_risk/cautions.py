@@ -76,6 +76,13 @@ class Code(Enum):
     INCIDENTS_FILE = "{of_incidents}"
     INCIDENTS_UNUSED = "{settings} of [incidents] had no effect, since {why}."
     INSPECTIONS_FILE = "{of_inspections}"
+    CONDITION_DEFAULTS = (
+        "Inspected conditions multiply the failures by illustrative factors: {values}. Give your own under "
+        "[ratings.condition]."
+    )
+    CONDITION_NOT_RATED = (
+        "[ratings.condition] has no factor for these inspected conditions, so each counts as 1: {values}."
+    )
     OVERRIDES_FILE = "{of_overrides}"
     CLIMATE_SCENARIO = (
         "This is a climate scenario, so its figures are not today's: the wettest days are {scalings} times as wet "

@@ -47,9 +47,10 @@ from gis_risk.survey.measure.surroundings import with_surroundings
 from gis_risk.survey.outline.catchments import with_catchments
 from gis_risk.survey.outline.kinds import with_kinds
 from gis_risk.survey.outline.outlines import are_found, found_slopes, outlined, read_slopes, those_that_threaten
+from gis_risk.survey.overridden import without_overrides
 from gis_risk.survey.read import read_network, with_slopes, with_trips
 from gis_risk.survey.roads.widths import with_widths
-from gis_risk.survey.sources import Files, sources_of
+from gis_risk.survey.sources import Files, Tables, sources_of
 from gis_risk.survey.tables import Inputs, Progress, Survey
 from gis_risk.survey.workload import check_roads
 
@@ -71,7 +72,8 @@ def assess(
     posts: Source | None = None,
     incidents: str | PathLike[str] | None = None,
     ratings: str | PathLike[str] | None = None,
-    overrides: str | PathLike[str] | pd.DataFrame | None = None,
+    overrides: Tables = None,
+    inspections: Tables = None,
     previous: str | PathLike[str] | Result | Previous | None = None,
     without: Collection[str] = (),
     find_slopes: bool = False,
@@ -88,6 +90,7 @@ def assess(
     `incidents` is a table or point layer of recorded landslides, to which the frequencies are fitted.
     `ratings` is a table of inspection ratings, with `column`, `value` and `factor`.
     `overrides` is a table of `slope_id`, `field`, `value`, `reason`, `author` and `date`.
+    `inspections` is a filled-in field pack, or a table with its columns. Each is a path, a DataFrame or a list of them.
     `previous` is an earlier result, which gives its ids, and every input and setting that is not given here.
     `without` names those to leave behind. With it, `find_slopes` finds the slopes although that result was given some.
     `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
@@ -105,6 +108,7 @@ def assess(
         incidents=incidents,
         ratings=ratings,
         overrides=overrides,
+        inspections=inspections,
         roads_layer=roads_layer,
         slopes_layer=slopes_layer,
         find_slopes=find_slopes,
@@ -140,7 +144,9 @@ def _assessed(
         require_solver(str(files.trips))
     if settings.hazard.susceptibility is not None:
         check_susceptibility(settings.hazard.susceptibility)
-    judgement = read_judgement(files.overrides, settings, handover.survey_of("overrides") if handover else None)
+    judgement = read_judgement(files.overrides, files.inspections, settings)
+    if handover:
+        judgement = judgement.after(handover.previous.result.survey, handover.without)
     heights = open_dem(files.dem, settings.dem)
     road_layer = read_layer(files.roads, "roads", files.roads_layer, settings)
     slope_layer = None if files.slopes is None else read_slopes(files.slopes, files.slopes_layer, road_layer, settings)
@@ -165,14 +171,15 @@ def _assessed(
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
         work = Fieldwork(network, heights, settings, executor, progress)
-        survey = _survey_slopes(slope_layer, work)
+        survey = _survey_slopes(slope_layer, work, is_inspected=bool(judgement.inspections))
         survey = replace(survey, sources=sources_of(files, settings))
         if handover:
-            earlier = handover.previous.result.survey
+            earlier = without_overrides(handover.previous.result.survey)  # The new slopes have none yet either.
             survey = with_slope_ids(survey, settings, earlier, prefix="F" if slope_layer is None else "")
         if demand:
             survey = with_trips(survey, demand)
         progress("Working out risk", 0.7)
+        survey = judgement.before_calibration(survey)
         lesson = learn(survey, settings, record) if record else None
         survey = lesson.survey if lesson else scaled_to_total(survey, settings)
         survey = judgement.after_calibration(survey, settings, lambda inputs: _measured_again(inputs, work))
@@ -200,14 +207,14 @@ def _with_as_run(layer: Layer, path: Path, jobs: int) -> Layer:
     return replace(layer, features=features.assign(as_run=features.slope_id.map(again.set_index("slope_id").as_run)))
 
 
-def _survey_slopes(given: Layer | None, work: Fieldwork) -> Survey:
+def _survey_slopes(given: Layer | None, work: Fieldwork, is_inspected: bool) -> Survey:
     """With no slopes given, every process looks for its own."""
     finders = [measurer.find for process in PROCESSES.values() for measurer in process.measurers()]
     layer = found_slopes(work, finders) if given is None else outlined(given, work)
     inputs = with_kinds(with_slopes(work.network, layer, work.settings), work)
     if given is not None:
         inputs = with_catchments(inputs, given.features.geometry, work)
-    check_rated_columns(inputs, work.settings)
+    check_rated_columns(inputs, work.settings, is_inspected)
     check_size(len(inputs.slopes), work.settings.uncertainty)
     survey = _measured(inputs, work)
     return with_surroundings(those_that_threaten(survey) if given is None else survey, work)

@@ -31,6 +31,7 @@ class Result:
 
     `segments`, `slopes` and `impacts` are GeoDataFrames; `shares`, `fn`, `vehicles` and `run` are DataFrames.
     `delays` and `network` are None without an [economy], and the `plan` layers until `gis-risk plan` adds them.
+    `overrides`, `inspections` and `photos` are None unless the run had some.
     Besides those, `settings`, `warnings` and `write`, all is for gis-risk's own commands, and may change.
     """
 
@@ -139,7 +140,7 @@ class Result:
             private["sources"] = as_stored_in(private["sources"], Path(path))
         if self._computed:
             private |= stored.packed_layers(stamped(self._computed))
-        geopackage.write(Path(path), stamped(self.layers), private, overwrite)
+        geopackage.write(Path(path), stamped(self.layers), stored.without_photos(private), overwrite)
 
     def __repr__(self) -> str:
         pll = self._computed.get("slopes", self.slopes).filter(["pll"]).sum(numeric_only=True).sum()
@@ -171,6 +172,7 @@ def read_part(path: Path, names: Collection[str]) -> Result:
     if version is None:
         raise InputError(f"{path}: risk_run was edited, and has no name format_version. Undo that, or run again.")
     private = upgraded(geopackage.read_private(path), layers["run"], int(version))
+    private = stored.with_photos(private, layers.get("photos"))
     if (edition := private["settings"].edition[0]) > EDITION:
         raise InputError(f"{path}: its defaults are of edition {edition}, which this gis-risk lacks. Upgrade gis-risk.")
     if "sources" in private:

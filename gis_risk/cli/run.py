@@ -48,8 +48,11 @@ def run(
     ] = None,
     ratings: Annotated[Path | None, Option(help="A table of inspection ratings: column, value, factor.")] = None,
     overrides: Annotated[
-        Path | None,
+        list[Path] | None,
         Option(help="A table of your own values: slope_id, field, value, reason, author, date."),
+    ] = None,
+    inspections: Annotated[
+        list[Path] | None, Option(help="A filled-in field pack, or a table with its columns. It may be repeated.")
     ] = None,
     config: Annotated[Path | None, Option(help="A settings file; `gis-risk init` writes one.")] = None,
     changes: options.Changes = None,
@@ -101,6 +104,7 @@ def run(
             incidents=incidents,
             ratings=ratings,
             overrides=overrides,
+            inspections=inspections,
             jobs=jobs,
             scheduler=scheduler,
             progress=report,

@@ -13,7 +13,7 @@ from gis_risk.settings.processes import ProcessName
 
 
 class Column(NamedTuple):
-    kind: str  # text, real, integer, boolean, or flag for a boolean that may be unknown
+    kind: str  # text, real, integer, binary, boolean, or flag for a boolean that may be unknown
     unit: str
     label: str
     meaning: str
@@ -235,7 +235,21 @@ COLUMNS = {
     "reason": Column("text", "", "Reason", "Why it is overridden"),
     "author": Column("text", "", "Author", "Who says so"),
     "date": Column("text", "", "Date", "As 2026-05-04"),
-    "effect": Column("text", "", "Effect", "applied, replaced, withdrawn, slope gone, or not usable"),
+    "effect": Column("text", "", "Effect", "applied, replaced, withdrawn, slope gone, no slope id, or not usable"),
+    "overridden": Column("text", "", "Overridden", "Its fields that have an override in force"),
+    "last_condition": Column("text", "", "Condition", "From its inspections; repaired, if works have put it right"),
+    "last_inspected": Column("text", "", "Last inspected", "The date of its latest inspection"),
+    "inspected_on": Column("text", "", "Inspected on", "As 2026-05-04"),
+    "inspector": Column("text", "", "Inspector", "Who inspected it"),
+    "condition": Column("text", "", "Condition", "good, fair, poor, failed, not there, or a word that you rate"),
+    "measured_height_m": Column("real", "m", "Measured height", "It becomes an override of `height_m`"),
+    "works_seen": Column("text", "", "Works seen", "In the inspector's words"),
+    "works_date": Column("text", "", "Date of the works", "When they were finished"),
+    "failure_date": Column("text", "", "Date of failure", "When it last failed"),
+    "remarks": Column("text", "", "Remarks", "In the inspector's words"),
+    "photo": Column("text", "", "Photo", "The name of its file, as given"),
+    "photo_id": Column("text", "", "Kept photo", "Its row in `risk_photos`; empty if the file was not found"),
+    "image": Column("binary", "", "Image", "The whole file"),
     "origin": Column("text", "", "Origin", "overrides, or inspections"),
     "source": Column("text", "", "Source", "For a setting, given or default. A kind or class lists only its own"),
 }
@@ -266,7 +280,7 @@ LAYERS = {
         f" {RANGES} rank_driver {MONEY} f_closed detour_min isolates",
         geometry="Polygon",
         since_format_2="left_out branch chainage_source as_run terrain_factor learned_factor n_recorded basis "
-        "process barrier_kj",
+        "overridden last_condition last_inspected process barrier_kj",
         map_tip=("slope_id", "rank", "risk_class", "status", "pll", "height_m", "l_ch_m", "assumed", "notes"),
     ),
     "impacts": Layer(
@@ -324,6 +338,19 @@ LAYERS = {
         map_tip=("event", "layer", "old_id", "new_id", "made_at"),
         is_optional=True,
     ),
+    "inspections": Layer(
+        about="With `--inspections`: a row is one inspection of one slope, the oldest first. `lon` and `lat` are where "
+        "its form was, and `hotspot_id` is as the pack had it.",
+        names="slope_id inspected_on inspector condition measured_height_m works_seen works_date failure_date remarks "
+        "photo photo_id hotspot_id lon lat effect",
+        key="slope_id inspected_on",
+        is_optional=True,
+    ),
+    "photos": Layer(
+        about="With `--inspections`: a row is one photo. The result has no other copy of it.",
+        names="photo_id photo image",
+        is_optional=True,
+    ),
     "delays": Layer(
         about="With `[economy]`: a row is one way in which a slope holds up a route's traffic.",
         names="slope_id route state f_state delay_min closure_days vehicles_per_day occupants vehicle_minutes",
@@ -377,7 +404,14 @@ LAYERS = {
         is_optional=True,
     ),
 }
-_DTYPES = {"text": "string", "real": "float64", "integer": "Int64", "boolean": "bool", "flag": "boolean"}
+_DTYPES = {
+    "text": "string",
+    "real": "float64",
+    "integer": "Int64",
+    "boolean": "bool",
+    "flag": "boolean",
+    "binary": "object",
+}
 _RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
 EDITED = "_edited"  # After the name of a column of ours, for the field that keeps what the user typed in it.
 

@@ -1,38 +1,96 @@
 """The overrides and inspections of one run. They are read before the survey, so that a fault is told at once."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
+from gis_risk.core.ratings import condition_ratings
+from gis_risk.io import fingerprint
+from gis_risk.io.inputs.slopes import FOUND_OUTLINES
+from gis_risk.io.inputs.inspections import read_inspections, source_name
 from gis_risk.io.inputs.overrides import COLUMNS, read_overrides
+from gis_risk.io.inputs.photos import read_photos
+from gis_risk.judgement.history import overrides_from, with_history
 from gis_risk.judgement.kinds import Measuring
 from gis_risk.judgement.overriding import with_overrides
 from gis_risk.settings import Settings
+from gis_risk.survey.sources import Tables
 from gis_risk.survey.tables import Survey
+
 
 
 @dataclass(frozen=True)
 class Judgement:
-    overrides: pd.DataFrame | None
-    warnings: list[str]
+    """Each list has a table for each source, the oldest first."""
+
+    carried: list[pd.DataFrame] = field(default_factory=list)  # The overrides of a previous result.
+    overrides: list[pd.DataFrame] = field(default_factory=list)
+    inspections: list[pd.DataFrame] = field(default_factory=list)
+    photos: list[pd.DataFrame] = field(default_factory=list)
+    of_overrides: list[str] = field(default_factory=list)  # Warnings.
+    of_inspections: list[str] = field(default_factory=list)
+    records: dict[str, str] = field(default_factory=dict)  # The files' names and fingerprints.
+    has_previous: bool = False
+
+    def after(self, earlier: Survey, without: Collection[str]) -> "Judgement":
+        """With those of a previous result before its own. `without` may name overrides or inspections."""
+        carried, inspections, photos = [], [], []
+        if earlier.overrides is not None:
+            carried = [earlier.overrides[~earlier.overrides.origin.isin(list(without))]]
+        if earlier.inspections is not None and "inspections" not in without:
+            inspections, photos = [earlier.inspections], [] if earlier.photos is None else [earlier.photos]
+        return replace(self, carried=carried, inspections=inspections + self.inspections, photos=photos + self.photos, has_previous=True)
+
+    def before_calibration(self, survey: Survey) -> Survey:
+        """Conditions are ratings, and records are fitted on top of those."""
+        survey = replace(survey, records=survey.records | self.records)
+        if not self.inspections:
+            return survey
+        return with_history(survey, _joined(self.inspections), _joined(self.photos), self.of_inspections)
 
     def after_calibration(self, survey: Survey, settings: Settings, measuring: Measuring) -> Survey:
-        if self.overrides is None:
-            return survey
-        return with_overrides(survey, self.overrides, settings, measuring, self.warnings)
+        none = pd.DataFrame(columns=[*COLUMNS, "origin"])
+        of_inspections = none
+        if survey.inspections is not None:
+            of_inspections = overrides_from(survey.inspections, _joined([none, *self.carried, *self.overrides]))
+        # Of two of one day the later wins, so an engineer's table comes after the inspections.
+        rows = _joined([none, *self.carried, of_inspections, *self.overrides])[none.columns]
+        warnings = list(self.of_overrides)
+        found = survey.slopes.slope_id[survey.slopes.outline.isin(FOUND_OUTLINES)]
+        if not self.has_previous and any(table.slope_id.isin(found).any() for table in self.overrides):
+            warnings.append(
+                "Found slopes are numbered afresh in a run with no --previous. If the roads, the DEM or the settings "
+                "have changed since the overrides were written, their ids may mean other ground."
+            )
+        return with_overrides(survey, rows, settings, measuring, warnings) if len(rows) else survey
 
 
-def read_judgement(
-    overrides: str | PathLike[str] | pd.DataFrame | None, settings: Settings, earlier: Survey | None = None
-) -> Judgement:
-    """New overrides are added to those of the `earlier` survey."""
-    warnings: list[str] = []
-    tables = []
-    if earlier and earlier.overrides is not None:
-        tables.append(earlier.overrides[[*COLUMNS, "origin"]])
-    if overrides is not None:
-        source = overrides if isinstance(overrides, pd.DataFrame) else Path(overrides)
-        tables.append(read_overrides(source, settings.input, warnings).assign(origin="overrides"))
-    return Judgement(pd.concat(tables, ignore_index=True) if tables else None, warnings)
+def read_judgement(overrides: Tables, inspections: Tables, settings: Settings) -> Judgement:
+    read = Judgement()
+    for source in _sources(overrides):
+        read.overrides.append(read_overrides(source, settings.input, read.of_overrides).assign(origin="overrides"))
+    for source in _sources(inspections):
+        rows = read_inspections(source, condition_ratings(settings.ratings) or (), settings.input, read.of_inspections)
+        folder = source.parent if isinstance(source, Path) else Path()
+        photos = read_photos(rows.photo, folder, source_name(source), read.of_inspections)
+        read.inspections.append(rows.assign(photo_id=rows.photo.map(photos.set_index("photo").photo_id)))
+        read.photos.append(photos)
+    for role, given in (("overrides", overrides), ("inspections", inspections)):
+        if paths := [one for one in _sources(given) if isinstance(one, Path)]:
+            read.records[f"{role}.name"] = ", ".join(map(str, paths))
+            read.records[f"{role}.fingerprint"] = fingerprint.of_files(paths)
+    return read
+
+
+def _sources(given: Tables) -> list[Path | pd.DataFrame]:
+    several = [given] if isinstance(given, str | PathLike | pd.DataFrame) else given or []
+    return [one if isinstance(one, pd.DataFrame) else Path(one) for one in several]
+
+
+def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """With None for every empty cell, whether a table came from a file or from a result."""
+    table = pd.concat([one.astype(object) for one in tables] or [pd.DataFrame()], ignore_index=True)
+    return table.where(table.notna(), None)

@@ -37,14 +37,19 @@ _LASTING_NOTES = [
 ]
 
 
+def known_kinds(survey: Survey, settings: Settings) -> list[str]:
+    names = {*map(name_of, survey.slopes["kind"].unique()), *map(name_of, settings.kinds), *built_in_kinds(settings)}
+    return sorted(names - {""})
+
+
 def check_kinds(kinds: pd.Series, survey: Survey, settings: Settings) -> None:
     """`kinds` is by slope id. A misspelt one would get some other kind's rate."""
-    known = {*map(name_of, survey.slopes["kind"].unique()), *map(name_of, settings.kinds), *built_in_kinds(settings)}
+    known = known_kinds(survey, settings)
     for slope_id, kind in kinds.items():
         if kind not in known and not kind_meant(kind):
             raise InputError(
                 f"an override gives slope {slope_id} the kind {kind!r}, which is not built in, in [kinds] or on any "
-                f"slope. {suggestion(kind, sorted(known - {''}))}"
+                f"slope. {suggestion(kind, known)}"
             )
 
 

@@ -18,14 +18,17 @@ def as_slopes_spell_them(ids: pd.Series, slope_ids: pd.Series) -> pd.Series:
 def oldest_first(rows: pd.DataFrame, dates: pd.Series, keys: list[str]) -> pd.DataFrame:
     """A row with no date comes after all that were given before it with the same `keys`."""
     days = pd.to_datetime(dates).fillna(pd.Timestamp(1700, 1, 1))
-    latest_so_far = days.groupby([rows[key] for key in keys]).cummax()
+    latest_so_far = days.groupby([rows[key] for key in keys], dropna=False).cummax()
     return rows.loc[days.where(dates.notna(), latest_so_far).sort_values(kind="stable").index]
 
 
 def ledger_of(rows: pd.DataFrame, slope_ids: pd.Series) -> pd.DataFrame:
     """The rows in the order in which they were given, each once, with their `effect`."""
     rows = rows.assign(slope_id=as_slopes_spell_them(rows.slope_id, slope_ids))
-    rows = rows.drop_duplicates(COLUMNS, keep="last", ignore_index=True)
+    # A table that is given again is said again. An inspection was made only once.
+    same = rows[COLUMNS].astype("string")
+    is_copy = same.duplicated(keep="last").where(rows.origin == "overrides", same.duplicated())
+    rows = rows[~is_copy].reset_index(drop=True)
     keys = ["slope_id", "field"]
     effect = pd.Series(APPLIED, rows.index, object)
     effect[~rows.slope_id.isin(slope_ids)] = GONE

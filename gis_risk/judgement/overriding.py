@@ -54,6 +54,13 @@ def with_overrides(
     )
 
 
+def unusable_fields(survey: Survey, settings: Settings, slope_id: str) -> list[str]:
+    """Those that an override could not change on this slope."""
+    trial = pd.DataFrame({"slope_id": slope_id, "field": list(FIELDS), "value": "", "origin": "overrides"})
+    faults = _faults_of_measures(trial, survey, values_of(survey, settings, trial.slope_id))
+    return trial.field[np.any(list(faults.values()), axis=0)].tolist()
+
+
 def _computed_text(computed: pd.DataFrame, slope_id: str, field: str) -> str | None:
     value = computed[field].get(slope_id)
     if pd.isna(value):

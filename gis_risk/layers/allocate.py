@@ -61,6 +61,7 @@ def _other_layers(model: Model, totals: Totals) -> Allocated:
         "processes": processes_layer(model, totals),
         "run": whole_run.with_warnings(whole_run.run_layer(model, curves["both"].total, toe_m), cautions),
     }
-    if model.survey.overrides is not None:
-        layers["overrides"] = as_layer("overrides", model.survey.overrides)
+    for name in ("overrides", "inspections", "photos"):
+        if (table := getattr(model.survey, name)) is not None:
+            layers[name] = as_layer(name, table)
     return Allocated(layers | priced, cautions)

@@ -8,6 +8,7 @@ from gis_risk.errors import count
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.processes import PROCESSES
 
+INSPECTED = "inspected"  # In place of the source of an outline, once someone has been to the slope.
 _MOST = 0.5
 _DECISIVE = ("frequency", "traffic")  # Of the inputs that may be assumed, those that move the risk most.
 _WHEN = {"unacceptable": "now", "intense_scrutiny": "now", "alarp": "in its turn", "acceptable": "on the usual round"}
@@ -34,6 +35,8 @@ def _firmness(row: Any) -> tuple[str, str]:
         reasons = [f"{row.inferred_share:.0%} of its risk is from slopes that the DEM is too coarse to show"]
     elif _is_unconfirmed(row):
         reasons = ["its slopes were found in the DEM, and nobody has confirmed them"]
+    elif row.top_outline == INSPECTED:
+        reasons = ["its worst slope has been inspected"]
     else:
         reasons = ["its slopes are in your register"]
     if assumed:

@@ -8,12 +8,14 @@ import shapely
 from gis_risk import arrays, ground
 from gis_risk.core.criteria import CLASSES
 from gis_risk.io.catalogue import as_layer
-from gis_risk.layers.hotspot_advice import advice
+from gis_risk.layers.hotspot_advice import INSPECTED, advice
 from gis_risk.layers.hotspot_names import hotspot_names
 from gis_risk.layers.totals import Totals, any_assumed, as_table, ranks
 from gis_risk.model.tables import Model
 from gis_risk.network import growing
 from gis_risk.settings.model import basis_of
+from gis_risk.survey.overridden import is_overridden
+from gis_risk.survey.tables import conditions_of
 
 _STUB_SHARE = 0.5  # Of `segments.length_m`.
 _CHAINAGE_JUMP_M = 50.0  # A roundabout leaves a smaller gap.
@@ -131,7 +133,9 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
     by_slope["name"] = slopes.slope_id.to_numpy()[by_slope.slope]
     by_process["name"] = np.asarray(names, object)[by_process.process]
     top_slope, top_process = (table.drop_duplicates("hotspot").set_index("hotspot") for table in (by_slope, by_process))
-    outline = slopes.outline.to_numpy()[by_slope.slope]
+    is_confirmed = conditions_of(model.survey).last_condition.notna().to_numpy() | is_overridden(model.survey, "exists")
+    outlines = np.where(is_confirmed, INSPECTED, slopes.outline)
+    outline = outlines[by_slope.slope]
 
     def sum_over_slopes(values: np.ndarray) -> pd.Series:
         return pd.Series(values).groupby(by_slope.hotspot.to_numpy()).sum(min_count=1)
@@ -148,7 +152,7 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
             "n_recorded": sum_over_slopes(_recorded_here(by_slope, slopes)),
             "inferred_share": sum_over_slopes(by_slope.share.to_numpy() * np.isin(outline, ["inferred", "unseen"])),
             "found_share": sum_over_slopes(by_slope.share.to_numpy() * (outline == "found")),
-            "top_outline": pd.Series(slopes.outline.to_numpy()[top_slope.slope], top_slope.index),
+            "top_outline": pd.Series(outlines[top_slope.slope], top_slope.index),
             "worst_at_m": _middle_of_risk(parts, hits.at_m.to_numpy()[rows]),
         },
         pd.RangeIndex(count),

@@ -13,8 +13,8 @@ from gis_risk.model.closures import CAVEATS
 from gis_risk.model.tables import Model
 from gis_risk.notes import Notes
 from gis_risk.settings.model import basis_of
-from gis_risk.survey.overridden import is_overridden
-from gis_risk.survey.tables import SURVEYED_SECTION, UNKNOWN, Survey, as_arrays, drawn_paths
+from gis_risk.survey.overridden import applied_overrides, is_overridden
+from gis_risk.survey.tables import SURVEYED_SECTION, UNKNOWN, Survey, as_arrays, conditions_of, drawn_paths
 
 _INPUTS = [
     "outline",
@@ -116,6 +116,8 @@ def slopes_layer(model: Model, totals: Totals, slope_curves: pd.DataFrame, impac
         road_above=slopes.road_above.map(survey.roads.road_id),
         assumed=any_assumed(of_stretch[model.hits.stretch], slope_of_hit, own_flags),
     )
+    table = table.join(conditions_of(survey))
+    table["overridden"] = slopes.slope_id.map(applied_overrides(survey).groupby("slope_id").field.agg(", ".join))
     table["p_reach"] = table.p_reach.mask(table.left_out)
     table["as_run"] = as_run(table)
     return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer, _INPUTS)

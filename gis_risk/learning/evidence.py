@@ -14,6 +14,7 @@ from gis_risk.learning.record import Record, far_from_roads, points_of, roads_ne
 from gis_risk.model.tables import Model
 from gis_risk.settings.kinds import kind_meant
 from gis_risk.settings.model import name_of
+from gis_risk.survey.tables import conditions_of
 
 # All our own. A report places an incident to within about the first, and never as far off as the second.
 _POSITION_ERROR_M, _MOST_ERROR_M = 40.0, 100.0
@@ -29,6 +30,7 @@ class Evidence(NamedTuple):
     expected: np.ndarray  # [slope, year]: its arrivals on the roads that were then open.
     f_arrives: np.ndarray  # [slope]: those of a year with every road open.
     xy: np.ndarray  # [slope]: the middle of where they arrive, in the record's plane. NaN if none do.
+    repaired_on: np.ndarray  # [slope]: the day of its last works, or NaT.
 
 
 def evidence_of(model: Model, f_arrives: np.ndarray, record: Record) -> Evidence:
@@ -56,7 +58,8 @@ def evidence_of(model: Model, f_arrives: np.ndarray, record: Record) -> Evidence
     total = by_slope(places.f)
     expected = np.column_stack([by_slope(places.f * ~(places.opened_year > year)) for year in record.years])
     xy = np.column_stack([by_slope(places.f * places[axis]) for axis in "xy"]) / np.where(total, total, np.nan)[:, None]
-    return Evidence(record, causes, expected, total, xy)
+    repaired_on = pd.to_datetime(conditions_of(model.survey).repaired_on).to_numpy("datetime64[s]")
+    return Evidence(record, causes, expected, total, xy, repaired_on)
 
 
 def _places(model: Model, f_arrives: np.ndarray, record: Record) -> pd.DataFrame:

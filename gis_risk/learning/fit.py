@@ -52,10 +52,13 @@ def fit(evidence: Evidence, traits: list[Trait], sample: Sample) -> Fit:
     chances = csr_array(causes * by_traits)
     chances = csr_array(chances / chances.sum(axis=1)[:, None])  # That each incident is each slope's.
     n, expected = chances.sum(axis=0), sample.expected * by_traits
-    nearby = np.ones(len(n))
+    is_mended = _is_before_works(evidence, sample, chances)
+    n_mended = np.bincount(chances.indices, chances.data * is_mended, len(n))
+    nearby, spared = np.ones(len(n)), np.ones(len(n))
     for scale_m in _NEARBY_M:
         n_near, expected_near = _sums_near(evidence.xy, np.column_stack([n, expected * nearby]), scale_m).T
         nearby *= posterior_factor(n_near, expected_near, _NEARBY_SPREAD)
+        spared *= _spared(n_near, n_mended, expected_near, _NEARBY_SPREAD)
     own = posterior_factor(n, expected * nearby, _OWN_SPREAD)
 
     likeliest, record = chances.argmax(axis=1), evidence.record
@@ -69,7 +72,30 @@ def fit(evidence: Evidence, traits: list[Trait], sample: Sample) -> Fit:
     n_recorded = np.bincount(likeliest, minlength=len(n))
     least = np.minimum(_LEAST_RISE, n_recorded / np.maximum(sample.expected, 1e-300))
     own = np.where(has_just_failed, np.maximum(own, least / (by_traits * nearby)), own)
-    return Fit(coefficients, factors.assign(learned_nearby=nearby, learned_own=own), n_recorded, has_just_failed)
+
+    # Last, so that no other slope changes: a slope is not marked up for the failures that its works have put right.
+    days = record.used.date.to_numpy()[sample.incidents]
+    is_repaired = ~np.isnat(evidence.repaired_on)
+    has_failed_since = np.isin(np.arange(len(n)), likeliest[is_recent & (days >= evidence.repaired_on[likeliest])])
+    has_just_failed &= ~is_repaired | has_failed_since
+    as_repaired = np.maximum(posterior_factor(np.maximum(n - n_mended, 0), expected * nearby, _OWN_SPREAD), 1)
+    own = np.where((n_mended > 0) & ~has_just_failed, np.minimum(own, as_repaired), own)
+    factors = factors.assign(learned_nearby=nearby * spared, learned_own=own)
+    return Fit(coefficients, factors, n_recorded, has_just_failed)
+
+
+def _is_before_works(evidence: Evidence, sample: Sample, chances: csr_array) -> np.ndarray:
+    """For each entry of `chances`. An incident with no date may be as late as the record's last day."""
+    record = evidence.record
+    days = record.used.date.fillna(pd.Timestamp(int(record.years[-1]), 12, 31)).to_numpy()[sample.incidents]
+    return np.repeat(days, np.diff(chances.indptr)) < evidence.repaired_on[chances.indices]
+
+
+def _spared(n: np.ndarray, n_mended: np.ndarray, expected: np.ndarray, spread: float) -> np.ndarray:
+    """What takes the mended incidents out of a factor. That removes a rise, and gives no credit beyond it."""
+    with_them = posterior_factor(n, expected, spread)
+    without = posterior_factor(np.maximum(n - n_mended, 0), expected, spread)
+    return np.minimum(np.maximum(without, 1) / with_them, 1)
 
 
 def regress(causes: csr_array, expected: np.ndarray, values: np.ndarray, prior_sd: np.ndarray) -> np.ndarray:

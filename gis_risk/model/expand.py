@@ -8,6 +8,7 @@ import pandas as pd
 from gis_risk import arrays
 from gis_risk.arrays import Table
 from gis_risk.core.counts import FEW_INCIDENTS
+from gis_risk.core.ratings import is_condition
 from gis_risk.core.traffic import Traffic
 from gis_risk.errors import InputError, suggestion
 from gis_risk.io.cells.values import Cells
@@ -26,7 +27,7 @@ from gis_risk.settings.subsets import Subset, per_row
 from gis_risk.survey.groups import by_kind
 from gis_risk.survey.overridden import is_overridden
 from gis_risk.survey.shaping import check_same_shaping
-from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Inputs, Survey, as_arrays
+from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Inputs, Survey, as_arrays, conditions_of
 
 
 def expand(
@@ -46,7 +47,14 @@ def expand(
 
     table, file = as_arrays(survey.slopes), survey.records["slopes.name"]
     slopes = Slopes(
-        table, partial(_rating_words, survey), kinds, settings, file, notes, overridden=partial(is_overridden, survey)
+        table=table,
+        words_in=partial(_rating_words, survey, is_inspected=survey.inspections is not None),
+        kinds=kinds,
+        settings=settings,
+        file=file,
+        notes=notes,
+        overridden=partial(is_overridden, survey),
+        conditions=conditions_of(survey).last_condition.to_numpy(object, na_value=None).tolist(),
     )
     frequency = frequency_of(slopes)
 
@@ -71,16 +79,18 @@ def expand(
     return with_closing(model) if priced and settings.economy else model
 
 
-def check_rated_columns(inputs: Inputs, settings: Settings) -> None:
+def check_rated_columns(inputs: Inputs, settings: Settings, is_inspected: bool = False) -> None:
     """So that a run refuses a missing column before it measures anything."""
     for column in settings.ratings:
-        _rating_words(inputs, column)
+        _rating_words(inputs, column, is_inspected)
 
 
-def _rating_words(inputs: Inputs, column: str) -> list[str | None]:
+def _rating_words(inputs: Inputs, column: str, is_inspected: bool) -> list[str | None]:
     file, layer = inputs.records["slopes.name"], inputs.slope_layer
     cells = Cells(layer, file, Section(), [])
     if not cells.find(column):
+        if is_inspected and is_condition(column):
+            return []
         advice = suggestion(column, layer.columns.drop("geometry"))
         raise InputError(f"{file}: it has no column {column} for the ratings. {advice}")
     return cells.text(column).to_numpy(object, na_value=None).tolist()
@@ -95,7 +105,8 @@ def _has_own_total(survey: Survey, settings: Settings) -> bool:
 
 def _with_rates(survey: Survey, frequency: Frequency, settings: Settings, rests_on_built_in: bool) -> pd.DataFrame:
     slopes = survey.slopes
-    source = np.where(frequency.has_own_rate, "column", "settings")
+    is_override = is_overridden(survey, "f_failure") | (slopes.status == "not_there")
+    source = np.select([is_override, frequency.has_own_rate], ["override", "column"], "settings")
     as_given = by_kind(slopes, settings, built_in=False)
     has_default_rate = per_row(as_given, lambda kind: left_at_default(kind)["frequency"]) & ~frequency.has_own_rate
     if not rests_on_built_in:
@@ -103,9 +114,7 @@ def _with_rates(survey: Survey, frequency: Frequency, settings: Settings, rests_
     has_default_deaths = per_row(as_given, lambda kind: left_at_default(kind)["vulnerability"])
     return slopes.assign(
         f_failure=frequency.f_failure,
-        failure_source=np.where(
-            is_overridden(survey, "f_failure") | (slopes.status == "not_there"), "override", source
-        ),
+        failure_source=source,
         assumed=flag("frequency", has_default_rate) | flag("vulnerability", has_default_deaths),
     )
 

@@ -10,12 +10,21 @@ import numpy as np
 from gis_risk.arrays import Table
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.core import hazard, surroundings
-from gis_risk.core.ratings import rating_factor
+from gis_risk.core.ratings import (
+    BUILT_IN_CONDITIONS,
+    NOT_THERE,
+    REPAIRED,
+    condition_ratings,
+    is_condition,
+    rating_factor,
+)
 from gis_risk.errors import count, listing
 from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
 from gis_risk.settings.subsets import Subset, per_row
+
+_INSPECTED = "(inspected)"
 
 
 @dataclass(frozen=True)
@@ -23,13 +32,14 @@ class Slopes:
     """What a frequency is worked out from, and where its notes and warnings go."""
 
     table: Table  # The survey's columns of the slopes.
-    words_in: Callable[[str], Sequence[str | None]]  # Any column of the user's own, as text.
+    words_in: Callable[[str], Sequence[str | None]]  # Any column of the user's own, as text. Empty if there is none.
     kinds: Sequence[Subset]
     settings: Settings
     file: str = ""
     notes: Notes = field(default_factory=Notes)
     cautions: list[Caution] = field(default_factory=list)
     overridden: Callable[[str], np.ndarray] = lambda field: np.zeros(1, bool)  # For which slopes that field is.
+    conditions: Sequence[str | None] = ()  # From inspections, if there are any.
 
     @property
     def has_own_rate(self) -> np.ndarray:
@@ -73,6 +83,7 @@ class Frequency(NamedTuple):
         """For the slopes layer. A product is NaN where a slope has none of its factors."""
         learned = [self.factors[name] for name in _LEARNED]
         products = {"terrain_factor": _product(self.of_ground.values()), "learned_factor": _product(learned)}
+        products["rating_factor"] = _product([self.factors["rating_factor"], self.factors["condition"]])
         return {name: factor.values for name, factor in self.factors.items()} | products
 
 
@@ -171,6 +182,11 @@ def _ratings(slopes: Slopes) -> Factor:
     product = np.full(len(slopes.has_own_rate), 1.0 if ratings else np.nan)
     for column, table in ratings.items():
         words = slopes.words_in(column)
+        if not words:
+            continue
+        if is_condition(column) and slopes.conditions:  # An inspection takes the place of the column.
+            words = [_INSPECTED if new else old for old, new in zip(words, slopes.conditions, strict=True)]
+            table = table | {_INSPECTED: 1.0}
         of_word = {word: None if word is None else rating_factor(word, table) for word in dict.fromkeys(words)}
         factors = np.array([of_word[word] for word in words], float)
         is_unrated = np.isnan(factors)
@@ -186,6 +202,23 @@ def _ratings(slopes: Slopes) -> Factor:
     return Factor("Rating factor", "ratings", np.where(slopes.overridden("f_failure"), np.nan, product))
 
 
+def _condition(slopes: Slopes) -> Factor:
+    """That of the latest inspection, unless works or a failure have followed it."""
+    own = condition_ratings(slopes.settings.ratings)
+    table = BUILT_IN_CONDITIONS if own is None else own
+    of_word = {word: rating_factor(word, table) for word in slopes.conditions if word}
+    if unrated := [word for word, factor in of_word.items() if factor is None and word not in (REPAIRED, NOT_THERE)]:
+        slopes.cautions.append(caution(Code.CONDITION_NOT_RATED, values=listing(unrated)))
+    if own is None and any(factor not in (None, 1) for factor in of_word.values()):
+        values = listing(f"{word} {factor:g}" for word, factor in BUILT_IN_CONDITIONS.items())
+        slopes.cautions.append(caution(Code.CONDITION_DEFAULTS, values=values))
+    factors = np.full(len(slopes.has_own_rate), np.nan)
+    if of_word:
+        factors = np.array([of_word.get(word or "") for word in slopes.conditions], float)
+    source = "inspection, with " + ("an illustrative factor of our own" if own is None else "your ratings")
+    return Factor("Condition", source, np.where(slopes.overridden("f_failure"), np.nan, factors))
+
+
 def _climate(slopes: Slopes) -> Factor:
     """A rate from the settings already follows the rainfall scaling. A slope's own is today's, so it gets a factor."""
     of_kind = per_row(slopes.kinds, lambda kind: hazard.climate_factor(kind.hazard))
@@ -195,7 +228,7 @@ def _climate(slopes: Slopes) -> Factor:
     return Factor("Rainfall scaling's factor", "settings", values)
 
 
-_FACTORS = {"failure_factor": _works, "rating_factor": _ratings, "climate_factor": _climate}
+_FACTORS = {"failure_factor": _works, "rating_factor": _ratings, "condition": _condition, "climate_factor": _climate}
 # These were worked out once, and the survey keeps them.
 _LEARNED = {
     "learned_rate": "Records: the rate of its kind",

@@ -21,6 +21,7 @@ def previous_lines(account: dict[str, Any]) -> list[str]:
         f"edition {account['edition']} of the defaults": account["edition"],
         "computed chainage": account["chainage"],
         count(account["n_overrides"], "override"): account["n_overrides"],
+        count(account["n_inspections"], "inspection"): account["n_inspections"],
     }
     lines.append(f"Also taken: {listing((words for words, is_taken in taken.items() if is_taken), _MOST_NAMED)}.")
     for heading, names in (("Settings taken", account["settings"]), ("Your fields taken", account["fields"])):

@@ -13,6 +13,7 @@ from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.place_names import chainage, road_name
 from gis_risk.present.basis import basis_line, reality, reality_lines
 from gis_risk.present.hotspots import process_words
+from gis_risk.present.judgement import judgement_facts, judgement_lines
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.previous import previous_lines
 from gis_risk.present.skill import learned_lines
@@ -66,6 +67,7 @@ def summary(result: Result) -> dict[str, Any]:
         "chainage": whose_chainage(pd.concat([hotspots, top])),
         "assumed": [name for name in ASSUMPTIONS if name in assumed],
         "previous": account_of(result),
+        **judgement_facts(result),
         "warnings": result.warnings,
     }
 
@@ -79,6 +81,7 @@ def summary_text(facts: dict[str, Any]) -> str:
     if facts["top_hotspots"]:
         lines += _hotspot_lines(facts)
     lines += _count_lines(facts)
+    lines += judgement_lines(facts)
     if facts["statuses"]["ok"]:
         lines += _class_lines(facts)
     if any(row["process"] != "slide" for row in facts["processes"]):

@@ -100,6 +100,7 @@ def _account(result: Result, earlier: Result, handover: Handover, added: dict[st
         "edition": None if "edition" in handover.without else edition_of(result.settings),
         "chainage": "chainage" not in handover.without,
         "n_overrides": _n_rows(earlier, "overrides", handover),
+        "n_inspections": _n_rows(earlier, "inspections", handover),
         "fields": [f"risk_{name}.{column}" for name, fields in added.items() for column in fields],
         "ids": {name: _id_counts(name, result, earlier) for name in ("slopes", "hotspots")},
     }

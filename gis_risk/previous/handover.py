@@ -19,7 +19,8 @@ from gis_risk.settings.precedence import overlaid
 from gis_risk.survey.sources import Files, folder_of
 from gis_risk.survey.tables import Survey
 
-_PARTS = (*inputs.OPTIONAL, "overrides", "edition", "chainage", "fields")  # What `without` can name, besides settings.
+# What `without` can name, besides settings.
+_PARTS = (*inputs.OPTIONAL, "overrides", "inspections", "edition", "chainage", "fields")
 
 
 @dataclass(frozen=True)

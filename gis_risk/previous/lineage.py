@@ -52,7 +52,7 @@ def with_hotspot_ids(result: Result, earlier: Result) -> Result:
     layers = {
         name: layer.assign(hotspot_id=layer.hotspot_id.map(renamed).astype("string"))
         for name, layer in result.layers.items()
-        if "hotspot_id" in LAYERS[name].columns
+        if "hotspot_id" in LAYERS[name].columns and name != "inspections"  # Those have the ids of an earlier run.
     }
     return result.with_survey(_with_record(survey, "hotspots", handed, plane)).with_layers(**layers)
 

@@ -1,5 +1,8 @@
 """The report's tables whose rows are places. Each row says where it is and why it is listed, and links to the map."""
 
+from collections.abc import Callable
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -8,6 +11,7 @@ import shapely
 from gis_risk import ground
 from gis_risk.layers.unknown import chosen
 from gis_risk.place_names import chainage, coordinates, road_name
+from gis_risk.present.judgement import INSPECTION_HEADER, OVERRIDE_HEADER, Row, inspection_cells, override_cells
 from gis_risk.present.text import figure
 from gis_risk.report.backdrop import Backdrop
 from gis_risk.report.findings import lengths_km
@@ -24,6 +28,7 @@ REASONS = {
 _BESIDE_UNKNOWN = "A slope beside it could not be assessed"
 _NEAR_M = 500.0
 _MOST_PLAN_ROWS = 100
+_MOST_JUDGED_ROWS = 1000
 
 
 def place_tables(result: Result, backdrop: Backdrop) -> dict[str, Table | None]:
@@ -32,6 +37,8 @@ def place_tables(result: Result, backdrop: Backdrop) -> dict[str, Table | None]:
         "unknown_slopes": _unknown_slopes(result, backdrop),
         "under_road": _under_road(result, backdrop),
         "unknown_roads": _unknown_roads(result),
+        "overrides": _of_slopes(result.overrides, OVERRIDE_HEADER, override_cells, result, backdrop),
+        "inspections": _of_slopes(result.inspections, INSPECTION_HEADER, inspection_cells, result, backdrop),
     }
 
 
@@ -99,6 +106,21 @@ def _why_treated(decision: str, class_before: str, class_after: str) -> str:
     if class_before == "unacceptable" and class_after != "unacceptable":
         return "Clears an unacceptable risk"
     return "Best use of the money"
+
+
+def _of_slopes(
+    layer: pd.DataFrame | None, header: Row, cells_of: Callable[[Any], Row], result: Result, backdrop: Backdrop
+) -> Table | None:
+    """Overrides or inspections, with those of the most urgent slopes first. One whose slope has gone has no place."""
+    if layer is None or layer.empty:
+        return None
+    slopes = result.slopes[result.slopes.slope_id.isin(layer.slope_id)].sort_values("rank", kind="stable")
+    slopes = _with_places(slopes, _MOST_JUDGED_ROWS, result, backdrop).set_index("slope_id")
+    rows = pd.DataFrame(list(map(cells_of, layer.itertuples())), layer.index, list(header))
+    rows = rows.assign(slope_id=layer.slope_id).join(slopes[["rank", "place", "link"]], "slope_id")
+    rows = rows.assign(link=rows.link.astype(object).where(rows.link.notna(), None))
+    fields = [Field("slope_id", "Slope"), Field("place", "Place"), *(Field(name, name) for name in header)]
+    return table_of(rows.sort_values(["rank", "slope_id"], kind="stable"), fields, _MOST_JUDGED_ROWS)
 
 
 def _unknown_slopes(result: Result, backdrop: Backdrop) -> Table:

@@ -81,6 +81,13 @@ TABLES = {
     "coverage": {"at_m on_dem": "Places along every road, and whether the DEM has them", "gradient": "Of the DEM"},
     "incidents": {"x y date": "Those that the frequencies were fitted to, in the roads' CRS"},
     "learning": {"json": "One row: what was learned from them, and how well that predicts"},
+    "inspections": {
+        "slope_id inspected_on inspector condition measured_height_m works_seen works_date failure_date": "As given",
+        "remarks photo hotspot_id lon lat": "Likewise. The rows are the oldest first",
+        "photo_id effect": "As in the layer of that name",
+    },
+    "conditions": {"slope_id last_condition last_inspected repaired_on": "What follows from a slope's inspections"},
+    "photos": {"photo_id photo image": "A file keeps these only in the layer of that name"},
     "overrides": {"slope_id field value reason author date computed effect origin": "As in the layer of that name"},
     "sources": {
         "role": "Which input it is",

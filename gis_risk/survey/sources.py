@@ -1,6 +1,7 @@
 """The input files of a run, and how a result remembers where they are."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -13,6 +14,7 @@ from gis_risk.settings import Settings
 from gis_risk.survey import schema
 
 File = str | PathLike[str]
+Tables = File | pd.DataFrame | Sequence[File | pd.DataFrame] | None
 ROLES = ("roads", "slopes", "dem", "counts", "trips", "posts", "incidents", "ratings")
 
 
@@ -28,7 +30,8 @@ class Files:
     posts: Source | None
     incidents: File | None
     ratings: File | None
-    overrides: File | pd.DataFrame | None  # A result keeps their rows, and so needs no path.
+    overrides: Tables  # A result keeps their rows, and so needs no path.
+    inspections: Tables  # Likewise.
     roads_layer: str | None
     slopes_layer: str | None
     find_slopes: bool

@@ -56,6 +56,19 @@ def survey_in(tables: Tables) -> Survey:
     return Survey(**parts, routes=routes, records=records, shaped_by=shaped_by, cautions=_cautions(tables["cautions"]))
 
 
+def without_photos(tables: Tables) -> Tables:
+    """They are large, so a file has them only in their layer."""
+    return {name: table for name, table in tables.items() if name not in ("photos", _COMPUTED + "photos")}
+
+
+def with_photos(tables: Tables, layer: pd.DataFrame | None) -> Tables:
+    columns = schema.columns_of("photos")
+    if layer is None:
+        return tables
+    photos = layer.reindex(columns=columns)
+    return tables | {"photos": photos.dropna(subset=["photo_id", "image"]), _COMPUTED + "photos": photos}
+
+
 def packed_layers(computed: Tables) -> Tables:
     """A copy of the layers as they were computed, by which their owner's edits are told."""
     copies = {}

@@ -66,6 +66,9 @@ class Survey(Inputs):
     trips: pd.DataFrame | None = None
     flows: pd.DataFrame | None = None
     delays: pd.DataFrame | None = None
+    inspections: pd.DataFrame | None = None
+    conditions: pd.DataFrame | None = None
+    photos: pd.DataFrame | None = None
     overrides: pd.DataFrame | None = None
     before_overrides: dict[str, pd.DataFrame] | None = None  # The overridden slopes' tables. See overridden.py.
     sources: pd.DataFrame | None = None
@@ -85,6 +88,13 @@ class Survey(Inputs):
         """Those of the schema's tables that it has."""
         parts = vars(self) | {"pieces": self.routes.pieces, "vertices": self.routes.vertices}
         return {name: parts[name] for name in schema.TABLES if parts[name] is not None}
+
+
+def conditions_of(survey: Survey) -> pd.DataFrame:
+    """What the inspections say now, in a row for every slope."""
+    if survey.conditions is None:
+        return pd.DataFrame(index=survey.slopes.index, columns=schema.columns_of("conditions")[1:], dtype=object)
+    return survey.conditions.set_index("slope_id").reindex(survey.slopes.slope_id).set_axis(survey.slopes.index)
 
 
 def unlearned(survey: Survey) -> Survey:

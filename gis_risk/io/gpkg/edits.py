@@ -19,6 +19,7 @@ _ADVICE = {
     "slopes": " To make your changes count, run again with that layer as the slopes.",
     "plan": " To settle a slope's measure, plan again with --commit, or with a field plan_measure in risk_slopes.",
     "overrides": " To change an override, give a newer one with --overrides.",
+    "inspections": " To correct an inspection, give it again with --inspections.",
     "run": " To change a setting, run again with --set.",
 }
 

@@ -26,7 +26,7 @@ class Field(NamedTuple):
 
 # What can be overridden. Those in QUANTITIES are numbers.
 FIELDS = {
-    "exists": Field("The slope is there", "yes or no", "present is_there there"),
+    "exists": Field("The slope is there", "", "present is_there there"),
     "kind": Field("Kind of slope", "", "type slope_type"),
     "height_m": Field("Height, H", "m", "height h measured_height measured_height_m"),
     "l_ch_m": Field("Crest to road, l_ch", "m", "l_ch crest_to_road crest_to_road_m"),

@@ -1,7 +1,7 @@
 """One site or slope, with every number that its calculation sheet shows. It needs no GIS library."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +58,8 @@ class Case:
     profiles: dict[int, np.ndarray]  # For the hits that are drawn: rows of distance and height.
     delays: Delays | None  # With an [economy].
     overrides: Sequence[tuple[str, ...]] = ()  # In words, under a header.
+    inspections: Sequence[tuple[str, ...]] = ()  # Likewise.
+    photos: dict[str, bytes] = field(default_factory=dict)  # By caption.
 
     @property
     def working(self) -> tree.Working:

@@ -25,7 +25,7 @@ from gis_risk.network.segments import windows
 from gis_risk.place_names import road_name
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.hotspots import leading_slopes, parts_of
-from gis_risk.present.judgement import override_rows
+from gis_risk.present.judgement import inspection_rows, latest_photos, override_rows
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, for_kind
 from gis_risk.studies.explain.case import Case, Origins, frequency_inputs, rate_working
@@ -122,7 +122,9 @@ def slope_case(result: Result, row: int) -> Case:
         origins=_origins(model),
         profiles=_profiles(model),
         delays=_delays(result, facts["slope_id"]),
-        overrides=override_rows(result.overrides, facts["slope_id"]),
+        overrides=override_rows(result, facts["slope_id"]),
+        inspections=inspection_rows(result, facts["slope_id"]),
+        photos=latest_photos(result, facts["slope_id"]),
     )
 
 
@@ -146,7 +148,11 @@ def _origins(model: Model) -> list[Origins]:
             "road_class": roads.road_class.to_numpy()[hits.road],
         }
     )
-    return [Origins(**of_hit) for of_hit in of_hits.assign(**of_slope).to_dict("records")]
+    of_hits = of_hits.assign(**of_slope)
+    for name in ("height_m", "l_ch_m"):
+        if of_slope[name] == "override":
+            of_hits.loc[hits[name] != slope[name], name] = f"{measured}, and stretched where the override applies"
+    return [Origins(**of_hit) for of_hit in of_hits.to_dict("records")]
 
 
 def _profiles(model: Model) -> dict[int, np.ndarray]:

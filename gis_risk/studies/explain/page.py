@@ -13,11 +13,13 @@ from gis_risk.core import runout
 from gis_risk.model.events import debris_of
 from gis_risk.present.figures import new_figure, rendered
 from gis_risk.present.fn_plot import draw_fn
+from gis_risk.present.photos import thumbnails
 from gis_risk.processes.road_loss import RoadLoss
 from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.sheet import Sheet
 
 _TEMPLATES = Environment(loader=PackageLoader("gis_risk.studies.explain"), autoescape=True, undefined=StrictUndefined)
+_TEMPLATES.globals["thumbnails"] = thumbnails
 _GROUND, _DEBRIS = "#a08a6b", "#b2182b"
 _ARROW = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8}
 

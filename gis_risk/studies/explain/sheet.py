@@ -70,10 +70,14 @@ def slope_sheet(case: Case) -> Sheet:
 
 
 def _judgement(case: Case) -> list[Block]:
-    if not case.overrides:
-        return []
-    text = "The working below uses those that are applied."
-    return [Block("Overrides", list(case.overrides), "<>><<<<", text)]
+    blocks = []
+    if case.overrides:
+        blocks.append(Block("Overrides", list(case.overrides), "<>><<<<", "Its figures use those that are applied."))
+    if case.inspections:
+        condition = case.facts.get("last_condition")
+        text = f"Its condition now counts as: {condition}." if condition else ""
+        blocks.append(Block("Inspections", list(case.inspections), "<<<><<<<", text, case.photos))
+    return blocks
 
 
 def segment_sheets(case: "SegmentCase") -> list[Sheet]:

@@ -23,6 +23,7 @@ class Block(NamedTuple):
     rows: list[tuple[str, ...]]  # The first is the header.
     align: str  # < or > for each column.
     text: str = ""
+    photos: dict[str, bytes] | None = None  # By caption. Only a page shows them.
 
 
 def digits(value: float) -> str:
