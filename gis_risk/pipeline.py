@@ -7,8 +7,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from gis_risk.cautions import Code, from_reader
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError

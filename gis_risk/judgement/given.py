@@ -1,6 +1,6 @@
 """The overrides and inspections of one run. They are read before the survey, so that a fault is told at once."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -9,17 +9,16 @@ import pandas as pd
 
 from gis_risk.core.ratings import condition_ratings
 from gis_risk.io import fingerprint
-from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.io.inputs.inspections import read_inspections, source_name
 from gis_risk.io.inputs.overrides import COLUMNS, read_overrides
 from gis_risk.io.inputs.photos import read_photos
+from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.judgement.history import overrides_from, with_history
 from gis_risk.judgement.kinds import Measuring
 from gis_risk.judgement.overriding import with_overrides
 from gis_risk.settings import Settings
 from gis_risk.survey.sources import Tables
 from gis_risk.survey.tables import Survey
-
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,13 @@ class Judgement:
             carried = [earlier.overrides[~earlier.overrides.origin.isin(list(without))]]
         if earlier.inspections is not None and "inspections" not in without:
             inspections, photos = [earlier.inspections], [] if earlier.photos is None else [earlier.photos]
-        return replace(self, carried=carried, inspections=inspections + self.inspections, photos=photos + self.photos, has_previous=True)
+        return replace(
+            self,
+            carried=carried,
+            inspections=inspections + self.inspections,
+            photos=photos + self.photos,
+            has_previous=True,
+        )
 
     def before_calibration(self, survey: Survey) -> Survey:
         """Conditions are ratings, and records are fitted on top of those."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ from gis_risk.settings import Settings
 from gis_risk.survey import schema
 
 File = str | PathLike[str]
-Tables = File | pd.DataFrame | Sequence[File | pd.DataFrame] | None
+Tables: TypeAlias = File | pd.DataFrame | Sequence[File | pd.DataFrame] | None
 ROLES = ("roads", "slopes", "dem", "counts", "trips", "posts", "incidents", "ratings")
 
 

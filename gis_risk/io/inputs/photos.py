@@ -18,8 +18,8 @@ def read_photos(names: pd.Series, folder: Path, source: str, warnings: list[str]
     if missing := [name for name, image in images.items() if not image]:
         warnings.append(
             f"{source}: {count(len(missing), 'photo')} could not be kept: {listing(missing)}. Each must be a picture "
-            f"of under {_MOST_BYTES / 1e6:g} MB in the same folder, or in one inside it such as DCIM. Put them there, and "
-            "give these inspections again."
+            f"of under {_MOST_BYTES / 1e6:g} MB in the same folder, or in one inside it such as DCIM. Put them there, "
+            "and give these inspections again."
         )
     rows = [(hashlib.sha256(image).hexdigest()[:16], name, image) for name, image in images.items() if image]
     return pd.DataFrame(rows, columns=["photo_id", "photo", "image"], dtype=object)
