@@ -157,6 +157,21 @@ def test_inspection_ratings(follow):
     assert layer("rated.gpkg").pll.to_dict() == same(factor * plain.pll)
 
 
+def test_overrides_and_inspections(follow):
+    summary, sheet = follow("overrides.md")
+    assert "Overrides: 4 applied" in summary and "levelled on site" in sheet
+    slopes = layer("judged.gpkg")
+    assert (slopes.height_m["S02"], slopes.f_failure["S19"]) == (24, 0.01)
+    assert slopes.last_condition.dropna().to_dict() == {
+        "S01": "good",
+        "S03": "poor",
+        "S06": "repaired",
+        "S12": "not there",
+    }
+    stated = tomllib.loads(blocks(DOCS / "overrides.md", "toml")[0])["ratings"]["condition"]
+    assert list(slopes.rating_factor[["S01", "S03"]]) == [stated["good"], stated["poor"]]
+
+
 def test_finding_slopes(follow):
     finding, register = follow("finding.md")
     check_summary(finding, "found.gpkg")

@@ -206,6 +206,8 @@ def _condition(slopes: Slopes) -> Factor:
     """That of the latest inspection, unless works or a failure have followed it."""
     own = condition_ratings(slopes.settings.ratings)
     table = BUILT_IN_CONDITIONS if own is None else own
+    if rating_factor("failed", table) is None:  # It is no better than the worst that is rated.
+        table = {**table, "failed": max([1, *table.values()])}
     of_word = {word: rating_factor(word, table) for word in slopes.conditions if word}
     if unrated := [word for word, factor in of_word.items() if factor is None and word not in (REPAIRED, NOT_THERE)]:
         slopes.cautions.append(caution(Code.CONDITION_NOT_RATED, values=listing(unrated)))
