@@ -26,7 +26,7 @@ class Filters(QWidget):
         super().__init__()
         self.search = QgsFilterLineEdit()
         self.search.setShowSearchIcon(True)
-        self.search.setPlaceholderText("Search for a road, an id, or a chainage such as 13+600")
+        self.search.setPlaceholderText("Search: a road, an id, or 13+600")
         self.search.textChanged.connect(self.changed)
         self.class_box, self.route_box, self.process_box = self._boxes = QComboBox(), QComboBox(), QComboBox()
         self._rows: list[Row] = []

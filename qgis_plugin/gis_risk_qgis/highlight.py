@@ -32,7 +32,7 @@ class Highlight:
     def show(self, layer: QgsVectorLayer, place: QgsGeometry, causes: Causes) -> None:
         self.clear()
         is_road = place.type() == Qgis.GeometryType.Line
-        self._draw("place", [place.buffer(place.length() / 25, 6) if is_road else place], layer)
+        self._draw("place", [place.buffer(place.length() / 70, 6) if is_road else place], layer)
         self._draw("impacts", [path.geometry() for path in causes.paths], layer)
         self._draw("slopes", [slope.geometry() for slope in causes.slopes], layer)
         for slope in causes.slopes:
