@@ -19,6 +19,7 @@ class Code(Enum):
 
     INPUT_CHANGED = "{file}: it was read as the {role}, but it is not the file that {previous} recorded. Check it."
     INPUT_ELSEWHERE = "{file}: it was read as the {role}, since there is nothing at {expected}."
+    SETTINGS_OF_OLD_FILE = "{file}: it was read with {settings}, as the earlier {role} was. Check that this suits it."
     IDS_MOVED = (
         "{file}: the id of {slopes} was on other ground in the previous result: {ids}. Your fields, overrides and "
         "inspections follow the id, so check that the slopes were not numbered again."
@@ -27,6 +28,10 @@ class Code(Enum):
     TYPED_NOT_USED = (
         "{previous}: values that were typed over its own are kept as {fields}, and are not used. To make them count, "
         "give them as overrides, or put them in the inputs."
+    )
+    ROWS_NOT_TAKEN = (
+        "{previous}: the rows that were added, deleted or reshaped in {layers} are worked out again. To keep such "
+        "changes to the slopes, give risk_slopes as the slopes."
     )
     FIELDS_WITH_NO_ROW = "{previous}: your values on {rows} that this run lacks are kept in risk_lineage."
     PLAN_NOT_TAKEN = "{previous}: its plan is for its own figures, and is not in this result. Plan again."

@@ -75,6 +75,12 @@ class Result:
     def edit_warnings(self) -> list[str]:
         return [edit_warning(name, edits) for name, edits in self._edits.items()]
 
+    @property
+    def layers_redrawn(self) -> list[str]:
+        """Those in which the owner has added, deleted or reshaped a row."""
+        edited = self._edits.items()
+        return [name for name, edits in edited if len(edits.added) or len(edits.deleted) or "geometry" in edits.typed]
+
     def with_layers(self, **layers: pd.DataFrame) -> "Result":
         return self._with(self.layers | layers, self._computed and self._computed | self._our_part(layers))
 

@@ -38,3 +38,8 @@ def of_layer(layer: gpd.GeoDataFrame) -> str:
         cells = layer[name].map(str) if layer[name].dtype == object else layer[name]  # A cell may hold a list.
         digest.update(pd.util.hash_pandas_object(cells, index=False, categorize=False).to_numpy().tobytes())
     return f"sha256-content:{digest.hexdigest()}"
+
+
+def is_sampled(fingerprint: str) -> bool:
+    """A small change to such a file can be missed."""
+    return fingerprint.startswith("sha256-sampled:")

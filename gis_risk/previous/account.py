@@ -9,6 +9,7 @@ import pandas as pd
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import count, listing
 from gis_risk.io.catalogue import EDITED
+from gis_risk.io.fingerprint import is_sampled
 from gis_risk.layers.whole_run import RunRow, run_rows, with_warnings
 from gis_risk.previous.fields import added_fields, with_fields
 from gis_risk.previous.handover import Handover
@@ -18,6 +19,7 @@ from gis_risk.settings.model import basis_of, edition_of
 from gis_risk.survey.sources import ROLES
 
 _ACCOUNT = "previous"
+_CHANGED = "changed"
 
 
 def as_first(result: Result) -> Result:
@@ -26,16 +28,19 @@ def as_first(result: Result) -> Result:
 
 
 def as_next(result: Result, handover: Handover) -> Result:
-    earlier = handover.previous.result
+    earlier = handover.previous.as_it_is_now()
     earlier = earlier.with_layers(hotspots=hotspots_of(earlier)) if earlier.hotspots is None else earlier
     added = {} if "fields" in handover.without else added_fields(earlier)
-    result, n_gone = with_fields(with_hotspot_ids(result, earlier), earlier, added)
-    result = with_lineage_layer(result)
+    # The lineage comes last, since it takes in the fields of rows that have gone.
+    of_others = {name: fields for name, fields in added.items() if name != "lineage"}
+    result, n_gone = with_fields(with_hotspot_ids(result, earlier), earlier, of_others)
+    result, _ = with_fields(
+        with_lineage_layer(result), earlier, {name: added[name] for name in added.keys() - of_others}
+    )
 
     account = _account(result, earlier, handover, added)
-    cautions = [*_input_cautions(account["inputs"], handover), *_field_cautions(added, n_gone, handover.previous.name)]
-    if earlier.plan is not None:
-        cautions.append(caution(Code.PLAN_NOT_TAKEN, previous=handover.previous.name))
+    cautions = _input_cautions(account["inputs"], handover)
+    cautions += _work_cautions(earlier, added, n_gone, handover.previous.file_name)
     rows = _lineage_rows([*runs_of(handover.previous.result), token_of(result)])
     result = _with_rows(result, [*rows, (_ACCOUNT, json.dumps(account, ensure_ascii=False), None)])
     return _with_cautions(result, cautions)
@@ -43,12 +48,12 @@ def as_next(result: Result, handover: Handover) -> Result:
 
 def as_evaluated_again(result: Result, original: Result) -> Result:
     """A result that was made from the survey of another, with the ids and the account of that one."""
-    result = with_hotspot_ids(result, original)
-    if original.lineage is None and not len(result.survey.lineage):  # type: ignore[arg-type]
-        result = result.with_survey(original.survey)
+    named = with_lineage_layer(with_hotspot_ids(result, original))
+    if original.lineage is None and named.lineage.empty and named.hotspots.equals(result.hotspots):
+        named = result  # It is still a first year.
     account = original.run[original.run.name == _ACCOUNT]
-    rows = _lineage_rows([*runs_of(original), token_of(result)])
-    return _with_rows(with_lineage_layer(result), [*rows, *((_ACCOUNT, text, None) for text in account.value)])
+    rows = _lineage_rows([*runs_of(original), token_of(named)])
+    return _with_rows(named, [*rows, *((_ACCOUNT, text, None) for text in account.value)])
 
 
 def runs_of(result: Result) -> list[str]:
@@ -117,7 +122,7 @@ def _inputs(now: dict[str, str], before: dict[str, str], handover: Handover) -> 
         had = role in handover.previous.sources.index
         has = f"{role}.name" in now and (role != "slopes" or handover.files.slopes is not None)
         if had and has:
-            state = "unchanged" if now[f"{role}.fingerprint"] == before.get(f"{role}.fingerprint") else "changed"
+            state = _state(now[f"{role}.fingerprint"], before.get(f"{role}.fingerprint"))
         elif had or has:
             state = "new" if has else "dropped"
         else:
@@ -127,26 +132,43 @@ def _inputs(now: dict[str, str], before: dict[str, str], handover: Handover) -> 
     return rows
 
 
+def _state(fingerprint: str, recorded: str | None) -> str:
+    if fingerprint != recorded:
+        return _CHANGED
+    return "same where sampled" if is_sampled(fingerprint) else "unchanged"
+
+
 def _id_counts(name: str, result: Result, earlier: Result) -> dict[str, int]:
     before, now = (set(one.layers[name][f"{name.removesuffix('s')}_id"]) for one in (earlier, result))
     return {"kept": len(before & now), "ended": len(before - now), "new": len(now - before)}
 
 
 def _input_cautions(inputs: list[dict[str, Any]], handover: Handover) -> list[Caution]:
-    previous, cautions = handover.previous.name, []
+    previous, cautions = handover.previous.file_name, []
     for one in inputs:
-        if one["is_taken"] and one["state"] != "unchanged":
-            cautions.append(caution(Code.INPUT_CHANGED, file=one["name"], role=one["role"], previous=previous))
+        file, role = one["name"], one["role"]
+        if one["state"] != _CHANGED:
+            continue
+        if one["is_taken"]:
+            cautions.append(caution(Code.INPUT_CHANGED, file=file, role=role, previous=previous))
+        # A unit or a CRS that was stated for the last file could put this one wrong without a sign.
+        if stated := [name for name in handover.taken_settings if name in (f"{role}.crs", f"{role}.z_unit")]:
+            cautions.append(caution(Code.SETTINGS_OF_OLD_FILE, file=file, role=role, settings=listing(stated)))
     for role, found in handover.taken_files.items():
         if found.missing_at:
             cautions.append(caution(Code.INPUT_ELSEWHERE, file=found.path, role=role, expected=found.missing_at))
     return cautions
 
 
-def _field_cautions(added: dict[str, pd.DataFrame], n_gone: int, previous: str) -> list[Caution]:
+def _work_cautions(earlier: Result, added: dict[str, pd.DataFrame], n_gone: int, previous: str) -> list[Caution]:
+    """Of the work that was done on the earlier result, and that does not count in this one."""
     cautions = []
     if typed := [f"risk_{name}.{column}" for name in added for column in added[name] if column.endswith(EDITED)]:
         cautions.append(caution(Code.TYPED_NOT_USED, previous=previous, fields=listing(typed)))
+    if redrawn := [f"risk_{name}" for name in earlier.layers_redrawn]:
+        cautions.append(caution(Code.ROWS_NOT_TAKEN, previous=previous, layers=listing(redrawn)))
     if n_gone:
         cautions.append(caution(Code.FIELDS_WITH_NO_ROW, previous=previous, rows=count(n_gone, "row")))
+    if earlier.plan is not None:
+        cautions.append(caution(Code.PLAN_NOT_TAKEN, previous=previous))
     return cautions

@@ -32,16 +32,14 @@ def added_fields(result: Result) -> dict[str, pd.DataFrame]:
 
 
 def with_fields(result: Result, earlier: Result, added: dict[str, pd.DataFrame]) -> tuple[Result, int]:
-    """And how many rows with values have gone. Those values are kept in the lineage, and come back with their row."""
+    """And how many rows with values have gone. Those values are kept in the lineage."""
     layers, survey, n_gone = {}, result.survey, 0
     for name, fields in added.items():
         before = earlier.layers[name]
         source = np.zeros(0, int)
-        if name in result.layers and name != "lineage":
+        if name in result.layers:
             source = _rows_before(name, result, before, fields)
             layers[name] = _joined(name, result.layers[name], allowing_gaps(fields).reindex(source))
-        elif name == "lineage":  # It is made last, and only grows.
-            continue
         gone = fields[~fields.index.isin(source)].dropna(how="all")
         n_gone += len(gone)
         survey = _with_kept(survey, name, before.loc[gone.index], gone)

@@ -1,7 +1,7 @@
 """Open an earlier result, and take from it whatever a run is not given anew."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -28,6 +28,20 @@ class Previous:
     name: str  # For messages.
     result: Result  # As it was computed, with the user's fields.
     sources: pd.DataFrame  # By role.
+    path: Path | None = None
+    saved_at: tuple[int, ...] = ()
+
+    @property
+    def file_name(self) -> str:
+        """For warnings, which a client may read, and to whom the author's folders mean nothing."""
+        return self.path.name if self.path else self.name
+
+    def as_it_is_now(self) -> Result:
+        """Its owner may have typed in it while the run went on."""
+        if self.path is None or not self.path.is_file() or _saved_at(self.path) == self.saved_at:
+            return self.result
+        again = open_previous(self.path).result
+        return again if again.run.equals(self.result.run) else self.result
 
     @property
     def has_one_corridor_file(self) -> bool:
@@ -53,15 +67,24 @@ def open_previous(source: str | PathLike[str] | Result | Previous) -> Previous:
     if isinstance(source, Previous):
         return source
     if isinstance(source, Result):
-        name, folder, opened = "the previous result", ".", source
-    else:
-        name, folder = str(source), folder_of(Path(source))
-        with local.offline():
-            opened = read_result(source)
+        return _checked("the previous result", source, ".")
+    path = Path(source)
+    saved_at = _saved_at(path)
+    with local.offline():
+        opened = read_result(path)
+    return replace(_checked(str(source), opened, folder_of(path)), path=path, saved_at=saved_at)
+
+
+def _checked(name: str, opened: Result, folder: str) -> Previous:
     with naming(name):
         if local.holds_address(opened.survey.crs.to_wkt()):
             raise InputError("its CRS has a network address, which a result may not make a run read.")
         return Previous(name, opened.as_computed(), inputs.recorded_sources(opened.survey, folder))
+
+
+def _saved_at(path: Path) -> tuple[int, ...]:
+    """QGIS saves to a second file for as long as it has a GeoPackage open."""
+    return tuple(file.stat().st_mtime_ns for file in (path, Path(f"{path}-wal")) if file.is_file())
 
 
 def hand_over(previous: Previous, files: Files, anew: Tables, without: Collection[str]) -> Handover:
@@ -72,7 +95,7 @@ def hand_over(previous: Previous, files: Files, anew: Tables, without: Collectio
         if name not in choices:
             raise InputError(f"--without {name}: {previous.name} has no such thing. {suggestion(name, choices)}")
 
-    kept = kept_tables(earlier.settings, earlier.survey, [name for name in without if name not in _PARTS])
+    kept = kept_tables(earlier.settings, earlier.survey, without)
     tables = overlaid(kept, anew)
     taken_settings = taken_names(kept, anew, tables)
     with naming(previous.name):

@@ -4,13 +4,14 @@ An id stays with its ground. It is also held to the ground that it was first giv
 the years. That ground is remembered for ever, so no other ground gets the id, and the same ground can get it back.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from gis_risk.previous.same_ground import MOSTLY, are_same_ground, links_between, one_to_one
+from gis_risk.previous.same_ground import MOSTLY, UNMOVED_M, are_same_ground, links_between, one_to_one
 
 _ALL_BUT_SAME = 0.9
 
@@ -23,11 +24,17 @@ class HandedDown(NamedTuple):
 
 
 def handed_down(
-    old: pd.DataFrame, new: pd.DataFrame, first_ground: pd.DataFrame, prefix: str, are_lines: bool
+    old: pd.DataFrame,
+    new: pd.DataFrame,
+    first_ground: pd.DataFrame,
+    prefix: str,
+    are_lines: bool,
+    spoken_for: Collection[str] = (),
 ) -> HandedDown:
     """Each table has `id`, `shape` and `process`. In `new`, only an id that the user gave is filled.
 
-    The rows of lines are in the order of their urgency. A fresh id is `prefix` and a number.
+    The rows of lines are in the order of their urgency. A fresh id is `prefix` and a number, and is none of those
+    `spoken_for`.
     """
     gone = first_ground[~first_ground.id.isin(old.id)].reset_index(drop=True)
     ids = new.id.to_numpy(object, copy=True)
@@ -37,11 +44,12 @@ def handed_down(
     if pd.isna(ids).any() and len(gone):
         _give(ids, gone, _links(gone, new.assign(shape=new["shape"].where(pd.isna(ids), None)), are_lines))
     is_fresh = pd.isna(ids)
-    ids[is_fresh] = _fresh_ids(is_fresh.sum(), prefix, pd.concat([old.id, gone.id, new.id.dropna()]))
+    ids[is_fresh] = _fresh_ids(is_fresh.sum(), prefix, [*old.id, *gone.id, *new.id.dropna(), *spoken_for])
 
     named = new.assign(id=ids)
     events = _events(old, named, links, gone.id)
-    return HandedDown(ids, events, _first_ground(first_ground, old, named), _moved(old, new))
+    moved = _moved(pd.concat([old, gone]), new[new.id.notna()], are_lines)
+    return HandedDown(ids, events, _first_ground(first_ground, old, named), moved)
 
 
 def _links(old: pd.DataFrame, new: pd.DataFrame, are_lines: bool) -> pd.DataFrame:
@@ -81,8 +89,8 @@ def _give_to_shapeless(ids: np.ndarray, old: pd.DataFrame, new: pd.DataFrame) ->
     _give(ids, old, before.merge(now, on="cells").assign(may_keep_id=True))
 
 
-def _fresh_ids(count: int, prefix: str, used: pd.Series) -> list[str]:
-    numbers = used.astype("string").str.extract(rf"(?i)^{prefix}([0-9]{{1,15}})$")[0].dropna()
+def _fresh_ids(count: int, prefix: str, used: list[str]) -> list[str]:
+    numbers = pd.Series(used, dtype="string").str.extract(rf"(?i)^{prefix}([0-9]{{1,15}})$")[0].dropna()
     first = max(map(int, numbers), default=0) + 1
     return [f"{prefix}{number}" for number in range(first, first + count)]
 
@@ -111,15 +119,15 @@ def _events(old: pd.DataFrame, new: pd.DataFrame, links: pd.DataFrame, gone_ids:
 
 
 def _first_ground(first_ground: pd.DataFrame, old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    is_as_it_was = shapely.equals_exact(old["shape"].to_numpy(), _shapes_of(old.id, new), 1e-3)
+    is_as_it_was = shapely.equals_exact(old["shape"].to_numpy(), _shapes_of(old.id, new), UNMOVED_M)
     added = old[~is_as_it_was & ~old.id.isin(first_ground.id)]
     return pd.concat([table[["id", "process", "shape"]].astype(object) for table in (first_ground, added)])
 
 
-def _moved(old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
-    own = new[new.id.notna()]
-    distance_m = shapely.distance(own["shape"].to_numpy(), _shapes_of(own.id, old))
-    return own.id[distance_m > 0].tolist()
+def _moved(known: pd.DataFrame, own: pd.DataFrame, are_lines: bool) -> list[str]:
+    then, now = _shapes_of(own.id, known), own["shape"].to_numpy()
+    is_doubted = ~shapely.is_missing(then) & ~shapely.is_missing(now) & ~shapely.equals_exact(then, now, UNMOVED_M)
+    return own.id[is_doubted][~are_same_ground(then[is_doubted], now[is_doubted], are_lines)].tolist()
 
 
 def _shapes_of(ids: pd.Series, table: pd.DataFrame) -> np.ndarray:

@@ -22,6 +22,7 @@ from gis_risk.previous.ids import HandedDown, handed_down
 from gis_risk.result import Result
 from gis_risk.settings import Settings
 from gis_risk.survey import schema
+from gis_risk.survey.overridden import without_overrides
 from gis_risk.survey.tables import Survey
 
 
@@ -32,7 +33,11 @@ def with_slope_ids(survey: Survey, settings: Settings, earlier: Survey, prefix: 
     is_own = Cells(columns, "the slopes", settings.columns, [], None).text("slope_id").notna().to_numpy()
     new = _slopes(survey, plane)
     first_ground = _first_ground(earlier, "slopes", plane)
-    handed = handed_down(_slopes(earlier, plane), new.assign(id=new.id.where(is_own)), first_ground, prefix, False)
+    old = _slopes(without_overrides(earlier), plane)
+    # An override may name a slope that never was. New ground must not get that id, and the override with it.
+    tables = earlier.declared_tables()
+    spoken_for = [one for name in ("overrides", "inspections") if name in tables for one in tables[name].slope_id]
+    handed = handed_down(old, new.assign(id=new.id.where(is_own)), first_ground, prefix, False, spoken_for)
 
     cautions = list(survey.cautions)
     if handed.moved:
@@ -111,7 +116,7 @@ def in_plane(shapes: gpd.GeoSeries, plane: CRS) -> np.ndarray:
 def _slopes(survey: Survey, plane: CRS) -> pd.DataFrame:
     table = survey.slopes[["slope_id", "process"]].astype(object).rename(columns={"slope_id": "id"})
     shapeless = survey.slope_layer[survey.slope_layer.geometry.isna()].drop(columns="geometry")
-    cells = pd.Series([repr(row) for row in shapeless.to_numpy().tolist()], shapeless.index, object)
+    cells = pd.Series([repr(sorted(row.dropna().astype(str).items())) for _, row in shapeless.iterrows()], shapeless.index, object)
     return table.assign(shape=in_plane(survey.slope_layer.geometry, plane), cells=cells)
 
 

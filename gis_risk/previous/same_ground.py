@@ -7,6 +7,7 @@ import shapely
 _LEAST_OF_SMALLER = 0.5  # Two shapes share ground if this much of the smaller lies in the larger.
 _LEAST_OF_BOTH = 0.2  # One can have the other's id only if they also share this much of all that they cover.
 MOSTLY = 0.5
+UNMOVED_M = 1e-3
 _REDRAWN_M = 10.0  # A road that is drawn again lies this near to its old line.
 _SPECK_M = 0.5  # An outline with no area is taken to be this wide on each side.
 
@@ -67,7 +68,7 @@ def _of_lines(old: np.ndarray, new: np.ndarray) -> pd.DataFrame:
 
 def _pairs(old: np.ndarray, new: np.ndarray, of_old: np.ndarray, of_new: np.ndarray) -> pd.DataFrame:
     """A shape that is just as it was has no other partner, though others may overlap it."""
-    is_unchanged = shapely.equals_exact(old[of_old], new[of_new], 1e-3)
+    is_unchanged = shapely.equals_exact(old[of_old], new[of_new], UNMOVED_M)
     is_settled = np.isin(of_old, of_old[is_unchanged]) & np.isin(of_new, of_new[is_unchanged])
     pairs = pd.DataFrame({"old": of_old, "new": of_new, "is_unchanged": is_unchanged})
     return pairs[is_unchanged | ~is_settled].reset_index(drop=True)

@@ -23,7 +23,7 @@ def kept_tables(settings: Settings, survey: Survey, without: Collection[str]) ->
         *parents, key = name.split(".")
         table = tables
         for parent in parents:
-            table = table[parent]
+            table = table.get(parent, {})
         table.pop(key, None)
     return tables
 
