@@ -116,7 +116,8 @@ def in_plane(shapes: gpd.GeoSeries, plane: CRS) -> np.ndarray:
 def _slopes(survey: Survey, plane: CRS) -> pd.DataFrame:
     table = survey.slopes[["slope_id", "process"]].astype(object).rename(columns={"slope_id": "id"})
     shapeless = survey.slope_layer[survey.slope_layer.geometry.isna()].drop(columns="geometry")
-    cells = pd.Series([repr(sorted(row.dropna().astype(str).items())) for _, row in shapeless.iterrows()], shapeless.index, object)
+    texts = [repr(sorted(row.dropna().astype(str).items())) for _, row in shapeless.iterrows()]
+    cells = pd.Series(texts, shapeless.index, object)
     return table.assign(shape=in_plane(survey.slope_layer.geometry, plane), cells=cells)
 
 
