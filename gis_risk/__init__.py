@@ -12,9 +12,10 @@ if TYPE_CHECKING:
     from gis_risk.settings import Settings
     from gis_risk.site import assess_site
     from gis_risk.studies.check.checking import check
+    from gis_risk.studies.compare.comparing import compare
     from gis_risk.studies.storm.answer import storm
 
-__all__ = ["InputError", "Result", "Settings", "assess", "assess_site", "check", "read_result", "storm"]
+__all__ = ["InputError", "Result", "Settings", "assess", "assess_site", "check", "compare", "read_result", "storm"]
 
 _HOMES = {
     "InputError": "errors",
@@ -23,6 +24,7 @@ _HOMES = {
     "assess": "pipeline",
     "assess_site": "site",
     "check": "studies.check.checking",
+    "compare": "studies.compare.comparing",
     "read_result": "result",
     "storm": "studies.storm.answer",
 }

@@ -15,3 +15,23 @@ NO_THREAT_COLOUR, UNKNOWN_COLOUR, LEFT_OUT_COLOUR = "#bcdcee", "#4d4d4d", "#d0d0
 GRADE_COLOURS = ("#4d0033", "#c4107a", "#f272ae", "#fbbfd6", "#fde9ef")
 SELECTION_COLOUR = "#00e5ff"
 ACTION_COLOURS = {"close": "#67000d", "patrol": "#f16913", "unknown": UNKNOWN_COLOUR, "nothing": "#9ecae1"}
+# How a place differs between two results. Those with no colour are not drawn.
+CHANGE_COLOURS = {
+    "new": "#7f3b08",
+    "up": "#e66101",
+    "down": "#1b9e77",
+    "gone": "#00441b",
+    "unknown_now": UNKNOWN_COLOUR,
+    "unknown_before": "#5e3c99",
+}
+CHANGE_LABELS = {
+    "new": "New",
+    "up": "Up",
+    "down": "Down",
+    "gone": "Gone",
+    "unknown_now": "No longer assessed",
+    "unknown_before": "Assessed for the first time",
+    "unknown": "Still unknown",
+    "regrouped": "Grouped another way",
+    "same": "About the same",
+}

@@ -11,6 +11,7 @@ from gis_risk._version import __version__
 from gis_risk.cli import (
     atlas_pages,
     check,
+    compare,
     explain,
     export,
     fit_incidents,
@@ -41,6 +42,7 @@ app.command(hidden=True)(atlas_pages.atlas_pages)
 app.command()(report.report)
 app.command()(export.export)
 app.command()(check.check)
+app.command()(compare.compare)
 app.command()(storm.storm)
 app.command()(sweep.sweep)
 fit = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Local records in, settings out.")

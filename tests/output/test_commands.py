@@ -120,5 +120,5 @@ def test_python_m_is_the_same_command(tmp_path):
 
 
 def test_the_public_names():
-    names = {"assess", "assess_site", "check", "storm", "Settings", "Result", "read_result", "InputError"}
+    names = {"assess", "assess_site", "check", "compare", "storm", "Settings", "Result", "read_result", "InputError"}
     assert {getattr(gis_risk, name).__name__ for name in gis_risk.__all__} == names

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gis_risk.io.gpkg.styles import ground, hotspots, roads, storm
+from gis_risk.io.gpkg.styles import changes, ground, hotspots, roads, storm
 from gis_risk.io.gpkg.styles.parts import Style
 from gis_risk.io.gpkg.styles.qml import as_qml
 
@@ -18,6 +18,7 @@ _STYLES: dict[str, Callable[[pd.DataFrame], list[Style]]] = {
     "slopes": ground.slope_styles,
     "impacts": ground.path_styles,
     "plan": ground.plan_styles,
+    "changes": changes.styles,
     "storm": storm.segment_styles,
     "storm_stretches": storm.stretch_styles,
 }

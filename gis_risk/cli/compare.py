@@ -1,0 +1,62 @@
+"""`gis-risk compare`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from gis_risk.cli import options
+from gis_risk.cli.progress import emit, errors_emitted, shown
+from gis_risk.errors import InputError
+
+
+def compare(
+    old: Annotated[Path, Argument(help="The earlier result.")],
+    new: Annotated[Path, Argument(help="The later result.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="Write the later result with risk_changes. It may be NEW itself.")
+    ] = None,
+    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a page for the director.")] = None,
+    overwrite: options.Overwrite = False,
+    as_json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
+    progress: options.Progress = options.ProgressStyle.bar,
+) -> None:
+    """Say what changed between two results, and why."""
+    with errors_emitted(progress), shown(progress) as tell:
+        from gis_risk.io.files import write_file
+        from gis_risk.io.gpkg.geopackage import check_target
+        from gis_risk.result import read_result
+        from gis_risk.studies.compare.comparing import comparison_of
+        from gis_risk.studies.compare.show import comparison_text
+
+        if report:
+            options.check_page(report, overwrite)
+        if output and output.exists() and old.exists() and output.samefile(old):
+            raise InputError(f"{output}: this is the earlier result, which the later one would replace. Give another.")
+        if output:
+            check_target(output, overwrite)
+        tell("Reading", 0.0)
+        before, after = read_result(old), read_result(new)
+        tell("Comparing", 0.3)
+        comparison = comparison_of(before, after)
+
+        tell("Writing", 0.8)
+        if output:
+            with_changes = after.as_computed().with_layers(changes=comparison.changes)
+            with_changes.with_work_of(after, remade=["changes"]).write(output, overwrite=overwrite)
+        if report:
+            from gis_risk.studies.compare.page import comparison_page
+
+            write_file(report, comparison_page(comparison, old.name, new.name), overwrite)
+        tell("Done", 1.0)
+
+    text = comparison_text(comparison.facts)
+    if progress == "json":
+        files = {"output": output and str(output), "report": report and str(report)}
+        emit("result", **files, summary=comparison.facts, text=text)
+    elif as_json:
+        print(json.dumps(comparison.facts, indent=2))
+    else:
+        written = " and ".join(str(path) for path in (output, report) if path)
+        print(f"{text}\n\nWrote {written}" if written else text)

@@ -1,0 +1,1 @@
+"""`gis-risk compare`: what changed between two results, and why."""

@@ -1,0 +1,140 @@
+"""The `changes` layer: each hotspot and slope before and after."""
+
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from gis_risk import ground
+from gis_risk.core.criteria import CLASSES
+from gis_risk.io.catalogue import as_layer
+from gis_risk.previous.lineage import in_plane
+from gis_risk.result import Result
+from gis_risk.studies.compare.causes import CAUSES
+from gis_risk.studies.compare.pairing import Pairs, picked
+
+LEAST_RATIO = 1.2  # A risk is up or down if it differs by this factor. Our own.
+_HALF_WIDTH_M = 15.0  # A hotspot is drawn as a strip, so that one layer can hold it and the slopes.
+
+
+class Side(NamedTuple):
+    """One of the two results."""
+
+    result: Result
+    parts_of_road: pd.DataFrame  # Its segments, `laid_over` the other result's.
+    pair_of_slope: pd.Series  # By slope_id, the row of the pairs of slopes.
+
+
+def slope_changes(old: Result, new: Result, pairs: Pairs, causes: pd.DataFrame) -> gpd.GeoDataFrame:
+    table = _before_and_after(old.slopes, new.slopes, pairs, "slope_id")
+    is_new, is_gone = pairs.old < 0, pairs.new < 0
+    table["pll_change"] = table.pll_after.mask(is_gone, 0) - table.pll_before.mask(is_new, 0)
+    table["change"] = np.select(
+        [is_new, is_gone, table.pll_after.isna() & table.pll_before.notna(), table.pll_before.isna()],
+        ["new", "gone", "unknown_now", np.where(table.pll_after.isna(), "unknown", "unknown_before")],
+        _direction(table.pll_before, table.pll_after, table),
+    )
+    table["main_cause"] = _main_cause(causes, causes.sum(axis=1))
+    shapes = _shapes(old.slopes, new.slopes, pairs)
+    return as_layer("changes", table.assign(feature="slope", name=table.feature_id), shapes)
+
+
+def hotspot_changes(old: Side, new: Side, pairs: Pairs, causes: pd.DataFrame, plane: CRS) -> gpd.GeoDataFrame:
+    """A hotspot's ends may move, so it is judged by the risk on its own road in both results."""
+    before, after = old.result.hotspots, new.result.hotspots
+    table = _before_and_after(before, after, pairs, "hotspot_id")
+    is_new, is_gone = pairs.old < 0, pairs.new < 0
+    of_new = _on_own_road(new, old, causes).reindex(after.hotspot_id)
+    of_gone = _on_own_road(old, new, causes).reindex(before.hotspot_id).iloc[pairs.old[is_gone]]
+    own = pd.concat([of_new, of_gone], ignore_index=True)
+
+    road_before, road_after = (
+        own.other_pll.mask(is_gone, table.pll_before),
+        table.pll_after.mask(is_gone, own.other_pll),
+    )
+    is_unknown = (own.known_share < 0.5).to_numpy()
+    direction = _direction(road_before, road_after, table)
+    table["pll_change"] = (road_after - road_before).mask(is_unknown)
+    table["change"] = np.select(
+        [is_unknown, is_new, is_gone],
+        [
+            np.where(is_gone, "unknown_now", "unknown_before"),
+            np.where(direction == "up", "new", "regrouped"),
+            np.where(direction == "down", "gone", "regrouped"),
+        ],
+        direction,
+    )
+    table["main_cause"] = _main_cause(own[list(CAUSES)], table.pll_change)
+    table["name"] = picked(after["name"], pairs.new).fillna(picked(before["name"], pairs.old))
+
+    strips = shapely.buffer(in_plane(_shapes(before, after, pairs), plane), _HALF_WIDTH_M, quad_segs=2)
+    strips = ground.reproject_shapes(shapely.simplify(strips, 1), plane, after.crs)
+    shapes = gpd.GeoSeries(gpd.array.from_shapely(strips), crs=after.crs)
+    return as_layer("changes", table.assign(feature="hotspot"), shapes)
+
+
+def _before_and_after(old: pd.DataFrame, new: pd.DataFrame, pairs: Pairs, key: str) -> pd.DataFrame:
+    table = pd.DataFrame({"id_before": picked(old[key], pairs.old), "id_after": picked(new[key], pairs.new)})
+    for column, name in (("pll", "pll"), ("rank", "rank"), ("risk_class", "class")):
+        table[f"{name}_before"] = picked(old[column], pairs.old)
+        table[f"{name}_after"] = picked(new[column], pairs.new)
+    return table.assign(feature_id=table.id_after.fillna(table.id_before))
+
+
+def _shapes(old: gpd.GeoDataFrame, new: gpd.GeoDataFrame, pairs: Pairs) -> gpd.GeoSeries:
+    gone = in_plane(old.geometry.iloc[pairs.old[pairs.new < 0]], new.crs)
+    return gpd.GeoSeries(gpd.array.from_shapely(np.append(new.geometry.to_numpy(), gone)), crs=new.crs)
+
+
+def _direction(before: pd.Series, after: pd.Series, table: pd.DataFrame) -> np.ndarray:
+    """A smaller change counts too, if it takes the place into another class."""
+    old_class, new_class = (pd.Index(CLASSES).get_indexer(table[name]) for name in ("class_before", "class_after"))
+    worsening = np.where((old_class >= 0) & (new_class >= 0), old_class - new_class, 0)
+    is_up = (after > LEAST_RATIO * before) | ((after > before * (1 + 1e-9)) & (worsening > 0))
+    is_down = (before > LEAST_RATIO * after) | ((before > after * (1 + 1e-9)) & (worsening < 0))
+    return np.select([is_up, is_down], ["up", "down"], "same")
+
+
+def _main_cause(causes: pd.DataFrame, change: pd.Series) -> pd.Series:
+    """The one that pushes hardest in the direction of the change."""
+    push = causes.mul(np.sign(change.fillna(0)), axis=0).fillna(0)
+    return push.idxmax(axis=1).where(push.max(axis=1) > 0)
+
+
+def _on_own_road(own: Side, other: Side, causes: pd.DataFrame) -> pd.DataFrame:
+    """For each of one side's hotspots: the other side's deaths on its road, how much of it that knows, and causes."""
+    segments = own.result.segments
+    hotspot_ids = pd.Index(own.result.hotspots.hotspot_id)
+    own_parts = own.parts_of_road.merge(segments[["segment_id", "hotspot_id"]])
+    length_m = own_parts.groupby("hotspot_id").length_m.sum()
+    known_m = own_parts[own_parts.other >= 0].groupby("hotspot_id").length_m.sum()
+
+    laid = other.parts_of_road.assign(hotspot_id=picked(segments.hotspot_id, other.parts_of_road.other.to_numpy()))
+    laid = laid.groupby(["segment_id", "hotspot_id"], as_index=False).share.sum()
+    theirs = _by_slope(other, laid)
+    ours = _by_slope(own, segments[["segment_id", "hotspot_id"]].dropna().assign(share=1.0))
+
+    # A slope's causes are shared among the hotspots as its risk is, in the two results together.
+    both = pd.concat([ours, theirs], ignore_index=True)
+    whole = sum(np.bincount(*_pairs_and_deaths(side), len(causes)) for side in (own, other))
+    weight = both.pll.to_numpy() / np.maximum(np.asarray(whole)[both.pair], 1e-300)
+    table = causes.iloc[both.pair].mul(weight, axis=0).groupby(both.hotspot_id.to_numpy()).sum()
+    return table.reindex(hotspot_ids).assign(
+        other_pll=theirs.groupby("hotspot_id").pll.sum().reindex(hotspot_ids, fill_value=0),
+        known_share=known_m.reindex(hotspot_ids, fill_value=0) / length_m,
+    )
+
+
+def _by_slope(side: Side, places: pd.DataFrame) -> pd.DataFrame:
+    """`places` has the `share` of each segment that lies in each hotspot."""
+    rows = side.result.shares[["segment_id", "slope_id", "pll"]].merge(places, on="segment_id")
+    pair = side.pair_of_slope.reindex(rows.slope_id).to_numpy(int)
+    return pd.DataFrame({"hotspot_id": rows.hotspot_id, "pair": pair, "pll": rows.pll.fillna(0) * rows.share})
+
+
+def _pairs_and_deaths(side: Side) -> tuple[np.ndarray, np.ndarray]:
+    slopes = side.result.slopes
+    return side.pair_of_slope.reindex(slopes.slope_id).to_numpy(int), slopes.pll.fillna(0).to_numpy(float)

@@ -1,0 +1,147 @@
+"""Compare two results: the facts, the layer, and what a reader should be warned of."""
+
+from os import PathLike
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from gis_risk.colours import CHANGE_LABELS
+from gis_risk.errors import count, naming
+from gis_risk.present.earlier import as_shown_today
+from gis_risk.present.text import figure
+from gis_risk.previous.lineage import plane_of
+from gis_risk.result import Result, read_result
+from gis_risk.settings.model import basis_of, edition_of
+from gis_risk.studies.compare.causes import CAUSES, split_by_cause
+from gis_risk.studies.compare.changes import Side, hotspot_changes, slope_changes
+from gis_risk.studies.compare.pairing import laid_over, paired
+
+_LISTED = ("new", "up", "down", "gone", "unknown_now", "unknown_before")
+_MOST_LISTED = 10  # Of each kind of change.
+_BARELY, _MOSTLY = 0.5, 0.98  # Shares of a result's assessed road that the other has too.
+
+
+class Comparison(NamedTuple):
+    facts: dict[str, Any]
+    changes: gpd.GeoDataFrame
+    roads: gpd.GeoSeries  # The new result's, for a map.
+
+
+def compare(old: Result | str | PathLike[str], new: Result | str | PathLike[str]) -> dict[str, Any]:
+    """What changed from one result to another and why, under the names that `gis-risk compare --json` prints."""
+    return comparison_of(*(one if isinstance(one, Result) else read_result(one) for one in (old, new))).facts
+
+
+def comparison_of(opened_old: Result, opened_new: Result) -> Comparison:
+    with naming("the old result"):
+        old = as_shown_today(opened_old.as_computed())
+    with naming("the new result"):
+        new = as_shown_today(opened_new.as_computed())
+    plane = plane_of(new.survey)
+    ids_last = _run_value(old, "lineage") is not None and _run_value(old, "lineage") == _run_value(new, "lineage")
+    slope_pairs = paired(old.slopes, new.slopes, "slope_id", ids_last, plane)
+    hotspot_pairs = paired(old.hotspots, new.hotspots, "hotspot_id", ids_last, plane)
+    split = split_by_cause(old, new, slope_pairs)
+
+    old_side = Side(old, laid_over(old.segments, new.segments, plane), _pair_of_slope(old, slope_pairs.old))
+    new_side = Side(new, laid_over(new.segments, old.segments, plane), _pair_of_slope(new, slope_pairs.new))
+    hotspots = hotspot_changes(old_side, new_side, hotspot_pairs, split.parts, plane)
+    slopes = slope_changes(old, new, slope_pairs, split.parts)
+
+    before, after = _totals(old_side), _totals(new_side)
+    facts: dict[str, Any] = {name: {"before": before[name], "after": after[name]} for name in before}
+    facts["pll"]["by_cause"] = {cause: float(split.parts[cause].sum()) for cause in CAUSES}
+    facts["hotspots"] |= _changed(hotspots)
+    facts["slopes"] |= _changed(slopes)
+    facts["warnings"] = [
+        *_of_methods(old, new, split.is_mixed),
+        *_of_overlap(facts["shared_road"]),
+        *_of_unknowns(slopes),
+        *(f"The old result: {warning}" for warning in opened_old.edit_warnings),
+        *(f"The new result: {warning}" for warning in opened_new.edit_warnings),
+    ]
+    return Comparison(facts, pd.concat([hotspots, slopes], ignore_index=True), new.segments.geometry)
+
+
+def _run_value(result: Result, name: str) -> str | None:
+    return next(iter(result.run.value[result.run.name == name]), None)
+
+
+def _pair_of_slope(result: Result, rows: np.ndarray) -> pd.Series:
+    pair = np.flatnonzero(rows >= 0)
+    return pd.Series(pair, result.slopes.slope_id.to_numpy()[rows[pair]])
+
+
+def _totals(side: Side) -> dict[str, Any]:
+    result, road = side.result, side.parts_of_road
+    economy, assessed_m = result.settings.economy, road.length_m.sum()
+    return {
+        "made_at": _run_value(result, "made_at"),
+        "basis": basis_of(result.settings),
+        "pll": float(result.slopes.pll.sum()),
+        "f_reach": float(result.slopes.f_reach.sum()),
+        "loss_total": float(result.slopes.loss_total.sum()) if economy else None,
+        "currency": economy.currency if economy else None,
+        "assessed_km": float(assessed_m / 1000),
+        "shared_road": float(road.length_m[road.other >= 0].sum() / assessed_m) if assessed_m else 0.0,
+        "hotspots": len(result.hotspots),
+        "unacceptable_hotspots": int((result.hotspots.risk_class == "unacceptable").sum()),
+        "slopes": len(result.slopes),
+        "unacceptable_slopes": int((result.slopes.risk_class == "unacceptable").sum()),
+        "unknown_slopes": int((result.slopes.pll.isna() & ~result.slopes.left_out.fillna(False)).sum()),
+        "assumed": sorted({name for names in result.slopes.assumed.dropna().unique() for name in names.split(", ")}),
+    }
+
+
+def _changed(rows: pd.DataFrame) -> dict[str, Any]:
+    """How many changed in each way, and the greatest of each."""
+    size = rows.pll_change.abs().fillna(rows.pll_before).fillna(rows.pll_after)
+    rows = pd.DataFrame(rows.drop(columns=["geometry", "feature"])).loc[size.sort_values(ascending=False).index]
+    listed = rows[rows.change.isin(_LISTED)].groupby("change").head(_MOST_LISTED)
+    records = listed.astype(object).where(listed.notna(), None).to_dict("records")
+    counts = {change: int((rows.change == change).sum()) for change in CHANGE_LABELS}
+    return {"counts": counts, "greatest": records}
+
+
+def _of_methods(old: Result, new: Result, is_mixed: bool) -> list[str]:
+    warnings = []
+    before, after = basis_of(old.settings), basis_of(new.settings)
+    if before != after:
+        warnings.append(
+            f"The results have different bases: {before} before, and {after} now. So the change is mostly one of "
+            "method, and not of the roads' safety. Run both on one basis to see what really changed."
+        )
+    elif edition_of(old.settings) != edition_of(new.settings):
+        warnings.append("The results use the defaults of different releases. What that changes is under settings.")
+    if is_mixed:
+        warnings.append(
+            "Both the input files and the settings that shape the measuring have changed. The two can't be told "
+            "apart, so settings also holds the change in the slopes."
+        )
+    if old.settings.ranking.by != new.settings.ranking.by:
+        warnings.append("The results are ranked by different measures, so their ranks can't be compared.")
+    return warnings
+
+
+def _of_overlap(shared: dict[str, float]) -> list[str]:
+    least = min(shared.values())
+    if least >= _MOSTLY:
+        return []
+    start = "The results barely overlap" if least < _BARELY else "The results don't cover the same roads"
+    return [
+        f"{start}: {shared['before']:.0%} of the road that was assessed before is assessed now, and "
+        f"{shared['after']:.0%} of today's was assessed before. The totals are of different roads."
+    ]
+
+
+def _of_unknowns(slopes: pd.DataFrame) -> list[str]:
+    """A total leaves out what is unknown, so it falls when knowledge is lost."""
+    lost = slopes[(slopes.change == "unknown_now") & (slopes.pll_before > 0)]
+    if lost.empty:
+        return []
+    return [
+        f"The risk of {count(len(lost), 'slope')} is no longer known or ranked. It was {figure(lost.pll_before.sum())} "
+        "deaths a year. The new total leaves that out, which is no gain in safety."
+    ]

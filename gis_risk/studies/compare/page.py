@@ -1,0 +1,74 @@
+"""A comparison as one page for a director, which opens offline and prints."""
+
+import base64
+
+import numpy as np
+import pandas as pd
+import shapely
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from gis_risk import ground
+from gis_risk.colours import CHANGE_COLOURS, CHANGE_LABELS, LEFT_OUT_COLOUR
+from gis_risk.present.figures import new_figure, rendered
+from gis_risk.previous.lineage import in_plane
+from gis_risk.studies.compare import show
+from gis_risk.studies.compare.comparing import Comparison
+
+_TEMPLATES = Environment(loader=PackageLoader("gis_risk.studies.compare"), autoescape=True, undefined=StrictUndefined)
+_MARKERS = {"new": "*", "up": "^", "down": "v", "gone": "X", "unknown_now": "s", "unknown_before": "D"}
+_MOST_NAMED = 3  # On the map, of each kind of change.
+
+
+def comparison_page(comparison: Comparison, old_name: str, new_name: str) -> str:
+    facts = comparison.facts
+    with new_figure(5.0, 2.6) as figure:
+        _draw_causes(figure.subplots(), facts["pll"])
+        causes = rendered(figure, "png")
+    with new_figure(5.0, 4.4) as figure:
+        _draw_map(figure.subplots(), comparison)
+        places = rendered(figure, "png")
+    images = {name: base64.b64encode(image).decode() for name, image in (("causes", causes), ("map", places))}
+    template = _TEMPLATES.get_template("comparison.html")
+    return template.render(facts=facts, show=show, images=images, old_name=old_name, new_name=new_name)
+
+
+def _draw_causes(axes: Axes, pll: dict) -> None:
+    """Steps from the old total to the new one."""
+    parts = {cause: part for cause, part in pll["by_cause"].items() if part}
+    starts = pll["before"] + np.cumsum([0, *parts.values()])[:-1]
+    colours = [CHANGE_COLOURS["up" if part > 0 else "down"] for part in parts.values()]
+    axes.barh(
+        ["Before", *(cause.capitalize() for cause in parts), "After"],
+        [pll["before"], *parts.values(), pll["after"]],
+        left=[0, *starts, 0],
+        color=["#777777", *colours, "#777777"],
+    )
+    axes.use_sticky_edges = False
+    axes.set(xlim=(0, None), xlabel="Deaths a year")
+    axes.locator_params(axis="x", nbins=5)
+    axes.invert_yaxis()
+
+
+def _draw_map(axes: Axes, comparison: Comparison) -> None:
+    roads, changes = comparison.roads, comparison.changes
+    plane = ground.metric_plane(shapely.get_coordinates(roads.to_numpy()), roads.crs)
+    lines = [shapely.get_coordinates(line) / 1000 for line in shapely.get_parts(in_plane(roads, plane))]
+    axes.add_collection(LineCollection(lines, colors=LEFT_OUT_COLOUR, linewidths=0.8))
+
+    hotspots = changes[changes.feature == "hotspot"]
+    listed = pd.DataFrame(comparison.facts["hotspots"]["greatest"], columns=["change", "feature_id", "id_after"])
+    for change, rows in listed.groupby("change", sort=False):
+        shapes = hotspots[hotspots.change == change].drop_duplicates("feature_id").set_index("feature_id").geometry
+        xy_km = shapely.bounds(shapely.point_on_surface(in_plane(shapes[rows.feature_id], plane)))[:, :2] / 1000
+        style = {"marker": _MARKERS[change], "color": CHANGE_COLOURS[change], "edgecolors": "white", "linewidths": 0.4}
+        axes.scatter(*xy_km.T, s=110 if change == "new" else 55, zorder=3, label=CHANGE_LABELS[change], **style)
+        for name, place in zip(rows.id_after.dropna()[:_MOST_NAMED], xy_km, strict=False):
+            axes.annotate(name, place, (5, 3), textcoords="offset points", fontsize=8, zorder=4)
+    axes.autoscale()
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set(xticks=[], yticks=[], xlabel="The hotspots that changed most. North is up.")
+    axes.spines[:].set_visible(False)
+    if len(listed):
+        axes.figure.legend(loc="outside upper center", ncols=3, frameon=False)
