@@ -11,6 +11,7 @@ from gis_risk.colours import CHANGE_LABELS
 from gis_risk.errors import count, naming
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.text import figure
+from gis_risk.previous.account import share_ids
 from gis_risk.previous.lineage import plane_of
 from gis_risk.result import Result, read_result
 from gis_risk.settings.model import basis_of, edition_of
@@ -40,7 +41,7 @@ def comparison_of(opened_old: Result, opened_new: Result) -> Comparison:
     with naming("the new result"):
         new = as_shown_today(opened_new.as_computed())
     plane = plane_of(new.survey)
-    ids_last = _run_value(old, "lineage") is not None and _run_value(old, "lineage") == _run_value(new, "lineage")
+    ids_last = share_ids(old, new)
     slope_pairs = paired(old.slopes, new.slopes, "slope_id", ids_last, plane)
     hotspot_pairs = paired(old.hotspots, new.hotspots, "hotspot_id", ids_last, plane)
     split = split_by_cause(old, new, slope_pairs)
