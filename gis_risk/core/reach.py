@@ -69,7 +69,8 @@ class ReachLaw(ABC):
         return far
 
     @abstractmethod
-    def arrival_lines(self, path: WorkedPath) -> list[Line]: ...
+    def arrival_lines(self, path: WorkedPath, how_far: str | None = None) -> list[Line]:
+        """`how_far` says how the distance that it must go was found, if more than the ground is in its way."""
 
     @abstractmethod
     def cover_lines(self, path: WorkedPath) -> list[Line]: ...
@@ -101,12 +102,13 @@ class Lognormal(ReachLaw):
     def volume_exponent(self) -> float:
         return self.constants.volume_exponent
 
-    def arrival_lines(self, path: WorkedPath) -> list[Line]:
+    def arrival_lines(self, path: WorkedPath, how_far: str | None = None) -> list[Line]:
         height_m, cover = path.height_m, path.cover
+        how_far = how_far or "the greater of l_ch and least mobility × H"
         median = f"H × 10^({self.constants.volume_exponent:g} log10 V + {self.constants.intercept:g})"
         return [
             Line("Median runout, L, m", median, path.median_mobility * height_m, self.source),
-            Line("Arrives at a, m", "the greater of l_ch and least mobility × H", path.mobility_arrives * height_m),
+            Line("Arrives at a, m", how_far, path.mobility_arrives * height_m),
             Line("z_a", "log10(a / L) / σ", float(cover.low)),
             Line("Chance of arriving, P_a", "1 − Φ(z_a)", float(cover.p_low)),
         ]
@@ -158,7 +160,7 @@ class TravelAngles(ReachLaw):
         """The paper has no share of the road covered: debris that arrives covers it all."""
         return covering_at_once(near)
 
-    def arrival_lines(self, path: WorkedPath) -> list[Line]:
+    def arrival_lines(self, path: WorkedPath, how_far: str | None = None) -> list[Line]:
         travel_deg, road_deg = np.degrees(np.arctan2(1, [path.median_mobility, path.mobility_arrives]))
         return [
             Line("Travel angle, °", "from the table", travel_deg, "Cheng eq. 8"),

@@ -145,7 +145,7 @@ def _class_lines(facts: dict[str, Any]) -> list[str]:
 def _process_lines(facts: dict[str, Any]) -> list[str]:
     rows = [["Process", "Slopes", "Arrivals", "Deaths", *(["Loss"] if facts["losses"] else [])]]
     for row in facts["processes"]:
-        rows.append([row["process"], f"{row['n_slopes']:,}", figure(row["f_reach"]), figure(row["pll"])])
+        rows.append([process_words(row["process"]), f"{row['n_slopes']:,}", figure(row["f_reach"]), figure(row["pll"])])
         if facts["losses"]:
             rows[-1].append(figure(row["loss_total"]))
     return ["By process, a year", *table(rows, "<>>>>"), ""]

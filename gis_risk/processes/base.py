@@ -87,6 +87,8 @@ class Words(NamedTuple):
     event: str
     height: str = "Height, H"
     distance: str = "Crest to road, l_ch"
+    rate: str = "Hong Kong's incidents set the built-in rates."
+    size: str = "one of the sizes of its kind, or its whole scar"
     weight: str = "its strip's share of the scar"
     arrives: str = "Debris arrives"
     axis: str = "Runout from the crest, m"

@@ -43,6 +43,8 @@ class DebrisFlow(Slide):
         "flow",
         "Drop from its start, H",
         "Length of channel, l_ch",
+        rate="The built-in rate is that of Hong Kong's natural slides, and the share that become flows is assumed.",
+        size="one of the sizes of its kind, or all that its catchment gives",
         weight="a flow has one path",
         arrives="Flows arrive",
         axis="Along the channel, from where the flow starts, m",
@@ -107,9 +109,10 @@ class DebrisFlow(Slide):
         self, section: Sections, debris: Debris, path: WorkedPath, settings: Settings
     ) -> tuple[list[Line], str]:
         law = self.laws(settings).reach
-        crossing = "The road is on a culvert or a ford, which blocks."
+        crossing, how_far = "The road is on a culvert or a ford, which blocks.", None
         if section.is_bridge:
             share = settings.debris_flow.bridge_share
-            crossing = f"The road is on a bridge, so a is put where {share:g} of the flows that get there would pass."
+            crossing = "The road is on a bridge, which only the most mobile flows get onto."
+            how_far = f"where P_a is {share:g} of the chance of reaching the bridge"
         covered = Line("Road covered, E[α]", "all of it, if the flow arrives", float(path.cover.mean), "our own")
-        return [*law.arrival_lines(path), covered], f"{law.legend} {crossing}"
+        return [*law.arrival_lines(path, how_far), covered], f"{law.legend} {crossing}"

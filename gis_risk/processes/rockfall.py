@@ -27,7 +27,7 @@ _GRAVITY_M_S2 = 9.81
 
 
 class EnergyLine(Lognormal):
-    source = "released blocks, and Corominas 1996"
+    source = "released blocks; Corominas 1996, second-hand"
 
 
 def stopped_depth_m(barrier_kj: np.ndarray, volume_m3: np.ndarray, density_kg_m3: float) -> np.ndarray:
@@ -48,6 +48,8 @@ def share_of_lanes(sections: Sections, volume_m3: np.ndarray) -> np.ndarray:
 class Rockfall(Slide):
     words = Words(
         "block",
+        rate="The built-in rate is assumed: rock is taken to fail as often as Hong Kong's soil.",
+        size="one of the sizes of its kind",
         weight="its share of the blocks",
         arrives="Blocks arrive",
         look_for="loose blocks, open joints, and scars on the road or on trees",
@@ -111,17 +113,18 @@ class Rockfall(Slide):
         self, section: Sections, debris: Debris, path: WorkedPath, settings: Settings
     ) -> tuple[list[Line], str]:
         law = self.laws(settings).reach
-        lines, legend = [], law.legend
+        lines, legend, how_far = [], law.legend, None
         if section.barrier_kj > 0:
             density = settings.rockfall.density_kg_m3
             depth_m = stopped_depth_m(section.barrier_kj, debris.volume_m3, density)
             how = f"{float(section.barrier_kj):g} kJ / (V × {density / 1000:g} t/m³ × g)"
             lines.append(Line("Fall that the barrier stops, h, m", how, float(depth_m), "Körner 1980, second-hand"))
-            legend += " Behind a barrier, a is at least l_ch × H / (H − h). If h is over H, no block passes."
+            legend += " If h is over H, no block passes the barrier."
+            how_far = "the greatest of l_ch, least mobility × H and l_ch × H / (H − h)"
         share = float(share_of_lanes(section, debris.volume_m3))
         return [
             *lines,
-            *law.arrival_lines(path),
+            *law.arrival_lines(path, how_far),
             Line("Share of the lanes, c", f"those that it lies in, of {float(section.lanes):g}", share, "our own"),
             Line("Road covered, E[α]", "chance of arriving × c", float(path.cover.p_low) * share),
         ], legend

@@ -12,7 +12,7 @@ from pytest import approx
 def test_the_summary_splits_the_risk(sample, register):
     rows = printed.rows((sample / "summary.txt").read_text(encoding="utf-8"))
     for process, pll in register.slopes.groupby("process").pll.sum().items():
-        assert next(printed.number(row[3]) for row in rows if row[0] == process) == rounded(pll)
+        assert next(printed.number(row[3]) for row in rows if row[0] == process.replace("_", " ")) == rounded(pll)
 
 
 def test_the_report_and_the_workbook_split_the_risk(command, sample, register, tmp_path):
@@ -37,6 +37,7 @@ def test_a_sheet_adds_up(command, sample, register, slope, event):
     assert beside(rows, "Loss of life on this path") == rounded(f * weight * cover * deaths)
     assert beside(rows, "Potential loss of life, a year") == rounded(register.slopes.set_index("slope_id").pll[slope])
     assert f"1. The {event}" in text and "times the record" not in text
+    assert ("is assumed" in " ".join(text.split())) == (event != "slip")  # Only the rate of fills was fitted.
 
 
 def test_the_repair_of_a_lost_road_can_be_worked_from_its_sheet(command, tmp_path):

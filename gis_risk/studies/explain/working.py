@@ -74,8 +74,8 @@ def _inputs(case: Case, hit: int) -> Block:
     text = f"For the path that is worked through below, to {_place(origins)}." if origins.place else ""
     if case.facts.get("terrain_factor") is not None and basis_of(case.settings) == "records":
         text += (
-            " The factors multiply the failures. The built-in ones are our own, and Hong Kong's incidents set the "
-            "built-in rates and the powers of the terrain's terms."
+            " The factors multiply the failures. The built-in ones are our own, with the powers of the terrain's "
+            f"terms fitted to Hong Kong. {words.rate}"
         )
     return Block("Inputs", [("Input", "Value", "Unit", "From"), *rows], "<><<", text.strip())
 
@@ -116,7 +116,7 @@ def _slide(case: Case, hit: int) -> Block:
     if event["is_sized"]:
         origins = origins._replace(
             scar_m2="",
-            volume_m3="one of the sizes of its kind, or its whole scar",
+            volume_m3=process.words.size,
             slide_width_m="square, where the scar has room",
         )
 
