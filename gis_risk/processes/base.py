@@ -82,9 +82,10 @@ class LaneThresholds(NamedTuple):
 
 
 class Words(NamedTuple):
-    """What a calculation sheet calls things, and what a hotspot's advice says."""
+    """What a sheet and a report call things, and what a hotspot's advice says."""
 
     event: str
+    name: str  # Of the process, in a sentence.
     height: str = "Height, H"
     distance: str = "Crest to road, l_ch"
     rate: str = "Hong Kong's incidents set the built-in rates."

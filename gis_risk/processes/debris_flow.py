@@ -41,8 +41,9 @@ class ChannelReach(Lognormal):
 class DebrisFlow(Slide):
     words = Words(
         "flow",
-        "Drop from its start, H",
-        "Length of channel, l_ch",
+        name="debris flows",
+        height="Drop from its start, H",
+        distance="Length of channel, l_ch",
         rate="The built-in rate is that of Hong Kong's natural slides, and the share that become flows is assumed.",
         size="one of the sizes of its kind, or all that its catchment gives",
         weight="a flow has one path",

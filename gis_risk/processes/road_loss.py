@@ -32,8 +32,9 @@ _MOST_CUTBACK_PER_DROP = 1.5  # A scarp leans back no further than a slope that 
 class RoadLoss(Slide):
     words = Words(
         "slip",
-        "Drop below the road, H",
-        "Verge, l_ch",
+        name="loss of the road",
+        height="Drop below the road, H",
+        distance="Verge, l_ch",
         weight="a slip has one section",
         arrives="Slips reach the road",
         axis="From the top of the slope towards the road, m",

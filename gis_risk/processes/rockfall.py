@@ -48,6 +48,7 @@ def share_of_lanes(sections: Sections, volume_m3: np.ndarray) -> np.ndarray:
 class Rockfall(Slide):
     words = Words(
         "block",
+        name="rockfall",
         rate="The built-in rate is assumed: rock is taken to fail as often as Hong Kong's soil.",
         size="one of the sizes of its kind",
         weight="its share of the blocks",

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 
 class Slide(Process):
-    words = Words("slide")
+    words = Words("slide", name="slides")
 
     def measurers(self) -> list["Measurer"]:
         """A slope that the DEM shows is traced. A cut that it can't show is inferred, and measured from its outline."""

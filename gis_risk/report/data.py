@@ -14,7 +14,7 @@ from gis_risk.layers.unknown import chosen
 from gis_risk.present.text import once_in
 from gis_risk.report.backdrop import Backdrop
 from gis_risk.report.findings import shown_class
-from gis_risk.report.hotspots import MOST, PROCESSES, listed
+from gis_risk.report.hotspots import MOST, PROCESS_NAMES, listed
 from gis_risk.report.place_tables import REASONS
 from gis_risk.report.table import LABELS
 from gis_risk.result import Result
@@ -109,7 +109,7 @@ def _hotspots_view(hotspots: pd.DataFrame, backdrop: Backdrop) -> dict[str, Any]
     in_words = hotspots.assign(
         landslide=hotspots.f_reach,
         fatal=hotspots.f1,
-        cause=hotspots.top_process.map(PROCESSES).where(hotspots.top_process_share > MOST, "mixed"),
+        cause=hotspots.top_process.map(PROCESS_NAMES).where(hotspots.top_process_share > MOST, "mixed"),
     )
     view, _ = _view("hotspots", in_words, backdrop, len(hotspots))
     middles = [backdrop.place(row.lon, row.lat).round(1).tolist() for row in hotspots.itertuples()]

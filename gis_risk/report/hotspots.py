@@ -10,6 +10,7 @@ from gis_risk.errors import count
 from gis_risk.place_names import chainage, road_name
 from gis_risk.present.hotspots import how_much_road, parts_of
 from gis_risk.present.places import whose_chainage
+from gis_risk.processes import PROCESSES
 from gis_risk.report.backdrop import Backdrop
 from gis_risk.report.close_up import CloseUp, CloseUps
 from gis_risk.report.plots import cross_section
@@ -23,7 +24,7 @@ MOST_LISTED = 50
 N_FIRST = 5  # On the first screen.
 MOST = 0.5  # Of the risk. Only a greater share is called the main cause.
 _MOST_SLOPES_DRAWN = 5
-PROCESSES = {"slide": "slides", "rockfall": "rockfall", "debris_flow": "debris flows", "road_loss": "loss of the road"}
+PROCESS_NAMES = {key: process.words.name for key, process in PROCESSES.items()}
 
 
 class Page(NamedTuple):
@@ -67,7 +68,7 @@ def _page(result: Result, hotspot: pd.Series, parts: pd.DataFrame, close_ups: Cl
         why=why(case.processes, slopes, hotspot.n_slopes),
         worst_slope_id=slopes.slope_id.iloc[0],
         slopes=slopes,
-        slope_processes=parts.sort_values("share").groupby("slope_id").process.last().map(PROCESSES),
+        slope_processes=parts.sort_values("share").groupby("slope_id").process.last().map(PROCESS_NAMES),
         close_up=close_ups.of(hotspot, slopes, parts.impact_id[parts.slope_id.isin(slopes.slope_id)]),
         section=cross_section(case.worst, hit),
         section_place=f"{route} {chainage(chainage_m)}",
@@ -91,7 +92,7 @@ def _hit_to_draw(slope: Case, segments: pd.DataFrame) -> int:
 
 def why(processes: pd.Series, slopes: pd.DataFrame, n_slopes: int) -> str:
     """`processes` and `slopes.share` have each one's share of the risk, the greatest first."""
-    names = [PROCESSES[name] for name in processes.index]
+    names = [PROCESS_NAMES[name] for name in processes.index]
     if processes.iloc[0] > MOST:
         cause = names[0].capitalize() if len(names) == 1 else f"Mostly {names[0]}"
     else:

@@ -36,7 +36,8 @@ class Storm(Section):
     """Further than this from every gauge, the rain is unknown."""
 
     def rain_share(self, process: str) -> float:
-        return getattr(self, f"{process}_rain_share")
+        """A process with no share of its own follows the rain as slides do."""
+        return getattr(self, f"{process}_rain_share", self.slide_rain_share)
 
     @model_validator(mode="after")
     def _adds_up_to_a_year(self) -> Self:

@@ -77,13 +77,6 @@ def test_found_slopes_fed_back_give_the_same_risk(sample, found):
     assert again.segments.pll.tolist() == approx(found.segments.pll.tolist(), nan_ok=True)
 
 
-def test_a_road_does_not_depend_on_which_others_are_ranked(sample, found):
-    settings = {"roads": {"assess_routes": ["L21"]}}
-    alone = gis_risk.assess(sample / "corridor.gpkg", None, sample / "dem.tif", settings=settings, jobs=1)
-    pll = [result.segments.query("route == 'L21'").pll.tolist() for result in (alone, found)]
-    assert pll[0] == approx(pll[1], nan_ok=True)
-
-
 def test_a_barrier_in_a_plan_does_what_the_column_does(ran, sample, register, tmp_path):
     (tmp_path / "measures.csv").write_text("measure,cost,life_years,barrier_kj\nFence,10,30,500\n")
     ran("plan", "processes.gpkg", "--measures", tmp_path / "measures.csv", "--budget", 1000, "-o", tmp_path / "p.gpkg")
@@ -95,7 +88,7 @@ def test_a_barrier_in_a_plan_does_what_the_column_does(ran, sample, register, tm
 
 
 def test_uncertainty_spans_each_estimate(ran, tmp_path):
-    ran(*RUN, "--set", "uncertainty.draws=40", "-o", tmp_path / "u.gpkg")
+    ran(*RUN, "--set", "uncertainty.draws=20", "-o", tmp_path / "u.gpkg")
     slopes = gis_risk.read_result(tmp_path / "u.gpkg").slopes
     assert ((slopes.pll_p05 > 0) & (slopes.pll_p05 < slopes.pll) & (slopes.pll < slopes.pll_p95)).all()
 

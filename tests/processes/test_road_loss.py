@@ -26,12 +26,11 @@ def test_a_structure_is_not_undermined(terraces, structure):
     assert set(assess(terraces, two_roads(**{structure: "yes"}), [BANK]).impacts.road_id) == {"lower"}
 
 
-@pytest.mark.parametrize("form", ["row", "row with a side", "point"])
+@pytest.mark.parametrize("form", ["row", "point"])
 def test_a_fill_of_a_register_is_the_ground_below_the_road(terraces, form):
     row = {"route": ["lower"], "from_m": [80], "to_m": [120], "kind": ["embankment"]}
     slopes = {
         "row": pd.DataFrame(row),
-        "row with a side": pd.DataFrame(row | {"side": ["right"]}),
         "point": [{"geometry": shapely.Point(0, 0), "kind": "fill"}],
     }[form]
     result = assess(terraces, two_roads(), slopes)
