@@ -350,7 +350,8 @@ def test_reporting(follow):
         page, slopes = Path(report).read_text(encoding="utf-8"), layer(result)
         n_unacceptable = (slopes.risk_class == "unacceptable").sum()
         assert headlines(page) == rounded([n_unacceptable, slopes.f_reach.sum(), slopes.pll.sum()])
-        assert re.findall(r"<summary>\d\. Slope (\w+)", page) == slopes.nsmallest(5, "rank").index.tolist()
+        hotspots = pyogrio.read_dataframe(result, layer="risk_hotspots").sort_values("rank")
+        assert re.findall(r"<h3>Hotspot \d+: (.*?)</h3>", page) == hotspots["name"].tolist()
         unassessed = {row[0] for row in html_rows(section(page, "unassessed"))}
         assert unassessed & set(slopes.index) == set(slopes.index[slopes.pll.isna()])
 
