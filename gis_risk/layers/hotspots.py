@@ -14,8 +14,7 @@ from gis_risk.layers.totals import Totals, any_assumed, as_table, ranks
 from gis_risk.model.tables import Model
 from gis_risk.network import growing
 from gis_risk.settings.model import basis_of
-from gis_risk.survey.overridden import is_overridden
-from gis_risk.survey.tables import conditions_of
+from gis_risk.survey.overridden import is_confirmed
 
 _STUB_SHARE = 0.5  # Of `segments.length_m`.
 _CHAINAGE_JUMP_M = 50.0  # A roundabout leaves a smaller gap.
@@ -133,8 +132,7 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
     by_slope["name"] = slopes.slope_id.to_numpy()[by_slope.slope]
     by_process["name"] = np.asarray(names, object)[by_process.process]
     top_slope, top_process = (table.drop_duplicates("hotspot").set_index("hotspot") for table in (by_slope, by_process))
-    is_confirmed = conditions_of(model.survey).last_condition.notna().to_numpy() | is_overridden(model.survey, "exists")
-    outlines = np.where(is_confirmed, INSPECTED, slopes.outline)
+    outlines = np.where(is_confirmed(model.survey), INSPECTED, slopes.outline)
     outline = outlines[by_slope.slope]
 
     def sum_over_slopes(values: np.ndarray) -> pd.Series:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.cautions import Code
-from gis_risk.survey.tables import Survey, only_crossings, only_slopes
+from gis_risk.survey.tables import Survey, conditions_of, only_crossings, only_slopes
 
 APPLIED = "applied"  # The `effect` of an override that is in force.
 OF_SLOPES = ("slopes", "notes", "scars", "crossings", "buried", "drawings")  # The tables that an override may change.
@@ -32,6 +32,11 @@ def is_overridden(survey: Survey, field: str) -> np.ndarray:
         return np.zeros(len(survey.slopes), bool)
     applied = applied_overrides(survey)
     return survey.slopes.slope_id.isin(applied.slope_id[applied.field == field]).to_numpy()
+
+
+def is_confirmed(survey: Survey) -> np.ndarray:
+    """For each slope: someone has been there, and has given its condition or said whether it exists."""
+    return conditions_of(survey).last_condition.notna().to_numpy() | is_overridden(survey, "exists")
 
 
 def tables_of(survey: Survey, keep: np.ndarray | None = None) -> dict[str, pd.DataFrame]:

@@ -115,3 +115,12 @@ def test_both_are_carried_from_year_to_year(run, plain, tmp_path):
 
     afresh = gis_risk.assess(previous=first, without=["inspections", "ratings.condition"], jobs=1)
     assert list(afresh.slopes.pll / plain.pll.to_numpy()) == pytest.approx([1, 1, 0.5])
+
+
+def test_compare_tells_a_repair_from_a_worse_condition(run, plain):
+    first = run(inspections=pd.DataFrame([visit("A", "2025-05-01", "failed")]), settings=RATINGS)
+    later = pd.DataFrame([visit("A", "2026-05-01", works_date="2026-02-01"), visit("B", "2026-05-01", "poor")])
+    second = run(inspections=later, previous=first)
+    by_cause = gis_risk.compare(first, second)["pll"]["by_cause"]
+    wanted = {"works": (1 - 10) * plain.pll["A"], "slopes": (4 - 1) * plain.pll["B"]}
+    assert {cause: part for cause, part in by_cause.items() if part} == pytest.approx(wanted)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gis_risk.core.ratings import REPAIRED
 from gis_risk.errors import InputError
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
@@ -20,7 +21,7 @@ from gis_risk.studies.compare.old_traffic import with_old_traffic
 from gis_risk.studies.compare.pairing import Pairs, picked
 from gis_risk.survey import schema
 from gis_risk.survey.overridden import applied_overrides, without_overrides
-from gis_risk.survey.tables import Survey
+from gis_risk.survey.tables import Survey, conditions_of
 
 CAUSES = ("traffic", "slopes", "works", "overrides", "records", "settings")
 _WORKS = ["failure_factor", "reach_factor", "barrier_kj"]
@@ -43,7 +44,8 @@ def split_by_cause(old: Result, new: Result, pairs: Pairs) -> Split:
     computed_after = _of(new_ids, _deaths_without_overrides(new, new_survey))
 
     old_id_of_slope = new_survey.slopes.slope_id.map(old_ids[pairs.new >= 0].set_axis(new_ids[pairs.new >= 0]))
-    old_slopes = old_survey.slopes.set_index("slope_id").reindex(old_id_of_slope).reset_index(drop=True)
+    old_slopes = old_survey.slopes.join(conditions_of(old_survey)).set_index("slope_id")
+    old_slopes = old_slopes.reindex(old_id_of_slope).reset_index(drop=True)
     steps = _steps_back(old_survey, old.settings, new_survey, new.settings, old_slopes)
 
     parts = pd.DataFrame(0.0, range(len(before)), list(CAUSES))
@@ -84,11 +86,17 @@ def _steps_back(
     model = None
     for cause, columns in (("records", _LEARNED), ("works", _WORKS)):
         values = new.slopes[columns].mask(takes_old[cause], old_slopes[columns], axis=0)
+        earlier = new if values.equals(new.slopes[columns]) else replace(new, slopes=new.slopes.assign(**values))
+        if cause == "works":  # So is a repair that an inspection recorded.
+            is_repaired = conditions_of(new).last_condition.isin([REPAIRED])
+            earlier = _with_old_conditions(earlier, old_slopes, is_paired & is_repaired)
         steps[cause] = None
-        if not values.equals(new.slopes[columns]):
-            new = replace(new, slopes=new.slopes.assign(**values))
-            model = expand(new, new_settings, priced=False)
+        if earlier is not new:
+            new, model = earlier, expand(earlier, new_settings, priced=False)
             steps[cause] = _deaths(model)
+    if (earlier := _with_old_conditions(new, old_slopes, is_paired)) is not new:
+        new, model = earlier, expand(earlier, new_settings, priced=False)
+        steps["slopes"] = _deaths(model)
 
     # Built-in traffic comes with the basis, so a change in it is one of the settings.
     tables = {name: table for name, table in given(old_settings).items() if name != "basis"}
@@ -103,6 +111,15 @@ def _steps_back(
     except InputError:
         return steps
     return steps | {"settings": _deaths(with_old_traffic(model, old, old_settings))}
+
+
+def _with_old_conditions(new: Survey, old_slopes: pd.DataFrame, rows: pd.Series) -> Survey:
+    """The same survey, if no inspected condition differs in these rows."""
+    conditions = conditions_of(new).astype("string")
+    earlier = conditions.last_condition.mask(rows, old_slopes.last_condition.astype("string"))
+    if earlier.equals(conditions.last_condition):
+        return new
+    return replace(new, conditions=conditions.assign(slope_id=new.slopes.slope_id, last_condition=earlier))
 
 
 def _deaths(model: Model) -> pd.Series:

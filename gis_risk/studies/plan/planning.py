@@ -20,6 +20,7 @@ from gis_risk.studies.plan import outcomes, places
 from gis_risk.studies.plan.choice import Menu, choose, clearing_budgets, fits, total, without_dominated
 from gis_risk.studies.plan.measures import EXCLUDE, Measures
 from gis_risk.studies.plan.prices import Priced
+from gis_risk.survey.overridden import is_confirmed
 from gis_risk.survey.tables import Progress
 
 _CURVE_STEPS = 20
@@ -55,7 +56,7 @@ def make_plan(
     menu = whole_menu
     if objective == "loss":  # Clearing a slope counts for nothing.
         menu = without_dominated(menu._replace(clears=np.zeros_like(menu.clears)))
-    untreated = _untreated(slopes, decided)
+    untreated = _untreated(slopes, decided, is_confirmed(result.survey))
     choice = choose(menu, budget, time_limit_s)
     table = _slope_table(untreated, options, choice.option)
     at_budget = _totals(table) | {"budget": budget, "unproven_gain": choice.gap}
@@ -114,7 +115,7 @@ def _other_budgets(menu: Menu, budget: float) -> list[float]:
     return sorted({float(math.ceil(one)) for one in (*np.linspace(least, most, _CURVE_STEPS + 1), clearing)} - {budget})
 
 
-def _untreated(slopes: pd.DataFrame, decided: pd.Series) -> pd.DataFrame:
+def _untreated(slopes: pd.DataFrame, decided: pd.Series, has_been_seen: np.ndarray) -> pd.DataFrame:
     """A row for every slope, with what is settled before any measure is chosen."""
     reasons = {
         "unknown": slopes.pll.isna() & ~is_left_out(slopes),
@@ -125,7 +126,7 @@ def _untreated(slopes: pd.DataFrame, decided: pd.Series) -> pd.DataFrame:
         {
             "slope_id": slopes.slope_id,
             "decision": np.select(list(reasons.values()), list(reasons), "none").astype(object),
-            "is_unseen": slopes.outline.isin(FOUND_OUTLINES),
+            "is_unseen": slopes.outline.isin(FOUND_OUTLINES) & ~has_been_seen,
             "pll_before": slopes.pll,
             "loss_before": slopes.loss_total,
             "class_before": slopes.risk_class,
