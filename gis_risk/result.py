@@ -110,15 +110,18 @@ class Result:
 
         `remade` are the layers that have new rows.
         """
-        layers = dict(self._computed)
+        # New prices make the layers anew, and a storm's is not among those. It stays if its owner has worked on it.
+        kept = {name: opened._computed[name] for name in opened._worked_on() if name not in self._computed}
+        computed = self._computed | kept
+        layers = dict(computed)
         for name in opened._worked_on():
             fields, edits = opened.users_fields(name), opened._edits.get(name)
             if edits and name in remade:  # What was typed over the last plan or storm would falsify this one.
                 fields = with_typed_fields(fields, edits)
                 edits = edits._replace(typed={}, deleted=edits.deleted[:0])
-            layer = with_users_fields(name, layers.get(name, opened._computed.get(name)), fields)
+            layer = with_users_fields(name, computed[name], fields)
             layers[name] = with_edits(name, layer, edits) if edits else layer
-        return self._with(layers, self._computed)
+        return self._with(layers, computed)
 
     def _worked_on(self) -> list[str]:
         """The names of the layers that have an edit, or a field of the user's."""
@@ -177,7 +180,8 @@ def read_part(path: Path, names: Collection[str]) -> Result:
     layers = geopackage.read_layers(path, LAYERS if version == "1" else names)
     if version is None:
         raise InputError(f"{path}: risk_run was edited, and has no name format_version. Undo that, or run again.")
-    private = upgraded(geopackage.read_private(path), layers["run"], int(version))
+    unread = [stored.name_of_copy(name) for name in LAYERS if name not in layers]
+    private = upgraded(geopackage.read_private(path, without=unread), layers["run"], int(version))
     private = stored.with_photos(private, layers.get("photos"))
     if (edition := private["settings"].edition[0]) > EDITION:
         raise InputError(f"{path}: its defaults are of edition {edition}, which this gis-risk lacks. Upgrade gis-risk.")

@@ -69,13 +69,17 @@ def with_photos(tables: Tables, layer: pd.DataFrame | None) -> Tables:
     return tables | {"photos": photos.dropna(subset=["photo_id", "image"]), _COMPUTED + "photos": photos}
 
 
+def name_of_copy(layer: str) -> str:
+    return _COMPUTED + layer
+
+
 def packed_layers(computed: Tables) -> Tables:
     """A copy of the layers as they were computed, by which their owner's edits are told."""
     copies = {}
     for name, layer in computed.items():
         if name in _SHAPED_BY_SURVEY:
             layer = pd.DataFrame(layer.drop(columns="geometry"))
-        copies[_COMPUTED + name] = _with_wkb(layer) if "geometry" in layer else layer
+        copies[name_of_copy(name)] = _with_wkb(layer) if "geometry" in layer else layer
     return copies
 
 

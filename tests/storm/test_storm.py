@@ -184,3 +184,16 @@ def test_a_network_that_nothing_threatens_needs_nothing(tmp_path):
 def test_settings_that_would_mislead_are_refused(scene, settings, message):
     with pytest.raises(InputError, match=message):
         gis_risk.storm(scene[0], 100, settings=settings)
+
+
+def test_a_crews_notes_on_a_storm_outlast_a_plan_and_the_next_storm(scene, command):
+    gis_risk.storm(scene[0], 200, output="storm.gpkg")
+    noted = gis_risk.read_result("storm.gpkg")
+    noted.storm["crew"] = "north"
+    noted.write("noted.gpkg")
+    Path("measures.csv").write_text("measure,cost,failure_factor,life_years\nNails,1000,0.1,30\n")
+    prices = ("--set", "economy.value_of_life=1e6")
+    planned = command("plan", "noted.gpkg", "--measures", "measures.csv", "--budget", 1000, *prices, "-o", "plan.gpkg")
+    assert planned.code == 0, planned.err
+    gis_risk.storm("plan.gpkg", 50, output="next.gpkg")
+    assert set(gis_risk.read_result("next.gpkg").storm.crew) == {"north"}

@@ -118,13 +118,17 @@ def _read_layer(source: str, name: str) -> pd.DataFrame:
     return table
 
 
-def read_private(path: Path) -> dict[str, pd.DataFrame]:
+def read_private(path: Path, without: Collection[str] = ()) -> dict[str, pd.DataFrame]:
     try:
         with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
             blobs: dict[str, list[bytes]] = {}
             for name, blob in db.execute(f"SELECT name, arrow FROM {_PRIVATE} ORDER BY rowid"):
                 blobs.setdefault(name, []).append(blob)
-        return {name: pa.ipc.open_stream(b"".join(parts)).read_pandas() for name, parts in blobs.items()}
+        return {
+            name: pa.ipc.open_stream(b"".join(parts)).read_pandas()
+            for name, parts in blobs.items()
+            if name not in without
+        }
     except (sqlite3.Error, pa.ArrowException, OSError) as error:
         raise InputError(
             f"{path}: its measurements can't be read ({error}). They are lost when layers are copied to another "

@@ -150,7 +150,7 @@ def _cautions(days: pd.DataFrame, law: Law, n_outside: int) -> list[str]:
     recorded, found = days["all"], []
     if n_outside:
         found.append(
-            f"{count(n_outside, 'incident')} outside the years or the days of rain that are used are left out."
+            f"the fit leaves out {count(n_outside, 'incident')} outside the years or the days of rain that it uses."
         )
     if recorded.sum() < ENOUGH_INCIDENTS:
         found.append(f"{recorded.sum()} incidents are few, so the law of storms is rough.")

@@ -30,6 +30,8 @@ def tables_from(config: Path | None, changes: Sequence[str]) -> dict[str, Any]:
 
 def options_of(of_result: Settings, changes: Mapping[str, Any]) -> Options:
     hazard = changes.get("hazard", {})
+    if not isinstance(hazard, Mapping):
+        raise InputError(f"hazard is {hazard!r}, but should be a table.")
     others = [name for name in changes if name not in (*_TABLES, "hazard")]
     others += [f"hazard.{key}" for key in hazard if key != _WETTEST_DAY]
     if others:

@@ -44,17 +44,16 @@ def summary_lines(facts: Facts) -> list[str]:
         rain += f" A usual year's wettest day has {facts['wettest_day_mm']:.0f} mm."
 
     def with_range(name: str) -> str:
-        low, high = facts[f"{name}_low"], facts[f"{name}_high"]
-        return f"{figure(facts[name])} expected, and " + (f"{low:,} to {high:,}" if high else "none")
+        return f"{figure(facts[name])} expected (90% range: {facts[f'{name}_low']:,} to {facts[f'{name}_high']:,})"
 
     return [
         rain,
         basis_line(facts["basis"]),
-        f"Arrivals of debris: {with_range('arrivals')} in at least nine such storms out of ten. The chance of any is "
+        f"Arrivals of debris: {with_range('arrivals')}. The chance of any is "
         f"{_per_cent(facts['p_any_arrival'])}. A whole year has {figure(facts['arrivals_a_year'])}.",
         f"Landslides that block a whole road: {with_range('closures')}.",
-        f"Deaths if all roads stay open: {figure(facts['deaths'])} expected. By how the storm turns out, that may be "
-        f"{figure(facts['deaths_low'])} to {figure(facts['deaths_high'])}.",
+        f"Deaths if all roads stay open: {figure(facts['deaths'])} expected (90% range of that figure: "
+        f"{figure(facts['deaths_low'])} to {figure(facts['deaths_high'])}).",
         "The ranges leave out any error in the forecast and in the yearly figures.",
     ]
 
