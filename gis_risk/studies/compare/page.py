@@ -18,7 +18,8 @@ from gis_risk.studies.compare.comparing import Comparison
 
 _TEMPLATES = Environment(loader=PackageLoader("gis_risk.studies.compare"), autoescape=True, undefined=StrictUndefined)
 _MARKERS = {"new": "*", "up": "^", "down": "v", "gone": "X", "unknown_now": "s", "unknown_before": "D"}
-_MOST_NAMED = 3  # On the map, of each kind of change.
+_MOST_NAMED = 5  # On the map, of each kind of change.
+_ROOM_FOR_A_NAME = 0.07  # Of the width of the map.
 
 
 def comparison_page(comparison: Comparison, old_name: str, new_name: str) -> str:
@@ -59,16 +60,27 @@ def _draw_map(axes: Axes, comparison: Comparison) -> None:
 
     hotspots = changes[changes.feature == "hotspot"]
     listed = pd.DataFrame(comparison.facts["hotspots"]["greatest"], columns=["change", "feature_id", "id_after"])
+    named: list[tuple[str, np.ndarray]] = []
     for change, rows in listed.groupby("change", sort=False):
         shapes = hotspots[hotspots.change == change].drop_duplicates("feature_id").set_index("feature_id").geometry
         xy_km = shapely.bounds(shapely.point_on_surface(in_plane(shapes[rows.feature_id], plane)))[:, :2] / 1000
         size, colour, label = 110 if change == "new" else 55, CHANGE_COLOURS[change], CHANGE_LABELS[change]
         axes.scatter(xy_km[:, 0], xy_km[:, 1], size, colour, marker=_MARKERS[change], zorder=3, label=label)
-        for name, place in zip(rows.id_after.dropna()[:_MOST_NAMED], xy_km, strict=False):
-            axes.annotate(name, place, (5, 3), textcoords="offset points", fontsize=8, zorder=4)
+        named += zip(rows.id_after.dropna()[:_MOST_NAMED], xy_km, strict=False)
     axes.autoscale()
+    _name_places(axes, named)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xticks=[], yticks=[], xlabel="The hotspots that changed most. North is up.")
     axes.spines[:].set_visible(False)
     if len(listed):
         axes.figure.legend(loc="outside upper center", ncols=3, frameon=False)
+
+
+def _name_places(axes: Axes, named: list[tuple[str, np.ndarray]]) -> None:
+    """A name that would lie on an earlier one is left out."""
+    room_km = _ROOM_FOR_A_NAME * max(axes.dataLim.size)
+    taken: list[np.ndarray] = []
+    for name, place in named:
+        if all(np.hypot(*(place - other)) > room_km for other in taken):
+            axes.annotate(name, tuple(place), (5, 3), textcoords="offset points", fontsize=8, zorder=4)
+            taken.append(place)

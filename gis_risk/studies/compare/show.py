@@ -16,7 +16,7 @@ CAUSE_WORDS = {
     "records": "Recorded landslides",
     "settings": "Settings and method",
 }
-HOTSPOT_HEADINGS = ("Hotspot", "Place", "Rank", "Class", "Deaths a year", "Main cause")
+HOTSPOT_HEADINGS = ("Hotspot", "Place", "Rank", "Class", "Years between deaths", "Main cause")
 _LEAST_SHARE_SAID = 0.005
 _MOST_PRINTED = 5  # Of each kind of change.
 
@@ -28,9 +28,9 @@ def headline(facts: Facts) -> str:
     word, sign = ("up", 1) if after > before else ("down", -1)
     by = "" if not before else f" by {abs(after / before - 1):,.0%}"
     greatest = max(by_cause, key=lambda cause: sign * by_cause[cause])
+    was = "" if once_in(before) == once_in(after) else f", where it was {once_in(before)}"
     return (
-        f"The risk to life is {word}{by}: {_a_death(after)}, where it was {once_in(before)}. "
-        f"The greatest cause is {CAUSE_WORDS[greatest].lower()}."
+        f"The risk to life is {word}{by}: {_a_death(after)}{was}. The greatest cause: {CAUSE_WORDS[greatest].lower()}."
     )
 
 
@@ -89,7 +89,11 @@ def _hotspot_row(one: Facts) -> tuple[str, ...]:
 
     known_as = one["id_after"] or f"was {one['id_before']}"
     classes = both("class", CLASS_LABELS.get)
-    return (known_as, one["name"], both("rank", str), classes, both("pll", figure), one["main_cause"] or "")
+    return (known_as, one["name"], both("rank", str), classes, both("pll", _years_between), one["main_cause"] or "")
+
+
+def _years_between(pll: float) -> str:
+    return figure(float(f"{1 / pll:.2g}")) if pll else "never"
 
 
 def counts_line(facts: Facts, features: str) -> str:
