@@ -29,11 +29,9 @@ def tabs_of(layer, **values):
     return texts
 
 
-@pytest.mark.parametrize(
-    ("pll", "text"), [(0.00123456, "0.00123"), (4.5678e-12, "4.57e-12"), (12345.6, "12,346"), (0.0, "0"), (None, "–")]
-)
-def test_a_number_is_rounded_but_neither_a_small_nor_an_unknown_one_to_zero(layers, pll, text):
-    assert f"<span>{text}</span>" in tabs_of(layers["hotspots"], pll=pll)["Summary"]
+def test_a_number_is_rounded_but_neither_a_small_nor_an_unknown_one_to_zero(layers):
+    for pll, text in {0.00123456: "0.00123", 4.5678e-12: "4.57e-12", 12345.6: "12,346", 0.0: "0", None: "–"}.items():
+        assert f"<span>{text}</span>" in tabs_of(layers["hotspots"], pll=pll)["Summary"]
 
 
 def test_fields_are_grouped_and_a_name_stays_text(layers):

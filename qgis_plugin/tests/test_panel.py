@@ -19,6 +19,12 @@ from qgis.PyQt.QtWidgets import QFileDialog
 FIRST_RELEASE = Path(__file__).resolve().parents[2] / "tests" / "format_1" / "result.gpkg"
 
 
+@pytest.fixture
+def no_sheets(panel, monkeypatch):
+    """Each would start the engine."""
+    monkeypatch.setattr(panel.sheet, "show_sheet", lambda *_: None)
+
+
 def shown(panel, name):
     return [row.values[name] for row in panel.ranking.rows]
 
@@ -90,6 +96,7 @@ def test_a_result_that_ranks_by_loss_has_shares_of_loss(expected, tmp_path):
     assert "expected loss" in causes.in_words()
 
 
+@pytest.mark.usefixtures("no_sheets")
 def test_selecting_on_the_map_finds_the_row_and_leaves_the_map_alone(panel, layers, canvas, wait_until):
     wait_until(lambda: panel.ranking.rows)
     before = canvas.extent()
@@ -106,6 +113,7 @@ def test_selecting_on_the_map_finds_the_row_and_leaves_the_map_alone(panel, laye
     assert canvas.extent() == before
 
 
+@pytest.mark.usefixtures("no_sheets")
 def test_a_result_of_the_first_release_starts_on_its_segments(project, panel, tmp_path, wait_until):
     project.addMapLayer(QgsVectorLayer(results.uri(Path(shutil.copy(FIRST_RELEASE, tmp_path)), "segments")))
     wait_until(lambda: panel.ranking.rows)
