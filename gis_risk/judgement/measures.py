@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gis_risk.core.surroundings import USUAL_CUT_M
 from gis_risk.core.volume import volume_law
 from gis_risk.model.expand import with_surveyed_sections
 from gis_risk.settings import Settings
@@ -21,7 +22,7 @@ def with_sections(survey: Survey, given: pd.DataFrame, computed: pd.DataFrame) -
     given = given[SURVEYED_SECTION].dropna(how="all")
     if given.empty:
         return survey
-    slopes, scars = survey.slopes, survey.scars.copy()
+    slopes, scars = survey.slopes.copy(), survey.scars.copy()
     rows = pd.Index(slopes.slope_id).get_indexer(given.index)
     # The model leaves an overridden slope's sections alone, so any that the slopes layer gave goes in first.
     surveyed = slopes[SURVEYED_SECTION].iloc[rows].reindex(slopes.index)
@@ -37,13 +38,20 @@ def with_sections(survey: Survey, given: pd.DataFrame, computed: pd.DataFrame) -
             # Its outline was drawn from the guessed height, so that grows with it.
             stretch = new.height_m / old.height_m
             scars.loc[scars.slope == row, "scar_m2"] *= stretch
+            slopes.loc[row, "face_m2"] *= _more_face(slopes.outline[row], old.height_m, new.height_m)
             if not is_road_loss:
                 paths = paths.assign(l_ch_m=paths.l_ch_m + np.maximum(paths.l_ch_m - VERGE_M, 0) * (stretch - 1))
         paths = _with_section(paths, new, old)
         changed.append(paths.assign(min_mobility=0.0) if is_road_loss else paths)
 
     crossings.update(pd.concat(changed)[[*SURVEYED_SECTION, "min_mobility"]])
-    return replace(survey, scars=scars, crossings=crossings)
+    return replace(survey, slopes=slopes, scars=scars, crossings=crossings)
+
+
+def _more_face(outline: str, old_m: float, new_m: float) -> float:
+    """The rate of an inferred slope is already that of a usual height, so only the height above that counts."""
+    least_m = USUAL_CUT_M if outline == "inferred" else 0
+    return max(new_m, least_m) / max(old_m, least_m)
 
 
 def _with_section(paths: pd.DataFrame, new: pd.Series, old: pd.Series) -> pd.DataFrame:

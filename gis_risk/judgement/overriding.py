@@ -121,7 +121,10 @@ def _doubts(given: pd.DataFrame, survey: Survey, measured: pd.DataFrame) -> list
     is_traced_down = slope.inferred_height_m.isna() & (slope.process != "road_loss")
     is_flattened = is_traced_down & given.l_ch_m.isna() & (given.height_m < _MUCH_LOWER * old.height_m)
     is_enlarged = is_traced_down & (given.volume_m3 > _MUCH_LARGER * old.volume_m3)
+    is_a_cut = (slope.outline == "unseen") & given.f_failure.isna() & (given.height_m > 2 * old.height_m)
     doubts = {
+        "These slopes stand for ground where no cut was found, and keep its small rate for each hectare. If one is a "
+        "real cut, override its f_failure too": is_a_cut,
         "An override makes these slopes much lower, but leaves their crests as far from the road, which lowers their "
         "risk further. Check their l_ch_m too": is_flattened,
         "An override makes these slopes' failures much larger, but their paths end where the computed ones did. A road "
