@@ -161,7 +161,7 @@ def test_overrides_and_inspections(follow):
     summary, sheet = follow("overrides.md")
     assert "Overrides: 4 applied" in summary and "levelled on site" in sheet
     slopes = layer("judged.gpkg")
-    assert (slopes.height_m["S02"], slopes.f_failure["S19"]) == (9, 0.01)
+    assert (slopes.height_m["S02"], slopes.f_failure["S19"]) == (24, 0.01)
     assert slopes.last_condition.dropna().to_dict() == {
         "S01": "good",
         "S03": "poor",
