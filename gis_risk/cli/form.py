@@ -1,4 +1,4 @@
-"""`gis-risk form`: what the QGIS plugin asks about settings. It is private, and prints JSON."""
+"""`gis-risk form`: what the QGIS plugin asks for its forms. It is private, and prints JSON."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from gis_risk.cli import options
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, naming
 from gis_risk.io.files import write_file
 
 app = typer.Typer(rich_markup_mode=None)
@@ -53,3 +53,27 @@ def recorded(config: Annotated[Path | None, Option()] = None, changes: options.C
 
     rows = recorded_settings(Settings.load(config, changes or ()), kinds=())
     print(json.dumps({name: source for name, value, source in rows if value is not None}))
+
+
+@app.command()
+def slope(result: Path, slope_id: str) -> None:
+    """What can be overridden on one slope, with the computed values."""
+    from gis_risk.result import read_as_computed
+    from gis_risk.studies.correct.offer import offer
+
+    opened = read_as_computed(result)
+    with naming(result):
+        print(json.dumps(offer(opened, slope_id)))
+
+
+@app.command()
+def save(
+    result: Path,
+    output: Path,
+    temporary: Annotated[Path, Option(help="A folder that will be deleted.")],
+    inputs: Annotated[Path, Option(help="Where to keep the inputs that lie in that folder.")],
+) -> None:
+    """Copy a result whole."""
+    from gis_risk.studies.save.saving import save_whole
+
+    save_whole(result, output, temporary, inputs)

@@ -41,7 +41,7 @@ _RATINGS = (Box("column", "Field", "text"), _MEANING, Box("factor", "Factor", "n
 def box_of(table: str, key: str, field: FieldInfo) -> Box:
     kind = _bare(field.annotation)
     label, unit = label_of(table, key)
-    about: dict[str, Any] = {"key": key, "label": label, "help": field.description or ""}
+    about: dict[str, Any] = {"key": key, "label": label, "help": _without_toml(field.description or "")}
     if row := table_inside(kind):
         columns = tuple(box_of(key, name, inner) for name, inner in row.model_fields.items())
         return Box(shape="row" if kind is row else "rows", columns=columns, **about)
@@ -53,7 +53,18 @@ def box_of(table: str, key: str, field: FieldInfo) -> Box:
     shape = _OF_ONE_VALUE.get(_bare(get_args(kind)[0]) if is_list else kind, "text")
     if shape == "text":  # The name of a column has no unit.
         return Box(shape="texts" if is_list else "text", **about)
-    return Box(shape="numbers" if is_list else "number", unit=unit, limits=choices(field), **about)
+    return Box(shape="numbers" if is_list else "number", unit=unit, limits=_in_full(choices(field)), **about)
+
+
+def _without_toml(text: str) -> str:
+    """An example that is written for a file, as it would be typed in a box. A table needs none."""
+    text = re.sub(r",? (?:as in|such as) \[?\{.*\}(?:, \.\.\.\])?", "", text)
+    text = re.sub(r'(as in|such as) "(.*?)"', r"\1 \2", text)
+    return re.sub(r'\[(".*?")\]', lambda names: names[1].replace('", "', "; ").strip('"'), text)
+
+
+def _in_full(limits: str) -> str:
+    return re.sub(r"\de\+\d+", lambda number: f"{float(number[0]):_.0f}".replace("_", "\N{NO-BREAK SPACE}"), limits)
 
 
 def _bare(kind: Any) -> Any:

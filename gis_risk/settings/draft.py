@@ -108,15 +108,14 @@ class Draft:
         return named
 
     def built_in(self) -> list[tuple[Keys, Typed]]:
-        """What each empty box stands for. It is asked only of a draft with no problems."""
-        shown = list(_values_of(self._settings(), Settings, ()))
-        for table, names in self._named_settings().items():
-            holder = table_inside(Settings.model_fields[table].annotation) or Settings
-            for name in names:
-                own = _OF_NAME[table](self._settings(), name)
-                shown += _values_of(own, holder, (table, name))
-                shown += [((table, name, "process"), process_of(own))] if table == "kinds" else []
-        return shown
+        """What each box would stand for if it were empty. It is asked only of a draft with no problems."""
+        named, settings = self._named_settings(), self._settings()
+        shown = _in_force(settings, named)
+        bare = in_edition({"basis": settings.basis}, EDITION, "records")
+        for keys, value in _in_force(bare, named).items():
+            if value_at(self.tables, keys) not in (None, []):  # An empty list shows as an empty box.
+                shown[keys] = value
+        return [(keys, value) for keys, value in shown.items() if value is not None]
 
     def text(self, folder: Path) -> str:
         """The file's new text, for saving in this folder."""
@@ -137,29 +136,46 @@ def settings_in(tables: Mapping[str, Any], above: Keys = ()) -> Iterator[tuple[K
             yield keys, value
 
 
-def _values_of(settings: Settings, holder: type[BaseModel], above: Keys) -> Iterator[tuple[Keys, Typed]]:
+def _in_force(settings: Settings, named: Mapping[str, list[str]]) -> dict[Keys, Typed | None]:
+    shown = dict(_values_of(settings, Settings, ()))
+    for table, names in named.items():
+        holder = table_inside(Settings.model_fields[table].annotation) or Settings
+        for name in names:
+            own = _OF_NAME[table](settings, name)
+            shown.update(_values_of(own, holder, (table, name)))
+            if table == "kinds":
+                shown[table, name, "process"] = process_of(own)
+    return shown
+
+
+def _values_of(settings: Settings, holder: type[BaseModel], above: Keys) -> Iterator[tuple[Keys, Typed | None]]:
     for name, field in holder.model_fields.items():
         table = table_inside(field.annotation)
         if table is None or is_named(field):
             continue
-        values = getattr(settings, name) or table.model_construct()
-        for key, value in values:
-            box = box_at((*above, name, key))
-            if box and _is_worked_out(settings, f"{name}.{key}", is_general=not above):
-                yield (*above, name, key), _WORKED_OUT
-            elif box and value is not None:
-                yield (*above, name, key), as_typed(box, float(f"{value:.6g}") if type(value) is float else value)
+        for key, value in getattr(settings, name) or table.model_construct():
+            keys = (*above, name, key)
+            box = box_at(keys)
+            if _is_worked_out(settings, f"{name}.{key}", is_general=not above):
+                yield keys, _WORKED_OUT
+            elif box is None or value is None:
+                yield keys, None
+            else:
+                yield keys, as_typed(box, float(f"{value:.6g}") if type(value) is float else value)
 
 
 def _is_worked_out(settings: Settings, name: str, is_general: bool) -> bool:
     """Whether something else stands in for this setting's own default."""
     hazard, consequence = settings.hazard, settings.consequence
+    is_by_name = is_general and settings.basis != "papers"  # Each kind and road class has its own.
+    if name in ("hazard.f_per_face_ha", "traffic.aadt", "traffic.speed_kmh"):
+        return is_by_name
     if name == "hazard.f_failure":
-        is_by_kind = is_general and settings.basis != "papers"
-        return is_by_kind or hazard.f_per_face_ha is not None or hazard.is_from_rain
+        return is_by_name or hazard.f_per_face_ha is not None or hazard.is_from_rain
     if name in ("consequence.vulnerability_hit", "consequence.vulnerability_collide"):
         return consequence.model != "stated" or consequence.casualties is not None
-    return False
+    is_price_of_clearing = name in ("economy.closure_days", "economy.repair_per_event", "economy.repair_per_m3")
+    return is_price_of_clearing and process_of(settings) == "road_loss"
 
 
 def _problem(found: Mapping[str, Any]) -> Problem:

@@ -17,7 +17,7 @@ from gis_risk.settings.template import NAMED, tables
 # The models refuse these in a kind or a road class, since they are for the whole run.
 _ONLY_GENERAL = {"consequence": {"persons"}, "hazard": {"susceptibility"}}
 _ONLY_THESE = {"economy": OF_A_KIND, "roads": {"lane_width_m", "default_width_m"}}
-# Standing alone in a message, these may mean a column of a result.
+# In a message these may mean a column of a result, unless a value follows.
 _ALSO_COLUMNS = {"individual_risk", "f_unacceptable", "f_acceptable", "closure_days"}
 
 
@@ -46,7 +46,8 @@ def _page(name: str, field: FieldInfo, is_inner: bool = False) -> dict[str, Any]
     page["help"] = " ".join((inspect.getdoc(table) or "").split())
     if is_named(field):
         inner = {key: _page(key, one, is_inner=True) for key, one in table.model_fields.items()}
-        return page | {"pages": inner, "decisive": [key.split(".") for key in labels.DECISIVE_OF_NAMED.get(name, ())]}
+        decisive = [key.split(".") for key in labels.DECISIVE_OF_NAMED.get(name, ())]
+        return page | {"pages": {keys[0]: inner[keys[0]] for keys in decisive} | inner, "decisive": decisive}
     for key in _keys_offered(name, table, is_inner):
         page["boxes"].append(asdict(box_of(name, key, table.model_fields[key])) | {"keys": [name, key]})
     return page | {"is_optional": field.default is None}
@@ -71,7 +72,7 @@ def _names() -> dict[str, list[str]]:
         for key in table.model_fields:
             label = labels.label_of(name, key).text
             names[f"{name}.{key}"] = [labels.title_of(name), label]
-            is_unmistakable = "_" in key and uses[key] == 1 and key not in _ALSO_COLUMNS
+            is_unmistakable = "_" in key and uses[key] == 1
             if is_unmistakable and name not in ("columns", "counts", "site"):
-                names[key] = [label]
+                names[f"{key} =" if key in _ALSO_COLUMNS else key] = [label]
     return names

@@ -8,7 +8,9 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsProcessingUtils
+from qgis.core import QgsProcessingFeedback, QgsProcessingUtils
+
+from . import engine
 
 FOLDER = "gis_risk_inputs"
 _NAME_LENGTH = 12
@@ -49,3 +51,9 @@ def as_layers(text: str, *results: Path) -> str:
         for name in names:
             text = re.sub(re.escape(str(name)) + r"(?: \(layer \w+\))?", path.stem, text)
     return text
+
+
+def save_whole(result: Path, target: Path, feedback: QgsProcessingFeedback) -> None:
+    """With those of its inputs that QGIS would delete when it closes. `target` may be the result itself."""
+    folders = [f"--temporary={QgsProcessingUtils.tempFolder()}", f"--inputs={target.parent / FOLDER}"]
+    engine.call(["form", "save", *folders, result, target], feedback)

@@ -11,13 +11,13 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsP
 from .exporting import file_name
 
 _ARCHIVES = ("/vsizip/", "/vsitar/", "/vsi7z/", "/vsirar/")
-_ONLY_QGIS_READS = ("/vsimem/", "/vsi7z/", "/vsirar/")  # Its own memory, and archives that the engine's GDAL lacks.
 _COMPANIONS = (".aux.xml", ".ovr", ".msk")  # QGIS writes its statistics even into a zip.
+_PACKED = ["COMPRESS=DEFLATE", "TILED=YES", "BIGTIFF=IF_SAFER"]
 _EXPORT = "Export it as a GeoTIFF, and use that."
 
 
 def dem_file(layer: QgsRasterLayer, folder: Path) -> Path:
-    """The DEM's own file if that says it all. Otherwise a VRT in `folder`, or a copy if a VRT would be of no use."""
+    """The DEM's own file if that says it all. Otherwise a VRT of it in `folder`, or a copy if it is no plain file."""
     if layer.providerType() != "gdal":
         raise QgsProcessingException(f"{layer.name()}: the DEM must be a file. {_EXPORT}")
     parts = QgsProviderRegistry.instance().decodeUri("gdal", layer.source())
@@ -27,9 +27,10 @@ def dem_file(layer: QgsRasterLayer, folder: Path) -> Path:
             parts["path"] = Path(parts["path"]).resolve().as_posix()  # The engine works in another folder.
             if _is_whole_file(parts) and not changes:
                 return Path(parts["path"])
-        is_copied = layer.source().startswith(_ONLY_QGIS_READS)
+        # A later run follows a VRT only to a plain file.
+        is_copied = bool(parts.get("vsiPrefix")) or _is_part(parts) or not Path(parts["path"]).is_file()
         path = folder / f"{file_name(layer.name())}.{'tif' if is_copied else 'vrt'}"
-        gdal.Translate(str(path), _opened(parts), **changes)
+        gdal.Translate(str(path), _opened(parts), creationOptions=_PACKED if is_copied else [], **changes)
     except (RuntimeError, OSError) as error:
         raise QgsProcessingException(f"{layer.name()}: the DEM can't be read ({error}). {_EXPORT}") from None
     return path
@@ -52,8 +53,11 @@ def _set_in_project(layer: QgsRasterLayer) -> dict[str, Any]:
 
 def _is_whole_file(parts: dict[str, Any]) -> bool:
     """A plain raster, or a zip of only one. The engine reads both, and records their name and fingerprint."""
-    is_part = any(parts.get(key) for key in ("vsiSuffix", "layerName", "openOptions"))
-    return not is_part and parts.get("vsiPrefix") in (None, "/vsizip/")
+    return not _is_part(parts) and parts.get("vsiPrefix") in (None, "/vsizip/")
+
+
+def _is_part(parts: dict[str, Any]) -> bool:
+    return any(parts.get(key) for key in ("vsiSuffix", "layerName", "openOptions"))
 
 
 def _opened(parts: dict[str, Any]) -> gdal.Dataset:

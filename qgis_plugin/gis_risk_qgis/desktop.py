@@ -17,8 +17,8 @@ from qgis.PyQt.QtWidgets import QAction, QApplication, QDialog, QMessageBox, QPu
 from . import about, engine, installing
 from .algorithms.base import RUNNING
 from .panel import Panel
-from .prefill import likely_inputs
-from .provider import ALGORITHMS
+from .prefill import for_field_pack, likely_inputs
+from .provider import GROUPS
 from .users_fields import UsersFields
 from .windows import Windows
 
@@ -35,9 +35,7 @@ class Desktop:
         self._panel.hide()
         self._users_fields = UsersFields()
 
-        self._actions = [QAction(about.icon(), algorithm.TITLE + "…", iface.mainWindow()) for algorithm in ALGORITHMS]
-        for action, algorithm in zip(self._actions, ALGORITHMS):
-            action.triggered.connect(partial(self._open, algorithm.NAME))
+        first, using, again, fitting, others = ([self._action_for(one) for one in group] for group in GROUPS)
         show_panel = QAction(QgsApplication.getThemeIcon("/mActionOpenTable.svg"), "Landslide priorities")
         show_panel.setCheckable(True)
         self._panel.setToggleVisibilityAction(show_panel)
@@ -45,21 +43,36 @@ class Desktop:
         make_atlas.triggered.connect(self._panel.make_atlas)
         self._panel.atlas.made.connect(self._show_atlas)
         self._panel.atlas.failed.connect(self._refuse_atlas)
-        self._actions[1:1] = [show_panel, make_atlas]
-        self._windows = Windows(iface, self._open)
-        self._actions.insert(1, self._windows.settings_action)
-        self._actions.append(self._windows.manual_action)
+        make_pack = QAction(about.icon(), "Make a field pack…", iface.mainWindow())
+        make_pack.triggered.connect(lambda: self._open("export", more=for_field_pack(QgsProject.instance())))
+        windows = self._windows = Windows(iface, self._open, self._run)
+        self._actions = [*first, windows.settings_action, show_panel]
+        on_toolbar = [*self._actions, make_atlas, windows.correct_action]
+        for group in (
+            [make_atlas, make_pack, *using],
+            [windows.correct_action, *again],
+            fitting,
+            [*others, windows.manual_action],
+        ):
+            separator = QAction(iface.mainWindow())
+            separator.setSeparator(True)
+            self._actions += [separator, *group]
         for action in self._actions:
             iface.addPluginToMenu(_MENU, action)
         self._toolbar = iface.addToolBar(_MENU)
         self._toolbar.setObjectName("gis_risk_toolbar")
-        self._toolbar.addActions(self._actions[:4])
+        self._toolbar.addActions(on_toolbar)
 
         label = "Python interpreter that has gis-risk (empty for the plugin's own engine)"
         ProcessingConfig.settingIcons[_MENU] = about.icon()
         ProcessingConfig.addSetting(Setting(_MENU, engine.PYTHON_SETTING, label, "", valuetype=Setting.FILE))
         ProcessingConfig.readSettings()
         self._offer = self._offer_setup() if engine.needs_setting_up() else None
+
+    def _action_for(self, algorithm: Any) -> QAction:
+        action = QAction(about.icon(), algorithm.TITLE + "…", self._iface.mainWindow())
+        action.triggered.connect(partial(self._open, algorithm.NAME))
+        return action
 
     def _show_atlas(self, layout: Any) -> None:
         designer = self._iface.openLayoutDesigner(layout)
@@ -79,7 +92,7 @@ class Desktop:
         offer.destroyed.connect(lambda: setattr(self, "_offer", None))
         return bar.pushWidget(offer, Qgis.MessageLevel.Info, 0)
 
-    def _open(self, name: str, _checked: bool = False) -> None:
+    def _open(self, name: str, _checked: bool = False, more: dict | None = None) -> None:
         """Show an algorithm's dialog. With no engine, setting it up comes first."""
         is_setup = name == "setup" or engine.needs_setting_up()
         if is_setup:
@@ -87,14 +100,20 @@ class Desktop:
             if QMessageBox.question(self._iface.mainWindow(), _MENU, question) != QMessageBox.StandardButton.Yes:
                 return
             self._withdraw_offer()
-        name = "setup" if is_setup else name
-        dialog = processing.createAlgorithmDialog(f"gisrisk:{name}", likely_inputs(name, QgsProject.instance()))
+            self._run("setup", {})
+        else:
+            self._show_form(name, {**likely_inputs(name, QgsProject.instance()), **(more or {})})
+
+    def _run(self, name: str, parameters: dict) -> None:
+        self._show_form(name, parameters).runButton().click()
+
+    def _show_form(self, name: str, parameters: dict) -> Any:
+        dialog = processing.createAlgorithmDialog(f"gisrisk:{name}", parameters)
         # Python would otherwise collect a dialog that is still open.
         self._dialogs.append(dialog)
         dialog.destroyed.connect(partial(self._forget, dialog))
         _show(dialog)
-        if is_setup:
-            dialog.runButton().click()
+        return dialog
 
     def _forget(self, dialog: Any, *_: Any) -> None:
         self._dialogs = [other for other in self._dialogs if other is not dialog]

@@ -72,7 +72,7 @@ def _copied(
 
 
 def file_name(layer_name: str) -> str:
-    return re.sub(r"[^\w -]", "_", layer_name)[:60] or "layer"
+    return re.sub(r"[^\w —-]", "_", layer_name)[:60] or "layer"
 
 
 def copied_name(source: QgsProcessingFeatureSource, field: str) -> str:

@@ -19,6 +19,8 @@ _EDITOR = "Settings"
 _WITH_NO_FIELD = {
     "--set": f"“{_EDITOR}”",
     "`gis-risk init`": f"“{_EDITOR}”",
+    "--previous": "“Run a result again”",
+    "gis-risk demo NEW_FOLDER": "another “Folder”",
     "--find-slopes": "an empty “Slopes”",
 }
 _NOT_AFTER, _NOT_BEFORE = r"(?<![\w./\\`-])", r"(?![\w/\\-]|\.\w)"  # Else it is part of a path, or of a longer name.
@@ -33,13 +35,20 @@ def settings_form(feedback: QgsProcessingFeedback) -> dict[str, Any]:
     return _descriptions[python]
 
 
+def message_of(error: Exception | None) -> str:
+    """For a window that is no form."""
+    if not isinstance(error, engine.Refused):
+        return str(error)
+    return Labels(settings_form(QgsProcessingFeedback()), {}).put_in(str(error))
+
+
 class Labels:
     """`own` are the names that stand for fields of the form at hand, with their labels. They win."""
 
     def __init__(self, form: Mapping[str, Any], own: Mapping[str, str]) -> None:
         self._trails: dict[str, list[str]] = form["names"]
         self._named = [name for name, page in form["pages"].items() if "pages" in page]
-        self._labels = {name: _quoted(trail, is_whole=not name.isidentifier()) for name, trail in self._trails.items()}
+        self._labels = {name: _of_setting(name, trail) for name, trail in self._trails.items()}
         self._labels |= _WITH_NO_FIELD | _of_all_forms() | {name: f"“{label}”" for name, label in own.items()}
 
     def put_in(self, text: str) -> str:
@@ -57,6 +66,12 @@ class Labels:
             return found[0]
         trail = ["Process"] if inner == "process" else self._trails.get(inner, [])
         return _quoted([*self._trails[f"[{parts['table']}]"], parts["name"], *trail], is_whole=True)
+
+
+def _of_setting(name: str, trail: list[str]) -> str:
+    """A key with no table has only its label."""
+    key = name.removesuffix(" =")
+    return _quoted(trail, is_whole=not key.isidentifier()) + name[len(key) :]
 
 
 def _quoted(trail: list[str], is_whole: bool) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from pathlib import Path
 
 from qgis.core import QgsProcessingUtils, QgsProject
@@ -34,10 +35,21 @@ def new_name(project: QgsProject, what: str, suffix: str) -> str | None:
     """A file beside the project that is not there yet. None if the project is not saved as a file."""
     if not project.absolutePath() or not Path(project.absolutePath()).is_dir():
         return None
-    stem = f"{project.baseName()}_{what}"
-    names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
-    paths = (Path(project.absolutePath()) / f"{name}{suffix}" for name in names)
-    return str(next(path for path in paths if not path.exists()))
+    return str(_first_free(Path(project.absolutePath()), f"{project.baseName()}_{what}", suffix))
+
+
+def new_at_home(what: str, suffix: str) -> str:
+    return str(_first_free(Path.home(), what, suffix))
+
+
+def next_after(path: Path) -> Path:
+    """After risk.gpkg come risk_2.gpkg and risk_3.gpkg. A year at the end of a name is no such count."""
+    return _first_free(path.parent, re.sub(r"_\d{1,2}$", "", path.stem), path.suffix, is_first_taken=True)
+
+
+def _first_free(folder: Path, stem: str, suffix: str, is_first_taken: bool = False) -> Path:
+    names = itertools.chain([] if is_first_taken else [stem], (f"{stem}_{number}" for number in itertools.count(2)))
+    return next(path for path in (folder / f"{name}{suffix}" for name in names) if not path.exists())
 
 
 def is_temporary(path: Path) -> bool:

@@ -5,16 +5,28 @@ from qgis.PyQt.QtGui import QIcon
 
 from . import about
 from .algorithms.check import Check
+from .algorithms.compare import Compare
 from .algorithms.corridor import Corridor
 from .algorithms.export import Export
 from .algorithms.fits import FitRainfall, FitRunout
 from .algorithms.plan import Plan
 from .algorithms.report import Report
+from .algorithms.rerun import Inspections, Rerun
 from .algorithms.sample import Sample
+from .algorithms.save import Save
 from .algorithms.setup import Setup
 from .algorithms.site import Site
+from .algorithms.storm import Storm
 
-ALGORITHMS = (Corridor, Plan, Report, Export, Check, FitRainfall, FitRunout, Site, Sample, Setup)
+# As the menu groups them.
+GROUPS = (
+    (Corridor,),
+    (Report, Export, Plan, Storm, Save),
+    (Rerun, Inspections, Compare),
+    (Check, FitRainfall, FitRunout),
+    (Site, Sample, Setup),
+)
+ALGORITHMS = tuple(algorithm for group in GROUPS for algorithm in group)
 
 
 class Provider(QgsProcessingProvider):

@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from . import engine
+from . import engine, labels
 from .lists import Kind
 
 _FIGURE_WIDTH_PX = 440  # As the sheet gives it.
@@ -88,7 +88,7 @@ class SheetView(QWidget):
 
     def _was_written(self, task: QgsTask, error: Exception | None, page: str = "") -> None:
         if task is self._task and error:
-            self.text.setPlainText(str(error))
+            self.text.setPlainText(labels.message_of(error))
             self._showing = None  # So that another click tries again.
         elif task is self._task:
             self.text.setHtml(page)

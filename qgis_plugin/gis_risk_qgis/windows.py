@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingException, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction
 
-from . import engine, manual, plots, project_files
+from . import engine, manual, plots, project_files, results
+from .correction.dialog import CorrectionDialog
 from .editor.dialog import SettingsEditor
+from .prefill import results_on_map
 from .widgets import waiting, warn
 
 
 class Windows:
-    """`open_form` shows an algorithm's form, by its name."""
+    """`open_form` shows an algorithm's form, by its name. `run_form` also fills it in and starts it."""
 
-    def __init__(self, iface: Any, open_form: Callable[[str], None]) -> None:
-        self._iface, self._open_form = iface, open_form
+    def __init__(self, iface: Any, open_form: Callable[[str], None], run_form: Callable[[str, dict], None]) -> None:
+        self._iface, self._open_form, self._run_form = iface, open_form, run_form
+        self.correction: CorrectionDialog | None = None
         self.editor: SettingsEditor | None = None
         self.plot = plots.PlotWindow(iface.mainWindow())
         self.settings_action = self._action("/mActionOptions.svg", "Settings…", self._edit_settings)
+        self.correct_action = self._action("/mActionMultiEdit.svg", "Correct a slope…", self._correct)
         self.manual_action = self._action("/mActionHelpContents.svg", "Manual", lambda: manual.show("manual"))
         plots.LISTENERS.append(self.plot.show_plot)
         QgsProject.instance().readProject.connect(self._note_place)
@@ -49,13 +54,34 @@ class Windows:
             return
         self.editor.open()  # It is modal, so that no run starts from settings that are not saved.
 
+    def _correct(self) -> None:
+        """Of several results, it takes one in which a slope is selected, or else the newest."""
+        if engine.needs_setting_up():
+            self._open_form("setup")
+            return
+        if self.correction and self.correction.isVisible():
+            self._iface.mapCanvas().setMapTool(self.correction.picker)
+            self.correction.raise_()
+            return
+        layers = [one for one in results_on_map(QgsProject.instance(), "slopes") if results.is_on_disk(one)]
+        if not layers:
+            warn(self._iface.mainWindow(), "No result's slopes are on the map. Rank the roads first, or open a result.")
+            return
+        layers.sort(key=lambda layer: layer.selectedFeatureCount() != 1)
+        _delete(self.correction)
+        run = partial(self._run_form, "rerun")
+        self.correction = CorrectionDialog(self._iface.mapCanvas(), layers[0], run, self._iface.mainWindow())
+        self.correction.show()
+
     def remove(self) -> None:
         QgsProject.instance().readProject.disconnect(self._note_place)
         QgsProject.instance().writeProject.disconnect(self._note_place)
         plots.LISTENERS.remove(self.plot.show_plot)
         if self.editor:
             self.editor.draft.stop()
-        for window in (self.editor, self.plot):
+        if self.correction and self.correction.isVisible():
+            self.correction.done(0)
+        for window in (self.editor, self.plot, self.correction):
             _delete(window)
 
 

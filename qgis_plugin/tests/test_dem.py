@@ -75,6 +75,7 @@ def test_the_file_holds_the_layers_cells(source, tmp_path):
     handed = gdal.Open(str(path))
     assert path.is_file() and handed.ReadAsArray().tolist() == HEIGHTS_M.tolist()
     assert handed.GetGeoTransform() == (0, 10, 0, 20, 0, -10)
+    assert handed.GetFileList() == [str(path)]  # Or the result could not be run again.
 
 
 def test_a_zipped_srtm_tile_goes_as_it_is_or_with_the_projects_crs(tmp_path, monkeypatch):

@@ -6,8 +6,9 @@ from pathlib import Path
 import processing
 import pytest
 import tomllib
-from gis_risk_qgis import plots, project_files
-from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingFeedback
+from gis_risk_qgis import plots, project_files, results
+from gis_risk_qgis.algorithms.dropped import Earlier
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "sample_data" / "examples"
 
@@ -16,19 +17,49 @@ def algorithm(name):
     return QgsApplication.processingRegistry().algorithmById(f"gisrisk:{name}")
 
 
-def test_routes_posts_and_prices_are_the_commands(command, sample, column, tmp_path):
-    posts, theirs, ours = tmp_path / "posts.csv", tmp_path / "a.gpkg", tmp_path / "b.gpkg"
+def test_routes_posts_and_prices_are_the_commands_and_a_temporary_result_can_be_kept(
+    project, command, sample, column, tmp_path
+):
+    posts, theirs = tmp_path / "posts.csv", tmp_path / "theirs.gpkg"
     posts.write_text("route,km,x,y\nR7,70,680640,5150592\n")
     settings = ["roads.assess_routes=['R7']", "economy={value_of_life=2e6,repair_per_event=900,currency='2'}"]
     command("run", "corridor.gpkg", "--dem=dem.tif", "--posts", posts, "-o", theirs, *(f"--set={s}" for s in settings))
+
+    def is_the_commands(path):
+        names = ("loss_total", "from_m", "left_out")
+        return all(
+            column(path, "segments", n, "segment_id") == column(theirs, "segments", n, "segment_id") for n in names
+        )
+
     form = {"ROUTES": "R7;", "POSTS": str(posts), "VALUE_OF_LIFE": 2e6, "REPAIR": 900, "CURRENCY": "2"}
-    log = QgsProcessingFeedback()
-    processing.run("gisrisk:corridor", sample | form | {"SETTINGS": None, "OUTPUT": str(ours)}, feedback=log)
-    for name in ("loss_total", "from_m", "left_out"):
-        assert column(ours, "segments", name, "segment_id") == column(theirs, "segments", name, "segment_id")
-    assert set(column(ours, "segments", "left_out", "segment_id").values()) == {True, False}
-    assert "set “Settings › Traffic › Fleet”" in log.textLog()
+    log, form = QgsProcessingFeedback(), sample | form | {"SETTINGS": None, "OUTPUT": "TEMPORARY_OUTPUT"}
+    first = processing.runAndLoadResults("gisrisk:corridor", form, feedback=log)["OUTPUT"]
+    assert is_the_commands(first) and set(column(first, "segments", "left_out", "segment_id").values()) == {True, False}
+    assert "set “Settings › Traffic › Fleet”" in log.textLog() and "This result is temporary" in log.textLog()
     assert not [name for name in ("--", "traffic.", "[economy]", "gis_risk_inputs") if name in log.textLog()]
+
+    (tmp_path / "a").mkdir()
+    saved, slopes = tmp_path / "a" / "risk.gpkg", project.mapLayersByName("Slopes")[0]
+    processing.runAndLoadResults("gisrisk:save", {"RESULT": slopes, "OUTPUT": str(saved)})
+    assert {results.origin(layer)[0] for layer in project.mapLayers().values()} == {saved} and slopes.isValid()
+    project.clear()
+    shutil.rmtree(Path(first).parent)
+    moved = (tmp_path / "a").rename(tmp_path / "b") / "risk.gpkg"
+    assert is_the_commands(processing.run("gisrisk:rerun", {"RESULT": str(moved), "OUTPUT": str(moved)})["OUTPUT"])
+
+
+@pytest.mark.parametrize(
+    ("form", "left_behind"),
+    [
+        ({}, []),
+        ({"WITHOUT": [1, 4]}, ["counts"]),
+        ({"WITHOUT": 0}, ["consequence", "economy", "hazard", "segments", "traffic"]),
+    ],
+)
+def test_running_again_leaves_behind_only_what_was_ticked(expected, tmp_path, form, left_behind):
+    rerun = algorithm("rerun").create()
+    rerun.previous, rerun.sources = Earlier(Path(shutil.copy(expected, tmp_path))), {}
+    assert rerun.changes(form, QgsProcessingContext()) == [f"--without={name}" for name in left_behind]
 
 
 def test_a_form_stops_before_it_drops_a_results_settings(sample, expected, tmp_path):
@@ -56,6 +87,7 @@ def test_a_form_stops_before_it_drops_a_results_settings(sample, expected, tmp_p
         ("--set traffic.aadt=0: traffic.aadt is 0.", "“Vehicles a day”=0: “Vehicles a day” is 0."),
         ("Add --area-unit, or run --incidents.", "Add “Unit of area”, or “Recorded landslides”."),
         ("Set repair_per_m3 in [economy].", "Set “Repair by volume” in “Settings › Prices”."),
+        ("closure_days = 3, and a column closure_days", "“Closure” = 3, and a column closure_days"),
         ("See [kinds.cut.hazard].", "See “Settings › Kinds of slope › cut › Frequency”."),
         ("kinds.a b.hazard.sizes[2] is", "“Settings › Kinds of slope › a b › Frequency › Sizes of failure”[2] is"),
         ("Give a file that `gis-risk run` wrote.", "Give a file that “Rank roads by landslide risk” wrote."),

@@ -14,7 +14,13 @@ def test_the_plan_joins_its_results_group_until_the_next_run(project, sample, co
     parameters = {"MEASURES": str(Path(sample["DEM"]).with_name("measures.csv")), "BUDGET": 400000, "EXCLUDE": "S06"}
     processing.runAndLoadResults("gisrisk:plan", parameters | {"RESULT": project.mapLayersByName("Slopes")[0]})
     (group,) = project.layerTreeRoot().findGroups()
-    assert sorted(node.name() for node in group.children()) == ["Debris paths", "Plan", "Road segments", "Slopes"]
+    assert sorted(node.name() for node in group.children()) == [
+        "Debris paths",
+        "Hotspots",
+        "Plan",
+        "Road segments",
+        "Slopes",
+    ]
     assert project.mapLayersByName("Plan")[0].renderer().type() == "RuleRenderer"
     assert column(run["OUTPUT"], "plan", "decision")["S06"] == "excluded"
 
@@ -25,7 +31,7 @@ def test_the_plan_joins_its_results_group_until_the_next_run(project, sample, co
         layer.raiseError.connect(errors.append)
     processing.runAndLoadResults("gisrisk:corridor", run | {"SETTINGS": None})  # With no prices, there are no delays.
     names = sorted(layer.name() for layer in project.mapLayers().values())
-    assert names == ["Debris paths", "Road segments", "Slopes", "fn"] and errors == []
+    assert names == ["Debris paths", "Hotspots", "Road segments", "Slopes", "fn"] and errors == []
 
 
 def test_a_file_in_gives_the_commands_plan(command, expected, sample, column, tmp_path):

@@ -41,6 +41,8 @@ def test_every_setting_has_a_box_with_its_help_on_a_page_that_is_listed():
     assert all(box["help"] for box in boxes.values())
     assert sorted([*sum(FORM["topics"].values(), []), "basis"]) == sorted(Settings.model_fields)
     assert (boxes["traffic.speed_kmh"]["label"], boxes["traffic.speed_kmh"]["unit"]) == ("Speed", "km/h")
+    assert "such as A1; A2." in boxes["roads.assess_routes"]["help"]
+    assert not [name for name, box in boxes.items() if "{" in box["help"]]
     assert {name for name in labels.LABELS if "." in name} | set(labels.DECISIVE) <= boxes.keys()
 
 
@@ -162,6 +164,8 @@ def test_an_empty_box_stands_for_what_a_run_would_use():
     on_records = dict(Draft(None, [(("traffic", "speed_kmh"), "35")]).built_in())
     assert on_records["road_classes", "primary", "traffic", "aadt"] == "8900"
     assert on_records["road_classes", "primary", "traffic", "speed_kmh"] == "35"
+    assert dict(Draft(None, [(("segments", "length_m"), "50")]).built_in())["segments", "length_m"] == "100"
+    assert on_records["kinds", "fill", "economy", "closure_days"] == "worked out"  # Rebuilding takes longer.
     assert on_records["consequence", "vulnerability_hit"] == "worked out"
     assert dict(Draft(None, [(("basis",), "papers")]).built_in())["consequence", "vulnerability_hit"] == "1"
 

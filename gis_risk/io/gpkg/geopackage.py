@@ -64,6 +64,19 @@ def write(path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, 
                 db.execute("COMMIT")
 
 
+def copy_whole(source: Path, target: Path) -> None:
+    """To a new file. Unlike a plain copy, it has the edits that a GIS still holds in the file's log."""
+    with _explained(target), staging_file(target.resolve().parent) as staging:
+        with (
+            closing(sqlite3.connect(for_sqlite(source, "ro"), uri=True)) as old,
+            closing(sqlite3.connect(staging)) as new,
+        ):
+            old.backup(new)
+            new.execute("PRAGMA journal_mode = DELETE")
+        if not _move_if_absent(staging, target.resolve()):
+            raise InputError(f"{target}: it already exists, and was left alone. Give another name.")
+
+
 def format_version(path: Path) -> str | None:
     """None if it has none, as when this is no result, for which `read_layers` gives the reason."""
     roll_back_killed_write(path)

@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
+    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -129,22 +130,26 @@ class Algorithm(QgsProcessingAlgorithm):
 class ReadsResult(Algorithm):
     """`result` is the file behind the layer that was picked, which can only be looked up in the main thread."""
 
+    RESULT = "RESULT"  # The parameter.
     result = Path()
 
-    def add_result_input(self) -> None:
-        layer = QgsProcessingParameterVectorLayer("RESULT", "Result", [Qgis.ProcessingSourceType.Vector])
+    def add_result_input(self, name: str = "RESULT", label: str = "Result") -> None:
+        layer = QgsProcessingParameterVectorLayer(name, label, [Qgis.ProcessingSourceType.Vector])
         self.add(layer, "Any layer of a result, or its GeoPackage. Filters and selections are ignored.")
 
     def prepareAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        layer = self.parameterAsVectorLayer(parameters, "RESULT", context)
+        self.result = self.result_behind(parameters, self.RESULT, context)
+        return True
+
+    def result_behind(self, parameters: dict, name: str, context: QgsProcessingContext) -> Path:
+        layer = self.parameterAsVectorLayer(parameters, name, context)
         if layer is not None and results.origin(layer)[1] and not results.is_on_disk(layer):
             raise QgsProcessingException(f"{layer.name()}: {results.NOT_ON_DISK}")
         if layer is None or not results.is_on_disk(layer):
             raise QgsProcessingException("Choose a layer or a file that Rank roads by landslide risk made.")
-        self.result = results.origin(layer)[0]
-        return True
+        return results.origin(layer)[0]
 
 
 def number(name: str, label: str, most: float, optional: bool = True, decimals: int = 2) -> Any:
@@ -166,6 +171,12 @@ def beside_project(name: str, label: str, what: str, file_filter: str) -> QgsPro
         project_files.new_name(QgsProject.instance(), what, f".{output.defaultFileExtension()}")
     )
     return output
+
+
+def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    """Empty for none. The engine doesn't know QGIS's numbers for a user's own CRS."""
+    is_known = crs.authid().startswith("EPSG:")
+    return crs.authid() if is_known else crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
 
 
 def flags(values: Mapping[str, object]) -> list[str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingParameterCrs,
@@ -12,7 +11,7 @@ from qgis.core import (
 
 from .. import engine
 from . import records
-from .base import ReadsResult, flags
+from .base import ReadsResult, crs_text, flags
 
 
 class Check(ReadsResult, records.Plots):
@@ -34,11 +33,9 @@ class Check(ReadsResult, records.Plots):
         self.add_plot()
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        crs = self.parameterAsCrs(parameters, "CRS", context)
-        wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
         values = {
             "years": self.optional_text(parameters, "YEARS", context),
-            "crs": crs.authid() if crs.authid().startswith("EPSG:") else wkt,
+            "crs": crs_text(self.parameterAsCrs(parameters, "CRS", context)),
         }
         arguments: list[object] = ["check", self.result, self.input_path(parameters, "INCIDENTS", context)]
         arguments += [*flags(values), *records.date_order(self, parameters, context)]

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from qgis.core import QgsProcessingFeedback, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsProcessingFeedback, QgsVectorLayer
 
-from .. import engine, labels, results
+from .. import labels, results
 
 _LONGEST_VALUE = 40
 # What a result holds of the user's own work, which a fresh run has no way to make again.
@@ -19,31 +18,40 @@ class Earlier:
     """The result that a file holds, if any. Its layers can be read only in the main thread."""
 
     def __init__(self, path: Path) -> None:
-        ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
-        present = {one.name() for one in ogr.querySublayers(str(path))} if path.is_file() else set()
-        self._rows: dict[str, tuple[str, str]] = {}
-        run = QgsVectorLayer(results.uri(path, "run")) if "risk_run" in present else None
+        self.path, present = path, results.layers_in(path) if path.is_file() else set()
+        rows: dict[str, tuple[str, str]] = {}
+        run = QgsVectorLayer(results.uri(path, "run")) if "run" in present else None
         if run and {"name", "value", "source"} <= set(run.fields().names()):
-            self._rows = {str(row["name"]): (str(row["value"]), str(row["source"])) for row in run.getFeatures()}
-        held = [name for name in _WORK if f"risk_{name}" in present]
-        self._work = [_WORK[name] for name in held if QgsVectorLayer(results.uri(path, name)).featureCount()]
+            rows = {str(row["name"]): (str(row["value"]), str(row["source"])) for row in run.getFeatures()}
+        self.made_at = rows.get("made_at", ("",))[0]
+        self.settings = {name[len("setting.") :]: row for name, row in rows.items() if name.startswith("setting.")}
+        self.inputs = {name.split(".")[1] for name in rows if name.startswith("input.") and name.endswith(".name")}
+        self.work = {name for name in _WORK if name in present}
+
+    def given(self) -> list[str]:
+        return [name for name, (_, source) in self.settings.items() if source == "given"]
+
+    def given_apart_from(self, *kept: str) -> list[str]:
+        """As `--without` takes them: whole tables, or the keys of those whose names are also those of inputs."""
+        tables = {name.partition(".")[0] for name in self.given()} - set(kept)
+        tables |= _tables(self.settings) & {"economy", "uncertainty"}  # These count even with no value given.
+        shared = tables & {"incidents", "posts", "counts", "ratings"}
+        keys = {".".join(name.split(".")[:2]) for name in self.given() if name.partition(".")[0] in shared}
+        return sorted((tables - shared) | keys)
 
     def dropped(
-        self, settings: Sequence[object], files_left_out: Collection[str], feedback: QgsProcessingFeedback
+        self, new: Mapping[str, str], files_left_out: Collection[str], feedback: QgsProcessingFeedback
     ) -> list[str]:
-        """Under the engine's names. `settings` are the new run's arguments, and `files_left_out` the flags it lacks."""
-        if not self._rows:
-            return []
-        new = json.loads(engine.call(["form", "recorded", *settings], feedback))
-        old = {name.removeprefix("setting."): row for name, row in self._rows.items() if name.startswith("setting.")}
+        """Under the engine's names. `new` says of each setting of the new run whether it is given or default."""
         switches = [name for name, page in labels.settings_form(feedback)["pages"].items() if page["is_optional"]]
-        switched_off = [table for table in switches if table in _tables(old) - _tables(new)]
+        switched_off = [table for table in switches if table in _tables(self.settings) - _tables(new)]
         lost = [f"[{table}]" for table in switched_off]
-        for name, (value, source) in old.items():
-            if source == "given" and new.get(name) != "given" and name.partition(".")[0] not in switched_off:
+        for name in self.given():
+            if new.get(name) != "given" and name.partition(".")[0] not in switched_off:
+                value = self.settings[name][0]
                 lost.append(f"{name} = {value}" if len(value) <= _LONGEST_VALUE else name)
-        files = [f"--{flag}" for flag in files_left_out if f"input.{flag}.name" in self._rows]
-        return lost + files + self._work
+        lost += [f"--{flag}" for flag in files_left_out if flag in self.inputs - _WORK.keys()]
+        return lost + [words for name, words in _WORK.items() if name in self.work]
 
 
 def _tables(settings: Collection[str]) -> set[str]:

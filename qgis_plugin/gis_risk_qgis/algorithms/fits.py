@@ -27,6 +27,15 @@ _INTO_SETTINGS = (
 )
 
 
+_OF_SLIDES = {
+    "HEIGHT": "the drop, H",
+    "LENGTH": "the travel, L",
+    "VOLUME": "volume",
+    "AREA": "the scar's area",
+    "MASS": "a block's mass",
+}
+
+
 class _Fit(records.Plots):
     """Each of `OPTIONS` is a parameter that is passed on as the flag of its name."""
 
@@ -64,7 +73,9 @@ class _Fit(records.Plots):
         arguments: list[object] = [*self.COMMAND.split(), self.input_path(parameters, "INPUT", context)]
         arguments += flags(values | {"config": earlier, "output": fitted})
         arguments += [*self.more_arguments(parameters, context), *self.plot_arguments(parameters, context)]
-        found = self.findings(engine.call_for_all(arguments, feedback), feedback)
+        # The comment over the fitted settings tells a user of the command line what to do with them.
+        lines = engine.call_for_all(arguments, feedback).splitlines()
+        found = self.findings("\n".join(line for line in lines if not line.startswith("# ")), feedback)
         if earlier:
             merging = ["form", "edit", *flags({"config": earlier, "take": fitted, "save": earlier})]
             if problems := json.loads(engine.call(merging, feedback))["problems"]:
@@ -90,13 +101,19 @@ class FitRainfall(_Fit):
         "Finds how wet the wettest day of a year is where your road lies, so that Hong Kong's rain no longer stands "
         f"in for it.\n{_INTO_SETTINGS}"
     )
-    OPTIONS = ("YEARS", "RAIN_UNIT", "DATE_COLUMN", "RAIN_COLUMN", "MAX_MISSING_DAYS", "FIRST_MONTH")
+    OPTIONS = ("YEARS", "RAIN_UNIT", "DATE_COLUMN", "RAIN_COLUMN", "MAX_MISSING_DAYS", "FIRST_MONTH", "INCIDENT_YEARS")
 
     def initAlgorithm(self, configuration: dict | None = None) -> None:
         record = QgsProcessingParameterFile("INPUT", "Table of rain", fileFilter=TABLES)
         self.add(record, "Daily rain, or the wettest day of each year.")
         records.add_years(self, "Use only these years.")
         self.add_unit("RAIN_UNIT", "Unit of rain", ["mm", "cm", "in", "0.1mm"])
+        incidents = QgsProcessingParameterFile("INCIDENTS", "Recorded landslides", optional=True)
+        self.add(
+            incidents, "With their dates. With daily rain, the law of storms is fitted to them.", names="--incidents"
+        )
+        years = QgsProcessingParameterString("INCIDENT_YEARS", "Years of the landslides' record", optional=True)
+        self.add(years, "If not set, those of their dates.", advanced=True, names="--incident-years")
         self.add_column("DATE_COLUMN", "Column of dates or years")
         self.add_column("RAIN_COLUMN", "Column of rain")
         records.add_date_order(self)
@@ -107,21 +124,24 @@ class FitRainfall(_Fit):
         self.add_outputs()
 
     def more_arguments(self, parameters: dict, context: QgsProcessingContext) -> list[str]:
-        return records.date_order(self, parameters, context)
+        incidents = flags({"incidents": self.input_path(parameters, "INCIDENTS", context)})
+        return [*incidents, *records.date_order(self, parameters, context)]
 
 
 class FitRunout(_Fit):
     NAME, TITLE, COMMAND = "fitrunout", "Fit the runout of past slides", "fit runout"
     HELP = f"Finds how far debris travels, and how large slides are, from your own inventory.\n{_INTO_SETTINGS}"
-    OPTIONS = ("VOLUME_UNIT", "AREA_UNIT", "HEIGHT_COLUMN", "LENGTH_COLUMN", "VOLUME_COLUMN", "AREA_COLUMN")
+    OPTIONS = ("PROCESS", "VOLUME_UNIT", "AREA_UNIT", *(f"{name}_COLUMN" for name in _OF_SLIDES))
 
     def initAlgorithm(self, configuration: dict | None = None) -> None:
         inventory = QgsProcessingParameterFile("INPUT", "Table of past slides", fileFilter=TABLES)
         self.add(inventory, "The drop H, the travel L and the volume of each, and perhaps its scar's area.")
+        process = QgsProcessingParameterEnum(
+            "PROCESS", "Process", ["slide", "rockfall"], defaultValue="slide", usesStaticStrings=True
+        )
+        self.add(process, "Blocks of rockfall need only H and L.", names="--process")
         self.add_unit("VOLUME_UNIT", "Unit of volume", ["m3", "thousand-m3", "million-m3", "km3", "ft3", "yd3"])
         self.add_unit("AREA_UNIT", "Unit of area", ["m2", "ha", "km2", "ft2"])
-        self.add_column("HEIGHT_COLUMN", "Column of the drop, H")
-        self.add_column("LENGTH_COLUMN", "Column of the travel, L")
-        self.add_column("VOLUME_COLUMN", "Column of volume")
-        self.add_column("AREA_COLUMN", "Column of the scar's area")
+        for name, what in _OF_SLIDES.items():
+            self.add_column(f"{name}_COLUMN", f"Column of {what}")
         self.add_outputs()

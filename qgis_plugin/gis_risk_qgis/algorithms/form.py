@@ -43,7 +43,7 @@ HELP = (
     "A field left empty comes from the settings file, or else is built in. The basis <i>records</i> is a best "
     "estimate, set by Hong Kong's recorded landslides. The basis <i>papers</i> is an upper bound, with every seat full "
     "and everyone dying. The result names each built-in value that it used, and its classes are provisional until you "
-    "replace them. <i>People in a car</i> replaces the whole fleet, so give the buses too if the road has any."
+    "replace them."
 )
 
 
@@ -51,16 +51,17 @@ def add_basis(algorithm: Algorithm, first_shown: str | None = None, if_not_set: 
     """Only the form starts at `first_shown`. A script that names no basis leaves it to the settings and the engine."""
     label = "Basis (records is a best estimate, papers an upper bound)"
     basis = QgsProcessingParameterEnum("BASIS", label, ["records", "papers"], optional=True, usesStaticStrings=True)
-    basis.setGuiDefaultValueOverride(None if _project_names_a_basis() else first_shown)
+    # The form's first choice must not win over one that was made in the settings editor.
+    basis.setGuiDefaultValueOverride(None if _project_settings_have("basis") else first_shown)
     if_not_set = if_not_set or "that of the settings file. Else records for found slopes, and papers for others"
     algorithm.add(basis, f"If not set, {if_not_set}.", names="--basis")
 
 
-def _project_names_a_basis() -> bool:
-    """The form's first choice must not win over one that was made in the settings editor."""
+def _project_settings_have(key: str) -> bool:
+    """As a line or a table of its own. This only chooses how a form starts."""
     path = project_files.settings_file(QgsProject.instance())
     try:
-        return bool(path and re.search(r"^\s*basis\s*=", path.read_text("utf-8-sig", "replace"), re.MULTILINE))
+        return bool(path and re.search(rf"^\s*\[?{key}\b", path.read_text("utf-8-sig", "replace"), re.MULTILINE))
     except OSError:
         return False
 
@@ -71,7 +72,8 @@ def add_fields(algorithm: Algorithm, is_short: bool = False) -> None:
         field = number(name, label, most, decimals=decimals)
         algorithm.add(field, "It wins over the settings file.", is_short and name != "AADT", names=setting)
     for name, (label, most) in _FLEET.items():
-        algorithm.add(number(name, label, most), "The mean number. It replaces the settings file's fleet.", is_short)
+        about = "The mean number. These three replace the whole fleet, so give the buses too if the road has any."
+        algorithm.add(number(name, label, most), about, is_short)
 
 
 def add_prices(algorithm: Algorithm) -> None:
@@ -85,13 +87,14 @@ def add_prices(algorithm: Algorithm) -> None:
     algorithm.add(currency, "Only the name of the money. No price is converted.", names="economy.currency")
 
 
-def add_settings_file(algorithm: Algorithm, about: str = "", advanced: bool = False) -> None:
+def add_settings_file(algorithm: Algorithm, about: str = "", starts_empty: bool = False, if_it_has: str = "") -> None:
     """In a form it starts as the project's own. A script gets only the file that it names."""
     file = QgsProcessingParameterFile("SETTINGS", "Settings file", optional=True, fileFilter="Settings (*.toml)")
     path = project_files.settings_file(QgsProject.instance())
-    file.setGuiDefaultValueOverride(str(path) if path else None)
+    if path and not starts_empty and (not if_it_has or _project_settings_have(if_it_has)):
+        file.setGuiDefaultValueOverride(str(path))
     about = about or "Make it with Plugins > gis-risk > Settings. A field that is filled in here wins over it."
-    algorithm.add(file, about, advanced, names="--config")
+    algorithm.add(file, about, names="--config")
 
 
 def changes(algorithm: Algorithm, parameters: dict, context: QgsProcessingContext) -> list[str]:

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
@@ -18,10 +19,11 @@ from qgis.core import (
 )
 
 from .. import engine, exporting, project_files, results
-from ..copies import Copies, as_layers
+from ..copies import Copies, as_layers, save_whole
 from ..dem import dem_file
 from . import form
-from .base import TABLES, flags, number
+from .base import TABLES, beside_project, flags, number
+from .dropped import Earlier
 from .writes_result import WritesResult
 
 # Parameter: the layer that it picks from, the name under [columns], and its label.
@@ -57,8 +59,14 @@ _TABLE_FILES = {
 }
 
 
+JUDGEMENT_FILES = {
+    "INSPECTIONS": ("Inspections", "A filled-in field pack, or a table with its columns. Keep its photos beside it."),
+    "OVERRIDES": ("Table of overrides", "Your own values: columns slope_id, field, value, reason, author and date."),
+}
+
+
 class Runs(WritesResult):
-    COMMAND = "run"
+    COMMAND, OUTPUT_LABEL = "run", "Result"
 
     def add_layers(self, slopes_label: str, are_optional: bool = False) -> None:
         kinds = Qgis.ProcessingSourceType
@@ -80,6 +88,8 @@ class Runs(WritesResult):
         for name, (label, about) in _TABLE_FILES.items():
             table = QgsProcessingParameterFile(name, label, optional=True, fileFilter=TABLES)
             self.add(table, about, advanced=True, names=f"--{name.lower()}")
+        for name in JUDGEMENT_FILES:
+            self.add_judgement_file(name, advanced=True)
         for name, (layer, column, label) in _FIELDS.items():
             picker = QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)
             self.add(picker, f"Not needed if the field is called {column}.", advanced=True, names=f"columns.{column}")
@@ -90,6 +100,18 @@ class Runs(WritesResult):
         length = number("SEGMENT_LENGTH", "Segment length in m", 1e6, decimals=0)
         self.add(length, "100 if nothing else gives it.", advanced=True, names="segments.length_m")
 
+    def add_judgement_file(self, name: str, optional: bool = True, advanced: bool = False) -> None:
+        label, about = JUDGEMENT_FILES[name]
+        self.add(QgsProcessingParameterFile(name, label, optional=optional), about, advanced, names=f"--{name.lower()}")
+
+    def add_output(self) -> None:
+        # A form stops and asks. A script goes on, with a warning.
+        dropping = QgsProcessingParameterBoolean("DROP", "Replace a result even if that drops its settings", True)
+        dropping.setGuiDefaultValueOverride(False)
+        self.add(dropping, "Else the run stops first, and lists what would be dropped.", advanced=True)
+        self.add_result_outputs()
+        self.add(beside_project("OUTPUT", self.OUTPUT_LABEL, "risk", "GeoPackage (*.gpkg)"))
+
     def checkParameterValues(self, parameters: dict, context: QgsProcessingContext) -> tuple[bool, str]:
         # The dialog offers the active layer, and after a run that is the result, which has no traffic or widths.
         roads = self.parameterAsVectorLayer(parameters, "ROADS", context)
@@ -97,8 +119,12 @@ class Runs(WritesResult):
             return False, f"{roads.name()} is part of a result. Choose your own road centrelines."
         return super().checkParameterValues(parameters, context)
 
-    def take_layers(self, parameters: dict, context: QgsProcessingContext) -> None:
-        """Layers may be touched only in the main thread. A source is a snapshot that any thread can read."""
+    def prepareAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        """Layers may be touched only here, in the main thread. A source is a snapshot that any thread can read."""
+        self.will_write(self.output_path(parameters, "OUTPUT", context), parameters, context)
+        self.replaced = Earlier(self.output)
         wanted = [name for name in ("ROADS", "SLOPES") if parameters.get(name)]
         self.sources = {name: self.parameterAsSource(parameters, name, context) for name in wanted}
         for name, source in self.sources.items():
@@ -110,10 +136,26 @@ class Runs(WritesResult):
             if dem is None:
                 raise QgsProcessingException(self.invalidRasterError(parameters, "DEM"))
             self._dem = dem_file(dem, self._scratch)
+        return True
+
+    def say_what_is_dropped(
+        self, dropped: list[str], parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        if not dropped:
+            return
+        listed = "\n".join(f"• {self.with_labels(one)}" for one in dropped)
+        warning = f"The result in {self.output.name} was made with these, which this run drops:\n{listed}"
+        if not self.parameterAsBoolean(parameters, "DROP", context):
+            raise QgsProcessingException(
+                f"{warning}\nNothing was changed. To keep them, use “Run a result again” on that result. Or write to "
+                f"another file, or tick “{self.label('DROP')}” under Advanced Parameters."
+            )
+        feedback.pushWarning(warning)
 
     def files(self, parameters: dict, context: QgsProcessingContext) -> dict[str, Path | None]:
         """By the engine's flag."""
-        return {name.lower(): self.input_path(parameters, name, context) for name in (*_POINT_FILES, *_TABLE_FILES)}
+        names = filter(self.parameterDefinition, (*_POINT_FILES, *_TABLE_FILES, *JUDGEMENT_FILES))
+        return {name.lower(): self.input_path(parameters, name, context) for name in names}
 
     def settings(self, parameters: dict, context: QgsProcessingContext) -> list[str]:
         routes = self.parameterAsString(parameters, "ROUTES", context)
@@ -153,4 +195,6 @@ class Runs(WritesResult):
         self.show_text(feedback, as_layers(result["text"], self.output, *earlier))
         if project_files.is_temporary(self.output):
             feedback.pushWarning("This result is temporary. To keep it, choose Plugins > gis-risk > Save a result.")
+        elif any(map(project_files.is_temporary, earlier)):
+            save_whole(self.output, self.output, feedback)
         return {"OUTPUT": str(self.output), **self.result_outputs()}

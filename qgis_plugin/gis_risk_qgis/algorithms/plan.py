@@ -5,24 +5,23 @@ from __future__ import annotations
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingOutputVectorLayer,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
-    QgsProcessingParameterFileDestination,
     QgsProcessingParameterString,
 )
 
-from .. import engine, results
+from .. import engine
 from . import form
-from .base import ReadsResult, flags, number
-from .writes_result import WritesResult
+from .base import flags, number
+from .records import Plots
+from .writes_result import AddsToResult
 
 _OBJECTIVES = {"clear": "Clear unacceptable slopes first", "loss": "Remove the most loss"}
 
 
-class Plan(ReadsResult, WritesResult):
+class Plan(Plots, AddsToResult):
     NAME, TITLE = "plan", "Plan measures within a budget"
-    COMMAND = "plan"
+    COMMAND, ADDED_LAYERS = "plan", {"plan": "Plan"}
     HELP = (
         "Chooses at most one measure for each slope of a result. By default it clears as many unacceptable slopes as "
         "the budget allows, and then removes the most loss. The log groups the work by hotspot.\n"
@@ -72,24 +71,11 @@ class Plan(ReadsResult, WritesResult):
             "Only its prices are read. It is needed if the result was made without prices.",
             names="--config",
         )
-        self.add_result_outputs()
-        self.addOutput(QgsProcessingOutputVectorLayer("RISK_PLAN", "Plan"))
-        output = QgsProcessingParameterFileDestination(
-            "OUTPUT", "Copy of the result, with the plan", "GeoPackage (*.gpkg)", optional=True, createByDefault=False
-        )
-        self.add(output, "If skipped, the plan goes into the result's own file, in place of any earlier plan.")
-
-    def prepareAlgorithm(
-        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> bool:
-        super().prepareAlgorithm(parameters, context, feedback)
-        is_copied = self.parameterAsFileOutput(parameters, "OUTPUT", context)
-        output = self.output_path(parameters, "OUTPUT", context) if is_copied else self.result
-        self.will_write(output, parameters, context)
-        return True
+        self.add_copy_output("plan")
+        self.add_plot()
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        arguments = ["plan", self.result, "-o", self.output, "--overwrite"]
+        arguments = ["plan", self.result, "-o", self.output]
         values: dict[str, object] = {
             "measures": self.input_path(parameters, "MEASURES", context),
             "budget": self.optional_number(parameters, "BUDGET", context),
@@ -103,11 +89,6 @@ class Plan(ReadsResult, WritesResult):
             arguments += [f"--{name.lower()}={item.strip()}" for item in items if item.strip()]
         percent = self.optional_number(parameters, "DISCOUNT_PERCENT", context)
         arguments += form.set_arguments({"economy.discount_rate": None if percent is None else percent / 100})
-        self.show_text(feedback, engine.call_with_progress(arguments, feedback)["text"])
-        return {"OUTPUT": str(self.output), "RISK_PLAN": results.uri(self.output, "plan"), **self.result_outputs()}
-
-    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        results.refresh(context.project(), self.output, feedback)
-        if self._wanted_on_map:
-            results.add_on_completion(context, self.output, [], {"plan": "Plan", **results.MAP_LAYERS})
-        return {}
+        arguments += self.plot_arguments(parameters, context)
+        found = self.findings(engine.call_with_progress(arguments, feedback)["text"], feedback)
+        return {"OUTPUT": str(self.output), **self.result_outputs(), **found}

@@ -1,4 +1,4 @@
-"""What the algorithms that read dated records, and draw a plot of them, share."""
+"""What the algorithms that read dated records, or draw a plot, share."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class Plots(Algorithm):
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
         if self._plot and self._plot.suffix.lower() == ".png":
             plots.announce(self.TITLE, self._plot)
-        return {}
+        return super().postProcessAlgorithm(context, feedback)
 
 
 def add_years(algorithm: Algorithm, about: str) -> None:

@@ -11,7 +11,7 @@ from qgis.core import QgsApplication, QgsProcessingFeedback, QgsProject, QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QWidget
 
-from .. import engine, results
+from .. import engine, labels, results
 from .layout import new_atlas
 
 _USUAL_PAGES, _MOST_PAGES = 10, 200
@@ -60,7 +60,7 @@ class AtlasMaker(QWidget):
             return
         self._set_task(None)
         if not words:
-            self.failed.emit(str(error))
+            self.failed.emit(labels.message_of(error))
             return
         project = QgsProject.instance()
         segments, hotspots = (results.on_the_map(project, result, name) for name in ("segments", "hotspots"))

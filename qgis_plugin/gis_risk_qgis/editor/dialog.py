@@ -103,7 +103,7 @@ class SettingsEditor(QDialog):
         layout.addLayout(middle, 1)
         layout.addLayout(verdict)
         layout.addWidget(buttons)
-        self.resize(125 * character_px, 720)
+        self.resize(125 * character_px, 690)
 
     def show_page(self, name: str) -> None:
         self.topics.setCurrentItem(self._items[name])

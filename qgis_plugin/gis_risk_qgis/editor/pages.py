@@ -70,6 +70,24 @@ class _Problems(QLabel):
         self.setVisible(bool(texts))
 
 
+class _Unit(QLabel):
+    """With the built-in value, once the box no longer shows it."""
+
+    def __init__(self, draft: Draft, keys: Keys, unit: str) -> None:
+        super().__init__()
+        self._draft, self._keys, self._unit = draft, keys, unit
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        draft.checked.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        built_in = self._draft.built_in.get(self._keys)
+        is_hidden = (
+            self._draft.value(self._keys) and isinstance(built_in, str) and 0 < len(built_in) < _LABEL_CHARACTERS
+        )
+        self.setText(f"{self._unit} (built in: {built_in})".strip() if is_hidden else self._unit)
+
+
 class _Switch(QCheckBox):
     def __init__(self, draft: Draft, keys: Keys, title: str) -> None:
         super().__init__(f"Use “{title}”")
@@ -130,7 +148,7 @@ class Page(QWidget):
             line.addWidget(box)
         else:
             line.addWidget(box, 10)
-        line.addWidget(QLabel(about["unit"]), 1)
+        line.addWidget(_Unit(self._draft, keys, about["unit"]), 1)
         self._add_problems(lambda at: at == keys, relabel)
         self._rows.addWidget(_help_label(about, relabel))
 

@@ -1,0 +1,1 @@
+"""What a form needs, to take an engineer's overrides of one slope."""

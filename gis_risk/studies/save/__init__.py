@@ -1,0 +1,1 @@
+"""Keep a result that lies in a temporary folder."""
