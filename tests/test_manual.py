@@ -172,6 +172,18 @@ def test_overrides_and_inspections(follow):
     assert list(slopes.rating_factor[["S01", "S03"]]) == [stated["good"], stated["poor"]]
 
 
+def test_two_years(follow):
+    _, second, changes, _ = follow("years.md")
+    assert ["dem", "dem.tif", "previous", "unchanged"] in rows(second)
+    assert ["counts", "examples/counts.csv", "given", "new"] in rows(second)
+    before, after, third = (layer(f"{year}.gpkg") for year in (2026, 2027, 2028))
+    # S05 is counted at 4,200 vehicles for 4,500, and overridden by a quarter. S10 has nothing new.
+    assert (after.pll / before.pll)[["S05", "S10"]].tolist() == pytest.approx([0.25 * 4200 / 4500, 1])
+    assert "overrides" in changes.lower() and Path("changes.html").exists()
+    assert third.height_m["S02"] == 24 and third.last_condition["S03"] == "poor"
+    assert (third.pll / after.pll)[["S01", "S05"]].tolist() == pytest.approx([2, 1])  # S05 has its own frequency.
+
+
 def test_finding_slopes(follow):
     finding, register = follow("finding.md")
     check_summary(finding, "found.gpkg")

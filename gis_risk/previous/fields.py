@@ -9,8 +9,8 @@ import pandas as pd
 from gis_risk.io.catalogue import EDITED, LAYERS
 from gis_risk.io.cells.values import as_text
 from gis_risk.io.gpkg.users_fields import allowing_gaps, row_keys, with_users_fields
-from gis_risk.previous.lineage import in_plane, plane_of, with_events
-from gis_risk.previous.same_ground import links_between
+from gis_risk.previous.lineage import in_plane, plane_of, roads_of, with_events
+from gis_risk.previous.same_ground import MOSTLY, links_between, reach_of
 from gis_risk.result import Result
 from gis_risk.survey.tables import Survey
 
@@ -38,7 +38,7 @@ def with_fields(result: Result, earlier: Result, added: dict[str, pd.DataFrame])
         before = earlier.layers[name]
         source = np.zeros(0, int)
         if name in result.layers:
-            source = _rows_before(name, result, before, fields)
+            source = _rows_before(name, result, earlier, fields)
             layers[name] = _joined(name, result.layers[name], allowing_gaps(fields).reindex(source))
         gone = fields[~fields.index.isin(source)].dropna(how="all")
         n_gone += len(gone)
@@ -85,14 +85,16 @@ def _is_same_time(now: object, then: object) -> bool:
     return pd.isna(second) or abs(first - second) < pd.Timedelta(seconds=1)
 
 
-def _rows_before(name: str, result: Result, before: pd.DataFrame, fields: pd.DataFrame) -> np.ndarray:
+def _rows_before(name: str, result: Result, earlier: Result, fields: pd.DataFrame) -> np.ndarray:
     """For each new row, the earlier row that it is, or -1."""
-    layer = result.layers[name]
+    layer, before = result.layers[name], earlier.layers[name]
     if name != "segments":
         return _keys(name, before).get_indexer(_keys(name, layer))
     # A segment's id is only its chainage, which posts or a new length of segment can move.
     plane, filled = plane_of(result.survey), fields.dropna(how="all").index
-    links = links_between(in_plane(before.geometry[filled], plane), in_plane(layer.geometry, plane), are_lines=True)
+    old, new = in_plane(before.geometry[filled], plane), in_plane(layer.geometry, plane)
+    links = links_between(old, new, reach_of(new, roads_of(earlier.survey, plane)))
+    links = links[links.of_smaller >= MOSTLY]
     links = links[links.is_unchanged | ~links.old.isin(links.old[links.is_unchanged])]
     best = links.sort_values(["is_unchanged", "of_both"], kind="stable").drop_duplicates("new", keep="last")
     source = np.full(len(layer), -1)

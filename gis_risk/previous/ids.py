@@ -33,8 +33,8 @@ def handed_down(
 ) -> HandedDown:
     """Each table has `id`, `shape` and `process`. In `new`, only an id that the user gave is filled.
 
-    The rows of lines are in the order of their urgency. A fresh id is `prefix` and a number, and is none of those
-    `spoken_for`.
+    Lines are in the order of their urgency, and new ones have a `reach_m`.
+    A fresh id is `prefix` and a number, and is none of those `spoken_for`.
     """
     gone = first_ground[~first_ground.id.isin(old.id)].reset_index(drop=True)
     ids = new.id.to_numpy(object, copy=True)
@@ -54,7 +54,9 @@ def handed_down(
 
 def _links(old: pd.DataFrame, new: pd.DataFrame, are_lines: bool) -> pd.DataFrame:
     """With the best claim to an id first."""
-    links = links_between(old["shape"].to_numpy(), new["shape"].to_numpy(), are_lines)
+    links = links_between(
+        old["shape"].to_numpy(), new["shape"].to_numpy(), new.reach_m.to_numpy(float) if are_lines else None
+    )
     # A catchment covers many hillsides, and is none of them.
     is_other_process = old.process.to_numpy()[links.old] != new.process.to_numpy()[links.new]
     links = links.assign(is_other_process=is_other_process)[~is_other_process | (links.of_both >= MOSTLY)]

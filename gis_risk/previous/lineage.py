@@ -19,6 +19,7 @@ from gis_risk.layers.totals import Totals
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
 from gis_risk.previous.ids import HandedDown, handed_down
+from gis_risk.previous.same_ground import reach_of
 from gis_risk.result import Result
 from gis_risk.settings import Settings
 from gis_risk.survey import schema
@@ -52,7 +53,8 @@ def with_hotspot_ids(result: Result, earlier: Result) -> Result:
     """Without this, a hotspot is numbered by its rank."""
     survey, plane = result.survey, plane_of(result.survey)
     old, new = _hotspots(hotspots_of(earlier), plane), _hotspots(result.hotspots, plane)
-    handed = handed_down(old, new.assign(id=None), _first_ground(earlier.survey, "hotspots", plane), "H", True)
+    unnamed = new.assign(id=None, reach_m=reach_of(new["shape"].to_numpy(), roads_of(earlier.survey, plane)))
+    handed = handed_down(old, unnamed, _first_ground(earlier.survey, "hotspots", plane), "H", True)
     renamed = dict(zip(new.id, handed.ids, strict=True))
     layers = {
         name: layer.assign(hotspot_id=layer.hotspot_id.map(renamed).astype("string"))
@@ -106,6 +108,10 @@ def plane_of(survey: Survey) -> CRS:
     return ground.metric_plane(survey.routes.vertices[["x", "y"]].to_numpy(), survey.crs)
 
 
+def roads_of(survey: Survey, plane: CRS) -> np.ndarray:
+    return in_plane(survey.road_layer.geometry, plane)
+
+
 def in_plane(shapes: gpd.GeoSeries, plane: CRS) -> np.ndarray:
     """None for a shape that is too far away to have a place there."""
     moved = np.array(ground.reproject_shapes(shapes.to_numpy(), shapes.crs, plane), object)
@@ -115,6 +121,7 @@ def in_plane(shapes: gpd.GeoSeries, plane: CRS) -> np.ndarray:
 
 def _slopes(survey: Survey, plane: CRS) -> pd.DataFrame:
     table = survey.slopes[["slope_id", "process"]].astype(object).rename(columns={"slope_id": "id"})
+    table["process"] = table.process.replace("rockfall", "slide")  # A finer DEM may show the same face to be rock.
     shapeless = survey.slope_layer[survey.slope_layer.geometry.isna()].drop(columns="geometry")
     texts = [repr(sorted(row.dropna().astype(str).items())) for _, row in shapeless.iterrows()]
     cells = pd.Series(texts, shapeless.index, object)

@@ -4,21 +4,34 @@ import numpy as np
 import pandas as pd
 import shapely
 
-_LEAST_OF_SMALLER = 0.5  # Two shapes share ground if this much of the smaller lies in the larger.
-_LEAST_OF_BOTH = 0.2  # One can have the other's id only if they also share this much of all that they cover.
-MOSTLY = 0.5
+_LEAST_LINKED = 0.25  # Two shapes share ground if this much of the smaller lies in the larger.
+MOSTLY = 0.5  # One can have the other's id only if that is this much...
+_LEAST_OF_BOTH = 0.2  # ...and if they also share this much of all that they cover.
 UNMOVED_M = 1e-3
 _REDRAWN_M = 10.0  # A road that is drawn again lies this near to its old line.
+_ON_ROAD_M = 0.25
+_PROBES = (0.1, 0.3, 0.5, 0.7, 0.9)  # Shares of a line's length.
 _SPECK_M = 0.5  # An outline with no area is taken to be this wide on each side.
 
 
-def links_between(old: np.ndarray, new: np.ndarray, are_lines: bool) -> pd.DataFrame:
-    """A row for each pair that shares ground. `old` and `new` are their places in the two arrays."""
-    pairs = _of_lines(old, new) if are_lines else _of_outlines(_with_area(old), _with_area(new))
+def links_between(old: np.ndarray, new: np.ndarray, reach_m: np.ndarray | None = None) -> pd.DataFrame:
+    """A row for each pair that shares ground. `old` and `new` are their places in the two arrays.
+
+    Lines have a `reach_m` for each new one, from `reach_of`. Outlines have none.
+    """
+    pairs = _of_outlines(_with_area(old), _with_area(new)) if reach_m is None else _of_lines(old, new, reach_m)
+    pairs["of_smaller"] = pairs.shared / np.minimum(pairs.old_size, pairs.new_size)
     pairs["of_both"] = pairs.shared / (pairs.old_size + pairs.new_size - pairs.shared)
-    pairs["may_keep_id"] = pairs.of_both >= _LEAST_OF_BOTH
-    is_linked = pairs.shared >= _LEAST_OF_SMALLER * np.minimum(pairs.old_size, pairs.new_size)
-    return pairs[is_linked & (pairs.shared > 0)].sort_values(["old", "new"], ignore_index=True)
+    pairs["may_keep_id"] = (pairs.of_smaller >= MOSTLY) & (pairs.of_both >= _LEAST_OF_BOTH)
+    return pairs[pairs.of_smaller >= _LEAST_LINKED].sort_values(["old", "new"], ignore_index=True)
+
+
+def reach_of(lines: np.ndarray, earlier_roads: np.ndarray) -> np.ndarray:
+    """How far from each line its earlier self may lie. If its road has not moved, a line beside it is another road."""
+    points = shapely.line_interpolate_point(lines[:, None], np.array(_PROBES), normalized=True)
+    is_on_road = np.zeros(points.size, bool)
+    is_on_road[shapely.STRtree(earlier_roads).query(points.ravel(), "dwithin", _ON_ROAD_M)[0]] = True
+    return np.where(is_on_road.reshape(points.shape).all(axis=1), _ON_ROAD_M, _REDRAWN_M)
 
 
 def are_same_ground(old: np.ndarray, new: np.ndarray, are_lines: bool) -> np.ndarray:
@@ -26,8 +39,8 @@ def are_same_ground(old: np.ndarray, new: np.ndarray, are_lines: bool) -> np.nda
     if not are_lines:
         old, new = _with_area(old), _with_area(new)
     size = shapely.length if are_lines else shapely.area
-    shared = _shared_length_m(old, new) if are_lines else shapely.area(shapely.intersection(old, new))
-    return shared >= _LEAST_OF_SMALLER * np.minimum(size(old), size(new))
+    shared = _shared_length_m(old, new, _REDRAWN_M) if are_lines else shapely.area(shapely.intersection(old, new))
+    return shared >= MOSTLY * np.minimum(size(old), size(new))
 
 
 def one_to_one(links: pd.DataFrame) -> pd.DataFrame:
@@ -58,11 +71,12 @@ def _of_outlines(old: np.ndarray, new: np.ndarray) -> pd.DataFrame:
     return pairs.assign(shared=shared_m2)
 
 
-def _of_lines(old: np.ndarray, new: np.ndarray) -> pd.DataFrame:
-    pairs = _pairs(old, new, *shapely.STRtree(new).query(old, "dwithin", _REDRAWN_M))
+def _of_lines(old: np.ndarray, new: np.ndarray, reach_m: np.ndarray) -> pd.DataFrame:
+    of_new, of_old = shapely.STRtree(old).query(new, "dwithin", reach_m)
+    pairs = _pairs(old, new, of_old, of_new)
     pairs = pairs.assign(old_size=shapely.length(old)[pairs.old], new_size=shapely.length(new)[pairs.new])
     shared_m, rows = pairs.old_size.to_numpy(copy=True), ~pairs.is_unchanged.to_numpy()
-    shared_m[rows] = _shared_length_m(old[pairs.old[rows]], new[pairs.new[rows]])
+    shared_m[rows] = _shared_length_m(old[pairs.old[rows]], new[pairs.new[rows]], reach_m[pairs.new[rows]])
     return pairs.assign(shared=shared_m)
 
 
@@ -74,10 +88,10 @@ def _pairs(old: np.ndarray, new: np.ndarray, of_old: np.ndarray, of_new: np.ndar
     return pairs[is_unchanged | ~is_settled].reset_index(drop=True)
 
 
-def _shared_length_m(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+def _shared_length_m(old: np.ndarray, new: np.ndarray, reach_m: np.ndarray | float) -> np.ndarray:
     def length_beside_m(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
         # Flat ends, so that two stretches which only follow each other share nothing.
-        strips = shapely.buffer(others, _REDRAWN_M, quad_segs=2, cap_style="flat")
+        strips = shapely.buffer(others, reach_m, quad_segs=2, cap_style="flat")
         return shapely.length(shapely.intersection(lines, strips))
 
     return np.minimum(length_beside_m(old, new), length_beside_m(new, old))

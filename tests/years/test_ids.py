@@ -12,6 +12,7 @@ import gis_risk
 from gis_risk.layers.uncertainty.errors import _scores_by_id
 from gis_risk.previous.account import share_ids
 from gis_risk.previous.ids import handed_down
+from gis_risk.previous.same_ground import reach_of
 
 CRS = "EPSG:32632"
 
@@ -21,7 +22,7 @@ def years(*spans_of_years, are_lines=False):
     old = first_ground = pd.DataFrame(columns=["id", "process", "shape"], dtype=object)
     for spans in spans_of_years:
         shapes = [shapely.LineString([(a, 0), (b, 0)]) if are_lines else shapely.box(a, 0, b, 10) for a, b in spans]
-        new = pd.DataFrame({"id": None, "process": "slide", "shape": shapes}, dtype=object)
+        new = pd.DataFrame({"id": None, "process": "slide", "shape": shapes, "reach_m": 10}, dtype=object)
         handed = handed_down(old, new, first_ground, "F", are_lines)
         old, first_ground = new.assign(id=handed.ids), handed.first_ground
         yield list(handed.ids), {tuple(row.dropna()) for _, row in handed.events.drop(columns="shape").iterrows()}
@@ -55,6 +56,15 @@ def test_a_speck_does_not_give_its_id_to_a_whole_hillside():
 
 def test_merged_hotspots_keep_the_id_of_the_more_urgent():
     assert list(years([(0, 200), (200, 500)], [(0, 500)], are_lines=True))[1][0] == ["F1"]
+
+
+@pytest.mark.parametrize(("roads_before_y", "hotspot_id"), [([0], "H1"), ([0, 6], "H2")])
+def test_a_hotspot_follows_a_redrawn_road_but_does_not_cross_to_another(roads_before_y, hotspot_id):
+    line = {y: shapely.LineString([(0, y), (100, y)]) for y in (0, 6)}
+    old = pd.DataFrame({"id": ["H1"], "process": "", "shape": [line[0]]})
+    reach_m = reach_of(np.array([line[6]]), np.array([line[y] for y in roads_before_y]))
+    new = old.assign(id=None, shape=[line[6]], reach_m=reach_m)
+    assert list(handed_down(old, new, old[:0], "H", are_lines=True).ids) == [hotspot_id]
 
 
 @pytest.fixture

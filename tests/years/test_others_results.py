@@ -2,9 +2,11 @@
 
 import json
 import os
+import shutil
+import sqlite3
 import threading
 import zipfile
-from dataclasses import replace
+from contextlib import closing
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -14,8 +16,6 @@ import pytest
 
 import gis_risk
 from gis_risk.io.gpkg import geopackage
-from gis_risk.settings.model import given, rebuilt
-from gis_risk.survey import stored
 
 VRT = """<VRTDataset rasterXSize="250" rasterYSize="250"><SRS>{crs}</SRS>
 <GeoTransform>-250, 2, 0, 250, 0, -2</GeoTransform><VRTRasterBand dataType="Float32" band="1">
@@ -46,12 +46,14 @@ def server(monkeypatch):
 
 def point_at(role, path, **tables):
     """Write theirs.gpkg: the first result, with another path for one input, and other settings."""
-    result = gis_risk.read_result("first.gpkg")
-    sources = result.survey.sources.set_index("role")
+    private = geopackage.read_private(Path("first.gpkg"))
+    sources = private["sources"].set_index("role")
     sources.loc[role] = {"folder": "", "path": path, "full_path": path, "layer": ""}
-    survey = replace(result.survey, sources=sources.reset_index())
-    private = stored.packed(survey, rebuilt(result.settings, given(result.settings) | tables), [])
-    geopackage.write(Path("theirs.gpkg"), result.layers, private | stored.packed_layers(result.layers), True)
+    changed = {"sources": sources.reset_index(), "settings": private["settings"].assign(json=json.dumps(tables))}
+    with closing(sqlite3.connect(shutil.copy("first.gpkg", "theirs.gpkg"))) as db, db:
+        for name, table in changed.items():
+            stream = geopackage._as_arrow_stream(table).to_pybytes()
+            db.execute("UPDATE gis_risk_private SET arrow = ? WHERE name = ?", (stream, name))
 
 
 def vrt(source):
@@ -127,7 +129,7 @@ def test_an_address_deep_in_a_plain_file_is_not_called(next_year, server):
     Path("data/roads.geojson").write_text(json.dumps(roads))
     point_at("roads", "data/roads.geojson")
     environment = dict(os.environ)
-    assert next_year(previous="theirs.gpkg").code == 0
+    assert len(gis_risk.assess(previous="theirs.gpkg", jobs=1).slopes) == 3
     assert server.calls == [] and dict(os.environ) == environment
 
     pyogrio.read_info("data/roads.geojson")  # Left to itself, GDAL does call it.

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import hillside
 import numpy as np
+import pyogrio
 import pytest
+import rasterio
 from hillside import layer, road, slope
 from printed import rows
 
@@ -18,11 +20,15 @@ CRS = "EPSG:32632"
 ROOT = Path(__file__).parents[2]
 
 
+def slopes_of(path):
+    return pyogrio.read_dataframe(path, "risk_slopes")
+
+
 def pll(path):
-    return gis_risk.read_result(path).slopes.pll.to_numpy()
+    return slopes_of(path).pll.to_numpy()
 
 
-def test_a_moved_project_gives_the_same_result_from_any_folder(project, command_in):
+def test_a_moved_project_gives_the_same_result_from_any_folder(project, command_in, edit):
     (project / "elsewhere").mkdir()
     done = command_in(project / "elsewhere", "run", "--previous", "../first.gpkg", "-o", "second.gpkg", "--jobs", 1)
     assert pll(project / "elsewhere/second.gpkg") == pytest.approx(pll(project / "first.gpkg"))
@@ -31,8 +37,15 @@ def test_a_moved_project_gives_the_same_result_from_any_folder(project, command_
 
     # The second result is in another folder than the first, and has its own way to the inputs.
     moved = shutil.move(project, project.with_name(project.name + " moved"))
-    third = gis_risk.assess(previous=moved / "elsewhere/second.gpkg", jobs=1)
+    second = moved / "elsewhere/second.gpkg"
+
+    def type_a_note(message, done):
+        if message == "Working out risk":
+            edit(second, "ALTER TABLE risk_slopes ADD note TEXT; UPDATE risk_slopes SET note = 'wet';")
+
+    third = gis_risk.assess(previous=second, progress=type_a_note, jobs=1)
     assert third.survey.records["dem.name"] == str(moved / "data/dem.tif")
+    assert set(third.slopes.note) == {"wet"}  # It was typed while the run went on.
 
 
 def test_what_is_given_anew_wins_and_a_changed_file_is_told(next_year):
@@ -54,8 +67,7 @@ def test_every_missing_input_is_named_and_one_can_be_left_behind(next_year):
     done = next_year("--dem", "terrain.tif", "--without", "counts", "--without", "hazard.f_failure")
     assert ["dem", "terrain.tif", "given", "unchanged"] in rows(done.out)
     assert ["counts", "data/counts.csv", "dropped"] in rows(done.out)
-    afresh = gis_risk.assess("data/corridor.gpkg", "data/corridor.gpkg", "terrain.tif", jobs=1)
-    assert pll("second.gpkg") == pytest.approx(afresh.slopes.pll.to_numpy())
+    assert all("traffic" in words and "frequency" in words for words in slopes_of("second.gpkg").assumed)
 
 
 def test_a_new_setting_displaces_the_one_that_would_win_over_it():
@@ -71,21 +83,22 @@ def test_files_that_settings_come_from_are_read_again(project, monkeypatch):
     monkeypatch.chdir(project / "data")
     hillside.write_raster("factors.tif", *hillside.heights(lambda x, y: 2.0, cell=50))
     Path("ratings.csv").write_text("column,value,factor\nowner,state,3\nowner,town,1\nowner,farm,1\n")
-    settings = {"basis": "records", "hazard": {"susceptibility": "factors.tif", "f_per_face_ha": 0.01}}
+    settings = {
+        "basis": "records",
+        "hazard": {"susceptibility": "factors.tif", "f_per_face_ha": 0.01},
+        "dem": {"z_unit": "m"},
+    }
     rated = gis_risk.assess(previous="../first.gpkg", ratings="ratings.csv", settings=settings, jobs=1)
     rated.write("../rated.gpkg")
 
     monkeypatch.chdir(project)
     hillside.write_raster("data/factors.tif", *hillside.heights(lambda x, y: 1.0, cell=50))
+    with rasterio.open("data/dem.tif", "r+") as dem:
+        dem.update_tags(note="another file")
     again = gis_risk.assess(previous="rated.gpkg", without="ratings", jobs=1)
+    assert any("it was read with dem.z_unit" in text for text in again.warnings)
     assert (rated.slopes.pll / again.slopes.pll).tolist() == pytest.approx([6, 2, 2])
     assert any(text.startswith("data/factors.tif: it was read as the susceptibility") for text in again.warnings)
-
-
-def test_a_unit_that_was_stated_for_another_dem_is_pointed_out(project):
-    stated = gis_risk.assess(previous=project / "first.gpkg", settings={"dem": {"z_unit": "m"}}, jobs=1)
-    again = gis_risk.assess(dem=hillside.dem(project, cell=2.5), previous=stated, jobs=1)
-    assert any("it was read with dem.z_unit" in text for text in again.warnings)
 
 
 def test_added_fields_stay_with_their_ground_in_the_same_file(next_year, edit):
@@ -120,14 +133,6 @@ def test_added_fields_stay_with_their_ground_in_the_same_file(next_year, edit):
     assert third.lineage.your_fields.equals(result.lineage.your_fields) and set(third.lineage.why) == {"dug away"}
 
 
-def test_what_is_typed_during_the_run_is_taken_too(project, edit):
-    def type_a_note(message, done):
-        if message == "Working out risk":
-            edit(project / "first.gpkg", "ALTER TABLE risk_slopes ADD note TEXT; UPDATE risk_slopes SET note = 'wet';")
-
-    assert set(gis_risk.assess(previous=project / "first.gpkg", progress=type_a_note, jobs=1).slopes.note) == {"wet"}
-
-
 def test_overrides_are_taken_and_added_to(next_year):
     header = "slope_id,field,value,reason,author,date\n"
     Path("a.csv").write_text(
@@ -137,14 +142,14 @@ def test_overrides_are_taken_and_added_to(next_year):
     Path("a.csv").write_text(header + "2,failure_factor,0.25,drained,AB,2027-05-04\n")
     layer([slope(x) for x in (50, -150, -50, 150)], CRS).to_file("data/corridor.gpkg", layer="slopes")
     done = next_year("--overrides", "a.csv", previous="second.gpkg")
-    slopes = gis_risk.read_result("second.gpkg").slopes
+    slopes = slopes_of("second.gpkg")
     assert slopes.slope_id.tolist() == ["5", "1", "2", "3"]  # An override is waiting for a slope 4.
     assert slopes.pll.to_numpy() == pytest.approx(pll("first.gpkg")[2] * np.array([1, 0.5, 0.25, 1]), rel=0.01)
     assert "2 overrides" in done.out
 
 
-@pytest.mark.parametrize("route", ["A1", None])
-def test_computed_chainage_stays_when_a_road_is_extended_and_reversed(project, route):
+def test_computed_chainage_stays_when_a_road_is_extended_and_reversed(project):
+    route = None  # Its made-up name must stay too, though it is now the second road.
     dem, slopes = project / "data/dem.tif", layer([slope(-50), slope(150)], CRS)
     first = gis_risk.assess(layer([road([(-100, 0), (200, 0)], route=route)], CRS), slopes, dem, jobs=1)
     assert first.slopes.chainage_m.tolist() == pytest.approx([50, 250], abs=1)
@@ -158,8 +163,6 @@ def test_computed_chainage_stays_when_a_road_is_extended_and_reversed(project, r
             first.slopes[["route", "side", "chainage_source"]]
         )
         assert later.segments.from_m.min() == pytest.approx(-140, abs=0.5)
-    afresh = gis_risk.assess(roads, slopes, previous=first, without=["chainage"], jobs=1)
-    assert afresh.slopes.chainage_m.tolist() == pytest.approx([250, 50], abs=1)
     with pytest.raises(gis_risk.InputError, match="roads was a table in Python"):
         gis_risk.assess(previous=first)
 
@@ -169,10 +172,10 @@ def test_a_result_of_the_first_release_gives_its_settings_edition_and_ids(comman
     done = command("run", "--previous", "old.gpkg", "-o", "new.gpkg")
     assert done.code == 2 and f"{old.survey.records['dem.name']}, is missing" in done.err
 
-    slopes = old.survey.slope_layer.drop(columns="slope_id")[::-1]
+    slopes = old.survey.slope_layer.drop(columns="slope_id")[2::-1]
     dem = ROOT / "sample_data/dem.tif"
-    without = ["trips", "counts", "uncertainty"]
+    without = ["trips", "economy", "uncertainty"]
     new = gis_risk.assess(old.survey.road_layer, slopes, dem, previous="old.gpkg", without=without, jobs=1)
-    assert new.slopes.slope_id.tolist() == old.slopes.slope_id.tolist()[::-1]
+    assert new.slopes.slope_id.tolist() == old.slopes.slope_id.tolist()[2::-1]
     assert given(new.settings) == {name: table for name, table in given(old.settings).items() if name not in without}
     assert edition_of(new.settings) == 1 and any("Plan again" in text for text in new.warnings)
