@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS
 
 from gis_risk.previous.lineage import in_plane
-from gis_risk.previous.same_ground import links_between, one_to_one
+from gis_risk.previous.same_ground import links_between, one_to_one, reach_of
 
 SAME_ROAD_M = 15.0  # A road that is drawn again lies this near to its old line. Our own.
 _SAME_ID_M = 50.0  # An id that has moved further than this is on other ground.
@@ -43,7 +43,8 @@ def _pair_the_rest_by_ground(old_of_new: np.ndarray, old: np.ndarray, new: np.nd
     old_rows, new_rows = np.setdiff1d(np.arange(len(old)), old_of_new), np.flatnonzero(old_of_new < 0)
     if not len(old_rows) or not len(new_rows):
         return
-    links = links_between(old[old_rows], new[new_rows], are_lines)
+    reach_m = reach_of(new[new_rows], old) if are_lines else None
+    links = links_between(old[old_rows], new[new_rows], reach_m)
     chosen = one_to_one(links[links.may_keep_id].sort_values("of_both", ascending=False, kind="stable"))
     old_of_new[new_rows[chosen.new]] = old_rows[chosen.old]
 
