@@ -45,7 +45,6 @@ from gis_risk.survey.measure.surroundings import with_surroundings
 from gis_risk.survey.outline.catchments import with_catchments
 from gis_risk.survey.outline.kinds import with_kinds
 from gis_risk.survey.outline.outlines import are_found, found_slopes, outlined, read_slopes, those_that_threaten
-from gis_risk.survey.overridden import without_overrides
 from gis_risk.survey.read import read_network, with_slopes, with_trips
 from gis_risk.survey.roads.widths import with_widths
 from gis_risk.survey.sources import Files, Tables, sources_of
@@ -172,7 +171,7 @@ def _assessed(
         survey = _survey_slopes(slope_layer, work, is_inspected=bool(judgement.inspections))
         survey = replace(survey, sources=sources_of(files, settings))
         if handover:
-            earlier = without_overrides(handover.previous.result.survey)  # The new slopes have none yet either.
+            earlier = handover.previous.result.survey
             survey = with_slope_ids(survey, settings, earlier, prefix="F" if slope_layer is None else "")
         if demand:
             survey = with_trips(survey, demand)

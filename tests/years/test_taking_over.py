@@ -174,7 +174,7 @@ def test_a_result_of_the_first_release_gives_its_settings_edition_and_ids(comman
 
     slopes = old.survey.slope_layer.drop(columns="slope_id")[2::-1]
     dem = ROOT / "sample_data/dem.tif"
-    without = ["trips", "economy", "uncertainty"]
+    without = ["trips", "economy", "ranking", "uncertainty"]
     new = gis_risk.assess(old.survey.road_layer, slopes, dem, previous="old.gpkg", without=without, jobs=1)
     assert new.slopes.slope_id.tolist() == old.slopes.slope_id.tolist()[2::-1]
     assert given(new.settings) == {name: table for name, table in given(old.settings).items() if name not in without}
