@@ -1,4 +1,4 @@
-"""Draw the sketch of each process for docs/processes.md, into docs/images.
+"""Draw the sketch of each process for docs/method.md and docs/processes.md, into docs/images.
 
     python docs/make_drawings.py
 
@@ -32,22 +32,49 @@ def label(axes: Axes, text: str, at: Point, colour: str = "black", align: str = 
     axes.text(*at, text, color=colour, ha=align, va="center")
 
 
+def guide(axes: Axes, start: Point, end: Point) -> None:
+    axes.plot(*np.transpose([start, end]), ":", color="dimgrey", linewidth=0.8)
+
+
 def measure(axes: Axes, start: Point, end: Point, text: str, at: Point) -> None:
     axes.annotate("", start, end, arrowprops={"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8})
     label(axes, text, at)
 
 
 def slide(axes: Axes) -> None:
+    """In section, and below that in plan."""
     ground(axes, [(-14, 22), (0, 20), (26, 0), (56, 0)], floor=-10)
     axes.fill([0, 3, 9, 15.6], [20, 13, 9, 8], color=DEBRIS, alpha=0.3, linewidth=0)
     axes.fill([21.5, 26, 36, 33, 28], [3.5, 0, 0, 1.8, 3], color=DEBRIS, linewidth=0)
     road(axes, 31, 41)
+    guide(axes, (-7, 20), (0, 20))
+    guide(axes, (-7, 0), (26, 0))
+    guide(axes, (0, 20), (0, -7))
+    guide(axes, (31, 0), (31, -4))
+    guide(axes, (36, 0), (36, -7))
     measure(axes, (-6, 0), (-6, 20), "H", (-8, 10))
-    measure(axes, (0, -3), (31, -3), "l_ch", (15, -1.6))
+    measure(axes, (0, -3.2), (31, -3.2), "l_ch", (15, -1.8))
     measure(axes, (0, -6), (36, -6), "runout, L", (18, -7.8))
+    axes.plot(0, 20, "o", color="black", markersize=4)
+    label(axes, "crest", (1, 21.5), align="left")
     label(axes, "scar", (11, 15), DEBRIS)
     label(axes, "debris", (30, 5), DEBRIS)
-    label(axes, "road", (45, 1.5))
+    label(axes, "road", (39, 2))
+    label(axes, "From the side", (56, 21), align="right")
+
+    top, bottom = -14, -40
+    axes.fill_between([-14, 56], top, bottom, color=EARTH, linewidth=0)
+    axes.fill_between([31, 41], top, bottom, color="dimgrey", linewidth=0)
+    axes.fill_between([0, 15.6], -20, -34, color=DEBRIS, alpha=0.3, linewidth=0)
+    axes.fill_between([21.5, 36], -20, -34, color=DEBRIS, linewidth=0)
+    for y in (-22.3, -27, -31.7):
+        axes.annotate("", (21.5, y), (15.6, y), arrowprops={"arrowstyle": "->", "color": DEBRIS})
+    measure(axes, (-3, -20), (-3, -34), "width, W", (-8.5, -27))
+    measure(axes, (0, -37), (31, -37), "l_ch", (15, -35.6))
+    label(axes, "scar, with\nplan area A", (7.8, -27), DEBRIS)
+    label(axes, "debris", (28.7, -27), "white")
+    label(axes, "road", (36, -17), "white")
+    label(axes, "From above", (55, -16), align="right")
 
 
 def rockfall(axes: Axes) -> None:
@@ -105,7 +132,8 @@ def road_loss(axes: Axes) -> None:
 
 def main(folder: Path = IMAGES) -> None:
     for draw in (slide, rockfall, debris_flow, road_loss):
-        with new_figure(6, 3) as figure:
+        height_in = 6 if draw is slide else 3
+        with new_figure(6, height_in) as figure:
             axes = figure.subplots()
             draw(axes)
             axes.set_aspect("equal")

@@ -54,3 +54,9 @@ def test_links_to_a_heading_find_it():
     ]
     assert links
     assert [(page.name, anchor) for page, anchor in links if anchor not in anchors(page)] == []
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "index.md"
+    listed = set(re.findall(r"\]\((\w+\.md)\)", index.read_text(encoding="utf-8")))
+    assert listed == {page.name for page in PAGES[1:] if page != index}

@@ -89,7 +89,7 @@ def check_summary(text, file):
 
 
 def test_the_guide(follow):
-    demo, run, _, mine, slope_sheet, _, site, script = follow("guide.md")
+    demo, run, _, mine, hotspot_sheet, slope_sheet, _, site, script = follow("guide.md")
     slopes = layer("result.gpkg")
     check_summary(demo, "demo_risk.gpkg")
     check_summary(run, "result.gpkg")
@@ -102,6 +102,8 @@ def test_the_guide(follow):
     assert layer("from_python.gpkg").pll.to_dict() == same(factor * slopes.pll)
     assert layer("mine.gpkg").f_failure.to_dict() == same(factor * slopes.f_failure)
 
+    hotspots = layer("result.gpkg", "hotspots", "hotspot_id")
+    assert hotspot_sheet.startswith(f"Hotspot H1: {hotspots['name']['H1']}")
     assert beside(rows(slope_sheet), "Failures") == 0.025  # As typed in the corridor.
     slides = [number(row[-1]) for row in rows(slope_sheet) if row[0].startswith("R7 ")]
     assert sum(slides) == rounded(slopes.pll["S19"])
@@ -120,15 +122,12 @@ def test_the_guide(follow):
 
 
 def test_the_two_bases(follow, command):
-    records, site, as_before = follow("basis.md")
+    records, site = follow("basis.md")
     check_summary(records, "records.gpkg")
-    check_summary(as_before, "as_before.gpkg")
     assert "Basis: records" in records and "times the record" not in records
-    assert "Basis: papers" in as_before and "times the record" in as_before
-    assert set(layer("as_before.gpkg").outline) == {"found"}
     assert "Basis: records" in site and "taken as cut" in site
 
-    # The page's formulas give the factors on a sheet. That prints the measures rounded, hence the tolerance.
+    # The formulas of method.md give the factors on a sheet. That prints the measures rounded, hence the tolerance.
     sheet, powers = command("explain", "records.gpkg", "S02").out, gis_risk.Settings().terrain
     terms = re.findall(r"Relief within (\d+) m \((\d+) m\) +(\S+)", sheet)
     for (radius_m, relief_m, factor), power in zip(terms, (powers.near_relief, powers.wide_relief), strict=True):
@@ -148,8 +147,7 @@ def test_traffic_counts(follow):
     assert ratio[list(expected)].to_dict() == pytest.approx(expected)
 
 
-def test_inspection_ratings(follow):
-    (summary,) = follow("models.md")
+def check_ratings(summary):
     check_summary(summary, "rated.gpkg")
     plain = gis_risk.assess("corridor.gpkg", "corridor.gpkg", "dem.tif").slopes.set_index("slope_id")
     factor = plain.condition.map({"good": 0.5, "fair": 1, "poor": 4}).astype(float)
@@ -158,7 +156,8 @@ def test_inspection_ratings(follow):
 
 
 def test_overrides_and_inspections(follow):
-    summary, sheet = follow("overrides.md")
+    summary, sheet, rated = follow("overrides.md")
+    check_ratings(rated)
     assert "Overrides: 4 applied" in summary and "levelled on site" in sheet
     slopes = layer("judged.gpkg")
     assert (slopes.height_m["S02"], slopes.f_failure["S19"]) == (24, 0.01)
@@ -203,8 +202,13 @@ def test_finding_slopes(follow):
     assert placed.chainage_m["C-13"] == pytest.approx(13_440, abs=20)  # One chainage stands for 40 m of road.
 
 
-def test_fitting_rain_and_runout(follow):
-    rain, _, summary = follow("fitting.md")
+def test_using_records(follow):
+    learned, scaled, check, fit, second, rain, _, fitted = follow("fitting.md")
+    check_incidents(learned, scaled, check, fit, second)
+    check_rain_and_runout(rain, fitted)
+
+
+def check_rain_and_runout(rain, summary):
     assert is_png("rain.png") and is_png("runout.png")
 
     gauge = pd.read_csv("examples/gauge.csv", skiprows=1, index_col="year").loc[1990:2024, "rain (mm)"]
@@ -233,8 +237,7 @@ def test_fitting_rain_and_runout(follow):
     assert volumes["exponent"] == pytest.approx(1.3, abs=3 * size.stderr)
 
 
-def test_fitting_incidents(follow):
-    learned, scaled, check, fit, summary = follow("incidents.md")
+def check_incidents(learned, scaled, check, fit, summary):
     n_incidents, years = 12, 30
     check_summary(learned, "learned.gpkg")
     assert layer("learned.gpkg").n_recorded.sum() == n_incidents
@@ -270,7 +273,7 @@ def test_fitting_incidents(follow):
 
 def test_congestion(follow):
     pytest.importorskip("aequilibrae")
-    (summary,) = follow("congestion.md")
+    (summary,) = follow("losses.md")
     check_summary(summary, "congested.gpkg")
     congested, free = layer("congested.gpkg"), layer("demo_risk.gpkg")
     for unchanged in ("pll", "f_closed", "loss_repair"):
@@ -282,7 +285,8 @@ def test_congestion(follow):
 
 
 def test_uncertainty(follow):
-    (summary,) = follow("uncertainty.md")
+    summary, heights, _, both, hits = follow("uncertainty.md")
+    check_sweeps(heights, both, hits)
     check_summary(summary, "ranges.gpkg")
     slopes = layer("ranges.gpkg")
     assert slopes.pll.to_dict() == same(layer("demo_risk.gpkg").pll)
@@ -316,17 +320,14 @@ def test_planning(follow):
         assert row.benefit == pytest.approx((1 - measure.failure_factor) * slopes.loss_total[name] * annuity)
 
 
-def test_places_to_visit(follow):
-    sheet, *_ = follow("hotspots.md")
+def check_field_files():
     hotspots = layer("demo_risk.gpkg", "hotspots", "hotspot_id")
-    assert sheet.startswith(f"Hotspot H1: {hotspots['name']['H1']}")
     points = pyogrio.read_dataframe("visit.gpx", layer="waypoints")
     assert points.geometry.x.tolist() == pytest.approx(hotspots.lon[:20].tolist(), abs=1e-6)
     assert set(pyogrio.read_dataframe("visit.gpkg", layer="inspections").hotspot_id) == set(hotspots.index[:20])
 
 
-def test_exporting(follow):
-    follow("export.md")
+def check_spreadsheets():
     book = pd.read_excel("ranking.xlsx", sheet_name=None, engine="calamine")
     assert list(book) == ["Segments", "Slopes", "Plan", "Assumptions", "Hotspots"]
     tables = [
@@ -357,6 +358,8 @@ def test_the_processes(follow):
 
 def test_reporting(follow):
     follow("report.md")
+    check_spreadsheets()
+    check_field_files()
     assert "<h1>Route 7 slopes</h1>" in Path("report.html").read_text(encoding="utf-8")
     for report, result in (("report.html", "demo_risk.gpkg"), ("risk.html", "risk.gpkg")):
         page, slopes = Path(report).read_text(encoding="utf-8"), layer(result)
@@ -374,8 +377,7 @@ def share_of_kennedy_road_covered(height_m):
     return integrate.quad(runout_m.sf, 35, 45)[0] / 10
 
 
-def test_sweeping(follow):
-    heights, _, both, hits = follow("sweep.md")
+def check_sweeps(heights, both, hits):
     vehicles_hit = {height_m: beside(rows(heights), str(height_m)) for height_m in (10, 25, 40)}
     if_covered = VEHICLES_HIT / share_of_kennedy_road_covered(25)
     assert vehicles_hit == rounded({key: if_covered * share_of_kennedy_road_covered(key) for key in vehicles_hit})
@@ -392,7 +394,7 @@ def test_sweeping(follow):
     for l_ch_m, risk_class in ((35 + setback_m, "alarp"), (35 + setback_m - 0.1, "unacceptable")):
         moved = gis_risk.Settings.load("kennedy_road.toml", [f"site.l_ch_m={l_ch_m}"])
         assert gis_risk.assess_site(moved)["risk_class"] == risk_class
-    quoted = re.search(r"ALARP with (\S+) m of set-back", (DOCS / "sweep.md").read_text(encoding="utf-8"))[1]
+    quoted = re.search(r"ALARP with (\S+) m of set-back", (DOCS / "uncertainty.md").read_text(encoding="utf-8"))[1]
     assert f"at least {quoted} m" in hits
 
 

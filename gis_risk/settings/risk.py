@@ -139,7 +139,7 @@ class Encounter(Section):
     """The length of road on which a vehicle is caught."""
 
     model: Literal["lu", "both_dimensions", "event_only", "vehicle_only", "hazard_zone", "roberds", "cheng"] = "lu"
-    """lu: the slide's width and two vehicle lengths. docs/models.md has the others."""
+    """lu: the slide's width and two vehicle lengths. docs/basis.md has the others."""
     reaction_s: Number = Field(1.0, ge=0, le=60)
     """A driver's reaction time (Zhang et al. 2023, eq. 12)."""
     braking_m_per_kmh2: Number = Field(0.01, ge=0, le=1)

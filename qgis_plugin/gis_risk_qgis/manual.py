@@ -7,19 +7,19 @@ from . import about
 
 # By an algorithm's name, or that of another window.
 PAGES = {
-    "manual": "README",
+    "manual": "docs/index",
     "settings": "docs/settings",
     "corridor": "docs/qgis",
     "plan": "docs/plan",
     "report": "docs/report",
-    "export": "docs/export",
+    "export": "docs/report",
     "save": "docs/qgis",
     "storm": "docs/storm",
     "rerun": "docs/qgis",
     "inspections": "docs/overrides",
     "correct": "docs/overrides",
     "compare": "docs/compare",
-    "check": "docs/incidents",
+    "check": "docs/fitting",
     "fitrainfall": "docs/fitting",
     "fitrunout": "docs/fitting",
     "site": "docs/method",
