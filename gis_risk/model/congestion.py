@@ -18,7 +18,7 @@ from gis_risk.network.assignment import Equilibrium, equilibrium, require_solver
 from gis_risk.network.detours import Detour, Router
 from gis_risk.network.graph import with_nodes_at
 from gis_risk.settings import Settings
-from gis_risk.survey.roads.widths import lane_counts
+from gis_risk.survey.roads.lanes import lane_counts
 from gis_risk.survey.tables import Survey
 
 _NO_FLOW_VPD = 1e-3  # The solver leaves traces on routes that it tried and gave up.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.settings import Settings
-from gis_risk.survey.roads.widths import lane_counts
+from gis_risk.survey.roads.lanes import lane_counts
 from gis_risk.survey.tables import Survey
 
 

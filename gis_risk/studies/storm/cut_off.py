@@ -1,6 +1,6 @@
 """Which roads a storm may cut off from the rest, by drawing the storm many times."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from gis_risk.network.joining import clusters
 from gis_risk.studies.storm.amounts import counted
 
 _MOST_DRAWS, _FEWEST_DRAWS = 2000, 200
-_DRAWS_AT_ONCE = 20
+_DRAWS_AT_ONCE = 40
 _CLOSURES_TO_DRAW = 500_000  # A storm with very many closures is drawn less often, to keep the answer quick.
 LEAST_CHANCE = 0.01  # A smaller one rests on too few draws to be listed.
 _LEAST_LENGTH_M = 500  # So that a driveway is no part of the network.
@@ -25,33 +25,52 @@ def chances_cut_off(graph: Graph, hits: pd.DataFrame, scatter: Scatter) -> np.nd
     draws = _drawn_closures(hits, scatter)
 
     node_m = np.bincount(ends.ravel(), length_m.repeat(2) / 2, len(graph.nodes))
-    batches = (draws[first : first + _DRAWS_AT_ONCE] for first in range(0, len(draws), _DRAWS_AT_ONCE))
-    times_cut_off = np.sum([_times_cut_off(ends, node_m, batch) for batch in batches], axis=0)
+    # The network is shrunk once for all the draws, and then much further for each batch of them.
+    network = _shrunk(ends, node_m, draws)
+    starts = range(0, len(draws), _DRAWS_AT_ONCE)
+    batches = (network.draws[first : first + _DRAWS_AT_ONCE] for first in starts)
+    times_cut_off = np.sum([_times_cut_off(network.ends, network.node_m, batch) for batch in batches], axis=0)
 
-    of_ends = (times_cut_off / len(draws))[ends]
+    of_ends = (times_cut_off / len(draws))[network.node_of[ends]]
     # A through road can be reached from either end. A dead end is cut off beyond its own landslides too.
     is_dead_end = (np.bincount(ends.ravel())[ends] == 1).any(axis=1)
     return np.where(is_dead_end, of_ends.max(axis=1), of_ends.min(axis=1))
 
 
-def _times_cut_off(ends: np.ndarray, node_m: np.ndarray, draws: list[np.ndarray]) -> np.ndarray:
-    """For each node. `ends` has each link's two nodes, and `node_m` the length of road that each node stands for."""
-    # Links that none of these draws closes are shrunk to points, which leaves a far smaller network to search.
-    closed = np.concatenate(draws)
-    at_risk, place = np.unique(closed, return_inverse=True)
+class _Shrunk(NamedTuple):
+    """A network with only the links that some draw closes. The others are shrunk to points."""
+
+    ends: np.ndarray
+    node_m: np.ndarray
+    draws: list[np.ndarray]  # With the links' new numbers.
+    node_of: np.ndarray  # For each node of the larger network.
+
+
+def _shrunk(ends: np.ndarray, node_m: np.ndarray, draws: list[np.ndarray]) -> _Shrunk:
+    """`ends` has each link's two nodes, and `node_m` the length of road that each node stands for."""
+    at_risk = np.unique(np.concatenate(draws))
     group = clusters(len(node_m), np.delete(ends, at_risk, axis=0))
-    group_m, pairs = np.bincount(group, node_m), group[ends[at_risk]]
-    n_draws, n_groups = len(draws), len(group_m)
+    # Networks in which nothing closes are never cut, so one node stands for them all.
+    is_near_a_closure = np.isin(group, group[ends[at_risk]])
+    _, node_of = np.unique(np.where(is_near_a_closure, group, -1), return_inverse=True)
+    renumbered = [np.searchsorted(at_risk, draw) for draw in draws]
+    return _Shrunk(node_of[ends[at_risk]], np.bincount(node_of, node_m), renumbered, node_of)
+
+
+def _times_cut_off(ends: np.ndarray, node_m: np.ndarray, draws: list[np.ndarray]) -> np.ndarray:
+    """For each node."""
+    network = _shrunk(ends, node_m, draws)
+    n_draws, n_nodes = len(draws), len(network.node_m)
 
     # Each draw has its own copy of that network, and all the copies are searched together.
-    is_open = np.ones((n_draws, len(at_risk)), bool)
-    is_open[np.repeat(np.arange(n_draws), [len(draw) for draw in draws]), place] = False
-    offset = n_groups * np.arange(n_draws)[:, None]
-    piece = clusters(n_draws * n_groups, (pairs + offset[:, :, None])[is_open])
+    is_open = np.ones((n_draws, len(network.ends)), bool)
+    is_open[np.repeat(np.arange(n_draws), [len(draw) for draw in draws]), np.concatenate(network.draws)] = False
+    offset = n_nodes * np.arange(n_draws)[:, None]
+    piece = clusters(n_draws * n_nodes, (network.ends + offset[:, :, None])[is_open])
     network_of_piece = np.zeros(piece.max() + 1, int)
-    network_of_piece[piece] = (clusters(n_groups, pairs) + offset).ravel()
-    largest = arrays.best_of(network_of_piece, np.bincount(piece, np.tile(group_m, n_draws)))
-    return np.isin(piece, largest, invert=True).reshape(n_draws, n_groups).sum(axis=0)[group]
+    network_of_piece[piece] = (clusters(n_nodes, network.ends) + offset).ravel()
+    largest = arrays.best_of(network_of_piece, np.bincount(piece, np.tile(network.node_m, n_draws)))
+    return np.isin(piece, largest, invert=True).reshape(n_draws, n_nodes).sum(axis=0)[network.node_of]
 
 
 def _drawn_closures(hits: pd.DataFrame, scatter: Scatter) -> list[np.ndarray]:

@@ -7,12 +7,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gis_risk.core.losses import lane_count
 from gis_risk.io.dem.reading import Dem
 from gis_risk.settings.model import Settings, name_of
-from gis_risk.settings.subsets import per_row
 from gis_risk.survey import placing
-from gis_risk.survey.groups import by_road_class
+from gis_risk.survey.roads.lanes import lane_widths_m
 from gis_risk.survey.roads.sections import MIN_SECTIONS, on_the_ground, place_sections, roads_astray
 from gis_risk.survey.tables import Network
 from gis_risk.terrain.tasks import measure_sections
@@ -37,7 +35,7 @@ _MIN_BENCH_SHARE = 1 / 3  # With a bench at fewer of its sections, a road is tak
 def with_widths(network: Network, dem: Dem, settings: Settings, executor: Executor) -> Network:
     """Each road gains a width, its `width_source`, and `is_astray` if the search found it off its carriageway."""
     roads = network.roads
-    from_lanes = roads.lanes * _lane_widths_m(roads, settings)
+    from_lanes = roads.lanes * lane_widths_m(roads, settings)
     sections = _measured_sections(
         network, (roads.width_m.isna() & roads.lanes.isna()).to_numpy() & on_the_ground(roads), dem, executor
     )
@@ -58,14 +56,6 @@ def with_widths(network: Network, dem: Dem, settings: Settings, executor: Execut
     return replace(
         network, roads=roads.assign(width_m=width_m, width_source=sources.columns[best], is_astray=is_astray)
     )
-
-
-def lane_counts(roads: pd.DataFrame, settings: Settings) -> np.ndarray:
-    return lane_count(roads.lanes.to_numpy(), roads.width_m.to_numpy(), _lane_widths_m(roads, settings))
-
-
-def _lane_widths_m(roads: pd.DataFrame, settings: Settings) -> np.ndarray:
-    return per_row(by_road_class(roads, settings), lambda of_class: of_class.roads.lane_width_m)
 
 
 def _class_width_m(road_class: str, settings: Settings) -> float | None:
