@@ -28,6 +28,7 @@ MAX_SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
 _CHAINAGES = ("from_m", "to_m", "chainage_m")
 _NARROWEST, _WIDEST = 11, 50  # In characters.
 _ROWS_MEASURED = 1000
+_LATER_SHEETS = ("Hotspots", "Processes", "Overrides", "Inspections")  # Last, so that none of release 0.1.0 has moved.
 _SMALL_NUMBER = "[=0]0;[<0.01]0.00E+00;#,##0.000"  # A yearly risk may be 1e-9, and must not show as 0.000.
 
 
@@ -53,6 +54,7 @@ def workbook(result: Result, first: str, warnings: list[str], top: int | None = 
     layers.append("hotspots")
     if result.processes is not None and (result.processes.process != "slide").any():
         layers.append("processes")
+    layers += [name for name in ("overrides", "inspections") if name in result.layers]
     for layer in layers:
         n_rows = len(getattr(result, layer))
         if n_rows > MAX_SHEET_ROWS:
@@ -64,7 +66,7 @@ def workbook(result: Result, first: str, warnings: list[str], top: int | None = 
     is_cut = top is not None and top < len(getattr(result, first))
     cut = [f"Sheet {first.capitalize()} has only its first {top} rows."] if is_cut else []
     sheets["Assumptions"] = _assumptions(result, warnings + cut)
-    for title in ("Hotspots", "Processes"):  # Last, so that no sheet of release 0.1.0 has moved.
+    for title in _LATER_SHEETS:
         if title in sheets:
             sheets[title] = sheets.pop(title)
     content = io.BytesIO()
@@ -121,8 +123,8 @@ def _in_rank_order(result: Result, layer: str) -> pd.DataFrame:
     """
     if layer == "hotspots":
         return pd.DataFrame(result.hotspots.sort_values("rank"))
-    if layer == "processes":
-        return pd.DataFrame(result.processes)
+    if layer in ("processes", "overrides", "inspections"):
+        return pd.DataFrame(result.layers[layer])
     ranked = result.segments if layer == "segments" else result.slopes
     keys = pd.DataFrame(
         {"rank": ranked["rank"], "left_out": is_left_out(ranked), "is_known": ranked.risk_class.notna()}
