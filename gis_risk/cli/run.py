@@ -58,6 +58,9 @@ def run(
     changes: options.Changes = None,
     page: Annotated[Path | None, Option("--report", help="Also write a report, as one HTML file.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace earlier results, and the report.")] = False,
+    discard_work: Annotated[
+        bool, Option("--discard-work", help="Overwrite a result even if that loses its overrides or inspections.")
+    ] = False,
     jobs: Annotated[int | None, Option(help="Cores to use. Default: all, up to 8.")] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask cluster to measure the terrain on.")] = None,
     progress: options.Progress = options.ProgressStyle.bar,
@@ -87,10 +90,14 @@ def run(
             _check_given(roads, dem, has_slopes=find_slopes or slopes is not None)
 
         from gis_risk.io.gpkg.geopackage import check_target
+        from gis_risk.judgement.at_stake import check_none_is_lost
         from gis_risk.pipeline import assess
         from gis_risk.present.summary import summary, summary_text
 
         check_target(output, overwrite)
+        if not discard_work:
+            anew = [name for name, files in (("overrides", overrides), ("inspections", inspections)) if files]
+            check_none_is_lost(output, earlier.result.survey if earlier else None, anew)
         if page:
             options.check_page(page, overwrite)
         result = assess(

@@ -74,7 +74,7 @@ def demo(
     )
     if progress != "json":
         print(f"Copied the sample. Running:\n  gis-risk run {corridor} --dem {dem} --config {config} -o {output}\n")
-    run(dem=dem, output=output, corridor=corridor, config=config, overwrite=True, progress=progress)
+    run(dem=dem, output=output, corridor=corridor, config=config, overwrite=True, discard_work=True, progress=progress)
     if progress != "json":  # A program expects one `result` event, and that is the run's.
         measures = folder / "measures.csv"
         print(

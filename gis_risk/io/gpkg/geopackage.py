@@ -8,7 +8,7 @@ import os
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -133,20 +133,29 @@ def _read_layer(source: str, name: str) -> pd.DataFrame:
 
 def read_private(path: Path, without: Collection[str] = ()) -> dict[str, pd.DataFrame]:
     try:
-        with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
-            blobs: dict[str, list[bytes]] = {}
-            for name, blob in db.execute(f"SELECT name, arrow FROM {_PRIVATE} ORDER BY rowid"):
-                blobs.setdefault(name, []).append(blob)
-        return {
-            name: pa.ipc.open_stream(b"".join(parts)).read_pandas()
-            for name, parts in blobs.items()
-            if name not in without
-        }
+        return _private_tables(path, lambda name: name not in without)
     except (sqlite3.Error, pa.ArrowException, OSError) as error:
         raise InputError(
             f"{path}: its measurements can't be read ({error}). They are lost when layers are copied to another "
             "file; use the file that `gis-risk run` wrote."
         ) from None
+
+
+def private_table(path: Path, name: str) -> pd.DataFrame | None:
+    """None if the file lacks it, or is no result."""
+    try:
+        return _private_tables(path, lambda stored: stored == name).get(name)
+    except (sqlite3.Error, pa.ArrowException, OSError):
+        return None
+
+
+def _private_tables(path: Path, is_wanted: Callable[[str], bool]) -> dict[str, pd.DataFrame]:
+    blobs: dict[str, list[bytes]] = {}
+    with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
+        db.create_function("is_wanted", 1, is_wanted)
+        for name, blob in db.execute(f"SELECT name, arrow FROM {_PRIVATE} WHERE is_wanted(name) ORDER BY rowid"):
+            blobs.setdefault(name, []).append(blob)
+    return {name: pa.ipc.open_stream(b"".join(parts)).read_pandas() for name, parts in blobs.items()}
 
 
 def _version_to_write(target: Path) -> str:

@@ -188,6 +188,8 @@ class Runs(WritesResult):
                 role = name.lower()
                 layers[role] = copies.keep(exporting.export_features(source, role, self._scratch, context, feedback))
             whole = ["run", "-o", self.output, "--overwrite", *flags(layers), *arguments]
+            if self.replaced.work:  # The form has already said what is dropped, and has stopped unless that may be.
+                whole.append("--discard-work")
             try:
                 result = engine.call_with_progress(whole, feedback, python)
             except engine.Refused as error:

@@ -1,0 +1,34 @@
+import pandas as pd
+import pytest
+
+import gis_risk
+
+
+@pytest.fixture
+def judged(run, tmp_path):
+    visits = pd.DataFrame({"slope_id": ["B"], "condition": ["poor"], "inspected_on": ["2026-05-04"]})
+    run(("A", "failure_factor", 0.5), inspections=visits).write(tmp_path / "r.gpkg")
+    visits.to_csv(tmp_path / "visits.csv", index=False)
+    return tmp_path / "r.gpkg"
+
+
+def test_overwriting_loses_no_work_unless_that_is_asked_for(judged, folder, command):
+    afresh = ["run", folder / "corridor.gpkg", "--dem", folder / "dem.tif", "-o", "r.gpkg", "--overwrite", "--jobs", 1]
+    before = judged.read_bytes()
+    assert "it holds 1 override and 1 inspection, which" in command(*afresh).err
+    refusal = command(*afresh, "--inspections", "visits.csv").err
+    assert "it holds 1 override, which" in refusal and "--previous r.gpkg" in refusal
+    assert judged.read_bytes() == before
+
+    assert command("run", "--previous", "r.gpkg", "--without", "overrides", *afresh[4:]).code == 0
+    assert "it holds 1 inspection" in command(*afresh, "--inspections", "visits.csv").err  # It has a past by now.
+    assert command(*afresh, "--discard-work").code == 0
+    assert gis_risk.read_result(judged).inspections is None
+
+
+def test_the_workbook_ends_with_overrides_and_inspections(judged, command):
+    command("export", "r.gpkg", "-o", "r.xlsx")
+    book = pd.read_excel("r.xlsx", sheet_name=None, engine="calamine", dtype=str)
+    assert list(book) == ["Segments", "Slopes", "Assumptions", "Hotspots", "Overrides", "Inspections"]
+    assert list(book["Overrides"].iloc[0, :4]) == ["A", "failure_factor", "0.5", "seen on site"]
+    assert "poor" in list(book["Inspections"].iloc[0])
