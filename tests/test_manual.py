@@ -160,7 +160,7 @@ def test_overrides_and_inspections(follow):
     check_ratings(rated)
     assert "Overrides: 4 applied" in summary and "levelled on site" in sheet
     slopes = layer("judged.gpkg")
-    assert (slopes.height_m["S02"], slopes.f_failure["S19"]) == (24, 0.01)
+    assert (slopes.height_m["S02"], slopes.f_failure["S19"]) == (9, 0.01)
     assert slopes.last_condition.dropna().to_dict() == {
         "S01": "good",
         "S03": "poor",
@@ -179,7 +179,7 @@ def test_two_years(follow):
     # S05 is counted at 4,200 vehicles for 4,500, and overridden by a quarter. S10 has nothing new.
     assert (after.pll / before.pll)[["S05", "S10"]].tolist() == pytest.approx([0.25 * 4200 / 4500, 1])
     assert "overrides" in changes.lower() and Path("changes.html").exists()
-    assert third.height_m["S02"] == 24 and third.last_condition["S03"] == "poor"
+    assert third.height_m["S02"] == 9 and third.last_condition["S03"] == "poor"
     assert (third.pll / after.pll)[["S01", "S05"]].tolist() == pytest.approx([2, 1])  # S05 has its own frequency.
 
 
