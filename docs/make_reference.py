@@ -3,7 +3,8 @@
 import inspect
 from pathlib import Path
 
-from gis_risk.io.catalogue import COLUMNS, LAYERS, MONEY, RISK
+from gis_risk.io.catalogue import LAYERS, MONEY, RISK
+from gis_risk.io.columns import COLUMNS
 from gis_risk.settings.model import Settings, built_in_kinds, for_kind
 from gis_risk.settings.records import ROAD_CLASSES, TABLES
 from gis_risk.settings.template import NAMED, as_toml, choices, tables

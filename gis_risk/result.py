@@ -81,6 +81,15 @@ class Result:
         edited = self._edits.items()
         return [name for name, edits in edited if len(edits.added) or len(edits.deleted) or "geometry" in edits.typed]
 
+    def recorded(self, name: str) -> str | None:
+        """The value of that row of `run`, if it has one."""
+        return next(iter(self.run.value[self.run.name == name]), None)
+
+    def recorded_under(self, prefix: str) -> dict[str, str]:
+        """The rows of `run` whose names start so, by the rest of their names."""
+        rows = self.run[self.run.name.str.startswith(prefix)]
+        return dict(zip(rows.name.str.removeprefix(prefix), rows.value, strict=True))
+
     def with_layers(self, **layers: pd.DataFrame) -> "Result":
         return self._with(self.layers | layers, self._computed and self._computed | self._our_part(layers))
 

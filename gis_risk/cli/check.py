@@ -10,7 +10,7 @@ from gis_risk.cli import options
 
 
 def check(
-    result: Annotated[Path, Argument(help="A GeoPackage that gis-risk run wrote.")],
+    result: options.ResultFile,
     incidents: Annotated[Path, Argument(help="Recorded landslides: a table with x and y, or a layer of points.")],
     years: Annotated[str | None, Option(metavar="FIRST-LAST", help="The years observed. Else the dates'.")] = None,
     crs: Annotated[str | None, Option(help="The CRS of x and y, if it is not the result's.")] = None,
@@ -18,7 +18,7 @@ def check(
     changes: options.Changes = None,
     plot: Annotated[Path | None, Option(help="Draw the curve, as PNG, SVG or PDF.")] = None,
     overwrite: options.Overwrite = False,
-    as_json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """See how well a result's ranking and totals match recorded landslides."""
     from gis_risk.errors import count

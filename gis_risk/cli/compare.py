@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import options
-from gis_risk.cli.progress import emit, errors_emitted, shown
+from gis_risk.cli.progress import emit, errors_emitted, print_written, shown
 from gis_risk.errors import InputError
 
 
@@ -19,7 +19,7 @@ def compare(
     ] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a page for the director.")] = None,
     overwrite: options.Overwrite = False,
-    as_json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
+    as_json: options.AsJson = False,
     progress: options.Progress = options.ProgressStyle.bar,
 ) -> None:
     """Say what changed between two results, and why."""
@@ -58,5 +58,4 @@ def compare(
     elif as_json:
         print(json.dumps(comparison.facts, indent=2))
     else:
-        written = " and ".join(str(path) for path in (output, report) if path)
-        print(f"{text}\n\nWrote {written}" if written else text)
+        print_written(output, report, after=text)

@@ -2,7 +2,6 @@
 
 import json
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -20,7 +19,7 @@ class LayerName(StrEnum):
 
 
 def explain(
-    result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
+    result: options.ResultFile,
     name: Annotated[str, Argument(metavar="ID", help="A hotspot_id, such as H3, a segment_id or a slope_id.")],
     layer: Annotated[LayerName | None, Option(help="Where to look, if several layers have that id.")] = None,
     output: options.SheetFile = None,
@@ -43,9 +42,7 @@ def explain(
         with naming(result):
             print(json.dumps(slope_fields(opened, name), indent=2))
         return
-    try:
+    with naming(result):
         case = case_of(opened, name, layer)
-    except InputError as error:
-        raise InputError(f"{result}: {error}") from None
     warn(opened.edit_warnings)
     show_sheets(sheets_of(case), output, overwrite)

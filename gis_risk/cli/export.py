@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from gis_risk.cli import options
 from gis_risk.cli.explain import LayerName
-from gis_risk.cli.progress import warn
+from gis_risk.cli.progress import print_written, warn
 from gis_risk.errors import InputError, naming
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _SPREADSHEETS, _FOR_THE_FIELD = (".xlsx", ".csv"), (".gpx", ".kml", ".gpkg")
 
 
 def export(
-    result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
+    result: options.ResultFile,
     output: Annotated[
         Path, Option("--output", "-o", help="An .xlsx or .csv file; or .gpx, .kml or .gpkg, for the field.")
     ],
@@ -34,7 +34,6 @@ def export(
 ) -> None:
     """Write the ranking as a spreadsheet, or the hotspots for a GPS or QField."""
     from gis_risk.io.files import check_writable, write_file
-    from gis_risk.present.text import plain
     from gis_risk.result import read_as_computed
     from gis_risk.studies.export.field_pack import check_replaceable
 
@@ -53,7 +52,7 @@ def export(
         content = _content(opened, kind, layer or LayerName.segments, top, warnings)
     write_file(output, content, overwrite)
     warn(warnings)
-    print(f"Wrote {plain(output)}")
+    print_written(output)
 
 
 def _content(result: "Result", kind: str, layer: str, top: int | None, warnings: list[str]) -> str | bytes:

@@ -34,7 +34,7 @@ def incidents(
     output: Annotated[Path | None, Option("--output", "-o", help="Write the kinds' settings as TOML.")] = None,
     slopes_out: Annotated[Path | None, Option(help="Write the slopes, for run --slopes, to a new GeoPackage.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace those files.")] = False,
-    as_json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
+    as_json: options.AsJson = False,
     config: fit_outputs.Config = None,
     changes: options.Changes = None,
 ) -> None:

@@ -12,7 +12,6 @@ from typer import Option
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-AsJson = Annotated[bool, Option("--json", help="Print JSON instead of a sheet.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write the fitted settings to this TOML file.")]
 Plot = Annotated[Path | None, Option(help="Draw the fit to this .png, .svg or .pdf file.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace output files that exist.")]

@@ -29,7 +29,7 @@ def rainfall(
     incident_years: Annotated[
         str | None, Option(metavar="FIRST-LAST", help="The years in which those were recorded. Else their dates'.")
     ] = None,
-    as_json: fit_outputs.AsJson = False,
+    as_json: options.AsJson = False,
     output: fit_outputs.Output = None,
     plot: fit_outputs.Plot = None,
     overwrite: fit_outputs.Overwrite = False,

@@ -38,7 +38,7 @@ def runout(
     area_column: Annotated[str | None, Option(help="The scar's plan area.")] = None,
     volume_unit: Annotated[VolumeUnit | None, Option(help="Else from the header, else m3.")] = None,
     area_unit: Annotated[AreaUnit | None, Option(help="Else from the header, else m2.")] = None,
-    as_json: fit_outputs.AsJson = False,
+    as_json: options.AsJson = False,
     output: fit_outputs.Output = None,
     plot: fit_outputs.Plot = None,
     overwrite: fit_outputs.Overwrite = False,

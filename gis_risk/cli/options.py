@@ -4,7 +4,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from gis_risk.errors import InputError
 from gis_risk.io.files import check_writable
@@ -21,6 +21,8 @@ class Basis(StrEnum):
     records = "records"
 
 
+ResultFile = Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
 Changes = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change one setting, as in hazard.f_failure=0.002.")
 ]

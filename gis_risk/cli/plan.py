@@ -5,10 +5,10 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from gis_risk.cli import options
-from gis_risk.cli.progress import emit, errors_emitted, shown
+from gis_risk.cli.progress import emit, errors_emitted, print_written, shown
 from gis_risk.errors import InputError, naming
 
 
@@ -18,7 +18,7 @@ class Objective(StrEnum):
 
 
 def plan(
-    result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
+    result: options.ResultFile,
     measures: Annotated[Path, Option(help="A table of measures, CSV or XLSX, like the sample's measures.csv.")],
     budget: Annotated[float, Option(help="The money for building, in the result's currency. Upkeep is extra.")],
     output: Annotated[Path, Option("--output", "-o", help="The GeoPackage to write. It may be the result.")],
@@ -74,8 +74,7 @@ def plan(
     if progress == "json":
         emit("result", output=str(output), summary=facts, text=text)
     else:
-        written = f"{output} and {plot}" if plot else output
-        print(f"{text}\n\nWrote {written}")
+        print_written(output, plot, after=text)
 
 
 def _check_plot(plot: Path, overwrite: bool) -> str:

@@ -36,6 +36,15 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"Warning: {plain(warning)}")
 
 
+def print_written(*paths: Path | None, after: str = "") -> None:
+    """Name the files that were asked for, under the text that comes first."""
+    from gis_risk.present.text import plain
+
+    written = " and ".join(plain(path) for path in paths if path)
+    paragraphs = [after, f"Wrote {written}" if written else ""]
+    print("\n\n".join(filter(None, paragraphs)))
+
+
 def emit(event: str, **fields: Any) -> None:
     print(json.dumps({"version": JSON_VERSION, "event": event, **fields}), flush=True)
 

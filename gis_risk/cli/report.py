@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from gis_risk.cli import options
-from gis_risk.cli.progress import warn
+from gis_risk.cli.progress import print_written, warn
 
 
 def report(
-    result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
+    result: options.ResultFile,
     output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")],
     title: Annotated[str, Option(help="The report's heading.")] = "",
     author: Annotated[str, Option(help="Who prepared it.")] = "",
@@ -29,4 +29,4 @@ def report(
     opened = read_as_computed(result)
     write_file(output, report_page(opened, title_block), overwrite)
     warn(opened.edit_warnings)
-    print(f"Wrote {output}")
+    print_written(output)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import options
-from gis_risk.cli.progress import emit, errors_emitted, shown
+from gis_risk.cli.progress import emit, errors_emitted, print_written, shown
 from gis_risk.errors import InputError
 
 
@@ -134,8 +134,7 @@ def run(
     if progress == "json":
         emit("result", output=str(output), summary=facts, text=summary_text(facts))
     else:
-        written = f"{output} and {page}" if page else output
-        print(f"{summary_text(facts)}\n\nWrote {written}")
+        print_written(output, page, after=summary_text(facts))
 
 
 def _check_given(roads: Path | None, dem: Path | None, has_slopes: bool) -> None:

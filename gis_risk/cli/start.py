@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from gis_risk.cli import options
 from gis_risk.cli.plan import plan
@@ -22,7 +22,7 @@ _DEMO_BUDGET = 300_000
 
 def site(
     file: Annotated[Path | None, Argument(help="A settings file with a [site] table. Or use --set.")] = None,
-    as_json: Annotated[bool, Option("--json", help="Print JSON instead of a sheet.")] = False,
+    as_json: options.AsJson = False,
     changes: options.Changes = None,
     output: options.SheetFile = None,
     overwrite: options.Overwrite = False,

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from gis_risk.cli import options
-from gis_risk.cli.progress import emit, errors_emitted, shown
+from gis_risk.cli.progress import emit, errors_emitted, print_written, shown
 
 Variable = Annotated[
     str | None, Option("--variable", "--rain-column", help="The raster's variable or the table's column of rain.")
@@ -18,7 +18,7 @@ Accumulated = Annotated[
 
 
 def storm(
-    result: Annotated[Path, Argument(help="A GeoPackage that `gis-risk run` wrote.")],
+    result: options.ResultFile,
     rain: Annotated[str, Option(metavar="MM|GAUGES|RASTER", help="The rain in 24 hours: a number, or a file.")],
     output: Annotated[
         Path | None, Option("--output", "-o", help="Write the result with risk_storm. It may be the result itself.")
@@ -35,7 +35,7 @@ def storm(
     config: Annotated[Path | None, Option(help="Settings: [storm], [economy], [input] and the wettest day.")] = None,
     changes: options.Changes = None,
     overwrite: options.Overwrite = False,
-    as_json: Annotated[bool, Option("--json", help="Print JSON instead of text.")] = False,
+    as_json: options.AsJson = False,
     progress: options.Progress = options.ProgressStyle.bar,
 ) -> None:
     """Say what a day's rain may bring, and which roads to patrol or close."""
@@ -72,5 +72,4 @@ def storm(
     elif as_json:
         print(json.dumps(answer.facts, indent=2))
     else:
-        written = " and ".join(str(path) for path in (output, report) if path)
-        print(f"{text}\n\nWrote {written}" if written else text)
+        print_written(output, report, after=text)

@@ -48,7 +48,7 @@ def sweep(
     output: Annotated[Path | None, Option("--output", "-o", help="Write the table as CSV.")] = None,
     plot: Annotated[Path | None, Option(help="Write a plot: .png, .svg or .pdf.")] = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace those files.")] = False,
-    as_json: Annotated[bool, Option("--json", help="Print JSON instead of a table.")] = False,
+    as_json: options.AsJson = False,
     changes: options.Changes = None,
 ) -> None:
     """Vary a setting of one site, or solve for the value at which its class changes."""

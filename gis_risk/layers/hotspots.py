@@ -8,6 +8,7 @@ import shapely
 from gis_risk import arrays, ground
 from gis_risk.core.criteria import CLASSES
 from gis_risk.io.catalogue import as_layer
+from gis_risk.io.inputs.slopes import INFERRED_OUTLINES
 from gis_risk.layers.hotspot_advice import INSPECTED, advice
 from gis_risk.layers.hotspot_names import hotspot_names
 from gis_risk.layers.totals import Totals, any_assumed, as_table, ranks
@@ -148,7 +149,7 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
             "leading_processes": _in_words(by_process.assign(name=by_process["name"].str.replace("_", " "))),
             "n_slopes": by_slope.groupby("hotspot").size(),
             "n_recorded": sum_over_slopes(_recorded_here(by_slope, slopes)),
-            "inferred_share": sum_over_slopes(by_slope.share.to_numpy() * np.isin(outline, ["inferred", "unseen"])),
+            "inferred_share": sum_over_slopes(by_slope.share.to_numpy() * np.isin(outline, INFERRED_OUTLINES)),
             "found_share": sum_over_slopes(by_slope.share.to_numpy() * (outline == "found")),
             "top_outline": pd.Series(outlines[top_slope.slope], top_slope.index),
             "worst_at_m": _middle_of_risk(parts, hits.at_m.to_numpy()[rows]),

@@ -1,5 +1,6 @@
 """What every plot shares. Figures are drawn without pyplot, so no window or global state is involved."""
 
+import base64
 import io
 import warnings
 from collections.abc import Iterator
@@ -51,3 +52,8 @@ def rendered(figure: Figure, kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(content, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
     return content.getvalue()
+
+
+def in_base_64(figure: Figure, kind: str = "png") -> str:
+    """For a page that holds its own images."""
+    return base64.b64encode(rendered(figure, kind)).decode()

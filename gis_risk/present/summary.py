@@ -6,7 +6,8 @@ import pandas as pd
 
 from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import count
-from gis_risk.io.catalogue import COLUMNS, MONEY
+from gis_risk.io.catalogue import MONEY
+from gis_risk.io.columns import COLUMNS
 from gis_risk.layers.unknown import chosen
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.model.assumed import ASSUMPTIONS
@@ -60,7 +61,7 @@ def summary(result: Result) -> dict[str, Any]:
         "pll": totals["pll"],
         "processes": [] if result.processes is None else result.processes.to_dict("records"),
         "reality": reality(totals["f_reach"], totals["pll"]),
-        "learned": learned_facts(result.survey) if (result.run.name == "input.incidents.name").any() else None,
+        "learned": learned_facts(result.survey) if result.recorded("input.incidents.name") else None,
         "losses": {name: totals[name] for name in MONEY.split() if name in totals},
         "currency": result.settings.economy.currency if result.settings.economy else None,
         "top_segments": _records(top[columns]),

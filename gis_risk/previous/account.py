@@ -58,8 +58,8 @@ def as_evaluated_again(result: Result, original: Result) -> Result:
 
 def runs_of(result: Result) -> list[str]:
     """A token for the ids of each run that led to this result, with its own last."""
-    recorded = result.run.value[result.run.name == "lineage.runs"]
-    return recorded.iloc[0].split() if len(recorded) else [token_of(result)]
+    recorded = result.recorded("lineage.runs")
+    return recorded.split() if recorded else [token_of(result)]
 
 
 def share_ids(one: Result, other: Result) -> bool:
@@ -72,8 +72,8 @@ def share_ids(one: Result, other: Result) -> bool:
 
 
 def account_of(result: Result) -> dict[str, Any] | None:
-    recorded = result.run.value[result.run.name == _ACCOUNT]
-    return json.loads(recorded.iloc[0]) if len(recorded) else None
+    recorded = result.recorded(_ACCOUNT)
+    return json.loads(recorded) if recorded else None
 
 
 def _lineage_rows(runs: list[str]) -> list[RunRow]:
@@ -97,7 +97,7 @@ def _with_cautions(result: Result, cautions: list[Caution]) -> Result:
 def _account(result: Result, earlier: Result, handover: Handover, added: dict[str, pd.DataFrame]) -> dict[str, Any]:
     return {
         "name": handover.previous.name,
-        "made_at": earlier.run.value[earlier.run.name == "made_at"].iloc[0],
+        "made_at": earlier.recorded("made_at"),
         "inputs": _inputs(result.survey.records, earlier.survey.records, handover),
         "finds_slopes": handover.files.slopes is None and not handover.files.find_slopes,
         "settings": handover.taken_settings,

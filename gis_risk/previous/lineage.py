@@ -69,7 +69,7 @@ def with_lineage_layer(result: Result) -> Result:
     survey = result.survey
     if survey.lineage is None:
         return result
-    made_at = result.run.value[result.run.name == "made_at"].iloc[0]
+    made_at = result.recorded("made_at")
     events = survey.lineage.assign(made_at=survey.lineage.made_at.mask(survey.lineage.made_at == "", made_at))
     points = gpd.GeoSeries(gpd.points_from_xy(events.x, events.y), crs=survey.crs).where(events.x.notna(), None)
     layer = as_layer("lineage", events, points)

@@ -21,15 +21,9 @@ from gis_risk.survey.tables import UNKNOWN
 _MOST_OF_THE_RISK = 0.8
 
 
-def recorded(result: Result, prefix: str) -> dict[str, str]:
-    """The rows of `risk_run` whose names start so."""
-    rows = result.run[result.run.name.str.startswith(prefix)]
-    return dict(zip(rows.name.str.removeprefix(prefix), rows.value, strict=True))
-
-
 def without_folders(text: str, result: Result) -> str:
     """The author's folders mean nothing to a client. A Windows path splits at either kind of slash."""
-    for key, path in recorded(result, "input.").items():
+    for key, path in result.recorded_under("input.").items():
         if key.endswith(".name"):
             text = text.replace(path, PureWindowsPath(path).name)
     return text
@@ -84,8 +78,8 @@ def findings(result: Result) -> dict[str, Any]:
         "n_found": int(slopes.outline.isin(["found", "inferred"]).sum()),
         "n_unseen": int((slopes.outline == "unseen").sum()),
         "worst_slope": slopes.loc[slopes["rank"].idxmin()] if slopes["rank"].count() else None,
-        "uncertainty": recorded(result, "uncertainty."),
-        "has_trips": bool(recorded(result, "input.trips.")),
+        "uncertainty": result.recorded_under("uncertainty."),
+        "has_trips": bool(result.recorded_under("input.trips.")),
         "n_slopes": len(slopes),
         "n_threatening": int((slopes.f_reach > 0).sum()),
         "n_unknown": int(slopes.status.isin(UNKNOWN).sum()),
@@ -98,9 +92,9 @@ def findings(result: Result) -> dict[str, Any]:
         "n_routes": segments.route[is_known].nunique(),
         "hotspot_totals": _of_hotspots(result),
         "risk_adds": _risk_adds_along_a_route(result),
-        "total": recorded(result, "total."),
-        "made_on": recorded(result, "made_at")[""][:10],
-        "version": recorded(result, "program_version")[""],
+        "total": result.recorded_under("total."),
+        "made_on": str(result.recorded("made_at"))[:10],
+        "version": result.recorded("program_version"),
     }
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from gis_risk.errors import count
+from gis_risk.io.inputs.slopes import INFERRED_OUTLINES
 from gis_risk.place_names import chainage, road_name
 from gis_risk.present.hotspots import how_much_road, parts_of
 from gis_risk.present.places import whose_chainage
@@ -56,7 +57,7 @@ def _page(result: Result, hotspot: pd.Series, parts: pd.DataFrame, close_ups: Cl
     case = case_of(result, hotspot.hotspot_id, "hotspots")
     assert isinstance(case, HotspotCase)
     slopes = case.slopes.head(_MOST_SLOPES_DRAWN)
-    slopes = slopes.assign(is_inferred=slopes.outline.isin(["inferred", "unseen"]) | slopes.inferred_height_m.notna())
+    slopes = slopes.assign(is_inferred=slopes.outline.isin(INFERRED_OUTLINES) | slopes.inferred_height_m.notna())
     hit = _hit_to_draw(case.worst, case.segments)
     route, chainage_m = case.worst.origins[hit].place or ("", 0)
     # A plot takes longer to draw than all the rest of a page. The sheets of the others have the curve as a table.

@@ -5,7 +5,6 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from gis_risk import errors
@@ -14,6 +13,7 @@ from gis_risk.layers.unknown import chosen
 from gis_risk.place_names import chainage, coordinates, road_name
 from gis_risk.present.basis import basis_line, reality_lines
 from gis_risk.present.earlier import as_shown_today
+from gis_risk.present.pages import templates_of
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.skill import skill_sentences
 from gis_risk.present.text import figure, once_in
@@ -25,7 +25,7 @@ from gis_risk.studies.plan.planning import plan_facts
 from gis_risk.studies.plan.show import plan_notes
 
 MOST_BYTES = 19_000_000  # The manual promises under 20 MB.
-_TEMPLATES = Environment(loader=PackageLoader("gis_risk.report"), autoescape=True, undefined=StrictUndefined)
+_TEMPLATES = templates_of("gis_risk.report")
 
 
 class TitleBlock(NamedTuple):

@@ -1,6 +1,5 @@
 """The report's figures. They are SVG, so that they print sharply and the reader's fonts show any script."""
 
-import base64
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,9 @@ from gis_risk.colours import CLASS_COLOURS, LEFT_OUT_COLOUR, UNKNOWN_COLOUR
 from gis_risk.layers.unknown import is_left_out
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.place_names import chainage
-from gis_risk.present.figures import new_figure, plain_log, rendered
+from gis_risk.present.figures import in_base_64, new_figure, plain_log
 from gis_risk.present.fn_plot import draw_fn
 from gis_risk.present.skill import draw_skill
-from gis_risk.report.findings import recorded
 from gis_risk.result import Result
 from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.page import draw_section
@@ -39,7 +37,7 @@ def plots(result: Result, routes: pd.DataFrame) -> dict[str, Any]:
 
 
 def _as_url(figure: Figure) -> str:
-    encoded = base64.b64encode(rendered(figure, "svg")).decode()
+    encoded = in_base_64(figure, "svg")
     return f"data:image/svg+xml;base64,{encoded}"
 
 
@@ -94,7 +92,7 @@ def _fn(result: Result) -> str:
     ways = {"Vehicles hit": "f_hit", "Vehicles colliding": "f_collide", "Both": "f_both"}
     curves = {name: result.fn[column].fillna(0).to_numpy() for name, column in ways.items()}
     with new_figure(6.4, 4.2) as figure:
-        toe_m = float(recorded(result, "total.")["toe_m"])
+        toe_m = float(result.recorded_under("total.")["toe_m"])
         draw_fn(figure.subplots(), curves, result.settings.criteria, toe_m, bold="Both")
         return _as_url(figure)
 

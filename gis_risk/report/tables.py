@@ -7,12 +7,13 @@ import pandas as pd
 
 from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import listing
-from gis_risk.io.catalogue import COLUMNS, MONEY
+from gis_risk.io.catalogue import MONEY
+from gis_risk.io.columns import COLUMNS
 from gis_risk.layers.unknown import chosen
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.present.skill import missed_rows, trait_rows
 from gis_risk.present.text import figure
-from gis_risk.report.findings import lengths_km, one_in, recorded, shown_class, without_folders
+from gis_risk.report.findings import lengths_km, one_in, shown_class, without_folders
 from gis_risk.report.table import Field, Table, km, label, percent, table_of, whole
 from gis_risk.result import Result
 from gis_risk.settings.model import for_road_class
@@ -139,7 +140,7 @@ def _uncertainty(result: Result) -> Table | None:
 
 
 def _spread(result: Result) -> Table:
-    shares = pd.Series(recorded(result, "uncertainty.share."), dtype=float).sort_values(ascending=False)
+    shares = pd.Series(result.recorded_under("uncertainty.share."), dtype=float).sort_values(ascending=False)
     frame = pd.DataFrame({"input": shares.index, "share": shares})
     return table_of(frame, [Field("input", "Input"), Field("share", "Share of the spread", percent)])
 
@@ -162,7 +163,7 @@ def _losses(result: Result) -> Table | None:
 
 
 def _inputs(result: Result) -> Table:
-    records = recorded(result, "input.")
+    records = result.recorded_under("input.")
     roles = [name.removesuffix(".name") for name in records if name.endswith(".name")]
     rows = [
         (role, without_folders(records[f"{role}.name"], result), records.get(f"{role}.fingerprint")) for role in roles

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from gis_risk import Settings
-from gis_risk.io.catalogue import COLUMNS
+from gis_risk.io.columns import COLUMNS
 from gis_risk.settings import labels
 from gis_risk.settings.boxes import box_at
 from gis_risk.settings.draft import Draft

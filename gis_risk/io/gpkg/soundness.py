@@ -8,7 +8,8 @@ import pandas as pd
 
 from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import InputError
-from gis_risk.io.catalogue import COLUMNS, LAYERS
+from gis_risk.io.catalogue import LAYERS
+from gis_risk.io.columns import COLUMNS
 
 Layers = Mapping[str, pd.DataFrame]
 

@@ -15,7 +15,8 @@ from gis_risk.network.routes import made_unique
 from gis_risk.notes import Note
 from gis_risk.settings import Settings
 
-FOUND_OUTLINES = ("found", "inferred", "unseen")
+INFERRED_OUTLINES = ("inferred", "unseen")  # The DEM does not show these.
+FOUND_OUTLINES = ("found", *INFERRED_OUTLINES)
 _OUTLINES = (*FOUND_OUTLINES, "register")
 BARRIER = Quantity(0, 1e6, {"kj": 1.0, "mj": 1000.0})
 _SURVEYED = {

@@ -12,6 +12,7 @@ import pandas as pd
 
 from gis_risk.core.ratings import REPAIRED
 from gis_risk.errors import InputError
+from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
 from gis_risk.model.tables import Model
@@ -143,7 +144,7 @@ def _are_same(old: Settings, new: Settings) -> bool:
 
 def _have_same_ground(old: Survey, new: Survey) -> bool:
     """Found slopes follow from the roads, the DEM and the settings, so they are no input."""
-    are_found = all(survey.slopes.outline.isin(["found", "inferred", "unseen"]).all() for survey in (old, new))
+    are_found = all(survey.slopes.outline.isin(FOUND_OUTLINES).all() for survey in (old, new))
     keys = [f"{role}.fingerprint" for role in _GROUND_INPUTS if role != "slopes" or not are_found]
     return all(old.records.get(key) == new.records.get(key) for key in keys)
 

@@ -66,10 +66,6 @@ def comparison_of(opened_old: Result, opened_new: Result) -> Comparison:
     return Comparison(facts, pd.concat([hotspots, slopes], ignore_index=True), new.segments.geometry)
 
 
-def _run_value(result: Result, name: str) -> str | None:
-    return next(iter(result.run.value[result.run.name == name]), None)
-
-
 def _pair_of_slope(result: Result, rows: np.ndarray) -> pd.Series:
     pair = np.flatnonzero(rows >= 0)
     return pd.Series(pair, result.slopes.slope_id.to_numpy()[rows[pair]])
@@ -79,7 +75,7 @@ def _totals(side: Side) -> dict[str, Any]:
     result, road = side.result, side.parts_of_road
     economy, assessed_m = result.settings.economy, road.length_m.sum()
     return {
-        "made_at": _run_value(result, "made_at"),
+        "made_at": result.recorded("made_at"),
         "basis": basis_of(result.settings),
         "pll": float(result.slopes.pll.sum()),
         "f_reach": float(result.slopes.f_reach.sum()),

@@ -1,22 +1,20 @@
 """A comparison as one page for a director, which opens offline and prints."""
 
-import base64
-
 import numpy as np
 import pandas as pd
 import shapely
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from gis_risk import ground
 from gis_risk.colours import CHANGE_COLOURS, CHANGE_LABELS, LEFT_OUT_COLOUR
-from gis_risk.present.figures import new_figure, rendered
+from gis_risk.present.figures import in_base_64, new_figure
+from gis_risk.present.pages import templates_of
 from gis_risk.previous.lineage import in_plane
 from gis_risk.studies.compare import show
 from gis_risk.studies.compare.comparing import Comparison
 
-_TEMPLATES = Environment(loader=PackageLoader("gis_risk.studies.compare"), autoescape=True, undefined=StrictUndefined)
+_TEMPLATES = templates_of("gis_risk.studies.compare")
 _MARKERS = {"new": "*", "up": "^", "down": "v", "gone": "X", "unknown_now": "s", "unknown_before": "D"}
 _MOST_NAMED = 5  # On the map, of each kind of change.
 _ROOM_FOR_A_NAME = 0.07  # Of the width of the map.
@@ -26,11 +24,11 @@ def comparison_page(comparison: Comparison, old_name: str, new_name: str) -> str
     facts = comparison.facts
     with new_figure(5.0, 2.6) as figure:
         _draw_causes(figure.subplots(), facts["pll"])
-        causes = rendered(figure, "png")
+        causes = in_base_64(figure)
     with new_figure(5.0, 4.4) as figure:
         _draw_map(figure.subplots(), comparison)
-        places = rendered(figure, "png")
-    images = {name: base64.b64encode(image).decode() for name, image in (("causes", causes), ("map", places))}
+        places = in_base_64(figure)
+    images = {"causes": causes, "map": places}
     template = _TEMPLATES.get_template("comparison.html")
     return template.render(facts=facts, show=show, images=images, old_name=old_name, new_name=new_name)
 

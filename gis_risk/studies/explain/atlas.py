@@ -1,6 +1,5 @@
 """What a hotspot's page of the QGIS atlas says. The plugin adds the maps, and works nothing out."""
 
-import base64
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +8,7 @@ from gis_risk.colours import CLASS_LABELS
 from gis_risk.errors import count
 from gis_risk.place_names import coordinates
 from gis_risk.present.basis import basis_line, reality, reality_lines
-from gis_risk.present.figures import new_figure, rendered
+from gis_risk.present.figures import in_base_64, new_figure
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.text import figure, once_in
 from gis_risk.result import Result
@@ -49,7 +48,7 @@ def _section(slope: Case) -> str:
     """A PNG image in base 64."""
     with new_figure(4.4, 3.3) as drawing:
         draw_section(drawing, slope, slope.worked_hit)
-        return base64.b64encode(rendered(drawing, "png")).decode()
+        return in_base_64(drawing)
 
 
 def _figures(case: HotspotCase) -> list[str]:

@@ -1,24 +1,23 @@
 """A calculation sheet as HTML, with its cross-section and F-N curve. The markup is plain enough for Qt to show."""
 
-import base64
 from collections.abc import Sequence
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gis_risk.core import runout
 from gis_risk.model.events import debris_of
-from gis_risk.present.figures import new_figure, rendered
+from gis_risk.present.figures import in_base_64, new_figure
 from gis_risk.present.fn_plot import draw_fn
+from gis_risk.present.pages import templates_of
 from gis_risk.present.photos import thumbnails
 from gis_risk.processes.road_loss import RoadLoss
 from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.sheet import Sheet
 
-_TEMPLATES = Environment(loader=PackageLoader("gis_risk.studies.explain"), autoescape=True, undefined=StrictUndefined)
+_TEMPLATES = templates_of("gis_risk.studies.explain")
 _TEMPLATES.globals["thumbnails"] = thumbnails
 _GROUND, _DEBRIS = "#a08a6b", "#b2182b"
 _ARROW = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8}
@@ -40,12 +39,12 @@ def _figures(sheet: Sheet) -> dict[str, str]:
         with new_figure(4.4, 3.3) as figure:
             draw_section(figure, *sheet.section)
             name = "cutback" if is_road_loss(*sheet.section) else "runout"
-            images[f"Cross-section and {name}"] = rendered(figure, "png")
+            images[f"Cross-section and {name}"] = in_base_64(figure)
     if sheet.curves:
         with new_figure(4.4, 3.3) as figure:
             draw_fn(figure.subplots(), sheet.curves, sheet.settings.criteria, sheet.toe_m, bold="both")
-            images["F-N curve"] = rendered(figure, "png")
-    return {name: base64.b64encode(image).decode() for name, image in images.items()}
+            images["F-N curve"] = in_base_64(figure)
+    return images
 
 
 def is_road_loss(case: Case, hit: int) -> bool:

@@ -11,18 +11,18 @@ import pandas as pd
 import pyarrow as pa
 import pyogrio
 import shapely
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gis_risk import ground
 from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS
 from gis_risk.errors import InputError, count
-from gis_risk.io.catalogue import COLUMNS
+from gis_risk.io.columns import COLUMNS
 from gis_risk.io.inputs import inspection_form as form
 from gis_risk.io.paths import for_pyogrio, for_sqlite
 from gis_risk.present.hotspots import how_often_here, leading_slopes, most_urgent, parts_of
+from gis_risk.present.pages import templates_of
 from gis_risk.result import Result
 
-_TEMPLATES = Environment(loader=PackageLoader("gis_risk.studies.export"), autoescape=True, undefined=StrictUndefined)
+_TEMPLATES = templates_of("gis_risk.studies.export")
 _OF_HOTSPOTS = (
     "hotspot_id rank name risk_class action action_detail how_often leading_processes leading_slopes length_m "
     "chainage_source lon lat pll firmness firmness_why assumed basis geometry"

@@ -13,7 +13,8 @@ from rich.cells import cell_len
 
 from gis_risk import ground
 from gis_risk.errors import InputError, count, listing
-from gis_risk.io.catalogue import COLUMNS, LAYERS
+from gis_risk.io.catalogue import LAYERS
+from gis_risk.io.columns import COLUMNS
 from gis_risk.layers.unknown import chosen, is_left_out
 from gis_risk.model.assumed import ASSUMPTIONS
 from gis_risk.place_names import chainage

@@ -84,8 +84,7 @@ def make_plan(
 
 def plan_facts(result: Result) -> dict[str, Any]:
     """The `plan.*` rows of `risk_run`, with their types. Empty if the result has no plan."""
-    rows = result.run[result.run.name.str.startswith("plan.")]
-    return {name.removeprefix("plan."): json.loads(value) for name, value in zip(rows.name, rows.value, strict=True)}
+    return {name: json.loads(value) for name, value in result.recorded_under("plan.").items()}
 
 
 def _judged(options: pd.DataFrame, priced: Priced, discount_rate: float, progress: Progress) -> pd.DataFrame:

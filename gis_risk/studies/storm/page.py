@@ -1,21 +1,20 @@
 """One page to print for the control room: the map and the lists."""
 
-import base64
 from datetime import datetime
 
 import numpy as np
 import shapely
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from gis_risk import ground
 from gis_risk.colours import ACTION_COLOURS, LEFT_OUT_COLOUR
-from gis_risk.present.figures import new_figure, rendered
+from gis_risk.present.figures import in_base_64, new_figure
+from gis_risk.present.pages import templates_of
 from gis_risk.studies.storm import show
 from gis_risk.studies.storm.answer import Answer
 
-_TEMPLATES = Environment(loader=PackageLoader("gis_risk.studies.storm"), autoescape=True, undefined=StrictUndefined)
+_TEMPLATES = templates_of("gis_risk.studies.storm")
 _MOST_ROWS = 40
 _MOST_NUMBERED = 15
 _WIDTHS_PT = {"nothing": 0.6, "unknown": 1.0, "patrol": 2.0, "close": 3.2}  # In the order of drawing.
@@ -31,11 +30,11 @@ def storm_page(answer: Answer, source: str) -> str:
         summary=show.summary_lines(answer.facts),
         listings=show.listings(answer.facts, _MOST_ROWS, most_closed=len(answer.stretches)),
         advice=show.ADVICE,
-        map=base64.b64encode(_map(answer)).decode(),
+        map=_map(answer),
     )
 
 
-def _map(answer: Answer) -> bytes:
+def _map(answer: Answer) -> str:
     segments, stretches = answer.segments, answer.stretches
     longitude, latitude = stretches.lon.iloc[0], stretches.lat.iloc[0]
     plane = ground.plane_at(longitude, latitude, ground.WGS84)
@@ -59,7 +58,7 @@ def _map(answer: Answer) -> bytes:
         )
         _draw_scale(axes)
         figure.legend(loc="outside lower center", ncols=5, frameon=False, reverse=True)
-        return rendered(figure, "png")
+        return in_base_64(figure)
 
 
 def _draw_lines(axes: Axes, shapes: np.ndarray, **style: object) -> None:

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from gis_risk import ground
 from gis_risk.cautions import Code, from_reader
 from gis_risk.core.surroundings import BENDS_OVER_M, NEAR_M, SHARED_WITHIN_M, WIDE_M
+from gis_risk.io.inputs.slopes import INFERRED_OUTLINES
 from gis_risk.io.inputs.susceptibility import read_susceptibility
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.fieldwork import Fieldwork
@@ -49,7 +50,7 @@ def _measures(survey: Survey, roadside: Roadside) -> dict[str, np.ndarray]:
     at_m = roadside.nearest(xy[placed], _BY_THE_ROAD_M).at_m.set_axis(placed).dropna()
     table.loc[at_m.index, "bends_deg"] = _bends_deg(at_m.to_numpy(), roadside)
     # A cut that was seen or surveyed is there, however many roads are near it.
-    at_m = at_m[survey.slopes.outline.isin(["inferred", "unseen"]).to_numpy()[at_m.index]]
+    at_m = at_m[survey.slopes.outline.isin(INFERRED_OUTLINES).to_numpy()[at_m.index]]
     table.loc[at_m.index, "hillside_share"] = _hillside_share(at_m.to_numpy(), roadside)
     return {name: values.to_numpy() for name, values in table.items()}
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from gis_risk.io.catalogue import COLUMNS, LAYERS, MONEY, RISK, WITH_UNCERTAINTY
+from gis_risk.io.catalogue import LAYERS, MONEY, RISK, WITH_UNCERTAINTY
+from gis_risk.io.columns import COLUMNS
 from gis_risk.io.gpkg.styles.elements import child
 from gis_risk.io.gpkg.styles.shown import shown
 from gis_risk.io.inputs.fed_back import TYPEABLE

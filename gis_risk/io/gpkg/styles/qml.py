@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, tostring
 
 from gis_risk.colours import SELECTION_COLOUR
-from gis_risk.io.catalogue import COLUMNS, LAYERS
+from gis_risk.io.catalogue import LAYERS
+from gis_risk.io.columns import COLUMNS
 from gis_risk.io.gpkg.styles.elements import child, scale_limit
 from gis_risk.io.gpkg.styles.form import add_form
 from gis_risk.io.gpkg.styles.labels import add_labels

@@ -1,6 +1,6 @@
 """Expressions that show one of our columns to a reader, as HTML."""
 
-from gis_risk.io.catalogue import COLUMNS
+from gis_risk.io.columns import COLUMNS
 
 _EMPTY = "–"
 _DECIMALS = {"°": 5, "m": 1}  # By unit. A place needs all its digits, so these don't go by significant ones.
