@@ -15,7 +15,7 @@ PAGES = {
     "export": "docs/report",
     "save": "docs/qgis",
     "storm": "docs/storm",
-    "rerun": "docs/qgis",
+    "rerun": "docs/years",
     "inspections": "docs/overrides",
     "correct": "docs/overrides",
     "compare": "docs/compare",

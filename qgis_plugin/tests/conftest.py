@@ -9,6 +9,7 @@ import tempfile
 import time
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -72,6 +73,43 @@ def expected(command, tmp_path_factory):
     path = tmp_path_factory.mktemp("expected") / "risk.gpkg"
     command("run", "corridor.gpkg", "--dem", "dem.tif", "--config", "settings.toml", "-o", path)
     return path
+
+
+SEVERAL_COMMANDS = """
+import contextlib, io, json, sys
+from gis_risk.cli import app
+printed = {}
+for name, words in json.loads(sys.argv[1]).items():
+    with contextlib.redirect_stdout(io.StringIO()) as text:
+        app(words, standalone_mode=False)
+    printed[name] = text.getvalue()
+print(json.dumps(printed))
+"""
+
+
+@pytest.fixture(scope="session")
+def theirs(expected, tmp_path_factory):
+    """What the command line gives for the newer forms: its `folder` of files, and what each command `printed`.
+
+    The commands share one process, since loading the libraries is most of their time.
+    """
+    folder, examples = tmp_path_factory.mktemp("theirs"), ROOT / "sample_data" / "examples"
+    (folder / "posts.csv").write_text("route,km,x,y\nR7,70,680640,5150592\n")
+    (folder / "own.csv").write_text("slope_id,field,value,reason,author,date\nS05,height_m,31.125,x,y,2026-01-01\n")
+    corridor = [examples.parent / "corridor.gpkg", "--dem", examples.parent / "dem.tif", "--posts=posts.csv"]
+    prices = "--set=economy={value_of_life=2e6,repair_per_event=900,currency='2'}"
+    commands = {
+        "priced": ["run", *corridor, "--set=roads.assess_routes=['R7']", prices, "-o", "priced.gpkg"],
+        "corrected": ["run", "--previous", expected, "--overrides=own.csv", "-o", "corrected.gpkg"],
+        "compare": ["compare", expected, "corrected.gpkg", "--json"],
+        "storm": ["storm", expected, "--rain=120.5", "--set=hazard.rain_location_mm=70", "--json"],
+        "check": ["check", expected, examples / "incidents.csv", "--years=1990-2024"],
+        "rain": ["fit", "rainfall", examples / "gauge.csv", "--years=1990-2020", "-o", "rain.toml"],
+        "runout": ["fit", "runout", examples / "slides.csv", "--area-unit=m2", "-o", "runout.toml"],
+    }
+    words = [os.environ["GIS_RISK_PYTHON"], "-c", SEVERAL_COMMANDS, json.dumps(commands, default=str)]
+    done = subprocess.run(words, env={"OPENBLAS_NUM_THREADS": "1"}, cwd=folder, check=True, capture_output=True)
+    return SimpleNamespace(folder=folder, printed=json.loads(done.stdout))
 
 
 @pytest.fixture(scope="session")

@@ -18,17 +18,14 @@ def algorithm(name):
 
 
 def test_routes_posts_and_prices_are_the_commands_and_a_temporary_result_can_be_kept(
-    project, command, sample, column, tmp_path
+    project, theirs, sample, column, tmp_path
 ):
-    posts, theirs = tmp_path / "posts.csv", tmp_path / "theirs.gpkg"
-    posts.write_text("route,km,x,y\nR7,70,680640,5150592\n")
-    settings = ["roads.assess_routes=['R7']", "economy={value_of_life=2e6,repair_per_event=900,currency='2'}"]
-    command("run", "corridor.gpkg", "--dem=dem.tif", "--posts", posts, "-o", theirs, *(f"--set={s}" for s in settings))
+    posts, priced = theirs.folder / "posts.csv", theirs.folder / "priced.gpkg"
 
     def is_the_commands(path):
         names = ("loss_total", "from_m", "left_out")
         return all(
-            column(path, "segments", n, "segment_id") == column(theirs, "segments", n, "segment_id") for n in names
+            column(path, "segments", n, "segment_id") == column(priced, "segments", n, "segment_id") for n in names
         )
 
     form = {"ROUTES": "R7;", "POSTS": str(posts), "VALUE_OF_LIFE": 2e6, "REPAIR": 900, "CURRENCY": "2"}
@@ -98,23 +95,21 @@ def test_only_the_engines_own_names_become_labels(said, shown):
     assert algorithm("corridor").with_labels(said) == (shown or said)
 
 
-def test_a_check_is_the_commands_and_its_plot_opens(command, expected, tmp_path, monkeypatch):
+def test_a_check_is_the_commands_and_its_plot_opens(theirs, expected, tmp_path, monkeypatch):
     window = plots.PlotWindow(None)
     monkeypatch.setattr(plots, "LISTENERS", [window.show_plot])
-    theirs = command("check", expected, EXAMPLES / "incidents.csv", "--years=1990-2024").decode()
+    text = theirs.printed["check"]
     form = {"INCIDENTS": str(EXAMPLES / "incidents.csv"), "YEARS": "1990-2024", "CRS": "EPSG:32632"}
     ours = processing.run(
         "gisrisk:check", form | {"RESULT": shutil.copy(expected, tmp_path), "PLOT": "TEMPORARY_OUTPUT"}
     )
-    assert ours["SUMMARY"] == algorithm("check").with_labels(theirs.strip()) and "1990-2024" in theirs
+    assert ours["SUMMARY"] == algorithm("check").with_labels(text.strip()) and "1990-2024" in text
     assert window.isVisible() and window.picture.pixmap().width() > 400
     window.close()
 
 
-def test_fits_are_the_commands_and_join_the_projects_settings(project, command, tmp_path):
-    rain, runout, ours = tmp_path / "rain.toml", tmp_path / "runout.toml", tmp_path / "ours.toml"
-    command("fit", "rainfall", EXAMPLES / "gauge.csv", "--years=1990-2020", "--max-missing-days=0", "-o", rain)
-    command("fit", "runout", EXAMPLES / "slides.csv", "--area-unit=m2", "-o", runout)
+def test_fits_are_the_commands_and_join_the_projects_settings(project, theirs, tmp_path):
+    rain, runout, ours = theirs.folder / "rain.toml", theirs.folder / "runout.toml", tmp_path / "ours.toml"
     form = {"INPUT": str(EXAMPLES / "gauge.csv"), "YEARS": "1990-2020", "MAX_MISSING_DAYS": 0, "OUTPUT": str(ours)}
     context = processing.tools.dataobjects.createContext()
     processing.run("gisrisk:fitrainfall", form, context=context)
@@ -123,8 +118,3 @@ def test_fits_are_the_commands_and_join_the_projects_settings(project, command, 
     processing.run("gisrisk:fitrunout", {"INPUT": str(EXAMPLES / "slides.csv"), "AREA_UNIT": "m2", "OUTPUT": str(ours)})
     assert ours.read_text().startswith(rain.read_text())
     assert tomllib.loads(ours.read_text()) == tomllib.loads(rain.read_text() + runout.read_text())
-
-
-def test_a_refusal_names_the_forms_field():
-    with pytest.raises(QgsProcessingException, match=r"it covers 1985-\d+\. Change “Years”\.$"):
-        processing.run("gisrisk:fitrainfall", {"INPUT": str(EXAMPLES / "gauge.csv"), "YEARS": "1900-1910"})

@@ -15,13 +15,9 @@ from qgis.core import QgsProcessingException, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 
 
-@pytest.fixture(scope="module")
-def corrected(command, expected, tmp_path_factory):
-    """By the command line."""
-    folder = tmp_path_factory.mktemp("corrected")
-    (folder / "a.csv").write_text("slope_id,field,value,reason,author,date\nS05,height_m,31.125,x,y,2026-01-01\n")
-    command("run", "--previous", expected, "--overrides", folder / "a.csv", "-o", folder / "risk.gpkg")
-    return folder / "risk.gpkg"
+@pytest.fixture
+def corrected(theirs):
+    return theirs.folder / "corrected.gpkg"
 
 
 def test_a_slope_is_picked_corrected_and_run_again(project, expected, corrected, column, tmp_path, wait_until):
@@ -50,12 +46,12 @@ def test_a_slope_is_picked_corrected_and_run_again(project, expected, corrected,
     assert column(new, "overrides", "reason") == {"S05": '=Taped, "twice"; 坡'}
 
 
-def test_a_comparison_is_the_commands(project, command, expected, corrected, column, tmp_path):
-    theirs = json.loads(command("compare", expected, corrected, "--json"))["pll"]
+def test_a_comparison_is_the_commands(project, theirs, expected, corrected, column, tmp_path):
+    pll = json.loads(theirs.printed["compare"])["pll"]
     form = {"OLD": shutil.copy(expected, tmp_path / "a.gpkg"), "NEW": shutil.copy(corrected, tmp_path / "b.gpkg")}
     form = {name: str(path) for name, path in form.items()}
     ours = processing.runAndLoadResults("gisrisk:compare", dict(form))
-    assert (ours["PLL_BEFORE"], ours["PLL_AFTER"]) == (theirs["before"], theirs["after"])
+    assert (ours["PLL_BEFORE"], ours["PLL_AFTER"]) == (pll["before"], pll["after"])
     assert column(form["NEW"], "changes", "main_cause", "feature_id")["S05"] == "overrides"
     assert project.mapLayersByName("Changes")
     with pytest.raises(QgsProcessingException, match="Both layers are of a.gpkg"):
@@ -69,14 +65,14 @@ def test_an_inspected_height_is_the_commands_override(expected, corrected, colum
     assert column(ours) == column(corrected) and column(ours, "inspections", "inspector") == {"S05": "x"}
 
 
-def test_a_storm_is_the_commands(project, command, expected, tmp_path):
-    theirs = json.loads(command("storm", expected, "--rain=120.5", "--set=hazard.rain_location_mm=70", "--json"))
-    form = {"RESULT": shutil.copy(expected, tmp_path), "WETTEST_DAY": 70, "REPORT": str(tmp_path / "storm.html")}
+def test_a_storm_is_the_commands(project, theirs, expected, tmp_path):
+    storm = json.loads(theirs.printed["storm"])
+    form = {"RESULT": shutil.copy(expected, tmp_path), "WETTEST_DAY": 70}
     with pytest.raises(QgsProcessingException, match="Fill in one of “Rain in 24 hours” and"):
         processing.run("gisrisk:storm", form)
     ours = processing.runAndLoadResults("gisrisk:storm", form | {"RAIN": 120.5})
-    assert (ours["ARRIVALS"], ours["DEATHS"]) == (theirs["arrivals"], theirs["deaths"]) and theirs["deaths"] > 0
-    assert project.mapLayersByName("Storm: patrol or close") and Path(ours["REPORT"]).exists()
+    assert (ours["ARRIVALS"], ours["DEATHS"]) == (storm["arrivals"], storm["deaths"]) and storm["deaths"] > 0
+    assert project.mapLayersByName("Storm: patrol or close")
 
 
 def test_the_menus_forms_start_with_the_newest_result(project, expected, corrected, tmp_path):

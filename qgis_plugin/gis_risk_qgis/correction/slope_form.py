@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
@@ -87,4 +88,5 @@ class SlopeForm(QWidget):
 
 def _written(value: float, mark: str) -> str:
     """Never with three decimals, which could be taken for thousands."""
-    return f"{value:.12f}".replace(".", mark)
+    whole, _, decimals = f"{Decimal(repr(value)):f}".partition(".")
+    return f"{whole}{mark}{decimals:0<4}"
