@@ -137,6 +137,16 @@ def test_the_two_bases(follow, command):
     assert factor == pytest.approx(((min(degrees, 140) + 17) / 57) ** powers.bends, rel=0.02)
 
 
+def test_the_numbers_of_the_first_release(follow):
+    (summary,) = follow("upgrading.md")
+    check_summary(summary, "as_before.gpkg")
+    assert "Basis: papers" in summary and "times the record" in summary
+    slopes = layer("as_before.gpkg")
+    assert set(slopes.outline) == {"found"}
+    # As release 0.1.0 printed them, for the same command without --basis.
+    assert [5.16, 3.3] == rounded([slopes.f_reach.sum(), slopes.pll.sum()])
+
+
 def test_traffic_counts(follow):
     (summary,) = follow("inputs.md")
     check_summary(summary, "counted.gpkg")

@@ -18,7 +18,7 @@ PAGES = {
     "rerun": "docs/years",
     "inspections": "docs/overrides",
     "correct": "docs/overrides",
-    "compare": "docs/compare",
+    "compare": "docs/years",
     "check": "docs/fitting",
     "fitrainfall": "docs/fitting",
     "fitrunout": "docs/fitting",
