@@ -162,7 +162,7 @@ _PAGES: dict[str, tuple[Callable[[Figure], None], float, str]] = {
     "papers_runout.png": (runouts, 3, "How far the debris runs, and where the road lies."),
     "papers_traffic.png": (traffic, 3.4, "Kennedy Road: traffic, and vehicles and persons hit, by type of vehicle."),
     "papers_counts.png": (counts, 3, "How many private cars or their occupants are caught when the road is covered."),
-    "papers_fn_vehicles.png": (vehicles, 6.2, "F-N curves by type of vehicle.."),
+    "papers_fn_vehicles.png": (vehicles, 6.2, "F-N curves by type of vehicle."),
     "papers_fn_scenarios.png": (
         scenarios,
         3.8,

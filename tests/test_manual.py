@@ -144,7 +144,7 @@ def test_the_numbers_of_the_first_release(follow):
     slopes = layer("as_before.gpkg")
     assert set(slopes.outline) == {"found"}
     # As release 0.1.0 printed them, for the same command without --basis.
-    assert [5.16, 3.3] == rounded([slopes.f_reach.sum(), slopes.pll.sum()])
+    assert rounded([slopes.f_reach.sum(), slopes.pll.sum()]) == [5.16, 3.3]
 
 
 def test_traffic_counts(follow):
