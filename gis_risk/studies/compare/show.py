@@ -26,12 +26,20 @@ def headline(facts: Facts) -> str:
     if abs(after - before) <= _LEAST_SHARE_SAID * before:
         return f"The risk to life is about the same: {_a_death(after)}."
     word, sign = ("up", 1) if after > before else ("down", -1)
-    by = "" if not before else f" by {abs(after / before - 1):,.0%}"
+    by = _by_how_much(before, after)
     greatest = max(by_cause, key=lambda cause: sign * by_cause[cause])
     was = "" if once_in(before) == once_in(after) else f", where it was {once_in(before)}"
     return (
         f"The risk to life is {word}{by}: {_a_death(after)}{was}. The greatest cause: {CAUSE_WORDS[greatest].lower()}."
     )
+
+
+def _by_how_much(before: float, after: float) -> str:
+    """A percentage hides a great change: a fall to a thousandth would be 100%."""
+    if not before or not after:
+        return ""
+    factor = max(after / before, before / after)
+    return f" by a factor of {figure(factor)}" if factor >= 10 else f" by {abs(after / before - 1):.0%}"
 
 
 def _a_death(pll: float) -> str:
