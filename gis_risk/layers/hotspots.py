@@ -8,7 +8,7 @@ import shapely
 from gis_risk import arrays, ground
 from gis_risk.core.criteria import CLASSES
 from gis_risk.io.catalogue import as_layer
-from gis_risk.io.inputs.slopes import INFERRED_OUTLINES
+from gis_risk.io.inputs.slopes import FOUND_OUTLINES, INFERRED_OUTLINES
 from gis_risk.layers.hotspot_advice import INSPECTED, advice
 from gis_risk.layers.hotspot_names import hotspot_names
 from gis_risk.layers.totals import Totals, any_assumed, as_table, ranks
@@ -129,12 +129,15 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
     parts["process"] = process[hits.scar.to_numpy()[rows]]
     parts["share"] = parts.risk / np.bincount(parts.hotspot, parts.risk)[parts.hotspot]
 
-    by_slope, by_process = _shares(parts, "slope"), _shares(parts, "process")
+    pairs = _shares(parts, "slope", "process")
+    pairs["name"] = np.asarray(names, object)[pairs.process]
+    by_slope, by_process = _shares(pairs, "slope"), _shares(pairs, "process")
     by_slope["name"] = slopes.slope_id.to_numpy()[by_slope.slope]
     by_process["name"] = np.asarray(names, object)[by_process.process]
     top_slope, top_process = (table.drop_duplicates("hotspot").set_index("hotspot") for table in (by_slope, by_process))
     outlines = np.where(is_confirmed(model.survey), INSPECTED, slopes.outline)
     outline = outlines[by_slope.slope]
+    is_known = ~np.isin(outlines, FOUND_OUTLINES)
 
     def sum_over_slopes(values: np.ndarray) -> pd.Series:
         return pd.Series(values).groupby(by_slope.hotspot.to_numpy()).sum(min_count=1)
@@ -147,6 +150,8 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
             "top_process_share": top_process.share,
             "leading_slopes": _in_words(by_slope.groupby("hotspot").head(MOST_SLOPES_NAMED)),
             "leading_processes": _in_words(by_process.assign(name=by_process["name"].str.replace("_", " "))),
+            "processes_to_see": _main_processes(pairs),
+            "processes_to_treat": _main_processes(pairs[is_known[pairs.slope]]),
             "n_slopes": by_slope.groupby("hotspot").size(),
             "n_recorded": sum_over_slopes(_recorded_here(by_slope, slopes)),
             "inferred_share": sum_over_slopes(by_slope.share.to_numpy() * np.isin(outline, INFERRED_OUTLINES)),
@@ -158,18 +163,36 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
     )
 
 
-def _shares(parts: pd.DataFrame, key: str) -> pd.DataFrame:
+def _shares(parts: pd.DataFrame, *keys: str) -> pd.DataFrame:
     """The greatest of each hotspot first."""
-    table = parts.groupby(["hotspot", key], as_index=False)[["share", "risk"]].sum()
+    table = parts.groupby(["hotspot", *keys], as_index=False)[["share", "risk"]].sum()
     return table.sort_values(["hotspot", "share"], ascending=[True, False], kind="stable", ignore_index=True)
 
 
+def _worth_naming(shares: pd.DataFrame) -> pd.DataFrame:
+    return shares[(shares.share >= LEAST_SHARE_NAMED) | ~shares.hotspot.duplicated()]
+
+
 def _in_words(shares: pd.DataFrame) -> pd.Series:
-    named = shares[(shares.share >= LEAST_SHARE_NAMED) | ~shares.hotspot.duplicated()]
-    words: dict[int, list[str]] = {}
-    for hotspot, name, share in zip(named.hotspot.tolist(), named["name"].tolist(), named.share.tolist(), strict=True):
-        words.setdefault(hotspot, []).append(f"{name} {share:.0%}")
-    return pd.Series({hotspot: ", ".join(parts) for hotspot, parts in words.items()}, dtype=object)
+    named = _worth_naming(shares)
+    words = [f"{name} {share:.0%}" for name, share in zip(named["name"].tolist(), named.share.tolist(), strict=True)]
+    return _listed(named.hotspot, words).map(", ".join)
+
+
+def _main_processes(pairs: pd.DataFrame) -> pd.Series:
+    """The process with most of each hotspot's risk, and then any others of its leading slopes."""
+    greatest = _shares(pairs, "name").drop_duplicates("hotspot")
+    of_leading_slopes = _worth_naming(pairs.groupby("hotspot").head(MOST_SLOPES_NAMED))
+    both = pd.concat([greatest, of_leading_slopes]).drop_duplicates(["hotspot", "name"])
+    return _listed(both.hotspot, both["name"].tolist())
+
+
+def _listed(hotspots: pd.Series, texts: list[str]) -> pd.Series:
+    """A list for each hotspot. This loop is far quicker than `groupby`."""
+    lists: dict[int, list[str]] = {}
+    for hotspot, text in zip(hotspots.tolist(), texts, strict=True):
+        lists.setdefault(hotspot, []).append(text)
+    return pd.Series(lists, dtype=object)
 
 
 def _recorded_here(by_slope: pd.DataFrame, slopes: pd.DataFrame) -> np.ndarray:

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 import geopandas as gpd
 import pandas as pd
 
+from gis_risk.layers.hotspot_advice import MOST
 from gis_risk.layers.hotspots import LEAST_SHARE_NAMED, MOST_SLOPES_NAMED
 from gis_risk.present.text import once_in
 from gis_risk.result import Result
 
-_MOST_OF_THE_RISK = 0.5
+_OF_IMPACT = ("process", "route", "branch", "chainage_m", "side", "height_m")
 _MOST_LEADING_SLOPES = 10  # More than a visit can look at.
 
 
@@ -22,15 +23,25 @@ def parts_of(result: Result, hotspot_ids: Iterable[str]) -> pd.DataFrame:
     return parts.assign(process=process, share=risk / risk.groupby(parts.hotspot_id).transform("sum"))[risk > 0]
 
 
-def leading_slopes(parts: pd.DataFrame) -> pd.DataFrame:
-    """Each hotspot's slopes that the layer names, and more until they make most of its risk. The greatest is first."""
-    slopes = parts.groupby(["hotspot_id", "slope_id"], as_index=False, sort=False)[["share", "pll"]].sum()
+def leading_slopes(result: Result, parts: pd.DataFrame) -> gpd.GeoDataFrame:
+    """Each hotspot's slopes that the layer names, and more until they make most of its risk. The greatest is first.
+
+    They are rows of `slopes`, with `hotspot_id` and `share`. A slope may do more harm to another road, and in another
+    way. So its process, place and height are those of its worst impact at this hotspot.
+    """
+    impacts = parts.groupby(["hotspot_id", "slope_id", "impact_id"], as_index=False, sort=False).share.sum()
+    slopes = impacts.groupby(["hotspot_id", "slope_id"], as_index=False, sort=False).share.sum()
     slopes = slopes.sort_values("share", ascending=False, kind="stable")
     place = slopes.groupby("hotspot_id").cumcount()
     share_before = slopes.groupby("hotspot_id").share.cumsum() - slopes.share
     is_named = (place < MOST_SLOPES_NAMED) & (slopes.share >= LEAST_SHARE_NAMED)
-    is_needed = (place < _MOST_LEADING_SLOPES) & (share_before <= _MOST_OF_THE_RISK)
-    return slopes[is_named | is_needed]
+    is_needed = (place < _MOST_LEADING_SLOPES) & (share_before <= MOST)
+
+    worst = impacts.sort_values("share").drop_duplicates(["hotspot_id", "slope_id"], keep="last").drop(columns="share")
+    leading = slopes[is_named | is_needed].merge(worst).merge(result.impacts[["impact_id", *_OF_IMPACT]])
+    leading["process"] = leading.process.fillna("slide")
+    rows = result.slopes.iloc[pd.Index(result.slopes.slope_id).get_indexer(leading.slope_id)].reset_index(drop=True)
+    return rows.assign(**leading[["hotspot_id", "share", *_OF_IMPACT]])
 
 
 def process_words(process: str) -> str:

@@ -10,17 +10,31 @@ from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
 from gis_risk import arrays
+from gis_risk.layers.hotspot_advice import MOST
 from gis_risk.layers.unknown import chosen
 from gis_risk.present.text import once_in
 from gis_risk.report.backdrop import Backdrop
 from gis_risk.report.findings import shown_class
-from gis_risk.report.hotspots import MOST, PROCESS_NAMES, listed
+from gis_risk.report.hotspots import PROCESS_NAMES, listed
 from gis_risk.report.place_tables import REASONS
 from gis_risk.report.table import LABELS
 from gis_risk.result import Result
 
 _MOST_ROWS, _MOST_VERTICES = 30_000, 500_000
 _UNIT_M, _FINEST_M, _COARSEST_M = 0.5, 0.5, 64
+_WORDS_FOR = {
+    "height_m": "the height",
+    "l_ch_m": "the distance to the road",
+    "scar_m2": "the scar",
+    "volume_m3": "the volume",
+    "slide_width_m": "the width",
+    "f_failure": "the failure rate",
+    "failure_factor": "the factor for works",
+    "reach_factor": "the share that passes a barrier",
+    "barrier_kj": "barrier strength",
+    "catchment_km2": "catchment area",
+}
+_NAME_IN_A_NOTE = rf"\b(?:{'|'.join(_WORDS_FOR)})\b"
 
 # Each column's heading, and how report_table.js writes it. One that a result lacks is skipped.
 _COLUMNS = {
@@ -87,7 +101,9 @@ def embedded(result: Result, routes: pd.DataFrame, backdrop: Backdrop, most_byte
     segments, slopes, hotspots = chosen(result.segments), chosen(result.slopes), listed(result)
     layers = {
         "segments": segments.assign(risk_class=shown_class(segments)),
-        "slopes": slopes.assign(risk_class=shown_class(slopes), reason=slopes.status.map(REASONS)),
+        "slopes": slopes.assign(
+            risk_class=shown_class(slopes), reason=slopes.status.map(REASONS), notes=_in_plain_words(slopes.notes)
+        ),
         "routes": routes,
     }
     fixed = {"labels": LABELS, "unit_m": _UNIT_M, "hillshade": _hillshade(backdrop)}
@@ -102,6 +118,11 @@ def embedded(result: Result, routes: pd.DataFrame, backdrop: Backdrop, most_byte
         if len(text) <= most_bytes or most_rows == 0:
             return text, left_out
         most_rows = most_rows * 2 // 3
+
+
+def _in_plain_words(notes: pd.Series) -> pd.Series:
+    """Some notes name a column that is also a setting, and the report names none before its method."""
+    return notes.str.replace(_NAME_IN_A_NOTE, lambda name: _WORDS_FOR[name[0]], regex=True)
 
 
 def _hotspots_view(hotspots: pd.DataFrame, backdrop: Backdrop) -> dict[str, Any]:

@@ -8,7 +8,8 @@ from markupsafe import Markup
 
 from gis_risk.errors import count
 from gis_risk.io.inputs.slopes import INFERRED_OUTLINES
-from gis_risk.place_names import chainage, road_name
+from gis_risk.layers.hotspot_advice import MOST
+from gis_risk.place_names import chainage
 from gis_risk.present.hotspots import how_much_road, parts_of
 from gis_risk.present.places import whose_chainage
 from gis_risk.processes import PROCESSES
@@ -16,14 +17,12 @@ from gis_risk.report.backdrop import Backdrop
 from gis_risk.report.close_up import CloseUp, CloseUps
 from gis_risk.report.plots import cross_section
 from gis_risk.result import Result
-from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.from_result import HotspotCase, case_of
 from gis_risk.studies.explain.hotspot import hotspot_sheets
 from gis_risk.studies.explain.page import is_road_loss, sheet_html
 
 MOST_LISTED = 50
 N_FIRST = 5  # On the first screen.
-MOST = 0.5  # Of the risk. Only a greater share is called the main cause.
 _MOST_SLOPES_DRAWN = 5
 PROCESS_NAMES = {key: process.words.name for key, process in PROCESSES.items()}
 
@@ -33,8 +32,7 @@ class Page(NamedTuple):
     extent: str
     why: str
     worst_slope_id: str  # Whose section and sheet these are. Of two equal slopes, it may not be `top_slope_id`.
-    slopes: pd.DataFrame  # The leading ones, with their `share` and `is_inferred`.
-    slope_processes: pd.Series  # In words, by their ids.
+    slopes: pd.DataFrame  # The leading ones, with their `share` and `is_inferred`, and their `process` in words.
     close_up: CloseUp
     section: str
     section_place: str
@@ -58,7 +56,8 @@ def _page(result: Result, hotspot: pd.Series, parts: pd.DataFrame, close_ups: Cl
     assert isinstance(case, HotspotCase)
     slopes = case.slopes.head(_MOST_SLOPES_DRAWN)
     slopes = slopes.assign(is_inferred=slopes.outline.isin(INFERRED_OUTLINES) | slopes.inferred_height_m.notna())
-    hit = _hit_to_draw(case.worst, case.segments)
+    slopes = slopes.assign(process=slopes.process.map(PROCESS_NAMES))
+    hit = case.hit_to_draw
     route, chainage_m = case.worst.origins[hit].place or ("", 0)
     # A plot takes longer to draw than all the rest of a page. The sheets of the others have the curve as a table.
     has_curve = hotspot["rank"] <= N_FIRST
@@ -69,26 +68,12 @@ def _page(result: Result, hotspot: pd.Series, parts: pd.DataFrame, close_ups: Cl
         why=why(case.processes, slopes, hotspot.n_slopes),
         worst_slope_id=slopes.slope_id.iloc[0],
         slopes=slopes,
-        slope_processes=parts.sort_values("share").groupby("slope_id").process.last().map(PROCESS_NAMES),
         close_up=close_ups.of(hotspot, slopes, parts.impact_id[parts.slope_id.isin(slopes.slope_id)]),
         section=cross_section(case.worst, hit),
         section_place=f"{route} {chainage(chainage_m)}",
         is_road_loss=is_road_loss(case.worst, hit),
         sheets=list(map(sheet_html, sheets)),
     )
-
-
-def _hit_to_draw(slope: Case, segments: pd.DataFrame) -> int:
-    """The slope's worst path to these segments. It may do more harm to another road, whose section would mislead."""
-    stretches = [(road_name(one.route, one.branch), one.from_m, one.to_m) for one in segments.itertuples()]
-
-    def is_here(hit: int) -> bool:
-        road, chainage_m = slope.origins[hit].place or ("", 0)
-        return any(road == name and from_m <= chainage_m <= to_m for name, from_m, to_m in stretches)
-
-    # Only the ground under some paths is kept. Any other is drawn as a straight line.
-    here = list(filter(is_here, slope.profiles)) or list(filter(is_here, range(len(slope.origins))))
-    return max(here, key=lambda hit: slope.risk.expected["pll"][hit], default=slope.worked_hit)
 
 
 def why(processes: pd.Series, slopes: pd.DataFrame, n_slopes: int) -> str:

@@ -37,7 +37,7 @@ def folder(dem, command_in, tmp_path_factory):
         slope(150, slope_id="big", f_failure=0.09),
         slope(175, slope_id="small", f_failure=0.01),
         *(slope(x, slope_id=f"third {x}", f_failure=0.02) for x in (-275, -250, -225)),
-        slope(-50, slope_id="alone", f_failure=0.03),
+        slope(-50, slope_id="alone", f_failure=0.03, barrier_kj=500),
         slope(470, slope_id=MARKUP, f_failure=1e-7),
         slope(1050, slope_id="beyond"),
     ]
@@ -137,6 +137,8 @@ def test_no_setting_is_named_before_the_method(page, result):
     assert "The most urgent places" in text and "economy.value_of_life" in page.inner_text("#method")
     assert [name for name in (*names, *keys) if re.search("[._]", name) and name in text] == []
     assert not re.search(r"--[a-z]|\[[a-z]+\]|Basis:", text)
+    in_popups = page.text_content("#data")
+    assert "its barrier strength counts only" in in_popups and "barrier_kj" not in in_popups
 
 
 def test_mainly_because_of_needs_most_of_the_risk(page):

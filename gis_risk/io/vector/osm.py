@@ -8,6 +8,7 @@ import pandas as pd
 
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.cells.values import as_text
+from gis_risk.io.cells.words import NOTHING
 from gis_risk.io.vector.tags import CAR_ACCESS, OTHER_ACCESS, tags_of
 from gis_risk.settings.inputs import Roads
 
@@ -22,6 +23,7 @@ _SHELTERS = {
     "tunnel": (*_YES, "avalanche_protector", "building_passage"),
 }
 _NO_SHELTERS = {"bridge": (*_NO, "low_water_crossing", "boardwalk"), "tunnel": (*_NO, "culvert", "flooded")}
+_REMINDER = r"(fix ?me\b|(todo|no ?name|unnamed|noref)$)"
 _KINDS_OF_ROUTE = ("road", "bus", "ferry", "bicycle", "mtb", "foot", "hiking", "piste", "ski")
 
 
@@ -37,6 +39,7 @@ def motor_roads(ways: gpd.GeoDataFrame, name: str, options: Roads, warnings: lis
     if left_out := [f"{n:,} {kind}" for kind, n in words.highway[~keep].value_counts().items()]:
         warnings.append(f"{name}: left out, as no roads for motor traffic: {listing(left_out)}.")
     ways, tags, words = ways[keep], tags[keep], words[keep]
+    tags = tags.assign(**{key: tags[key].where(_is_a_name(words[key]), None) for key in ("ref", "name")})
 
     way_id = as_text(ways.osm_id) if "osm_id" in ways else pd.Series(None, ways.index, object)
     is_one_way = (words.highway == "motorway") | words.junction.isin(("roundabout", "circular"))
@@ -51,6 +54,12 @@ def motor_roads(ways: gpd.GeoDataFrame, name: str, options: Roads, warnings: lis
     derived = {"route": first_ref.where(first_ref.notna(), tags["name"]), "road_id": way_id}
     theirs = set(ways.columns.str.lower())
     return ways.assign(**columns, **{key: value for key, value in derived.items() if key not in theirs})
+
+
+def _is_a_name(words: pd.Series) -> pd.Series:
+    """A mapper's reminder, such as FIXME, is on no sign. It would also join unrelated ways into one route."""
+    is_reminder = words.astype("string").str.match(_REMINDER, na=False)
+    return ~is_reminder & ~words.isin(NOTHING)
 
 
 def _is_motor_road(words: pd.DataFrame, options: Roads) -> pd.Series:

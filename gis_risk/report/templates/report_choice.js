@@ -27,7 +27,7 @@ function description(view, rows) {
     .filter((column) => column.shown_in && row[column.name] !== null && row[column.name] !== "")
     .filter((column) => view !== "hotspots" || !["rank", "name"].includes(column.name)) // Its link has these.
     .map((column) => element("tr", {}, element("td", {}, column.heading), element("td", {}, written(column, row))));
-  // Notes are for the engineer, and may name settings, so they stay folded until asked for.
+  // Notes are for the engineer, so they stay folded until asked for.
   const notes = row.notes ? [element("details", {}, element("summary", {}, "Technical notes"), row.notes)] : [];
   return element("div", {}, ...linksOf(view, row), element("table", {}, ...lines), ...notes);
 }

@@ -13,7 +13,6 @@ from gis_risk.present.places import whose_chainage
 from gis_risk.present.text import figure, once_in
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
-from gis_risk.studies.explain.case import Case
 from gis_risk.studies.explain.from_result import HotspotCase, case_of
 from gis_risk.studies.explain.page import draw_section
 
@@ -39,15 +38,15 @@ def _page(case: HotspotCase, n_hotspots: int) -> dict[str, str]:
         "causes": "\n".join(_causes(case)),
         "firmness": f"{facts['firmness'].capitalize()}. {facts['firmness_why']}",
         "section_title": f"Cross-section of the worst slope, {worst['slope_id']}",
-        "section": _section(case.worst),
+        "section": _section(case),
         "notes": " ".join(_notes(case)),
     }
 
 
-def _section(slope: Case) -> str:
+def _section(case: HotspotCase) -> str:
     """A PNG image in base 64."""
     with new_figure(4.4, 3.3) as drawing:
-        draw_section(drawing, slope, slope.worked_hit)
+        draw_section(drawing, case.worst, case.hit_to_draw)
         return in_base_64(drawing)
 
 

@@ -46,8 +46,22 @@ class HotspotCase(NamedTuple):
     settings: Settings
     processes: pd.Series  # Each one's share, the greatest first.
     segments: pd.DataFrame  # Its rows of that layer, along the road.
-    slopes: pd.DataFrame  # The leading ones' rows of that layer, with their `share`, the greatest first.
+    slopes: pd.DataFrame  # As `leading_slopes` gives them.
     worst: Case
+
+    @property
+    def hit_to_draw(self) -> int:
+        """The worst slope's worst path to this place. The section of a path to another road would mislead."""
+        slope = self.worst
+        stretches = [(road_name(one.route, one.branch), one.from_m, one.to_m) for one in self.segments.itertuples()]
+
+        def is_here(hit: int) -> bool:
+            road, chainage_m = slope.origins[hit].place or ("", 0)
+            return any(road == name and from_m <= chainage_m <= to_m for name, from_m, to_m in stretches)
+
+        # Only the ground under some paths is kept. Any other is drawn as a straight line.
+        here = list(filter(is_here, slope.profiles)) or list(filter(is_here, range(len(slope.origins))))
+        return max(here, key=lambda hit: slope.risk.expected["pll"][hit], default=slope.worked_hit)
 
 
 _ROWS = {"slopes": "slope", "segments": "segment", "hotspots": "hotspot"}
@@ -180,15 +194,14 @@ def _segment_case(result: Result, row: int) -> SegmentCase:
 def _hotspot_case(result: Result, row: int) -> HotspotCase:
     facts = _facts(result.hotspots.iloc[row])
     parts = parts_of(result, [facts["hotspot_id"]])
-    leading = leading_slopes(parts)
-    rows = pd.Index(result.slopes.slope_id).get_indexer(leading.slope_id)
+    leading = leading_slopes(result, parts)
     return HotspotCase(
         facts=facts,
         settings=result.settings,
         processes=parts.groupby("process").share.sum().sort_values(ascending=False),
         segments=result.segments[result.segments.hotspot_id.isin([facts["hotspot_id"]])],
-        slopes=result.slopes.iloc[rows].assign(share=leading.share.to_numpy()),
-        worst=slope_case(result, rows[0]),
+        slopes=leading,
+        worst=slope_case(result, pd.Index(result.slopes.slope_id).get_loc(leading.slope_id[0])),
     )
 
 

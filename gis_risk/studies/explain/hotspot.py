@@ -66,7 +66,7 @@ def _processes(case: HotspotCase) -> Block:
 
 
 def _slopes(case: HotspotCase) -> Block:
-    rows: list[tuple[str, ...]] = [("Slope", "Share", "Kind", "Outline", "H, m", "Its worst impact")]
+    rows: list[tuple[str, ...]] = [("Slope", "Share", "Kind", "Outline", "H, m", "Its worst impact here")]
     for slope in case.slopes.itertuples():
         kind = "" if pd.isna(slope.kind) else slope.kind
         rows.append((slope.slope_id, _share(slope.share), kind, slope.outline, f"{slope.height_m:.0f}", _where(slope)))

@@ -40,9 +40,10 @@ _INTO_SLOPE_M = 10.0
 def field_pack(result: Result, top: int | None) -> bytes:
     hotspots = most_urgent(result, top)
     hotspots = hotspots.assign(how_often=pd.array(list(map(how_often_here, hotspots.f_reach, hotspots.f1)), "string"))
-    leading = hotspots[["hotspot_id"]].merge(leading_slopes(parts_of(result, hotspots.hotspot_id)))
-    slopes = result.slopes.iloc[pd.Index(result.slopes.slope_id).get_indexer(leading.slope_id)].reset_index(drop=True)
-    slopes = slopes.assign(hotspot_id=leading.hotspot_id, share=leading.share.round(3))
+    slopes = leading_slopes(result, parts_of(result, hotspots.hotspot_id))
+    place_of_hotspot = pd.Index(hotspots.hotspot_id).get_indexer(slopes.hotspot_id)
+    slopes = slopes.iloc[np.argsort(place_of_hotspot, kind="stable")].reset_index(drop=True)
+    slopes = slopes.assign(share=slopes.share.round(3))
     roads = hotspots.set_index("hotspot_id").geometry[slopes.hotspot_id]
     layers = {
         "hotspots": (hotspots[_OF_HOTSPOTS.split()], "MultiLineString"),

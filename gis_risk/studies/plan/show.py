@@ -66,7 +66,7 @@ def plan_notes(result: Result) -> list[str]:
         notes.append(
             f"The search stopped before this plan was proven best. {another} might remove up to "
             f"{figure(facts['unproven_gain'])} {facts['currency']} more loss. "
-            "A longer --time-limit may narrow that, unless thousands of slopes are alike."
+            "A longer time limit may narrow that, unless thousands of slopes are alike."
         )
     if assumed := sorted(
         {name for names in result.slopes.assumed.dropna().unique() for name in names.split(", ")} - {""}
