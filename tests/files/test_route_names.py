@@ -46,6 +46,6 @@ def test_given_chainage_on_parts_that_are_out_of_order(network, starts, is_named
 
 
 def test_a_mappers_reminder_is_no_route(network):
-    refs, names = ["FIXME", "fixme: check", "none", "B1"], ["Mill Lane", "FIXME", "Top Road", "Fixmer Weg"]
+    refs, names = ["FIXME", "fixme: check", "none", None], ["Mill Lane", "FIXME", "Top Road", "Fixmer Weg"]
     roads = network(end_to_end(ref=refs, name=names, osm_id="1234", highway=["primary"] * 4)).roads
-    assert roads.route.fillna("").tolist() == ["Mill Lane", "", "Top Road", "B1"]
+    assert roads.route.fillna("").tolist() == ["Mill Lane", "", "Top Road", "Fixmer Weg"]

@@ -39,7 +39,7 @@ def test_each_hotspot_draws_the_section_to_its_own_road(between_two_roads):
 
 @pytest.fixture(scope="module")
 def mixed(terraces):
-    """The hotspot of a bank and six fills, each with its share of the risk. A slope's risk is in proportion to its rate."""
+    """The hotspot of a bank and six fills, each with its share of the risk."""
 
     def run(rates, **of_fills):
         slopes = [BANK, *(fill(x, **of_fills) for x in range(10, 100, 15))]
