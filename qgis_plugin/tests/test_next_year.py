@@ -86,3 +86,10 @@ def test_the_menus_forms_start_with_the_newest_result(project, expected, correct
     assert likely_inputs("rerun", project) == {"RESULT": str(new), "SETTINGS": str(settings)}
     os.utime(settings, (0, 0))  # The result already has what it says.
     assert likely_inputs("rerun", project) == {"RESULT": str(new)}
+
+
+def test_a_script_does_not_lose_corrections_unless_it_asks_to(sample, corrected, column, tmp_path):
+    path = shutil.copy(corrected, tmp_path)
+    with pytest.raises(QgsProcessingException, match="it holds 1 override.*“Replace a result even if"):
+        processing.run("gisrisk:corridor", sample | {"OUTPUT": path})
+    assert column(path) == column(corrected)

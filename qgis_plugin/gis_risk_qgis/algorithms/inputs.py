@@ -108,7 +108,12 @@ class Runs(WritesResult):
         # A form stops and asks. A script goes on, with a warning.
         dropping = QgsProcessingParameterBoolean("DROP", "Replace a result even if that drops its settings", True)
         dropping.setGuiDefaultValueOverride(False)
-        self.add(dropping, "Else the run stops first, and lists what would be dropped.", advanced=True)
+        self.add(
+            dropping,
+            "Else the run stops first, and lists what would be dropped.",
+            advanced=True,
+            names="--discard-work",
+        )
         self.add_result_outputs()
         self.add(beside_project("OUTPUT", self.OUTPUT_LABEL, "risk", "GeoPackage (*.gpkg)"))
 
@@ -125,6 +130,8 @@ class Runs(WritesResult):
         """Layers may be touched only here, in the main thread. A source is a snapshot that any thread can read."""
         self.will_write(self.output_path(parameters, "OUTPUT", context), parameters, context)
         self.replaced = Earlier(self.output)
+        # Corrections and inspections may be kept nowhere else, so a script must ask to lose them.
+        self._may_discard_work = "DROP" in parameters and self.parameterAsBoolean(parameters, "DROP", context)
         wanted = [name for name in ("ROADS", "SLOPES") if parameters.get(name)]
         self.sources = {name: self.parameterAsSource(parameters, name, context) for name in wanted}
         for name, source in self.sources.items():
@@ -188,7 +195,7 @@ class Runs(WritesResult):
                 role = name.lower()
                 layers[role] = copies.keep(exporting.export_features(source, role, self._scratch, context, feedback))
             whole = ["run", "-o", self.output, "--overwrite", *flags(layers), *arguments]
-            if self.replaced.work:  # The form has already said what is dropped, and has stopped unless that may be.
+            if self._may_discard_work:
                 whole.append("--discard-work")
             try:
                 result = engine.call_with_progress(whole, feedback, python)
