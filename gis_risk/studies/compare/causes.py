@@ -27,6 +27,7 @@ from gis_risk.survey.tables import Survey, conditions_of
 CAUSES = ("traffic", "slopes", "works", "overrides", "records", "settings")
 _WORKS = ["failure_factor", "reach_factor", "barrier_kj"]
 _LEARNED = schema.LEARNED.split()
+_LEARNED_OF_PLACE = ["learned_nearby", "learned_own"]
 _GROUND_INPUTS = ("roads", "slopes", "dem")
 _ROUNDING = 1e-9  # A part this much smaller than the risk is the computer's rounding.
 
@@ -81,12 +82,11 @@ def _steps_back(
     `old_slopes` has a row for each new slope. There is no step for settings that the new survey doesn't hold under.
     """
     is_paired = old_slopes.status.notna()
-    # A slope that is new keeps what was learned for it, unless learning itself is new.
-    takes_old = {"records": is_paired | old.slopes[_LEARNED].isna().all(axis=None), "works": is_paired}
     steps: dict[str, pd.Series | None] = {}
     model = None
-    for cause, columns in (("records", _LEARNED), ("works", _WORKS)):
-        values = new.slopes[columns].mask(takes_old[cause], old_slopes[columns], axis=0)
+    for cause, takes_old in _what_takes_old_values(old, new, old_slopes).items():
+        columns = takes_old.columns
+        values = new.slopes[columns].mask(takes_old, old_slopes[columns])
         earlier = new if values.equals(new.slopes[columns]) else replace(new, slopes=new.slopes.assign(**values))
         if cause == "works":  # So is a repair that an inspection recorded.
             is_repaired = conditions_of(new).last_condition.isin([REPAIRED])
@@ -112,6 +112,19 @@ def _steps_back(
     except InputError:
         return steps
     return steps | {"settings": _deaths(with_old_traffic(model, old, old_settings))}
+
+
+def _what_takes_old_values(old: Survey, new: Survey, old_slopes: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """For records and for works: which cells of the new slopes that cause sets."""
+    is_paired = old_slopes.status.notna()
+    # A slope that is new keeps what was learned for it, unless learning itself is new.
+    of_records = pd.DataFrame(dict.fromkeys(_LEARNED, is_paired | old.slopes[_LEARNED].isna().all(axis=None)))
+    # A repair takes away what a slope's incidents had added, although the records are the same.
+    now, before = (table.repaired_on.to_numpy(object, na_value="") for table in (conditions_of(new), old_slopes))
+    is_repair = (now != before) & old_slopes.learned_own.notna() & new.slopes.learned_own.notna()
+    of_records.loc[is_repair, _LEARNED_OF_PLACE] = False
+    of_works = pd.DataFrame(dict.fromkeys(_WORKS, is_paired) | dict.fromkeys(_LEARNED_OF_PLACE, is_repair))
+    return {"records": of_records, "works": of_works}
 
 
 def _with_old_conditions(new: Survey, old_slopes: pd.DataFrame, rows: pd.Series) -> Survey:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.colours import CHANGE_LABELS
-from gis_risk.errors import count, naming
+from gis_risk.errors import count, listing, naming
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.text import figure
 from gis_risk.previous.account import share_ids
@@ -117,6 +117,9 @@ def _of_methods(old: Result, new: Result, is_mixed: bool) -> list[str]:
             "Both the input files and the settings that shape the measuring have changed. The two can't be told "
             "apart, so settings also holds the change in the slopes."
         )
+    prices = [one.settings.economy.model_dump(exclude={"discount_rate"}) for one in (old, new) if one.settings.economy]
+    if len(prices) == 2 and (changed := [name for name, price in prices[0].items() if prices[1][name] != price]):
+        warnings.append(f"The losses are at different prices, so they can't be compared: {listing(changed)}.")
     if old.settings.ranking.by != new.settings.ranking.by:
         warnings.append("The results are ranked by different measures, so their ranks can't be compared.")
     return warnings
