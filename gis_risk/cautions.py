@@ -20,6 +20,10 @@ class Code(Enum):
     INPUT_CHANGED = "{file}: it was read as the {role}, but it is not the file that {previous} recorded. Check it."
     INPUT_ELSEWHERE = "{file}: it was read as the {role}, since there is nothing at {expected}."
     SETTINGS_OF_OLD_FILE = "{file}: it was read with {settings}, as the earlier {role} was. Check that this suits it."
+    OVERRIDDEN_RESHAPED = (
+        "These slopes have overrides, and their outlines now share under half of their ground with the earlier ones. "
+        "Check that the overrides still suit them: {ids}."
+    )
     IDS_MOVED = (
         "{file}: the id of {slopes} was on other ground in the previous result: {ids}. Your fields, overrides and "
         "inspections follow the id, so check that the slopes were not numbered again."

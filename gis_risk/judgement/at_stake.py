@@ -32,8 +32,9 @@ def check_none_is_lost(output: Path, previous: Survey | None, given_anew: Collec
                 lost[name] += " with photos"
     if lost:
         raise InputError(
-            f"{output}: it holds {' and '.join(lost.values())}, which this run does not take over. To keep them, run with "
-            f"--previous {output}, or write to another file. To drop them, add --discard-work. Nothing was changed."
+            f"{output}: it holds {' and '.join(lost.values())}, which this run does not take over. To keep them, "
+            f"run with --previous {output}, or write to another file. To drop them, add --discard-work. Nothing was "
+            "changed."
         )
 
 

@@ -54,7 +54,8 @@ class Judgement:
         survey = replace(survey, records=survey.records | self.records)
         if not self.inspections:
             return survey
-        return with_history(survey, _joined(self.inspections), _joined(self.photos), self.of_inspections)
+        rows = _joined([table.assign(table=number) for number, table in enumerate(self.inspections)])
+        return with_history(survey, rows, _joined(self.photos), self.of_inspections)
 
     def after_calibration(self, survey: Survey, settings: Settings, measuring: Measuring) -> Survey:
         none = pd.DataFrame(columns=[*COLUMNS, "origin"])
@@ -62,13 +63,17 @@ class Judgement:
         if survey.inspections is not None:
             of_inspections = overrides_from(survey.inspections, _joined([none, *self.carried, *self.overrides]))
         # Of two of one day the later wins, so an engineer's table comes after the inspections.
-        rows = _joined([none, *self.carried, of_inspections, *self.overrides])[none.columns]
+        carried = _still_said(_joined([none, *self.carried]), of_inspections)
+        new = [table.assign(is_new=True) for table in self.overrides]
+        rows = _joined([none.assign(is_new=None), carried, of_inspections, *new])[[*none.columns, "is_new"]]
         warnings = list(self.of_overrides)
         found = survey.slopes.slope_id[survey.slopes.outline.isin(FOUND_OUTLINES)]
-        if not self.has_previous and any(table.slope_id.isin(found).any() for table in self.overrides):
+        if not self.has_previous and any(
+            table.slope_id.isin(found).any() for table in self.overrides + self.inspections
+        ):
             warnings.append(
                 "Found slopes are numbered afresh in a run with no --previous. If the roads, the DEM or the settings "
-                "have changed since the overrides were written, their ids may mean other ground."
+                "have changed since the overrides or inspections were written, their ids may mean other ground."
             )
         return with_overrides(survey, rows, settings, measuring, warnings) if len(rows) else survey
 
@@ -81,13 +86,19 @@ def read_judgement(overrides: Tables, inspections: Tables, settings: Settings) -
         rows = read_inspections(source, condition_ratings(settings.ratings) or (), settings.input, read.of_inspections)
         folder = source.parent if isinstance(source, Path) else Path()
         photos = read_photos(rows.photo, folder, source_name(source), read.of_inspections)
-        read.inspections.append(rows.assign(photo_id=rows.photo.map(photos.set_index("photo").photo_id)))
+        read.inspections.append(rows.assign(photo_id=rows.photo.map(photos.set_index("photo").photo_id), effect=None))
         read.photos.append(photos)
     for role, given in (("overrides", overrides), ("inspections", inspections)):
         if paths := [one for one in _sources(given) if isinstance(one, Path)]:
             read.records[f"{role}.name"] = ", ".join(map(str, paths))
             read.records[f"{role}.fingerprint"] = fingerprint.of_files(paths)
     return read
+
+
+def _still_said(carried: pd.DataFrame, of_inspections: pd.DataFrame) -> pd.DataFrame:
+    """An override that came from an inspection goes when that inspection is corrected."""
+    before, now = (pd.MultiIndex.from_frame(rows[COLUMNS].fillna("").astype(str)) for rows in (carried, of_inspections))
+    return carried[(carried.origin != "inspections") | before.isin(now)]
 
 
 def _sources(given: Tables) -> list[Path | pd.DataFrame]:

@@ -15,8 +15,9 @@ from gis_risk.core.ratings import NOT_THERE, REPAIRED
 from gis_risk.errors import count, listing
 from gis_risk.io.inputs import inspection_form as form
 from gis_risk.io.inputs.overrides import COLUMNS, number_text
-from gis_risk.judgement.ledger import GONE, as_slopes_spell_them, oldest_first
+from gis_risk.judgement.ledger import GONE, REPLACED, as_slopes_spell_them, is_in_future, oldest_first
 from gis_risk.survey import schema
+from gis_risk.survey.overridden import APPLIED
 from gis_risk.survey.tables import Survey
 
 _LAST_DAY = date.max.isoformat()  # For an inspection with no date, which no works can be shown to follow.
@@ -31,16 +32,27 @@ def each_once(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[~is_copy].reset_index(drop=True)
 
 
+def _is_corrected(rows: pd.DataFrame) -> pd.Series:
+    """A form is corrected by a later `table` that has another for the same slope, day and inspector, and not itself."""
+    answers = rows[["slope_id", *form.ANSWERS]].astype("string")
+    of_copies = rows.table.astype(int).groupby([answers[name] for name in answers], dropna=False)
+    # A row with no condition may only add works or a photo to that day's form.
+    visit = [answers.slope_id, answers.inspected_on, answers.inspector.fillna(""), rows.condition.notna()]
+    newest_table = of_copies.transform("min").where(rows.condition.notna()).groupby(visit).transform("max")
+    return (of_copies.transform("max") < newest_table) | rows.effect.isin([REPLACED])
+
+
 def with_history(survey: Survey, rows: pd.DataFrame, photos: pd.DataFrame, warnings: list[str]) -> Survey:
-    """`rows` are in the order in which they were given."""
+    """`rows` are in the order in which they were given, each with the number of its `table`."""
     rows = rows.assign(slope_id=as_slopes_spell_them(rows.slope_id.dropna(), survey.slopes.slope_id))
-    rows = each_once(rows)
+    rows = each_once(rows.assign(is_corrected=_is_corrected(rows)))
     rows = oldest_first(rows, _days(rows), ["slope_id"]).reset_index(drop=True)
     is_known = rows.slope_id.isin(survey.slopes.slope_id)
-    effect = np.select([rows.slope_id.isna(), ~is_known], ["no slope id", GONE], "applied")
+    effect = np.select([rows.slope_id.isna(), rows.is_corrected, ~is_known], ["no slope id", REPLACED, GONE], APPLIED)
 
-    states = [(slope_id, *_state(list(own.itertuples()))) for slope_id, own in rows[is_known].groupby("slope_id")]
-    warnings = [*warnings, *_doubts(rows, is_known, survey)]
+    of_slopes = rows[effect == APPLIED].groupby("slope_id")
+    states = [(slope_id, *_state(list(own.itertuples()))) for slope_id, own in of_slopes]
+    warnings = [*warnings, *_doubts(rows[~rows.is_corrected], is_known[~rows.is_corrected], survey)]
     return replace(
         survey,
         inspections=rows.assign(effect=effect)[schema.columns_of("inspections")],
@@ -91,6 +103,8 @@ def _doubts(rows: pd.DataFrame, is_known: pd.Series, survey: Survey) -> list[str
     about = {
         "These slopes' inspections are kept but not used, since the run has no such slope": ~is_known,
         "The works on these slopes are dated in the future, so they don't count yet": is_planned,
+        "These slopes' inspections or failures are dated in the future, so no later inspection will count. Check the "
+        "dates": is_in_future(rows.inspected_on) | is_in_future(rows.failure_date),
         "These slopes have failed, and their works have no works_date, so they don't count as repaired": (
             has_failed & rows.works_seen.notna() & rows.works_date.isna()
         ),
@@ -120,7 +134,7 @@ def overrides_from(inspections: pd.DataFrame, others: pd.DataFrame) -> pd.DataFr
     gone = others[(others.field == "exists") & (others.value == "no") & others.date.notna()]
     said_gone_on = dict(zip(gone.slope_id, gone.date, strict=True))  # "" is before any day.
     found = []
-    for row in inspections[inspections.slope_id.notna()].itertuples():
+    for row in inspections[inspections.slope_id.notna() & (inspections.effect != REPLACED)].itertuples():
         day = row.inspected_on if isinstance(row.inspected_on, str) else None
         remarks = f": {row.remarks}" if isinstance(row.remarks, str) else ""
         said = []

@@ -1,5 +1,7 @@
 """Overrides are only ever added to. This says which slope each is of, and which of several is in force."""
 
+from datetime import date, timedelta
+
 import pandas as pd
 
 from gis_risk.io.inputs.overrides import COLUMNS, WITHDRAWN
@@ -15,6 +17,11 @@ def as_slopes_spell_them(ids: pd.Series, slope_ids: pd.Series) -> pd.Series:
     return ids.astype(object).mask(~ids.isin(slope_ids) & in_any_case.notna(), in_any_case)
 
 
+def is_in_future(days: pd.Series) -> pd.Series:
+    """Days are text, as 2026-05-04. It may be tomorrow already where they were written."""
+    return days.fillna("").astype(str) > (date.today() + timedelta(days=1)).isoformat()
+
+
 def oldest_first(rows: pd.DataFrame, dates: pd.Series, keys: list[str]) -> pd.DataFrame:
     """A row with no date comes after all that were given before it with the same `keys`."""
     days = pd.to_datetime(dates).fillna(pd.Timestamp(1700, 1, 1))
@@ -28,6 +35,7 @@ def ledger_of(rows: pd.DataFrame, slope_ids: pd.Series) -> pd.DataFrame:
     # A table that is given again is said again. An inspection was made only once.
     same = rows[COLUMNS].astype("string")
     is_copy = same.duplicated(keep="last").where(rows.origin == "overrides", same.duplicated())
+    rows = rows.assign(is_new=rows.is_new.notna() & ~same.duplicated())
     rows = rows[~is_copy].reset_index(drop=True)
     keys = ["slope_id", "field"]
     effect = pd.Series(APPLIED, rows.index, object)

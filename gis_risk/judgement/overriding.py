@@ -11,7 +11,7 @@ from gis_risk.io.inputs.overrides import FIELDS
 from gis_risk.io.inputs.slopes import QUANTITIES
 from gis_risk.judgement import kinds, measures
 from gis_risk.judgement.computed import values_of
-from gis_risk.judgement.ledger import GONE, NOT_USABLE, ledger_of
+from gis_risk.judgement.ledger import GONE, NOT_USABLE, REPLACED, is_in_future, ledger_of
 from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
 from gis_risk.settings.model import name_of
@@ -26,11 +26,13 @@ _MUCH_LARGER = 10  # Likewise.
 def with_overrides(
     survey: Survey, rows: pd.DataFrame, settings: Settings, measuring: kinds.Measuring, warnings: list[str]
 ) -> Survey:
-    """`rows` are as `read_overrides` gives them, with an `origin`. `warnings` are those of reading them."""
+    """`rows` are as `read_overrides` gives them, with `origin` and `is_new`. `warnings` are those of reading them."""
     ledger = ledger_of(rows, survey.slopes.slope_id)
     computed = values_of(survey, settings, ledger.slope_id)
     ledger["computed"] = [_computed_text(computed, row.slope_id, row.field) for row in ledger.itertuples()]
-    warnings = [*warnings, *_about(ledger[ledger.effect == GONE], "the run has no such slope")]
+    warnings = [*warnings, *_about(ledger[ledger.effect == GONE], "the run has no such slope"), *_of_dates(ledger)]
+    is_absent = ledger.slope_id.map(_in_force(ledger).exists).isin(["no"]) & (ledger.field != "exists")
+    _set_aside(ledger, {"another says that the slope isn't there": is_absent}, warnings)
 
     kinds.check_kinds(_in_force(ledger)["kind"].dropna(), survey, settings)
     _set_aside(ledger, _faults_of_kinds(ledger, survey, settings), warnings)
@@ -75,8 +77,24 @@ def _in_force(ledger: pd.DataFrame) -> pd.DataFrame:
 
 
 def _about(rows: pd.DataFrame, why: str) -> list[str]:
-    names = [f"{row.slope_id} ({row.field})" for row in rows.itertuples()]
-    return [f"These overrides are kept but not used, since {why}: {listing(names, 20)}."] if names else []
+    return [f"These overrides are kept but not used, since {why}: {_named(rows)}."] if len(rows) else []
+
+
+def _named(rows: pd.DataFrame) -> str:
+    return listing((f"{row.slope_id} ({row.field})" for row in rows.itertuples()), 20)
+
+
+def _of_dates(ledger: pd.DataFrame) -> list[str]:
+    """A table may keep its own old rows. But one that loses to a row from elsewhere is not what its author meant."""
+    has_won = ledger.is_new & (ledger.effect != REPLACED)
+    table_has_won = has_won.groupby([ledger.slope_id, ledger.field]).transform("any")
+    warnings = _about(ledger[ledger.is_new & ~table_has_won], "an earlier table or an inspection has a newer date")
+    if len(ahead := ledger[is_in_future(ledger.date) & (ledger.effect == APPLIED)]):
+        warnings.append(
+            "These overrides are dated in the future. They are used already, and only a row with a still later date, "
+            f"or with none, can replace them: {_named(ahead)}."
+        )
+    return warnings
 
 
 def _set_aside(ledger: pd.DataFrame, faults: dict[str, pd.Series], warnings: list[str]) -> None:

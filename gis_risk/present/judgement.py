@@ -7,6 +7,7 @@ import pandas as pd
 from gis_risk.errors import count
 from gis_risk.io.inputs.overrides import FIELDS, WITHDRAWN
 from gis_risk.io.inputs.slopes import QUANTITIES
+from gis_risk.judgement.ledger import REPLACED
 from gis_risk.result import Result
 
 Row = tuple[str, ...]
@@ -52,7 +53,8 @@ def inspection_cells(row: Any) -> Row:
     height = "" if pd.isna(row.measured_height_m) else f"{row.measured_height_m:.4g} m"
     works = ", ".join(filter(None, (_text(row.works_seen), _text(row.works_date))))
     photo = _text(row.photo) + (" (not found)" if pd.notna(row.photo) and pd.isna(row.photo_id) else "")
-    seen = (row.inspected_on, row.inspector, row.condition, height, row.failure_date, works, row.remarks, photo)
+    condition = _text(row.condition) + (" (corrected since)" if row.effect == REPLACED else "")
+    seen = (row.inspected_on, row.inspector, condition, height, row.failure_date, works, row.remarks, photo)
     return tuple(map(_text, seen))
 
 

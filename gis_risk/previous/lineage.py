@@ -19,11 +19,11 @@ from gis_risk.layers.totals import Totals
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
 from gis_risk.previous.ids import HandedDown, handed_down
-from gis_risk.previous.same_ground import reach_of
+from gis_risk.previous.same_ground import is_much_reshaped, reach_of
 from gis_risk.result import Result
 from gis_risk.settings import Settings
 from gis_risk.survey import schema
-from gis_risk.survey.overridden import without_overrides
+from gis_risk.survey.overridden import applied_overrides, without_overrides
 from gis_risk.survey.tables import Survey
 
 
@@ -44,6 +44,10 @@ def with_slope_ids(survey: Survey, settings: Settings, earlier: Survey, prefix: 
     if handed.moved:
         slopes, ids = count(len(handed.moved), "slope"), listing(handed.moved)
         cautions.append(caution(Code.IDS_MOVED, file=survey.records["slopes.name"], slopes=slopes, ids=ids))
+    overridden = old[old.id.isin(applied_overrides(earlier).slope_id) & ~old.id.isin(handed.moved)]
+    both = overridden.merge(new.assign(id=handed.ids), on="id")
+    if reshaped := both.id[is_much_reshaped(both.shape_x.to_numpy(), both.shape_y.to_numpy())].tolist():
+        cautions.append(caution(Code.OVERRIDDEN_RESHAPED, ids=listing(reshaped, 20)))
     slopes_named = survey.slopes.assign(slope_id=handed.ids.tolist())
     survey = replace(survey, slopes=slopes_named, cautions=cautions, lineage=_in_crs(earlier.lineage, earlier, survey))
     return _with_record(survey, "slopes", handed, plane)

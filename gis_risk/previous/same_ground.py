@@ -43,6 +43,12 @@ def are_same_ground(old: np.ndarray, new: np.ndarray, are_lines: bool) -> np.nda
     return shared >= MOSTLY * np.minimum(size(old), size(new))
 
 
+def is_much_reshaped(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """Outline by outline: the two share under half of all that they cover."""
+    old, new = _with_area(old), _with_area(new)
+    return shapely.area(shapely.intersection(old, new)) < MOSTLY * shapely.area(shapely.union(old, new))
+
+
 def one_to_one(links: pd.DataFrame) -> pd.DataFrame:
     """From the first link down, those whose two ends are both still free."""
     olds, news, rows = set(), set(), []

@@ -78,6 +78,8 @@ def test_a_repaired_slope_is_not_marked_up_for_its_incidents(run, folder, tmp_pa
     assert before.survey.slopes.learned_own[0] > 1.2 and after.survey.slopes.learned_own[0] == 1
     assert after.slopes.pll[0] < before.slopes.pll[0] / 1.2
     assert ["end of the record" in notes for notes in after.slopes.notes] == [False, False, True]
+    by_cause = gis_risk.compare(before, after)["pll"]["by_cause"]
+    assert [cause for cause, part in by_cause.items() if part] == ["works"]
 
 
 def test_only_pictures_in_the_packs_folder_are_read(tmp_path):
@@ -124,3 +126,14 @@ def test_compare_tells_a_repair_from_a_worse_condition(run, plain):
     by_cause = gis_risk.compare(first, second)["pll"]["by_cause"]
     wanted = {"works": (1 - 10) * plain.pll["A"], "slopes": (4 - 1) * plain.pll["B"]}
     assert {cause: part for cause, part in by_cause.items() if part} == pytest.approx(wanted)
+
+
+def test_a_corrected_form_no_longer_counts(run, plain):
+    wrong = visit("A", "2025-05-01", "poor", measured_height_m=60, failure_date="2025-06-01")
+    first_pack = pd.DataFrame([wrong, visit("B", "2025-05-01", "poor")])
+    later = pd.DataFrame([visit("A", "2025-05-01", "poor"), visit("B", "2025-05-01", remarks="one more word")])
+    second = run(inspections=later, previous=run(inspections=first_pack, settings=RATINGS))
+    third = run(inspections=first_pack, previous=second)  # The old pack comes back once more.
+    for result in (second, third):
+        assert list(result.slopes.pll / plain.pll.to_numpy()) == pytest.approx([4, 4, 1])
+        assert list(result.inspections.slope_id[result.inspections.effect == "replaced"]) == ["A"]

@@ -127,3 +127,19 @@ def test_a_row_in_doubt_is_refused(run, tmp_path, rows, words):
     (tmp_path / "o.csv").write_text(f"{HEADER}{rows}\n")
     with pytest.raises(InputError, match=words):
         run(overrides=tmp_path / "o.csv")
+
+
+def test_an_override_that_will_not_do_what_was_meant_is_told(run, folder):
+    rows = [("A", "failure_factor", 0.5, "2026-05-04"), ("A", "failure_factor", 0.9, "2020-01-01")]
+    first = run(*rows, ("B", "exists", "no"), settings={"economy": {"value_of_life": 1e6}})
+    assert not any("overrides" in warning for warning in first.warnings)
+
+    slopes = gpd.read_file(folder / "corridor.gpkg", layer="slopes")
+    slopes.geometry = slopes.scale(xfact=3)
+    rows = [("A", "failure_factor", 0.1, "2026-04-05"), ("B", "height_m", 9), ("C", "reach_factor", 0.5, "2199-01-01")]
+    second = run(*rows, slopes=slopes, previous=first, settings={"economy": {"value_of_life": 2e6}})
+    told = " ".join(second.warnings)
+    for words in ("newer date: A (failure_factor).", "isn't there: B (height_m).", "replace them: C (reach_factor)."):
+        assert words in told
+    assert "still suit them: A, B." in told
+    assert "can't be compared: value_of_life." in " ".join(gis_risk.compare(first, second)["warnings"])
