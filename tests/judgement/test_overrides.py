@@ -143,3 +143,12 @@ def test_an_override_that_will_not_do_what_was_meant_is_told(run, folder):
         assert words in told
     assert "still suit them: A, B." in told
     assert "can't be compared: value_of_life." in " ".join(gis_risk.compare(first, second)["warnings"])
+
+
+def test_a_results_slopes_do_not_pass_overrides_off_as_their_own(run, folder):
+    own = {"f_failure": [0.02, None, None], "failure_factor": [None, 0.8, None]}
+    register = gpd.read_file(folder / "corridor.gpkg", layer="slopes").assign(**own)
+    rows = [("A", "f_failure", 0.001), ("B", "failure_factor", 0.1), ("B", "reach_factor", 0.5), ("C", "exists", "no")]
+    fed_back = run(slopes=run(*rows, slopes=register).slopes)
+    assert list(fed_back.slopes.pll) == pytest.approx(list(run(slopes=register).slopes.pll))
+    assert any("overrides on 3 slopes" in warning for warning in fed_back.warnings)

@@ -64,6 +64,7 @@ def users_columns(layer: Layer, settings: Settings, warnings: list[str]) -> pd.D
         is_own = _has_own_frequency(columns, layer.name, warnings)
         columns["f_failure"] = columns.f_failure.where(is_own)
         typed = typed.assign(f_failure=typed.f_failure.mask(is_own)) if "f_failure" in typed else typed
+    columns = _without_overrides(columns, layer.name, warnings)
     kept = _READ_BACK | set(mapping.values())
     # In a result of format 1, a column such as `branch` can only be the user's.
     ours = LAYERS["slopes"].columns if "chainage_source" in columns else [*LAYERS["slopes"].names.split(), "as_run"]
@@ -123,7 +124,27 @@ def _has_own_frequency(columns: pd.DataFrame, file: str, warnings: list[str]) ->
             f"{file}: f_failure is worked out again for {count(from_settings.sum(), 'slope')} whose "
             "failure_source is settings. To keep one that you typed, change that to column."
         )
-    return ~from_settings
+    return ~from_settings & ~columns.failure_source.isin(["override"])
+
+
+def _without_overrides(columns: pd.DataFrame, file: str, warnings: list[str]) -> pd.DataFrame:
+    """Else an override would pass for the slope's own value. It would be fitted to, and could never be withdrawn."""
+    none = pd.Series("", columns.index)
+    fields = columns.get("overridden", none).astype("string").fillna("")
+    rows_of = {name: fields.str.contains(name) for name in ("kind", "failure_factor", "reach_factor", "barrier_kj")}
+    rows_of["f_failure"] = columns.get("failure_source", none).isin(["override"])
+    columns = columns.copy()
+    for name, rows in rows_of.items():
+        # The layer doesn't say which kind was computed, and the overridden one is a better guess than none.
+        own = columns.get(f"{name}_input", columns.get(name) if name == "kind" else np.nan)
+        if name in columns and rows.any():
+            columns[name] = columns[name].mask(rows, own)
+    if n_overridden := int((fields != "").sum()):
+        warnings.append(
+            f"{file}: it shows overrides on {count(n_overridden, 'slope')}, and those values are not read as the "
+            "slopes' own. Overrides count only if they come with --previous or --overrides."
+        )
+    return columns
 
 
 def _first_filled(choices: list[pd.Series]) -> pd.Series:
