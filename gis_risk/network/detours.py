@@ -4,17 +4,16 @@ Drivers turn off at the nearest junction that leads round, and rejoin likewise. 
 may be a driveway or an on-ramp. An *arc* is one direction of a link: 2 × link runs along the axis, and the next back.
 """
 
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from gis_risk import arrays
 from gis_risk.network.graph import Graph
 from gis_risk.network.joining import clusters
+from gis_risk.network.searching import quickest_way
 
 _NEARBY_MIN = 15.0  # Most detours are short, and a search that stops here doesn't visit a whole country.
 _MOST_JUNCTIONS = 200  # How far along the road a turn-off is looked for.
@@ -40,7 +39,7 @@ class Router:
         self._links, self._line = graph.links[["start", "end"]].to_numpy(), graph.links.line.to_numpy()
         self._edge_nodes, self._is_seam = np.flatnonzero(graph.nodes.at_edge), graph.nodes.is_seam.to_numpy()
         self._degree = np.bincount(self._links.ravel(), minlength=len(graph.nodes))
-        self._parts = lru_cache(maxsize=1)(self._parts_without)
+        self._known_parts: dict[tuple[int, ...], np.ndarray] = {}  # Of the latest closure only.
         tail, head = self._links.ravel(), self._links[:, ::-1].ravel()
         sense = np.outer(graph.links.way, [1, -1]).ravel()  # 1 with a one-way road, -1 against it, 0 on any other.
         self._head, self._sense, self._nodes_of = head.tolist(), sense.tolist(), self._links.tolist()
@@ -118,35 +117,28 @@ class Router:
 
     def _quickest(self, behind: Junctions, ahead: Junctions, closed: tuple[int, ...]) -> tuple[float, float]:
         """The minutes of the nearest way round, and those of the open road that it leaves out."""
-        # One more node stands for the closure's near end, and leads to each junction behind it.
-        origin, known = self._times.shape[0], self._times
-        back, on = (_TIE_BREAK * np.array(list(side.values())) + 1e-12 for side in (behind, ahead))
-        rows = np.append(known.indptr, known.nnz + len(behind)).astype(np.int32)
-        heads = np.append(known.indices, list(behind)).astype(np.int32)
-        times = csr_array((np.append(known.data, back), heads, rows), (origin + 1, origin + 1))
-        for limit in (_NEARBY_MIN, np.inf):
-            minutes, before = dijkstra(times, indices=origin, limit=limit, return_predecessors=True)
-            totals = minutes[list(ahead)] + on
-            if totals.min() < limit:
-                break
-            part = self._parts(closed)  # This is slower than a search nearby, but quicker than one of everywhere.
-            if set(part[list(behind)]).isdisjoint(part[list(ahead)]):
-                return np.inf, 0.0
-        else:
+        back, on = ({node: _TIE_BREAK * away + 1e-12 for node, away in side.items()} for side in (behind, ahead))
+        # To find the parts is slower than a search nearby, but quicker than one of everywhere.
+        way = None if closed in self._known_parts else quickest_way(self._times, back, on, _NEARBY_MIN)
+        if way is None:
+            part = self._parts(closed)
+            if not {part[node] for node in behind}.isdisjoint(part[node] for node in ahead):
+                way = quickest_way(self._times, back, on, np.inf)
+        if way is None:
             return np.inf, 0.0
-        turn_off = rejoin = list(ahead)[totals.argmin()]
-        while before[turn_off] != origin:
-            turn_off = before[turn_off]
-        return minutes[rejoin] - minutes[turn_off], behind[turn_off] + ahead[rejoin]
+        turn_off, rejoin, minutes = way
+        return minutes, behind[turn_off] + ahead[rejoin]
 
     def _both_leave(self, start: int, end: int, closed: tuple[int, ...]) -> bool:
         part = self._parts(closed)
         leaving = part[self._edge_nodes]
         return bool(part[start] != part[end] and part[start] in leaving and part[end] in leaving)
 
-    def _parts_without(self, closed: tuple[int, ...]) -> np.ndarray:
+    def _parts(self, closed: tuple[int, ...]) -> np.ndarray:
         """Which part of the network each junction is left in, whatever the directions."""
-        return clusters(len(self._degree), np.delete(self._links, closed, axis=0))
+        if closed not in self._known_parts:
+            self._known_parts = {closed: clusters(len(self._degree), np.delete(self._links, closed, axis=0))}
+        return self._known_parts[closed]
 
 
 def _onward(tail: np.ndarray, head: np.ndarray, sense: np.ndarray, line: np.ndarray) -> np.ndarray:
