@@ -34,6 +34,8 @@ _MARK = "Written by gis-risk"  # A layer's description, which tells ours from a 
 _SQLITE = b"SQLite format 3\0"
 _WAIT_FOR_LOCK_S = 5
 _BLOB_BYTES = 64 * 2**20
+_PAGE_BYTES, _MANY_ROWS = 16_384, 20_000  # Such pages would make a small file larger.
+_ZSTD_LEVEL = 3
 _VERSION_1_4 = 10400  # As SQLite's user_version has it.
 
 
@@ -172,8 +174,10 @@ def _write_staging(
 ) -> None:
     with threads(1) as pool:  # GDAL writes on one core, so another can compress.
         compressed = pool.map(_as_arrow_stream, [_storable(table) for table in private.values()])
-        for name, table in layers.items():
+        for number, (name, table) in enumerate(layers.items()):
             _write_layer(path, name, table, version)
+            if number == 0 and sum(map(len, layers.values())) > _MANY_ROWS:
+                _enlarge_pages(path)
         streams = dict(zip(private, compressed, strict=True))
     with closing(sqlite3.connect(path)) as db, db:
         _check_complete(db, layers)
@@ -188,6 +192,13 @@ def _write_staging(
             geometry_column = "geom" if isinstance(table, gpd.GeoDataFrame) else ""
             for style in styles.of_layer(name, table):
                 merge.add_style(db, f"risk_{name}", geometry_column, *style)
+
+
+def _enlarge_pages(path: Path) -> None:
+    """GDAL's pages hold only a few of our rows, and waste what is left. This is quick while the file is still small."""
+    with closing(sqlite3.connect(path)) as db:
+        db.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
+        db.execute("VACUUM")
 
 
 def _write_layer(path: Path, name: str, table: pd.DataFrame, version: str) -> None:
@@ -233,7 +244,8 @@ def _geometry_type(name: str, table: pd.DataFrame) -> str | None:
 
 def _as_arrow_stream(table: pd.DataFrame) -> pa.Buffer:
     arrow, sink = pa.Table.from_pandas(table, preserve_index=False, nthreads=1), pa.BufferOutputStream()
-    with pa.ipc.new_stream(sink, arrow.schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as stream:
+    options = pa.ipc.IpcWriteOptions(compression=pa.Codec("zstd", _ZSTD_LEVEL))
+    with pa.ipc.new_stream(sink, arrow.schema, options=options) as stream:
         stream.write_table(arrow)
     return sink.getvalue()
 
