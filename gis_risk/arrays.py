@@ -1,17 +1,34 @@
 """The array idioms that the code shares. It needs only NumPy, so that `gis-risk site` starts quickly."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 Table = dict[str, np.ndarray]  # Columns of equal length.
+_ROWS_A_BATCH = 65_536
 
 
-def rows_of(table: Table, rows: np.ndarray) -> Table:
+def rows_of(table: Table, rows: np.ndarray | slice) -> Table:
     return {name: values[rows] for name, values in table.items()}
 
 
 def stacked(tables: list[Table]) -> Table:
     """Tables with the same columns, one under another."""
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
+def in_batches(columns_of: Callable[[slice], Sequence[np.ndarray]], count: int) -> Sequence[np.ndarray]:
+    """The columns of `count` rows, from a function that gives them for some. Its working then takes little memory."""
+    if count <= _ROWS_A_BATCH:
+        return columns_of(slice(None))
+    columns: list[np.ndarray] = []
+    for first in range(0, count, _ROWS_A_BATCH):
+        rows = slice(first, first + _ROWS_A_BATCH)
+        parts = columns_of(rows)
+        columns = columns or [np.empty(count, part.dtype) for part in parts]
+        for column, part in zip(columns, parts, strict=True):
+            column[rows] = part
+    return columns
 
 
 def runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -25,6 +42,13 @@ def changes(*keys: np.ndarray) -> np.ndarray:
     changed = np.ones(len(keys[0]), bool)
     changed[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
     return changed
+
+
+def distinct(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `np.unique(key, return_inverse=True)`. It is quicker and smaller, since most rows repeat the one before."""
+    is_first = changes(key)
+    values, of_run = np.unique(key[is_first], return_inverse=True)
+    return values, of_run[np.cumsum(is_first) - 1]
 
 
 def best_of(group: np.ndarray, score: np.ndarray) -> np.ndarray:

@@ -18,4 +18,6 @@ MAX_PATHS_A_SLOPE = 1_000_000
 
 MAX_DEATHS = 20_000  # An F-N curve's last point stands for this many or more.
 MAX_CURVE_STEPS = 10_000_000_000  # Multiplications for the F-N curve of one slide: some seconds.
+SLOW_CURVE_STEPS = 100_000_000  # More than a wide slide onto a jammed motorway takes.
+MAX_SLOW_CURVE_STEPS = 100_000_000_000  # For all such slides together: a minute or two.
 MAX_CURVE_RATES = 500_000_000  # Numbers in the table that all curves are made from: 4 GB.

@@ -3,12 +3,14 @@
 import numpy as np
 from scipy.special import bdtrc
 
+from gis_risk import arrays
 from gis_risk.core.traffic import Traffic
 from gis_risk.errors import InputError
-from gis_risk.limits import MAX_CURVE_RATES, MAX_CURVE_STEPS, MAX_DEATHS
+from gis_risk.limits import MAX_CURVE_RATES, MAX_CURVE_STEPS, MAX_DEATHS, MAX_SLOW_CURVE_STEPS, SLOW_CURVE_STEPS
 from gis_risk.settings import Settings
 
 _IMPOSSIBLE = 1e-14
+_WHAT_TO_CHECK = "Check aadt, speed_kmh, slide_width_m, traffic.periods and traffic.fleet."
 
 
 def fatal_rates(
@@ -55,28 +57,62 @@ def _p_toll(tolls: np.ndarray, occupants: float, p_death: np.ndarray) -> np.ndar
     """The chance that so many die. 1.76 occupants are 2 with chance 0.76, else 1."""
 
     def binomial(aboard: int) -> np.ndarray:
-        return bdtrc(np.minimum(tolls - 1, aboard), aboard, p_death) - bdtrc(np.minimum(tolls, aboard), aboard, p_death)
+        counts, place = np.unique(np.minimum(np.append(tolls - 1, tolls), aboard), return_inverse=True)
+        p_at_least, p_more = np.hsplit(bdtrc(counts, aboard, p_death)[:, place], 2)
+        return p_at_least - p_more
 
     fewer = int(occupants)
     return (fewer + 1 - occupants) * binomial(fewer) + (occupants - fewer) * binomial(fewer + 1)
 
 
 def check_work(caught: np.ndarray, traffic: Traffic, n_tolls: int) -> None:
-    """A curve takes a step for each period, vehicle caught, toll of one vehicle, and point of the curve."""
+    """`caught` is the vehicles of each [meeting, period, vehicle]."""
     if len(caught) * len(traffic.p_period) * n_tolls > MAX_CURVE_RATES:
         raise InputError(
             f"{len(traffic.p_period)} traffic.periods and the {n_tolls:,} death tolls that traffic.fleet allows, for "
             f"{len(caught):,} slides, pass the limit of {MAX_CURVE_RATES:,} rates for F-N curves. Use fewer periods, "
             "values of queue_hours or occupants, or assess less at a time."
         )
+    _check_each(_steps(caught, traffic, n_tolls), caught.sum(axis=2).max(axis=1), traffic)
+
+
+def check_slow_curves(
+    caught: np.ndarray, traffic: Traffic, n_tolls: int, event: np.ndarray, meeting: np.ndarray
+) -> None:
+    """Now that each hit's `event` and `meeting` are known: slides that cross several streams, and all together."""
+    is_new_event, is_new_stream = arrays.changes(event), arrays.changes(event, meeting)
+    first = np.flatnonzero(is_new_event[is_new_stream])
+    met = meeting[is_new_stream]
+    steps = np.maximum.reduceat(_steps(caught, traffic, n_tolls)[met], first)
+    vehicles = np.maximum.reduceat(caught.sum(axis=2).max(axis=1)[met], first)
+    # Across several streams, the curve is worked out again for each mobility. This factor is a measured one.
+    is_mixed = (np.diff(first, append=len(met)) > 1) & (n_tolls > 1)
+    steps *= np.where(is_mixed, 1 + 2 * np.sqrt(vehicles), 1)
+    _check_each(steps, vehicles, traffic)
+
+    # Ordinary curves don't count, so that no network is refused only for its size.
+    is_slow = steps > SLOW_CURVE_STEPS
+    if steps[is_slow].sum() > MAX_SLOW_CURVE_STEPS:
+        raise InputError(
+            f"{is_slow.sum():,} slides would each catch up to {vehicles[is_slow].max():,.0f} vehicles of up to "
+            f"{traffic.occupants.max():,.0f} occupants, and their F-N curves would pass the limit of "
+            f"{MAX_SLOW_CURVE_STEPS:,} steps. {_WHAT_TO_CHECK}"
+        )
+
+
+def _steps(caught: np.ndarray, traffic: Traffic, n_tolls: int) -> np.ndarray:
+    """A curve takes a step for each period, vehicle caught, toll of one vehicle, and point of the curve."""
     vehicles, persons = caught.sum(axis=2), caught @ traffic.occupants
     # Both tails are followed until they are negligible, which is about 8 standard deviations.
     most_vehicles = np.minimum(vehicles + 8 * np.sqrt(vehicles) + 8, MAX_DEATHS)
     most_deaths = persons + 8 * np.sqrt(caught @ traffic.occupants**2) + traffic.occupants.max()
-    steps = n_tolls * (most_vehicles * np.minimum(most_deaths, MAX_DEATHS)).sum(axis=1)
+    return n_tolls * (most_vehicles * np.minimum(most_deaths, MAX_DEATHS)).sum(axis=1)
+
+
+def _check_each(steps: np.ndarray, vehicles: np.ndarray, traffic: Traffic) -> None:
     if steps.max(initial=0) > MAX_CURVE_STEPS:
         raise InputError(
-            f"one slide would catch {vehicles[steps.argmax()].max():,.0f} vehicles of up to "
+            f"one slide would catch {vehicles[steps.argmax()]:,.0f} vehicles of up to "
             f"{traffic.occupants.max():,.0f} occupants, and its F-N curve would pass the limit of "
-            f"{MAX_CURVE_STEPS:,} steps. Check aadt, speed_kmh, slide_width_m, traffic.periods and traffic.fleet."
+            f"{MAX_CURVE_STEPS:,} steps. {_WHAT_TO_CHECK}"
         )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gis_risk import arrays
 from gis_risk.core import runout, societal, tolls, vulnerability
 from gis_risk.core.catching import Caught, Meetings, catch
 from gis_risk.core.encounter import EncounterLaw
@@ -84,14 +85,17 @@ def evaluate(
     curves: bool = True,
     keep_working: bool = False,
 ) -> Evaluation:
-    thresholds = (hits.mobility_arrives, hits.mobility_near, hits.mobility_far)
-    cover = runout.cover(*thresholds, events.median_mobility[hits.event], events.sigma[hits.event])
+    def reach_and_cover(rows: slice) -> tuple[np.ndarray, np.ndarray]:
+        cover = _cover(events, hits, rows)
+        return cover.p_low, cover.mean
+
+    p_reach, mean_cover = arrays.in_batches(reach_and_cover, len(hits.event))
     weight = hits.weight * hits.cover_limit
-    f_cover = events.f_event[hits.event] * weight * cover.mean
+    f_cover = events.f_event[hits.event] * weight * mean_cover
 
     # What full cover would do is the same for all paths of like events on one stream, so it is worked out once.
     n_streams = len(traffic.flow_vph)
-    keys, meeting = np.unique(_first_alike(events)[hits.event] * n_streams + hits.stream, return_inverse=True)
+    keys, meeting = arrays.distinct(_first_alike(events)[hits.event] * n_streams + hits.stream)
     event, stream = np.divmod(keys, n_streams)
     meetings = Meetings(stream, events.group[event], events.slide_width_m[event], events.face_width_m[event])
     caught = catch(meetings, traffic, laws)
@@ -121,13 +125,14 @@ def evaluate(
 
     working = None
     if keep_working:
-        f_arrives = runout.arrivals(events.f_event, hits.event, cover.p_low)
-        working = Working(cover, meeting, caught, of_occupant, deaths, f_arrives)
+        f_arrives = runout.arrivals(events.f_event, hits.event, p_reach)
+        working = Working(_cover(events, hits, slice(None)), meeting, caught, of_occupant, deaths, f_arrives)
     if not curves:
-        return Evaluation(expected, cover.p_low, by_vehicle, {}, working)
+        return Evaluation(expected, p_reach, by_vehicle, {}, working)
 
     vehicles = {way: caught[way].vehicles for way in caught}
     possible_tolls, rates = tolls.fatal_rates(vehicles, p_death, traffic, stream, settings)
+    tolls.check_slow_curves(vehicles["hit"] + vehicles["collide"], traffic, len(possible_tolls), hits.event, meeting)
     both = Exposure(
         f_event=np.array(events.f_event, float),
         log_median=np.log10(events.median_mobility),
@@ -136,14 +141,20 @@ def evaluate(
         n_hits=np.bincount(hits.event, minlength=len(events.f_event)),
         event=hits.event.astype(np.int64),
         meeting=meeting,
-        ramp=np.column_stack([*thresholds, weight]),
-        p_reach=cover.p_low,
+        ramp=np.column_stack([hits.mobility_arrives, hits.mobility_near, hits.mobility_far, weight]),
+        p_reach=p_reach,
         p_period=traffic.p_period,
         deaths=possible_tolls,
         rate=rates["hit"] + rates["collide"],
     )
     exposure = {way: both._replace(rate=rate) for way, rate in rates.items()} | {"both": both}
-    return Evaluation(expected, cover.p_low, by_vehicle, exposure, working)
+    return Evaluation(expected, p_reach, by_vehicle, exposure, working)
+
+
+def _cover(events: Events, hits: Hits, rows: slice) -> runout.Cover:
+    event = hits.event[rows]
+    thresholds = (hits.mobility_arrives[rows], hits.mobility_near[rows], hits.mobility_far[rows])
+    return runout.cover(*thresholds, events.median_mobility[event], events.sigma[event])
 
 
 def _at_full_cover(way: str, caught: Caught, p_death: np.ndarray, traffic: Traffic) -> dict[str, np.ndarray]:

@@ -123,11 +123,11 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
     """Which slopes and processes make each hotspot's risk, as it is ranked, and where along the road most of it is."""
     hits, slopes = model.hits, model.slopes
     risk = totals.evaluation.expected[model.settings.ranking.by]
-    rows = np.flatnonzero((owner < count) & (risk > 0))
+    counts = (owner < count) & (risk > 0)
+    hotspot, risk = owner[counts], risk[counts]
+    parts = _by_scar(hotspot, hits.scar.to_numpy()[counts], risk)
     process, names = pd.factorize(model.survey.scars.process)
-    parts = pd.DataFrame({"hotspot": owner[rows], "slope": hits.slope.to_numpy()[rows], "risk": risk[rows]})
-    parts["process"] = process[hits.scar.to_numpy()[rows]]
-    parts["share"] = parts.risk / np.bincount(parts.hotspot, parts.risk)[parts.hotspot]
+    parts["slope"], parts["process"] = model.survey.scars.slope.to_numpy()[parts.scar], process[parts.scar]
 
     pairs = _shares(parts, "slope", "process")
     pairs["name"] = np.asarray(names, object)[pairs.process]
@@ -157,10 +157,18 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
             "inferred_share": sum_over_slopes(by_slope.share.to_numpy() * np.isin(outline, INFERRED_OUTLINES)),
             "found_share": sum_over_slopes(by_slope.share.to_numpy() * (outline == "found")),
             "top_outline": pd.Series(outlines[top_slope.slope], top_slope.index),
-            "worst_at_m": _middle_of_risk(parts, hits.at_m.to_numpy()[rows]),
+            "worst_at_m": _middle_of_risk(hotspot, hits.at_m.to_numpy()[counts], risk),
         },
         pd.RangeIndex(count),
     )
+
+
+def _by_scar(hotspot: np.ndarray, scar: np.ndarray, risk: np.ndarray) -> pd.DataFrame:
+    """The hits' `risk` and `share`, summed for each `scar` of each `hotspot`. That is a far smaller table."""
+    n_scars = scar.max(initial=0) + 1
+    pairs, of_pair = arrays.distinct(hotspot * n_scars + scar)
+    table = pd.DataFrame({"hotspot": pairs // n_scars, "scar": pairs % n_scars, "risk": np.bincount(of_pair, risk)})
+    return table.assign(share=table.risk / np.bincount(table.hotspot, table.risk)[table.hotspot])
 
 
 def _shares(parts: pd.DataFrame, *keys: str) -> pd.DataFrame:
@@ -202,11 +210,13 @@ def _recorded_here(by_slope: pd.DataFrame, slopes: pd.DataFrame) -> np.ndarray:
     return slopes.n_recorded.to_numpy(float)[by_slope.slope] * is_its_worst
 
 
-def _middle_of_risk(parts: pd.DataFrame, at_m: np.ndarray) -> pd.Series:
+def _middle_of_risk(hotspot: np.ndarray, at_m: np.ndarray, risk: np.ndarray) -> pd.Series:
     """The hit with half of the hotspot's risk to each side of it on the axis."""
-    ordered = parts.assign(at_m=at_m).sort_values(["hotspot", "at_m"])
-    past_half = ordered[ordered.groupby("hotspot").share.cumsum() >= 0.5]
-    return past_half.groupby("hotspot").at_m.first()
+    order = np.argsort(at_m, kind="stable")
+    share = (risk / np.bincount(hotspot, risk)[hotspot])[order]
+    is_past_half = pd.Series(share, copy=False).groupby(hotspot[order]).cumsum().to_numpy() >= 0.5
+    past_half = order[is_past_half]
+    return pd.Series(at_m[past_half]).groupby(hotspot[past_half]).first()
 
 
 def _joined(shapes: np.ndarray, hotspot: np.ndarray) -> np.ndarray:

@@ -79,7 +79,9 @@ def with_ids(places: pd.DataFrame, survey: Survey, settings: Settings) -> pd.Dat
 
 def shares_layer(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:
     impact = model.hits.impact.to_numpy()
-    _, hit, of_pair = np.unique(segment * len(impact) + impact, return_index=True, return_inverse=True)
+    pairs, of_pair = arrays.distinct(segment * len(impact) + impact)
+    hit = np.empty(len(pairs), int)  # Any one of each pair's.
+    hit[of_pair] = np.arange(len(of_pair))
     table = {
         "segment_id": segment_id[segment[hit]],
         "slope_id": model.slopes.slope_id.to_numpy()[model.hits.slope.to_numpy()[hit]],
@@ -91,7 +93,7 @@ def shares_layer(model: Model, totals: Totals, segment: np.ndarray, segment_id: 
 
 
 def _slopes_on(model: Model, totals: Totals, segment: np.ndarray, count: int) -> pd.DataFrame:
-    pair, of_pair = np.unique(segment * len(model.slopes) + model.hits.slope.to_numpy(), return_inverse=True)
+    pair, of_pair = arrays.distinct(segment * len(model.slopes) + model.hits.slope.to_numpy())
     pair_segment, pair_slope = np.divmod(pair, len(model.slopes))
     top = arrays.best_of(pair_segment, np.bincount(of_pair, totals.evaluation.expected["pll"]))
     table = pd.DataFrame({"n_slopes": np.bincount(pair_segment, minlength=count)})

@@ -35,7 +35,9 @@ _OF_WORST_IMPACT = [*_OF_PIECE, "road_id", "chainage_m", "side", "height_m", "l_
 def impact_table(model: Model, totals: Totals, slope_curves: pd.DataFrame) -> pd.DataFrame:
     hits, roads = model.hits, model.survey.roads
     impact = hits.impact.to_numpy()
-    main = hits[hits.is_main].drop_duplicates("impact").set_index("impact").sort_index()
+    main_rows = np.flatnonzero(hits.is_main)
+    _, first = np.unique(impact[main_rows], return_index=True)
+    main = hits.iloc[main_rows[first]].set_index("impact")
     table = totals.sums(impact, len(main))
 
     # Means are weighted by loss of life; where there is none, as on a road with no traffic, by the debris.
@@ -76,7 +78,7 @@ def _places(model: Model, main: pd.DataFrame, weight: np.ndarray) -> pd.DataFram
 def _of_events(model: Model, totals: Totals, weight: np.ndarray) -> pd.DataFrame:
     """Each impact's `p_reach` over all its events, and the size of the one that weighs most."""
     events, hits = model.events, model.hits
-    pairs, pair_of_hit = np.unique(hits.impact.to_numpy() * len(events) + hits.event.to_numpy(), return_inverse=True)
+    pairs, pair_of_hit = arrays.distinct(hits.impact.to_numpy() * len(events) + hits.event.to_numpy())
     impact, event = np.divmod(pairs, max(len(events), 1))
     p_reach = np.zeros(len(pairs))
     np.maximum.at(p_reach, pair_of_hit, totals.evaluation.p_reach)
@@ -95,7 +97,8 @@ def impacts_layer(survey: Survey, impacts: pd.DataFrame) -> gpd.GeoDataFrame:
 
 def toe_lengths_m(model: Model) -> np.ndarray:
     """For each slope, the summed widths of its faces that reach a road."""
-    faces = model.events.iloc[model.hits.event.unique()].drop_duplicates(["slope", "face"])
+    reaching = model.events[["slope", "face", "face_width_m"]].iloc[model.hits.event.unique()]
+    faces = reaching.drop_duplicates(["slope", "face"])
     return np.bincount(faces.slope, faces.face_width_m, len(model.slopes))
 
 

@@ -64,11 +64,16 @@ def make_hits(events: Table, crossings: Table, groups: Sequence[Group]) -> Table
 def thresholds(hits: Table, events: Table, groups: Sequence[Group]) -> Table:
     """What each hit needs of its event, by its process's rule."""
 
-    def of_group(group: Group, rows: np.ndarray | slice) -> Thresholds:
-        return group.process.thresholds(sections_of(hits, rows), debris_of(events, hits["event"][rows]), group.settings)
+    def of_batch(batch_rows: slice) -> Sequence[np.ndarray]:
+        batch = rows_of(hits, batch_rows)
 
-    group_of_hit = events["group"][hits["event"]]
-    return dict(zip(Thresholds._fields, by_group(groups, group_of_hit, of_group), strict=True))
+        def of_group(group: Group, rows: np.ndarray | slice) -> Thresholds:
+            sections, debris = sections_of(batch, rows), debris_of(events, batch["event"][rows])
+            return group.process.thresholds(sections, debris, group.settings)
+
+        return by_group(groups, events["group"][batch["event"]], of_group)
+
+    return dict(zip(Thresholds._fields, arrays.in_batches(of_batch, len(hits["event"])), strict=True))
 
 
 def vulnerabilities(events: Table, groups: Sequence[Group]) -> Table:

@@ -6,6 +6,7 @@ import shapely
 
 import gis_risk
 from gis_risk import limits
+from gis_risk.core import societal
 from gis_risk.survey.measure import tiles
 
 TINY_SLIDES = {"scar": {"max_width_m": 2, "max_length_m": 2}}
@@ -70,3 +71,19 @@ def test_the_docs_state_every_limit():
     assert [
         name for name, value in vars(limits).items() if name.startswith("MAX_") and f"| {value:,}" not in text
     ] == []
+
+
+@pytest.mark.parametrize(
+    ("n_roads", "n_slopes", "message"),
+    [(2, 1, "one slide would catch .* F-N curve"), (1, 200, "200 slides would each catch .* their F-N curves")],
+)
+def test_curves_that_would_take_minutes_are_refused_before_any_is_begun(
+    originals, monkeypatch, n_roads, n_slopes, message
+):
+    """One such slide onto one road takes about a second."""
+    monkeypatch.setattr(societal, "curves", lambda *_: pytest.fail("a curve was begun"))
+    roads = [hillside.road([(-200, y), (200, y)], aadt=250_000 + y) for y in (0, -14)[:n_roads]]
+    bus = {"name": "bus", "share": 1, "length_m": 12, "occupants": 100}
+    settings = {"traffic": {"speed_kmh": 1, "fleet": [bus]}, "consequence": {"vulnerability_hit": 0.5}}
+    with pytest.raises(gis_risk.InputError, match=message):
+        assess(originals, roads, [hillside.slope()] * n_slopes, settings)
