@@ -193,12 +193,12 @@ LAYERS = {
     ),
 }
 _DTYPES = {
-    "text": "string",
-    "real": "float64",
-    "integer": "Int64",
-    "boolean": "bool",
-    "flag": "boolean",
-    "binary": "object",
+    "text": pd.StringDtype(),
+    "real": np.dtype("float64"),
+    "integer": pd.Int64Dtype(),
+    "boolean": np.dtype("bool"),
+    "flag": pd.BooleanDtype(),
+    "binary": np.dtype("object"),
 }
 _RESERVED = {"fid", "geom", "geometry"}  # A GeoPackage's own columns.
 EDITED = "_edited"  # After the name of a column of ours, for the field that keeps what the user typed in it.
@@ -208,8 +208,13 @@ def as_layer(name: str, values: pd.DataFrame, shapes: gpd.GeoSeries | None = Non
     """The layer's columns, in order and of their types."""
     optional = (*WITH_ECONOMY, *WITH_UNCERTAINTY)
     columns = [column for column in LAYERS[name].columns if column in values or column not in optional]
-    table = pd.DataFrame({column: values[column].astype(_DTYPES[COLUMNS[column].kind]) for column in columns})
+    table = pd.DataFrame({column: _typed(values[column], column).array for column in columns}, values.index)
     return table if shapes is None else gpd.GeoDataFrame(table, geometry=shapes)
+
+
+def _typed(cells: pd.Series, column: str) -> pd.Series:
+    wanted = _DTYPES[COLUMNS[column].kind]
+    return cells if cells.dtype == wanted else cells.astype(wanted)
 
 
 def with_ranges(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.DataFrame:
@@ -224,7 +229,7 @@ def with_our_types(name: str, table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy()
     for column, dtype in table.dtypes.filter(LAYERS[name].columns).items():
         wanted = _DTYPES[COLUMNS[column].kind]
-        if dtype.name != wanted:
+        if dtype.name != wanted.name:
             with suppress(TypeError, ValueError):  # Its owner has put another kind of value in it.
                 table[column] = table[column].astype(wanted)
     return table

@@ -5,6 +5,7 @@ import pandas as pd
 import shapely
 
 from gis_risk import ground
+from gis_risk.network.line_index import LineIndex
 from gis_risk.place_names import chainage, coordinates, road_name
 from gis_risk.survey.tables import Survey
 
@@ -42,9 +43,9 @@ def _landmarks(at_m: pd.Series, survey: Survey) -> dict[int, str]:
     lines = ground.reproject_shapes(routes.lines(start_m, start_m + length_m), survey.crs, plane)
     here_xy = routes.xy_at(at_m.to_numpy())
     points = shapely.points(ground.reproject(here_xy, survey.crs, plane))
-    place, line = shapely.STRtree(lines).query_nearest(points, _NEAR_M, all_matches=False)
+    place, line, share, _ = LineIndex(lines).nearest(points, _NEAR_M)
 
-    share = np.clip(shapely.line_locate_point(lines[line], points[place], normalized=True), 1e-6, 1 - 1e-6)
+    share = np.clip(share, 1e-6, 1 - 1e-6)
     there_m = start_m[line] + share * length_m[line]
     east_m, north_m = ground.offsets_m(routes.xy_at(there_m), here_xy[place], survey.crs).T
     table = pieces.iloc[line].assign(

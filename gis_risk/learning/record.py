@@ -15,6 +15,7 @@ from gis_risk.errors import InputError, count, listing
 from gis_risk.io import fingerprint
 from gis_risk.io.inputs.incidents import Reading, read_incidents
 from gis_risk.network.junctions import piece_lines
+from gis_risk.network.line_index import LineIndex
 from gis_risk.settings import Settings
 from gis_risk.settings.incidents import year_span
 from gis_risk.survey.roads.sections import at_risk
@@ -91,7 +92,7 @@ def roads_near(record: Record, network: Network) -> pd.DataFrame:
     routes, used = network.routes, record.used
     lines = piece_lines(routes, ground.reproject(routes.vertices[["x", "y"]].to_numpy(), network.crs, record.plane))
     pieces = np.flatnonzero(at_risk(network.roads)[routes.pieces.road])
-    incident, near = shapely.STRtree(lines[pieces]).query(points_of(used), "dwithin", record.within_m)
+    incident, near, _, _ = LineIndex(lines[pieces]).within(points_of(used), record.within_m)
     road = routes.pieces.road.to_numpy()[pieces[near]]
     return pd.DataFrame({"incident": used.index[incident], "opened_year": network.roads.opened_year.to_numpy()[road]})
 

@@ -10,6 +10,7 @@ from pyproj import CRS
 from gis_risk import arrays, ground
 from gis_risk.network.joining import clusters
 from gis_risk.network.junctions import find_junctions, piece_lines
+from gis_risk.network.line_index import LineIndex
 from gis_risk.network.routes import Routes
 
 _EDGE_OF_DATA_M = 200.0
@@ -101,10 +102,13 @@ def gaps(graph: Graph, routes: Routes, roads: pd.DataFrame, crs: CRS) -> pd.Data
     node, at_m = node[is_loose], at_m[is_loose]
     # The gap is to the nearest road that this one doesn't join at its other end.
     far = np.append(links.end, links.start)[is_loose]
-    end, piece = tree.query(points[node], "dwithin", _GAP_WITHIN_M)
+    index = LineIndex(lines)
+    end, piece, _, distance_m = index.within(points[node], _GAP_WITHIN_M)
+    joined = index.within(points[far], 0.5)
+    is_joined = np.isin(end * len(lines) + piece, joined.point * len(lines) + joined.line)
     line = routes.pieces.line.to_numpy()
-    is_other = (line[piece] != line[routes.piece_at(at_m)][end]) & ~shapely.dwithin(points[far[end]], lines[piece], 0.5)
-    gap_m = pd.Series(shapely.distance(points[node[end]], lines[piece]))[is_other].groupby(end[is_other]).min()
+    is_other = (line[piece] != line[routes.piece_at(at_m)][end]) & ~is_joined
+    gap_m = pd.Series(distance_m)[is_other].groupby(end[is_other]).min()
     problem = np.where(graph.nodes.at_edge.to_numpy()[node], "edge_of_data", "loose_end")
     loose = pd.DataFrame({"problem": problem, "at_m": at_m}).assign(gap_m=gap_m)
 

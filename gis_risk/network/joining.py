@@ -9,6 +9,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from gis_risk.network.line_index import LineIndex
+
 _SAME_POINT_M = 0.001
 _HEADING_OVER_M = 10
 _TWIN_WITHIN_M = 100
@@ -21,12 +23,15 @@ def drawn_twice(shapes: np.ndarray, level: np.ndarray, preference: np.ndarray, s
     length_m = shapely.length(shapes)
     standing = np.argsort(np.lexsort((-np.arange(len(shapes)), preference, length_m.round(1))))
     middles = shapely.line_interpolate_point(shapes, 0.5, normalized=True)
-    piece, other = shapely.STRtree(shapes).query(middles, "dwithin", snap_m)
+    piece, other, _, _ = LineIndex(shapes).within(middles, snap_m)
     # A piece hardly longer than the tolerance is always that close to its neighbour.
     maybe = (standing[piece] < standing[other]) & (level[piece] == level[other]) & (length_m[piece] > 3 * snap_m)
     piece, other = piece[maybe], other[maybe]
+    others, strip = np.unique(other, return_inverse=True)
+    strips = shapely.buffer(shapes[others], snap_m)
+    shapely.prepare(strips)
     twice = np.zeros(len(shapes), bool)
-    twice[piece[shapely.covered_by(shapes[piece], shapely.buffer(shapes[other], snap_m))]] = True
+    twice[piece[shapely.covers(strips[strip], shapes[piece])]] = True
     return twice
 
 
@@ -41,9 +46,9 @@ def join(
     node = _nodes(shapely.get_coordinates(ends), snap_m)
     partner = _partners(shapes, ends, node, route, is_one_way)
 
-    end, passing = shapely.STRtree(shapes).query(ends, "dwithin", snap_m)
+    end, passing, _, _ = LineIndex(shapes).within(ends, snap_m)
     goes_through = (node[2 * passing] != node[end]) & (node[2 * passing + 1] != node[end])
-    far_from_its_ends = ~shapely.dwithin(ends[end], shapely.boundary(shapes[passing]), snap_m)
+    far_from_its_ends = ~shapely.dwithin(ends[end], shapely.boundary(shapes)[passing], snap_m)
     is_junction = np.bincount(node) > 2
     is_junction[node[end[goes_through & far_from_its_ends & (level[passing] == level[end // 2])]]] = True
 
@@ -67,7 +72,7 @@ def has_twin(shapes: np.ndarray, oneway: np.ndarray, kin: np.ndarray, line: np.n
     """True for a one-way piece with another line of its `kin` (route, else class) running back beside it."""
     rows = np.flatnonzero(oneway)
     middles = shapely.line_interpolate_point(shapes[rows], 0.5, normalized=True)
-    near, other = shapely.STRtree(shapes[rows]).query(middles, "dwithin", _TWIN_WITHIN_M)
+    near, other, _, _ = LineIndex(shapes[rows]).within(middles, _TWIN_WITHIN_M)
     related = (kin[rows[near]] == kin[rows[other]]) & (line[rows[near]] != line[rows[other]])
     near, other = near[related], other[related]
 

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from gis_risk import arrays
 from gis_risk.network.joining import clusters
+from gis_risk.network.line_index import LineIndex
 from gis_risk.network.routes import Routes
 
 _SAME_POINT_M = 0.01
@@ -41,9 +42,9 @@ def find_junctions(
     shared = shared[~is_flyover & (np.abs(at_m[shared[:, 0]] - at_m[shared[:, 1]]) > 2 * _SAME_POINT_M)]
     follows = np.flatnonzero(is_first & ~arrays.changes(line)[piece])
 
-    ends, lines = np.flatnonzero(is_first | is_last), piece_lines(routes, xy)
-    end, other = shapely.STRtree(lines).query(shapely.points(xy[ends]), "dwithin", snap_m)
-    end, share = ends[end], shapely.line_locate_point(lines[other], shapely.points(xy[ends[end]]), normalized=True)
+    ends = np.flatnonzero(is_first | is_last)
+    near_end, other, share, gap_m = LineIndex(piece_lines(routes, xy)).within(shapely.points(xy[ends]), snap_m)
+    end = ends[near_end]
     length_m = routes.pieces.length_m.to_numpy()[other]
     at_its_end = np.minimum(share, 1 - share) * length_m <= snap_m
     share = np.where(at_its_end, share.round(), share)
@@ -54,7 +55,7 @@ def find_junctions(
     # An end from which a road goes on is no gap. If a bridge or tunnel is there, to be near a passing road is chance.
     has_its_level = has_level[end, level[other] + 1]
     has_another_level = has_level[end].sum(axis=1) > has_its_level
-    is_on_it = shapely.dwithin(lines[other], shapely.points(xy[end]), _SAME_POINT_M)
+    is_on_it = gap_m <= _SAME_POINT_M
     meets &= ~other_passes | ~has_another_level | (has_its_level & is_on_it)
     meets &= is_rail[piece[end]] == is_rail[other]
     touch = np.flatnonzero(meets & (np.abs(near_m - at_m[end]) > 3 * snap_m))

@@ -8,6 +8,7 @@ import shapely
 from gis_risk import arrays
 from gis_risk.arrays import Table
 from gis_risk.network.joining import clusters
+from gis_risk.network.line_index import LineIndex
 
 # These three are our own. A route is carried across any gap, but each way across is tried only within this distance,
 # which is more than most roundabouts.
@@ -91,17 +92,15 @@ class _Finder:
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
-        self._tree = shapely.STRtree(parts.lines)
+        self._lines = LineIndex(parts.lines)
         self._points, self._end_m = parts.end_points, parts.end_m
 
     def to_pieces(self, ends: np.ndarray, within_m: float) -> Table:
         """To the nearest point of each piece."""
         parts = self._parts
-        near, piece = self._tree.query(self._points[ends], "dwithin", within_m)
-        points, lines = self._points[ends[near]], parts.lines[piece]
-        share = shapely.line_locate_point(lines, points, normalized=True)
+        near, piece, share, gap_m = self._lines.within(self._points[ends], within_m)
         to_m = parts.at_m[piece] + share * parts.length_m[piece]
-        return self._offers(ends[near], piece, to_m, shapely.distance(points, lines))
+        return self._offers(ends[near], piece, to_m, gap_m)
 
     def across_gaps(self, ends: np.ndarray, loose_ends: np.ndarray, within_m: float) -> Table:
         """To each loose end, and at a higher cost to each piece."""

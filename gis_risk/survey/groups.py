@@ -10,7 +10,7 @@ from gis_risk.settings.subsets import Subset
 
 
 def by_kind(slopes: pd.DataFrame, settings: Settings, built_in: bool = True) -> list[Subset]:
-    return _subsets(slopes[["kind", "like"]], lambda kind, like: for_kind(settings, kind, built_in, like))
+    return _subsets([slopes["kind"], slopes["like"]], lambda kind, like: for_kind(settings, kind, built_in, like))
 
 
 def processes_of(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
@@ -22,16 +22,21 @@ def processes_of(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
 
 
 def by_road_class(roads: pd.DataFrame, settings: Settings, built_in: bool = True) -> list[Subset]:
-    return _subsets(roads[["road_class"]], lambda name: for_road_class(settings, name, built_in))
+    return _subsets([roads.road_class], lambda name: for_road_class(settings, name, built_in))
 
 
-def _subsets(names: pd.DataFrame, settings_for: Callable[..., Settings]) -> list[Subset]:
+def _subsets(names: list[pd.Series], settings_for: Callable[..., Settings]) -> list[Subset]:
     """Names with no settings of their own make one subset, however many there are."""
-    name_of_row = names.groupby(list(names), dropna=False, sort=False).ngroup().to_numpy()
+    # One whole number for each distinct row, which is many times quicker than grouping by the words.
+    key = np.zeros(len(names[0]), int)
+    for column in names:
+        codes, words = pd.factorize(column, use_na_sentinel=False)
+        key = key * len(words) + codes
+    name_of_row, _ = pd.factorize(key)
     _, first_rows = np.unique(name_of_row, return_index=True)
-    distinct = names.iloc[first_rows].to_numpy().tolist() or [[""] * names.shape[1]]
+    distinct = [[column.iat[row] for column in names] for row in first_rows] or [[""] * len(names)]
     of_name = [settings_for(*map(name_of, row)) for row in distinct]
     texts = [process_of(one) + one.model_dump_json(exclude_unset=True) for one in of_name]
-    subset_of_name, _ = pd.factorize(pd.Series(texts))
+    subset_of_name, _ = pd.factorize(np.array(texts, object))
     _, first_names = np.unique(subset_of_name, return_index=True)
     return [Subset(subset_of_name[name_of_row] == number, of_name[first]) for number, first in enumerate(first_names)]

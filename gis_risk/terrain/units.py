@@ -122,10 +122,10 @@ def _is_cut(steep: _Steep, strip: np.ndarray, roads: _Roads, cell_m: np.ndarray)
     # Distances are slow to find. So find those of the toes, and then those of the cells that could be cut.
     from_edge_m = np.full(len(strip), np.inf)
     toes = np.flatnonzero(steep.toe == np.arange(len(strip)))
-    from_edge_m[toes] = _from_edge_m(roads, steep.place_m[toes])
+    from_edge_m[toes] = _from_edge_m(roads, steep.place_m[toes], 1.1 * (_TOE_AT_ROAD_M + roads.half_width_m.max()))
     toe_is_at_road = from_edge_m[steep.toe] <= _TOE_AT_ROAD_M
     low = np.flatnonzero(toe_is_at_road & (steep.run_m <= _LONGEST_CUT_M + cell_m.max()))
-    from_edge_m[low] = _from_edge_m(roads, steep.place_m[low])
+    from_edge_m[low] = _from_edge_m(roads, steep.place_m[low], 1.5 * _LONGEST_CUT_M)
 
     is_roadside = toe_is_at_road & (from_edge_m <= 2 * _SHORTEST_CUT_M)
     gradient = np.where(is_roadside, np.hypot(steep.down, steep.across), 0)
@@ -135,9 +135,9 @@ def _is_cut(steep: _Steep, strip: np.ndarray, roads: _Roads, cell_m: np.ndarray)
     return toe_is_at_road & (from_edge_m <= reach_m[strip])
 
 
-def _from_edge_m(roads: _Roads, place_m: np.ndarray) -> np.ndarray:
+def _from_edge_m(roads: _Roads, place_m: np.ndarray, within_m: float) -> np.ndarray:
     """The exact nearest of many points in a row takes far longer than one that is within 1% of it."""
-    distance_m, point = roads.tree.query(place_m, eps=0.01, distance_upper_bound=1.5 * _LONGEST_CUT_M)
+    distance_m, point = roads.tree.query(place_m, eps=0.01, distance_upper_bound=within_m)
     half_width_m = np.append(roads.half_width_m, 0)  # Where no road is near, the tree gives the point after the last.
     return distance_m - half_width_m[point]
 

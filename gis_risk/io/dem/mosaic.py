@@ -1,6 +1,6 @@
 """Lay a DEM's rasters on one grid, that of the finest. Gaps between them are voids."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress, product
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.ndimage import map_coordinates
 from gis_risk import ground
 from gis_risk.errors import InputError
 from gis_risk.io.datums import Side, check_datums
+from gis_risk.io.dem.decoded import Decoded
 from gis_risk.io.dem.raster import Raster
 from gis_risk.io.dem.voids import RasterReader, Zeros
 
@@ -37,6 +38,7 @@ class Mosaic:
     shape: tuple[int, int]
     tiles: list[Tile]  # Where they overlap, the first with a height is used.
     boxes: np.ndarray  # For each tile: its first col and row, and those just past it.
+    decoded: Decoded = field(default_factory=Decoded)
 
     def coarseness(self, cells: np.ndarray) -> np.ndarray:
         """That of the finest tile at each (col, row)."""
@@ -189,7 +191,10 @@ class MosaicReader:
 
     def _reader(self, i: int) -> RasterReader:
         tile = self._mosaic.tiles[i]
-        self._readers[i] = self._readers.pop(i) if i in self._readers else RasterReader(tile.raster, tile.zeros)
+        if i in self._readers:
+            self._readers[i] = self._readers.pop(i)
+        else:
+            self._readers[i] = RasterReader(tile.raster, tile.zeros, self._mosaic.decoded)
         if len(self._readers) > _MAX_OPEN_FILES:
             self._readers.pop(next(iter(self._readers))).close()
         if not tile.is_checked:

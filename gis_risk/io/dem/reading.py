@@ -81,6 +81,10 @@ class Dem:
         grid_cell_m = np.abs(frames[:, 2] * frames[:, 5] - frames[:, 3] * frames[:, 4]) ** -0.5
         return grid_cell_m * self.mosaic.coarseness(frames[:, :2])
 
+    def keep_decoded(self) -> None:
+        """For a run that will pass over it many times."""
+        self.mosaic.decoded.keeps_all = True
+
     @contextmanager
     def opened(self) -> Iterator[ReadWindow]:
         with rasterio.Env(**_GDAL_OPTIONS), closing(MosaicReader(self.mosaic)) as reader:

@@ -9,6 +9,7 @@ import rasterio
 from rasterio.windows import Window
 
 from gis_risk.io.dem import damage
+from gis_risk.io.dem.decoded import Decoded
 from gis_risk.io.dem.raster import Raster, read_stored
 
 # No road is outside these heights, so anything beyond them is a void.
@@ -37,10 +38,11 @@ class Zeros:
 class RasterReader:
     """Windows of one raster, as metres with NaN for voids."""
 
-    def __init__(self, raster: Raster, zeros: Zeros) -> None:
+    def __init__(self, raster: Raster, zeros: Zeros, decoded: Decoded | None = None) -> None:
         self._raster, self._zeros = raster, zeros
         self._dataset: rasterio.DatasetReader = raster.open()
         self._markers = [m for m in _MARKERS if _LOWEST_M <= m * raster.scale_m + raster.offset_m <= _HIGHEST_M]
+        self._decoded = decoded
 
     def check_whole(self) -> None:
         damage.check_whole(self._raster.file, self._dataset)
@@ -62,6 +64,11 @@ class RasterReader:
 
     def _with_zeros(self, row: int, col: int, rows: int, cols: int) -> np.ndarray:
         """Every void but a collar is NaN. The window is cut short at the raster's far edges."""
+        if self._decoded and (patch_shape := self._decoded.patch_shape(self._dataset)):
+            return self._decoded.read(self._raster, patch_shape, self._decode, (row, col, rows, cols))
+        return self._decode(row, col, rows, cols)
+
+    def _decode(self, row: int, col: int, rows: int, cols: int) -> np.ndarray:
         margin = 1 if self._markers else 0  # A marker is judged by its neighbours.
         top, left = max(row - margin, 0), max(col - margin, 0)
         bottom, right = np.minimum((row + rows + margin, col + cols + margin), self._raster.shape).tolist()

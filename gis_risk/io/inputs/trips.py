@@ -23,6 +23,7 @@ from gis_risk.io.inputs.locating import AMBIGUOUS, locate, pieces_meant
 from gis_risk.io.inputs.roads import A_DAY
 from gis_risk.limits import MAX_PLACES
 from gis_risk.network.junctions import piece_lines
+from gis_risk.network.line_index import LineIndex
 from gis_risk.network.routes import Role, Routes
 from gis_risk.settings import Settings
 
@@ -118,8 +119,7 @@ def _nearest_m(xy: np.ndarray, source_crs: CRS, routes: Routes, crs: CRS, within
     distinct, which = np.unique(xy, axis=0, return_inverse=True)
     # A point that can't be projected is simply far away.
     points = shapely.points(np.nan_to_num(ground.reproject(distinct, source_crs, plane), True, 1e12, 1e12, 1e12))
-    near, piece = shapely.STRtree(lines).query_nearest(points, max_distance=within_m, all_matches=False)
-    share = shapely.line_locate_point(lines[piece], points[near], normalized=True)
+    near, piece, share, _ = LineIndex(lines).nearest(points, within_m)
     at_m = np.full(len(points), np.nan)
     at_m[near] = routes.pieces.at_m.to_numpy()[piece] + share * routes.pieces.length_m.to_numpy()[piece]
     return at_m[which.ravel()]
@@ -143,8 +143,8 @@ def _by_chainage_m(
             "coordinates instead."
         )
 
-    # Every piece of the main line offers its nearest chainage, and the closest wins.
-    offers = pieces_meant(distinct.assign(branch=None, to_m=np.nan), routes)
+    # Each nearby piece of the main line offers its nearest chainage, and the closest wins.
+    offers = pieces_meant(distinct.assign(branch=None, to_m=distinct.from_m), routes, settings.congestion.snap_m)
     offers = offers[offers.role != Role.CARRIAGEWAY].copy()
     piece, chainage_m = offers.piece.to_numpy(), offers.from_m.to_numpy()
     offers["at_m"] = routes.between(piece, chainage_m, chainage_m)[0]

@@ -45,11 +45,15 @@ def are_found(layer: Layer | None) -> bool:
 
 
 def outlined(layer: Layer, work: Fieldwork) -> Layer:
-    return with_outlines(layer, work.roadside, work.settings) if lacks_outlines(layer) else layer
+    if not lacks_outlines(layer):
+        return layer
+    work.dem.keep_decoded()
+    return with_outlines(layer, work.roadside, work.settings)
 
 
 def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.DataFrame]]) -> Layer:
     work.progress("Finding slopes", 0.05)
+    work.dem.keep_decoded()
     table = pd.concat([find(work) for find in finders], ignore_index=True)
     if basis_of(work.settings) == "records":
         table = fills.without_overlaps(fills.without_false_cuts(table, work.roadside))

@@ -13,6 +13,7 @@ from pyproj import CRS
 from gis_risk import ground
 from gis_risk.network.calibration import calibrated, round_ring_m
 from gis_risk.network.junctions import piece_lines
+from gis_risk.network.line_index import LineIndex
 from gis_risk.network.routes import Role, Routes, Source, made_unique
 from gis_risk.survey.tables import Network
 
@@ -28,14 +29,13 @@ def with_earlier_chainage(routes: Routes, crs: CRS, earlier: Network) -> tuple[R
     plane = ground.metric_plane(routes.vertices[["x", "y"]].to_numpy(), crs)
     marks = _marks(earlier, plane)
     lines = piece_lines(routes, ground.reproject(routes.vertices[["x", "y"]].to_numpy(), crs, plane))
-    mark, piece = shapely.STRtree(lines).query(marks.point.to_numpy(), "dwithin", _REDRAWN_M)
-    near = marks.iloc[mark].assign(mark=mark, piece=piece).reset_index(drop=True)
-    near["away_m"] = shapely.distance(near.point.to_numpy(), lines[piece])
+    mark, piece, share, away_m = LineIndex(lines).within(marks.point.to_numpy(), _REDRAWN_M)
+    near = marks.iloc[mark].assign(mark=mark, piece=piece, share=share, away_m=away_m).reset_index(drop=True)
     near = near.sort_values("away_m", kind="stable")
     routes = _with_earlier_names(routes, near, earlier.routes)
 
     is_own = (routes.pieces.route.to_numpy()[near.piece] == near.route) & _is_computed_main_line(routes)[near.piece]
-    placed = _placed(near[is_own & near.is_computed].drop_duplicates("mark"), routes, lines)
+    placed = _placed(near[is_own & near.is_computed].drop_duplicates("mark"), routes)
     has_moved = (placed.drawn_m - placed.chainage_m).abs() > _SAME_M
     kept, not_kept = [], []
     for route, of_route in placed[placed.route.isin(placed.route[has_moved])].groupby("route"):
@@ -91,9 +91,9 @@ def _with_earlier_names(routes: Routes, near: pd.DataFrame, earlier: Routes) -> 
     return Routes(pieces.assign(route=pieces.route.where(pieces.named, pieces.route.map(names))), routes.vertices)
 
 
-def _placed(marks: pd.DataFrame, routes: Routes, lines: np.ndarray) -> pd.DataFrame:
+def _placed(marks: pd.DataFrame, routes: Routes) -> pd.DataFrame:
     """With `drawn_m`: the chainage that is computed there now. A mark beyond the end of its road is left out."""
-    share = shapely.line_locate_point(lines[marks.piece], marks.point.to_numpy(), normalized=True)
+    share = marks.share.to_numpy()
     piece = routes.pieces.iloc[marks.piece]
     drawn_m = routes.value_on_piece("chainage_m", (piece.at_m + share * piece.length_m).to_numpy())
     return marks.assign(drawn_m=drawn_m)[(share > 0) & (share < 1)]

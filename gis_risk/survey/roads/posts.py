@@ -14,6 +14,7 @@ from gis_risk.io.inputs.posts import Posts
 from gis_risk.network.branches import SAME_STRETCH_RATIO
 from gis_risk.network.calibration import calibrated, round_ring_m
 from gis_risk.network.junctions import piece_lines
+from gis_risk.network.line_index import LineIndex
 from gis_risk.network.links import NEAR_M
 from gis_risk.network.routes import Routes, Source
 
@@ -45,9 +46,8 @@ def _placed(posts: Posts, routes: Routes, crs: CRS, warnings: list[str]) -> pd.D
     pieces_of = routes.pieces.groupby(routes.pieces.route.where(routes.has_main_chainage)).indices
     for route, of_route in usable.groupby("route"):
         points = shapely.points(ground.reproject(of_route[["x", "y"]].to_numpy(), crs, plane))
-        post, near = shapely.STRtree(lines[pieces_of[route]]).query_nearest(points, NEAR_M, all_matches=False)
+        post, near, share, _ = LineIndex(lines[pieces_of[route]]).nearest(points, NEAR_M)
         piece = routes.pieces.iloc[pieces_of[route][near]]
-        share = shapely.line_locate_point(lines[piece.index], points[post], normalized=True)
         at_m = (piece.at_m + share * piece.length_m).to_numpy()
         rows.loc[of_route.index[post], "drawn_m"] = routes.value_on_piece("chainage_m", at_m)
 

@@ -9,6 +9,7 @@ import shapely
 
 from gis_risk import ground
 from gis_risk.io.dem.reading import Dem
+from gis_risk.network.edge_index import EdgeIndex
 from gis_risk.survey import placing
 from gis_risk.survey.roads.sections import on_the_ground
 from gis_risk.survey.tables import Network
@@ -36,9 +37,13 @@ class Roadside:
         piece = vertices.piece.to_numpy()
         is_edge = (piece[1:] == piece[:-1]) & (np.diff(self._at_m) > 1e-3)
         self._edge = np.flatnonzero(is_edge & self.is_exposed[piece[1:]])  # The first vertex of each.
-        self.edges = shapely.STRtree(self._lines(self._edge))
+        self._index = EdgeIndex(self._xy[self._edge], self._xy[self._edge + 1])
         is_bridge = (network.roads.bridge & ~network.roads.tunnel).to_numpy()[pieces.road]
         self._bridge_edge = np.flatnonzero(is_edge & is_bridge[piece[1:]])
+
+    @property
+    def edges(self) -> shapely.STRtree:
+        return self._index.tree
 
     def _lines(self, first_vertex: np.ndarray) -> np.ndarray:
         return shapely.linestrings(np.stack([self._xy[first_vertex], self._xy[first_vertex + 1]], axis=1))
@@ -71,9 +76,7 @@ class Roadside:
 
     def nearest(self, xy: np.ndarray, within_m: float) -> pd.DataFrame:
         """`at_m`, `left_m` and `line` of the nearest road that debris can fall on. NaN if there is none."""
-        points = shapely.points(xy)
-        (point, edge), distance_m = self.edges.query_nearest(points, within_m, return_distance=True, all_matches=False)
-        share = shapely.line_locate_point(self.edges.geometries[edge], points[point], normalized=True)
+        point, edge, share, distance_m = self._index.nearest(xy, within_m)
         share = np.clip(share, 1e-5, 1 - 1e-5)  # The very end of an edge may count as the next piece.
         vertex = self._edge[edge]
         at_m = self._at_m[vertex] + share * np.diff(self._at_m)[vertex]
