@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -215,6 +215,11 @@ def as_layer(name: str, values: pd.DataFrame, shapes: gpd.GeoSeries | None = Non
 def _typed(cells: pd.Series, column: str) -> pd.Series:
     wanted = _DTYPES[COLUMNS[column].kind]
     return cells if cells.dtype == wanted else cells.astype(wanted)
+
+
+def as_dicts(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    """For JSON, with None for an empty cell."""
+    return rows.astype(object).where(rows.notna(), None).to_dict("records")
 
 
 def with_ranges(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.DataFrame:

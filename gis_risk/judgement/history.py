@@ -122,7 +122,7 @@ def _is_far(rows: pd.DataFrame, is_known: pd.Series, survey: Survey) -> pd.Serie
     placed = rows[is_known & np.isfinite(rows.lon.astype(float))]
     if placed.empty:
         return pd.Series(False, rows.index)
-    plane = ground.metric_plane(survey.routes.vertices[["x", "y"]].to_numpy(), survey.crs)
+    plane = survey.routes.metric_plane(survey.crs)
     outlines = survey.slope_layer.geometry.iloc[pd.Index(survey.slopes.slope_id).get_indexer(placed.slope_id)]
     points = gpd.points_from_xy(placed.lon, placed.lat, crs=4326).to_crs(plane)
     distance_m = shapely.distance(ground.reproject_shapes(outlines.to_numpy(), survey.crs, plane), points.to_numpy())

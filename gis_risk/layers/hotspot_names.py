@@ -38,7 +38,7 @@ def _landmarks(at_m: pd.Series, survey: Survey) -> dict[int, str]:
     pieces = routes.pieces[routes.pieces.named.to_numpy(bool) & ~survey.roads.tunnel.to_numpy()[routes.pieces.road]]
     if pieces.empty or at_m.empty:
         return {}
-    plane = ground.metric_plane(routes.vertices[["x", "y"]].to_numpy(), survey.crs)
+    plane = routes.metric_plane(survey.crs)
     start_m, length_m = pieces.at_m.to_numpy(), pieces.length_m.to_numpy()
     lines = ground.reproject_shapes(routes.lines(start_m, start_m + length_m), survey.crs, plane)
     here_xy = routes.xy_at(at_m.to_numpy())

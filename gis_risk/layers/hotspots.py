@@ -73,7 +73,7 @@ def _grown(model: Model, ranked: pd.DataFrame, spans: pd.DataFrame) -> np.ndarra
     longest = spans.iloc[arrays.best_of(spans.segment.to_numpy(), (spans.end_m - spans.start_m).to_numpy())]
     longest = longest.set_index("segment").loc[ranked.index]
     ends_m = np.sort([routes.way_at(longest.start_m + 1e-3), routes.way_at(longest.end_m - 1e-3)], axis=0)
-    plane = ground.metric_plane(routes.vertices[["x", "y"]].to_numpy(), survey.crs)
+    plane = routes.metric_plane(survey.crs)
     gravity = CLASSES.index("alarp") - _gravity(ranked.risk_class)
     pieces = routes.pieces.iloc[routes.piece_at(ranked.middle_m.to_numpy())]
     of_way = routes.vertices.way_m.groupby(routes.pieces.way.to_numpy()[routes.vertices.piece])

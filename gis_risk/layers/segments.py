@@ -105,7 +105,7 @@ def _unassessed_near(survey: Survey, shapes: np.ndarray) -> np.ndarray:
     doubtful = (survey.slopes.status.isin(UNKNOWN) | (survey.slopes.road_above >= 0)).to_numpy()
     if not doubtful.any():
         return np.zeros(len(shapes), int)
-    plane = ground.metric_plane(survey.routes.vertices[["x", "y"]].to_numpy(), survey.crs)
+    plane = survey.routes.metric_plane(survey.crs)
     points = shapely.centroid(survey.slope_layer.geometry.to_numpy()[doubtful])
     road_above = survey.slopes.road_above.to_numpy()[doubtful]
     is_under = road_above >= 0

@@ -56,7 +56,7 @@ def read_record(path: Path, reading: Reading, network: Network, settings: Settin
     incidents = read_incidents(path, reading, network.crs, settings.input, warnings)
     if incidents.empty:
         raise InputError(f"{path}: it has no incidents.")
-    plane = ground.metric_plane(network.routes.vertices[["x", "y"]].to_numpy(), network.crs)
+    plane = network.routes.metric_plane(network.crs)
     x, y = ground.reproject(shapely.bounds(incidents.geometry.to_numpy())[:, :2], network.crs, plane).T
     rows = pd.DataFrame(incidents[["row", "date", "word"]]).reset_index(drop=True).assign(x=x, y=y, left_out="")
 

@@ -9,6 +9,7 @@ import shapely
 
 from gis_risk import ground
 from gis_risk.core.counts import poisson_interval
+from gis_risk.io.catalogue import as_dicts
 from gis_risk.layers.segments import with_ids
 from gis_risk.layers.windows import segment_at, segment_places, segment_spans
 from gis_risk.learning.record import Record, far_from_roads, points_of
@@ -145,4 +146,4 @@ def _missed(roads: Roads, row: np.ndarray, share_above: np.ndarray) -> list[dict
     of_place |= dict.fromkeys(("segment_id", "lon", "lat"), "first")
     places = table.groupby(["route", "branch", "step"], dropna=False, as_index=False).agg(of_place).drop(columns="step")
     places = places.sort_values(["incidents", "share_above"], ascending=False).head(_MOST_MISSED)
-    return places.astype(object).where(places.notna(), None).to_dict("records")
+    return as_dicts(places)

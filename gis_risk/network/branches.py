@@ -34,7 +34,7 @@ def carry_chainage(routes: Routes, oneway: np.ndarray, crs: CRS, snap_m: float) 
     broken = n_runs.index[n_runs > 1]
     if broken.empty:
         return Carried(Routes(routes.pieces.assign(junction_m=np.nan), routes.vertices), {})
-    plane = ground.metric_plane(routes.vertices[["x", "y"]].to_numpy(), crs)
+    plane = routes.metric_plane(crs)
     links = {name: find_links(parts, snap_m) for name, _, parts in _each_route(routes, broken, oneway, crs, plane)}
     routes = cut_at(routes, np.concatenate([one["to_m"] for one in links.values()]))
 

@@ -70,6 +70,10 @@ class Routes:
     def xy_at(self, at_m: np.ndarray) -> np.ndarray:
         return np.column_stack([self.value_at("x", at_m), self.value_at("y", at_m)])
 
+    def metric_plane(self, crs: CRS) -> CRS:
+        """One in which to measure near these roads. `crs` is their own."""
+        return ground.metric_plane(self.vertices[["x", "y"]].to_numpy(), crs)
+
     def between(self, piece: np.ndarray, from_m: np.ndarray, to_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The interval of the axis where each piece lies between two chainages, which may be empty. NaN is no limit."""
         of_vertex, chainage_m = self.vertices.piece.to_numpy(), self.vertices.chainage_m.to_numpy()

@@ -6,7 +6,7 @@ import pandas as pd
 
 from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import count
-from gis_risk.io.catalogue import MONEY
+from gis_risk.io.catalogue import MONEY, as_dicts
 from gis_risk.io.columns import COLUMNS
 from gis_risk.layers.unknown import chosen
 from gis_risk.learning.lesson import learned_facts
@@ -46,7 +46,7 @@ def summary(result: Result) -> dict[str, Any]:
     columns += [name for name in ("top_process", "loss_total") if name in top]
     hotspots = result.hotspots.nsmallest(10, "rank")
     return {
-        "top_hotspots": _records(hotspots.filter(_OF_HOTSPOTS)),
+        "top_hotspots": as_dicts(hotspots.filter(_OF_HOTSPOTS)),
         "hotspots": len(result.hotspots),
         "hotspot_classes": {name: int((result.hotspots.risk_class == name).sum()) for name in CLASSES},
         "basis": basis_of(result.settings),
@@ -64,17 +64,13 @@ def summary(result: Result) -> dict[str, Any]:
         "learned": learned_facts(result.survey) if result.recorded("input.incidents.name") else None,
         "losses": {name: totals[name] for name in MONEY.split() if name in totals},
         "currency": result.settings.economy.currency if result.settings.economy else None,
-        "top_segments": _records(top[columns]),
+        "top_segments": as_dicts(top[columns]),
         "chainage": whose_chainage(pd.concat([hotspots, top])),
         "assumed": [name for name in ASSUMPTIONS if name in assumed],
         "previous": account_of(result),
         **judgement_facts(result),
         "warnings": result.warnings,
     }
-
-
-def _records(rows: pd.DataFrame) -> list[dict[str, Any]]:
-    return rows.astype(object).where(rows.notna(), None).to_dict("records")
 
 
 def summary_text(facts: dict[str, Any]) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from gis_risk.errors import InputError
 from gis_risk.io import local
-from gis_risk.io.cells.tables import SPREADSHEETS
+from gis_risk.io.cells.tables import TABLES
 from gis_risk.io.dem.files import is_there
 from gis_risk.io.paths import in_full
 from gis_risk.survey import schema
@@ -20,7 +20,6 @@ from gis_risk.survey.tables import Survey
 
 OPTIONAL = ("counts", "trips", "posts", "incidents", "ratings")
 _RASTERS = ("dem", "susceptibility")
-_TABLES = (".csv", ".tsv", ".txt", *SPREADSHEETS)  # Read without GDAL, unless they are the roads.
 _NAME_WITH_LAYER = re.compile(r"(.*) \(layers? (.*)\)", re.DOTALL)
 
 
@@ -109,7 +108,8 @@ def _check_is_local(role: str, path: Path) -> None:
         raise InputError(f"{path} is a device, and not a file")
     if role in _RASTERS:
         local.check_rasters(path)
-    elif role == "roads" or (role in ("slopes", "posts", "incidents") and path.suffix.lower() not in _TABLES):
+    # A table is read without GDAL, unless it is the roads.
+    elif role == "roads" or (role in ("slopes", "posts", "incidents") and path.suffix.lower() not in TABLES):
         local.check_vector(path)
 
 

@@ -109,7 +109,7 @@ def token_of(result: Result) -> str:
 
 
 def plane_of(survey: Survey) -> CRS:
-    return ground.metric_plane(survey.routes.vertices[["x", "y"]].to_numpy(), survey.crs)
+    return survey.routes.metric_plane(survey.crs)
 
 
 def roads_of(survey: Survey, plane: CRS) -> np.ndarray:

@@ -26,7 +26,7 @@ class Boulder(Slide):
 
     def measurers(self):
         traced = super().measurers()[0]
-        return [traced._replace(claims=lambda slopes, settings: slopes["kind"].isin(["boulder"]).to_numpy())]
+        return [traced._replace(claims=lambda slopes: slopes["kind"].isin(["boulder"]).to_numpy())]
 
     def thresholds(self, sections, debris, settings):
         needed = np.full(len(sections.height_m), 2.0)

@@ -18,6 +18,7 @@ from gis_risk.io.cells.workbooks import check_size, read_sheets
 from gis_risk.settings.inputs import Input
 
 SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
+TABLES = (".csv", ".tsv", ".txt", *SPREADSHEETS)
 _HEADER_WITHIN_ROWS = 60
 
 

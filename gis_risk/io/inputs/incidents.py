@@ -19,12 +19,12 @@ from gis_risk.io.cells.dates import read_dates
 from gis_risk.io.cells.headers import without_summaries
 from gis_risk.io.cells.names import in_any_unit, looks_like
 from gis_risk.io.cells.numbers import FOOT_M, Quantity
-from gis_risk.io.cells.tables import SPREADSHEETS, read_table
+from gis_risk.io.cells.tables import TABLES, read_table
 from gis_risk.io.cells.values import Cells, as_text, name_key
 from gis_risk.io.crs import crs_of
 from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.files import check_writable, write_file
-from gis_risk.io.inputs.points import LON_NAMES
+from gis_risk.io.inputs.points import COORDINATE, LON_NAMES
 from gis_risk.io.paths import for_pyogrio
 from gis_risk.io.vector import gdal
 from gis_risk.settings.base import Section
@@ -41,7 +41,6 @@ _NAMES = {
 }
 # Words in a column's name which suggest that it was meant for a role that can be left out.
 _HINTS = {"kind": ("kind", "type"), "volume": ("volume", "vol", "volumen", "volum", "m3", "size")}
-_COORDINATE = Quantity(-1e8, 1e8)
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
     """Points in `crs`, with `row`, `date`, `word` (the file's own for the kind) and `volume_m3`. None is dropped."""
     if unknown := set(reading.columns) - set(_NAMES):
         raise InputError(f"--column {min(unknown)}: there is no such role. {suggestion(min(unknown), _NAMES)}")
-    is_table = path.suffix.lower() in (".csv", ".tsv", ".txt", *SPREADSHEETS)
+    is_table = path.suffix.lower() in TABLES
     names = [*reading.columns.values(), *(name for names in _NAMES.values() for name in names)]
     if is_table:
         table = without_summaries(path, read_table(path, names, options, warnings), warnings)
@@ -92,7 +91,7 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
     if is_table:
         if reading.crs is None and reading.table_crs is None:
             raise InputError(f"{path}: a table has no CRS. Give that of its x and y with --crs, such as EPSG:4326.")
-        xy = np.column_stack([cells.number(columns(axis)[0], _COORDINATE) for axis in "xy"])
+        xy = np.column_stack([cells.number(columns(axis)[0], COORDINATE) for axis in "xy"])
         is_in_degrees = name_key(columns("x")[0]) in LON_NAMES
         stated_crs = CRS.from_epsg(4326) if is_in_degrees else reading.table_crs
     else:

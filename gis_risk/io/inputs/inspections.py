@@ -12,11 +12,10 @@ import shapely
 from gis_risk.errors import InputError, count, listing, suggestion
 from gis_risk.io.cells.dates import iso_dates
 from gis_risk.io.cells.names import name_key
-from gis_risk.io.cells.tables import read_table
+from gis_risk.io.cells.tables import TABLES, read_table
 from gis_risk.io.cells.values import Cells
 from gis_risk.io.inputs import inspection_form as form
 from gis_risk.io.inputs.overrides import SLOPE_ID_ALIASES
-from gis_risk.io.inputs.register import TABLES
 from gis_risk.io.inputs.slopes import QUANTITIES
 from gis_risk.io.vector import gdal
 from gis_risk.settings.base import Section

@@ -13,7 +13,7 @@ from pyproj import CRS
 
 from gis_risk.errors import InputError, listing
 from gis_risk.io.cells.numbers import Quantity
-from gis_risk.io.cells.tables import SPREADSHEETS, read_table
+from gis_risk.io.cells.tables import TABLES, read_table
 from gis_risk.io.cells.values import Cells
 from gis_risk.io.vector import gdal
 from gis_risk.settings.inputs import Input
@@ -21,7 +21,7 @@ from gis_risk.settings.inputs import Input
 X_NAMES = ("x", "easting", "east", "x_m", "easting_m")
 Y_NAMES = ("y", "northing", "north", "y_m", "northing_m")
 LON_NAMES, LAT_NAMES = ("lon", "long", "lng", "longitude"), ("lat", "latitude")
-_COORDINATE = Quantity(-1e8, 1e8)
+COORDINATE = Quantity(-1e8, 1e8)
 
 
 class Points(NamedTuple):
@@ -33,7 +33,7 @@ def read_rows(
     path: Path, names: Collection[str], layer: str | None, usual_layer: str, options: Input, warnings: list[str]
 ) -> pd.DataFrame:
     """A layer as a GeoDataFrame, or a table whose header has some of these `names`."""
-    if path.suffix.lower() in (".csv", ".tsv", ".txt", *SPREADSHEETS):
+    if path.suffix.lower() in TABLES:
         return read_table(path, [*names, *X_NAMES, *Y_NAMES, *LON_NAMES, *LAT_NAMES], options, warnings)
     if not path.exists():
         raise InputError(f"{path}: there is no such file of {usual_layer}. Check the path.")
@@ -56,7 +56,7 @@ def points_of(cells: Cells) -> Points:
         return Points(shapely.bounds(shapely.centroid(cells.table.geometry.to_numpy()))[:, :2], cells.table.crs)
     for across, up, crs in ((X_NAMES, Y_NAMES, None), (LON_NAMES, LAT_NAMES, CRS.from_epsg(4326))):
         if cells.find(*across) and cells.find(*up):
-            xy = np.column_stack([cells.number(name, _COORDINATE, *aliases) for name, *aliases in (across, up)])
+            xy = np.column_stack([cells.number(name, COORDINATE, *aliases) for name, *aliases in (across, up)])
             return Points(xy, crs)
     raise InputError(
         f"{cells.source}: it needs the columns x and y, or lon and lat. It has: {listing(cells.table.columns, 30)}."

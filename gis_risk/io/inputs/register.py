@@ -9,7 +9,7 @@ import pandas as pd
 from gis_risk.errors import InputError, listing
 from gis_risk.io import fingerprint
 from gis_risk.io.cells.names import in_any_unit
-from gis_risk.io.cells.tables import SPREADSHEETS, read_table
+from gis_risk.io.cells.tables import read_table
 from gis_risk.io.cells.values import Cells, as_text, lower_case
 from gis_risk.io.inputs import places
 from gis_risk.io.inputs.chainage import CHAINAGE_M
@@ -17,7 +17,6 @@ from gis_risk.io.vector.layers import Layer
 from gis_risk.settings import Settings
 from gis_risk.settings.inputs import CountColumns
 
-TABLES = (".csv", ".tsv", ".txt", *SPREADSHEETS)
 _POST_NAMES = (*in_any_unit(["chainage"], CHAINAGE_M), "km", "km_post", "kilometre_post", "milepost_mi")
 _SIDES = {
     **dict.fromkeys(("left", "l", "lhs", "lt", "links", "gauche", "izquierda", "esquerda", "sinistra", "左"), "left"),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gis_risk.colours import CHANGE_LABELS
 from gis_risk.errors import count, listing, naming
+from gis_risk.io.catalogue import as_dicts
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.text import figure
 from gis_risk.previous.account import share_ids
@@ -97,7 +98,7 @@ def _changed(rows: pd.DataFrame) -> dict[str, Any]:
     size = rows.pll_change.abs().fillna(rows.pll_before).fillna(rows.pll_after)
     rows = pd.DataFrame(rows.drop(columns=["geometry", "feature"])).loc[size.sort_values(ascending=False).index]
     listed = rows[rows.change.isin(_LISTED)].groupby("change").head(_MOST_LISTED)
-    records = listed.astype(object).where(listed.notna(), None).to_dict("records")
+    records = as_dicts(listed)
     counts = {change: int((rows.change == change).sum()) for change in CHANGE_LABELS}
     return {"counts": counts, "greatest": records}
 

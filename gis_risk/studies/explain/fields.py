@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from gis_risk.errors import InputError, suggestion
+from gis_risk.io.catalogue import as_dicts
 from gis_risk.io.inputs.overrides import FIELDS
 from gis_risk.io.inputs.slopes import QUANTITIES
 from gis_risk.judgement.computed import values_of
@@ -53,4 +54,4 @@ def _records(layer: pd.DataFrame | None, slope_id: str) -> list[dict[str, Any]]:
     if layer is None:
         return []
     rows = layer[layer.slope_id.isin([slope_id])]
-    return rows.astype(object).where(rows.notna(), None).to_dict("records")
+    return as_dicts(rows)

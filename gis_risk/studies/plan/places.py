@@ -6,7 +6,7 @@ from gis_risk.result import Result
 
 NO_HOTSPOT = "none"
 _OF_HOTSPOT = ["name", "rank", "risk_class", "lon", "lat"]
-_SUMMED = ["cost", "upkeep", "benefit", "isolation_benefit", "whole_life_cost", "lives_saved"]
+SUMMED = ["cost", "upkeep", "benefit", "isolation_benefit", "whole_life_cost", "lives_saved"]
 
 
 def hotspot_of_slopes(result: Result) -> pd.Series:
@@ -22,7 +22,7 @@ def work_by_hotspot(plan: pd.DataFrame, hotspots: pd.DataFrame) -> pd.DataFrame:
     """A row for each hotspot with work, the most urgent first. Work at none has a row too, so that costs add up."""
     treated = plan[plan.measure.notna()]
     work = treated.groupby(treated.hotspot_id.fillna(NO_HOTSPOT))
-    table = work[_SUMMED].sum()
+    table = work[SUMMED].sum()
     table = table.assign(
         n_measures=work.size(), n_inspect_first=work.inspect_first.sum(), measures=work.measure.agg(_counted)
     )

@@ -24,7 +24,6 @@ from gis_risk.survey.overridden import is_confirmed
 from gis_risk.survey.tables import Progress
 
 _CURVE_STEPS = 20
-_MONEY = ["cost", "upkeep", "benefit", "isolation_benefit", "whole_life_cost", "lives_saved"]
 
 
 def make_plan(
@@ -137,7 +136,7 @@ def _slope_table(untreated: pd.DataFrame, options: pd.DataFrame, option: np.ndar
     """A row for every slope, given the number of its option."""
     taken = options[options.number == option[options.slope]].set_index("slope").reindex(untreated.index)
     is_treated = option > 0
-    table = untreated.join(taken[["measure", "life_years", *_MONEY]])
+    table = untreated.join(taken[["measure", "life_years", *places.SUMMED]])
     table["decision"] = table.decision.mask(is_treated & (table.decision == "none"), "chosen")
     table["inspect_first"] = is_treated & table.is_unseen
     for name in ("pll", "loss", "class"):
@@ -156,7 +155,7 @@ def _ratios(money: pd.DataFrame) -> dict[str, pd.Series]:
 
 def _totals(table: pd.DataFrame) -> dict[str, Any]:
     """Over the slopes whose risk is known."""
-    sums = table[[*_MONEY, "pll_before", "pll_after", "loss_before", "loss_after"]].sum().to_frame().T
+    sums = table[[*places.SUMMED, "pll_before", "pll_after", "loss_before", "loss_after"]].sum().to_frame().T
     values = sums.assign(**_ratios(sums)).drop(columns=["lives_saved", "isolation_benefit"]).iloc[0]
     return {name: None if np.isnan(value) else float(value) for name, value in values.items()} | {
         "n_measures": int(table.measure.notna().sum()),

@@ -13,7 +13,7 @@ import pandas as pd
 from gis_risk import ground
 from gis_risk.core.storms import Scatter
 from gis_risk.errors import InputError, naming
-from gis_risk.io.catalogue import LAYERS, as_layer
+from gis_risk.io.catalogue import LAYERS, as_dicts, as_layer
 from gis_risk.io.gpkg.geopackage import check_target
 from gis_risk.io.rain.read import read_rain
 from gis_risk.io.rain.source import Reading
@@ -188,5 +188,4 @@ def _extent(stretches: pd.DataFrame) -> dict[str, float]:
 def _listed(layer: gpd.GeoDataFrame) -> list[dict[str, Any]]:
     """The stretches to act on, in this storm or in a heavier one."""
     table = pd.DataFrame(layer[layer.action.isin(["close", "patrol"]) | layer.patrol_at_mm.notna()])
-    table = table.drop(columns="geometry").astype(object)
-    return table.where(table.notna(), None).to_dict("records")
+    return as_dicts(table.drop(columns="geometry"))

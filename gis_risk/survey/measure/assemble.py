@@ -29,7 +29,7 @@ def measure(inputs: Inputs, work: Fieldwork, measurers: Sequence[tuple[str, Meas
 
     taken_by = np.full(len(inputs.slopes), -1)
     for number, (_, measurer) in enumerate(measurers):
-        taken_by[is_usable & measurer.claims(inputs.slopes, work.settings)] = number
+        taken_by[is_usable & measurer.claims(inputs.slopes)] = number
 
     parts = []
     for number, (process, measurer) in enumerate(measurers):

@@ -10,7 +10,6 @@ from gis_risk import arrays, ground
 from gis_risk.core import basins
 from gis_risk.core.laws import laws_of
 from gis_risk.notes import Note, Notes
-from gis_risk.settings import Settings
 from gis_risk.settings.subsets import per_row
 from gis_risk.survey.channels import SEARCH_M, Channels
 from gis_risk.survey.fieldwork import Fieldwork
@@ -23,7 +22,7 @@ _SAME_CROSSING_M = 100.0  # A channel that weaves across a road within this leng
 _LEAST_DROP_M = 1.0
 
 
-def claims(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
+def claims(slopes: pd.DataFrame) -> np.ndarray:
     return (slopes.process == "debris_flow").to_numpy()
 
 

@@ -19,7 +19,7 @@ _ROAD_WITHIN_M = 60.0
 _ROUNDING = 0.02  # A cut this share of a slide over the limit needs no further scar.
 
 
-def claims(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
+def claims(slopes: pd.DataFrame) -> np.ndarray:
     return slopes.inferred_height_m.notna().to_numpy()
 
 

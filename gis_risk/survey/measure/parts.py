@@ -9,7 +9,6 @@ import pandas as pd
 
 from gis_risk.cautions import Caution
 from gis_risk.notes import Notes
-from gis_risk.settings import Settings
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.tables import Inputs
 from gis_risk.terrain.scars import Polygons
@@ -47,7 +46,7 @@ class Measures:
 
 
 class Measurer(NamedTuple):
-    claims: Callable[[pd.DataFrame, Settings], np.ndarray]  # Which slopes it can measure.
+    claims: Callable[[pd.DataFrame], np.ndarray]  # Which slopes it can measure.
     measure: Callable[[Fieldwork, Placed, np.ndarray], Measures | None]  # Given their rows. None if it has no work.
     # The `kind`, `outline` and `geometry` of its slopes, if none are given; `runs_on` where its search stopped short.
     find: Callable[[Fieldwork], pd.DataFrame] = lambda work: pd.DataFrame()

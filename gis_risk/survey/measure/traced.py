@@ -24,7 +24,7 @@ from gis_risk.terrain.slides import Limits
 from gis_risk.terrain.tasks import TileMeasures
 
 
-def claims(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
+def claims(slopes: pd.DataFrame) -> np.ndarray:
     """Any polygon can be traced."""
     return np.ones(len(slopes), bool)
 

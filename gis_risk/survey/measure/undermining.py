@@ -8,7 +8,6 @@ import shapely
 
 from gis_risk import arrays, ground
 from gis_risk.notes import Note, Notes
-from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.measure.assemble import with_measures
@@ -28,7 +27,7 @@ _FIRST_FACE = 1000  # So that these faces' numbers differ from those that were t
 _OF_ROADS_ABOVE = [Note.UNDERMINES.name, Note.UNDER_ROAD_LEFT_OUT.name]
 
 
-def claims_inferred(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
+def claims_inferred(slopes: pd.DataFrame) -> np.ndarray:
     return (slopes.inferred_height_m.notna() & (slopes.process == "road_loss")).to_numpy()
 
 

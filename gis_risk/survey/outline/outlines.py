@@ -9,7 +9,8 @@ import pandas as pd
 
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import InputError, count, listing
-from gis_risk.io.inputs.register import TABLES, read_register
+from gis_risk.io.cells.tables import TABLES
+from gis_risk.io.inputs.register import read_register
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.io.vector import drawing
 from gis_risk.io.vector.layers import Layer, Source, read_layer

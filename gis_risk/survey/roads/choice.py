@@ -49,7 +49,7 @@ def copies_left_out(network: Network) -> np.ndarray:
     is_left_out = ~network.roads.assess_in_file.to_numpy()
     if not is_left_out.any():
         return is_left_out
-    plane = ground.metric_plane(network.routes.vertices[["x", "y"]].to_numpy(), network.crs)
+    plane = network.routes.metric_plane(network.crs)
     lines = ground.reproject_shapes(network.road_layer.geometry.to_numpy(), network.crs, plane)
     strips = shapely.buffer(lines[on_the_ground(network.roads) & ~is_left_out], HALF_LANE_M, quad_segs=2)
     left_out = np.flatnonzero(is_left_out)

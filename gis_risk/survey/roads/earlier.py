@@ -26,7 +26,7 @@ _LEAST_IN_ORDER = 0.8  # The share of a route's marks that must still follow eac
 
 def with_earlier_chainage(routes: Routes, crs: CRS, earlier: Network) -> tuple[Routes, list[str]]:
     """Also gives the routes that could not keep theirs. Chainage that is given, or from posts, always stands."""
-    plane = ground.metric_plane(routes.vertices[["x", "y"]].to_numpy(), crs)
+    plane = routes.metric_plane(crs)
     marks = _marks(earlier, plane)
     lines = piece_lines(routes, ground.reproject(routes.vertices[["x", "y"]].to_numpy(), crs, plane))
     mark, piece, share, away_m = LineIndex(lines).within(marks.point.to_numpy(), _REDRAWN_M)

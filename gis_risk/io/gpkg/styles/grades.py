@@ -11,6 +11,7 @@ from gis_risk.colours import GRADE_COLOURS
 # About these shares of the rows at risk lie below each grade but the last. They are our own choice.
 _SHARES_BELOW = (0.98, 0.9, 0.7, 0.4)
 _ONE_DIGIT = Context(prec=1, rounding=ROUND_FLOOR)
+GRADE_WIDTHS_MM = (1.7, 1.3, 0.9, 0.6, 0.4)  # Of a road, by `step`.
 
 
 class Grade(NamedTuple):

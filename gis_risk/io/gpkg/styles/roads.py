@@ -3,10 +3,9 @@
 import pandas as pd
 
 from gis_risk.colours import CLASS_COLOURS, CLASS_LABELS, LEFT_OUT_COLOUR, NO_THREAT_COLOUR, UNKNOWN_COLOUR
-from gis_risk.io.gpkg.styles.grades import grades
+from gis_risk.io.gpkg.styles.grades import GRADE_WIDTHS_MM, grades
 from gis_risk.io.gpkg.styles.parts import BY_CLASS, IS_LEFT_OUT, IS_UNKNOWN, Label, Line, Rule, Style
 
-_GRADE_WIDTHS_MM = (1.7, 1.3, 0.9, 0.6, 0.4)
 _GRADE_CASINGS = ("#1a1a1a", "#333333", "#595959", "#808080", "#999999")
 _CLASS_WIDTHS_MM = {"unacceptable": 1.7, "intense_scrutiny": 1.4, "alarp": 0.9, "acceptable": 0.5}
 _IS_AT_RISK = "f_reach > 0 AND risk_class IS NOT NULL"
@@ -53,7 +52,7 @@ def styles(segments: pd.DataFrame) -> list[Style]:
         Rule(
             f"{grade.label} deaths/year/km",
             f"{grade.test} AND {_IS_AT_RISK}",
-            Line(grade.colour, _GRADE_WIDTHS_MM[grade.step], _GRADE_CASINGS[grade.step]),
+            Line(grade.colour, GRADE_WIDTHS_MM[grade.step], _GRADE_CASINGS[grade.step]),
         )
         for grade in grades(segments, "pll_per_km")
     ]

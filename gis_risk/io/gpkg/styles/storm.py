@@ -3,10 +3,9 @@
 import pandas as pd
 
 from gis_risk.colours import ACTION_COLOURS, LEFT_OUT_COLOUR, UNKNOWN_COLOUR
-from gis_risk.io.gpkg.styles.grades import grades
+from gis_risk.io.gpkg.styles.grades import GRADE_WIDTHS_MM, grades
 from gis_risk.io.gpkg.styles.parts import Label, Line, Rule, Style
 
-_GRADE_WIDTHS_MM = (1.7, 1.3, 0.9, 0.6, 0.4)
 _CLOSE = Rule("Close", "action = 'close'", Line(ACTION_COLOURS["close"], 1.8, "#000000"))
 _PATROL = Rule("Patrol", "action = 'patrol'", Line(ACTION_COLOURS["patrol"], 1.1, "#555555"))
 _UNKNOWN = Rule("Unknown", "action = 'unknown'", Line(UNKNOWN_COLOUR, 0.7, pattern="dot"))
@@ -16,7 +15,7 @@ _LEFT_OUT = Rule("Left out of the ranking", "action IS NULL", Line(LEFT_OUT_COLO
 
 def segment_styles(segments: pd.DataFrame) -> list[Style]:
     graded = [
-        Rule(f"{grade.label} arrivals", grade.test, Line(grade.colour, _GRADE_WIDTHS_MM[grade.step], "#808080"))
+        Rule(f"{grade.label} arrivals", grade.test, Line(grade.colour, GRADE_WIDTHS_MM[grade.step], "#808080"))
         for grade in grades(segments, "arrivals")
     ]
     by_arrivals = [
