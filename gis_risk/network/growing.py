@@ -48,7 +48,8 @@ def grow(ranked: Ranked, rules: Hotspots) -> np.ndarray:
 
     # A stub goes with the worst place that it touches. One that touches none starts a place of its own.
     stubs = worst_first[ranked.is_stub[worst_first] & (seed_of[worst_first] < 0)]
-    touching = _lists(*tree.query(ranked.shapes, "dwithin", _STUB_TOUCHES_M))
+    which, touched = tree.query(ranked.shapes[stubs], "dwithin", _STUB_TOUCHES_M)
+    touching = _lists(stubs[which], touched)
     for stub in stubs:
         if seed_of[stub] >= 0:
             continue
