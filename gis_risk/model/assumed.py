@@ -15,3 +15,8 @@ def in_words(flags: np.ndarray) -> np.ndarray:
     for bits in range(2 ** len(ASSUMPTIONS)):
         of_flags.append(", ".join(name for name in ASSUMPTIONS if bits & flag(name, True)))
     return np.array(of_flags, dtype=object)[flags]
+
+
+def named_in(cells: pd.Series) -> list[str]:
+    """All that any row of a layer's `assumed` names, in the order of the alphabet."""
+    return sorted({name for names in cells.dropna().unique() for name in names.split(", ") if name})

@@ -55,7 +55,7 @@ def completed(files: Files, sources: pd.DataFrame, without: Collection[str]) -> 
         except InputError as fault:
             faults.append(str(fault))
     if faults:
-        raise InputError(" ".join(faults))
+        raise InputError(" Also, ".join(faults))
 
     changes: dict[str, Any] = {role: found.path for role, found in taken.items()}
     for role in ("roads", "slopes"):

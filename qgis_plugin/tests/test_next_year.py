@@ -93,3 +93,10 @@ def test_a_script_does_not_lose_corrections_unless_it_asks_to(sample, corrected,
     with pytest.raises(QgsProcessingException, match="it holds 1 override.*“Replace a result even if"):
         processing.run("gisrisk:corridor", sample | {"OUTPUT": path})
     assert column(path) == column(corrected)
+
+
+def test_a_corrected_result_is_replaced_only_if_that_is_ticked(sample, expected, corrected, column, tmp_path):
+    form = sample | {"OUTPUT": shutil.copy(corrected, tmp_path)}
+    with pytest.raises(QgsProcessingException, match="the corrections to slopes"):
+        processing.run("gisrisk:corridor", form | {"DROP": False})
+    assert column(processing.run("gisrisk:corridor", form | {"DROP": True})["OUTPUT"]) == column(expected)

@@ -14,7 +14,9 @@ SLOPES = [slope(-50, kind="rock", failure_factor=0.5, notes="mine"), slope(50, f
 def assert_same(one, other):
     for name in ("segments", "slopes", "impacts", "fn", "vehicles"):
         assert_frame_equal(getattr(one, name), getattr(other, name), rtol=1e-12, atol=0, obj=name)
-    assert_frame_equal(*(result.run[result.run.name != "made_at"] for result in (one, other)))
+    # Only a whole run starts a lineage.
+    runs = (result.run[~result.run.name.str.startswith(("made_at", "lineage"))] for result in (one, other))
+    assert_frame_equal(*(run.reset_index(drop=True) for run in runs))
 
 
 def test_a_result_fed_back_freezes_nothing(assess, tmp_path):

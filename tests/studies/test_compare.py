@@ -41,6 +41,11 @@ def each(old):
     return old.slopes.pll.mean()
 
 
+def test_a_slope_with_nothing_assumed_adds_no_empty_name(old):
+    result = old.with_layers(slopes=old.slopes.assign(assumed=["", "frequency, width"]))
+    assert gis_risk.compare(result, result)["assumed"]["after"] == ["frequency", "width"]
+
+
 def parts(facts, each):
     """Those that aren't 0, in slopes' worth."""
     pll = facts["pll"]

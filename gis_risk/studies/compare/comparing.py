@@ -10,6 +10,7 @@ import pandas as pd
 from gis_risk.colours import CHANGE_LABELS
 from gis_risk.errors import count, listing, naming
 from gis_risk.io.catalogue import as_dicts
+from gis_risk.model.assumed import named_in
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.text import figure
 from gis_risk.previous.account import share_ids
@@ -89,7 +90,7 @@ def _totals(side: Side) -> dict[str, Any]:
         "slopes": len(result.slopes),
         "unacceptable_slopes": int((result.slopes.risk_class == "unacceptable").sum()),
         "unknown_slopes": int((result.slopes.pll.isna() & ~result.slopes.left_out.fillna(False)).sum()),
-        "assumed": sorted({name for names in result.slopes.assumed.dropna().unique() for name in names.split(", ")}),
+        "assumed": named_in(result.slopes.assumed),
     }
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from gis_risk.cautions import about_losses
 from gis_risk.colours import CLASS_COLOURS
 from gis_risk.errors import count, listing
+from gis_risk.model.assumed import named_in
 from gis_risk.present.basis import basis_line
 from gis_risk.present.text import figure, plain, table
 from gis_risk.result import Result
@@ -68,9 +69,7 @@ def plan_notes(result: Result) -> list[str]:
             f"{figure(facts['unproven_gain'])} {facts['currency']} more loss. "
             "A longer time limit may narrow that, unless thousands of slopes are alike."
         )
-    if assumed := sorted(
-        {name for names in result.slopes.assumed.dropna().unique() for name in names.split(", ")} - {""}
-    ):
+    if assumed := named_in(result.slopes.assumed):
         notes.append(f"The plan is provisional, because built-in values stood in for {listing(assumed)}.")
     notes.append(
         "The budget pays for building only. Each measure is judged by the loss that it removes, less its upkeep, over "

@@ -4,6 +4,7 @@ import pandas as pd
 
 from gis_risk.core.storms import MOST_TESTED
 from gis_risk.errors import listing
+from gis_risk.model.assumed import named_in
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
 from gis_risk.studies.storm.options import Options
@@ -64,7 +65,6 @@ def of_storm(result: Result, options: Options, parts: pd.DataFrame, totals: dict
     prices = ("value_of_life", "time_value_per_min", "operating_cost_per_min", "isolation_delay_min")
     if settings.economy and (defaults := settings.economy.defaults_among(prices)):
         found.append(f"These prices are only illustrations, and they decide what is closed: {defaults}.")
-    assumed = {name for names in result.segments.assumed.dropna().unique() for name in names.split(", ") if name}
-    if assumed:
-        found.append(f"In the result, built-in values stood in for data on: {listing(sorted(assumed))}.")
+    if assumed := named_in(result.segments.assumed):
+        found.append(f"In the result, built-in values stood in for data on: {listing(assumed)}.")
     return found
