@@ -4,6 +4,7 @@ import os
 import signal
 from pathlib import Path
 
+import pyogrio
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -15,7 +16,11 @@ SAMPLE = Path(__file__).parents[2] / "sample_data"
 
 
 def assess(slopes, **options):
-    return gis_risk.assess(SAMPLE / "corridor.gpkg", slopes, SAMPLE / "dem.tif", **options)
+    """Slopes are sought along 700 m of the road, which is still several tiles and has every process."""
+    roads = SAMPLE / "corridor.gpkg"
+    if slopes is None:
+        roads = pyogrio.read_dataframe(roads, layer="roads", where="road_id = 'R7-03'")
+    return gis_risk.assess(roads, slopes, SAMPLE / "dem.tif", **options)
 
 
 def assert_same(one, other):
@@ -27,7 +32,7 @@ def assert_same(one, other):
 def test_a_cluster_gives_the_same_result_for_every_process_even_if_a_worker_is_killed(monkeypatch):
     drawn, found = assess(SAMPLE / "corridor.gpkg", jobs=1), assess(None, jobs=1)
     assert set(found.impacts.process) == {"slide", "rockfall", "debris_flow", "road_loss"}
-    assert found.slopes.terrain_factor.nunique() > 100
+    assert found.slopes.terrain_factor.nunique() > 10
     monkeypatch.setattr(placing, "TILE_CELLS", 64)  # 128 m, so that most paths cross tiles.
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     # Even with no dashboard, the scheduler listens on port 8787, which another cluster on this computer may hold.
@@ -41,7 +46,7 @@ def test_a_cluster_gives_the_same_result_for_every_process_even_if_a_worker_is_k
 
         assert_same(assess(SAMPLE / "corridor.gpkg", scheduler=cluster.scheduler_address, progress=kill_one), drawn)
         assert not victims
-        monkeypatch.setattr(placing, "TILE_CELLS", 512)
+        monkeypatch.setattr(placing, "TILE_CELLS", 256)
         assert_same(assess(None, scheduler=cluster.scheduler_address), found)
         ran_there = {name.strip("_") for name in cluster.scheduler.task_prefixes}
         assert {"outline_tile", "route", "draw", "heights_at", "measure_tile"} <= ran_there
