@@ -25,7 +25,7 @@ def compare(
     """Say what changed between two results, and why."""
     with errors_emitted(progress), shown(progress) as tell:
         from gis_risk.io.files import write_file
-        from gis_risk.io.gpkg.geopackage import check_target
+        from gis_risk.judgement.at_stake import check_copy_target
         from gis_risk.result import read_result
         from gis_risk.studies.compare.comparing import comparison_of
         from gis_risk.studies.compare.show import comparison_text
@@ -34,10 +34,10 @@ def compare(
             options.check_page(report, overwrite)
         if output and output.exists() and old.exists() and output.samefile(old):
             raise InputError(f"{output}: this is the earlier result, which the later one would replace. Give another.")
-        if output:
-            check_target(output, overwrite)
         tell("Reading", 0.0)
         before, after = read_result(old), read_result(new)
+        if output:
+            check_copy_target(output, overwrite, after.survey)
         tell("Comparing", 0.3)
         comparison = comparison_of(before, after)
 

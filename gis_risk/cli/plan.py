@@ -38,7 +38,7 @@ def plan(
     """Choose the measures that remove the most risk within a budget."""
     with errors_emitted(progress), shown(progress) as report:
         from gis_risk.io.files import write_file
-        from gis_risk.io.gpkg.geopackage import check_target
+        from gis_risk.judgement.at_stake import check_copy_target
         from gis_risk.result import read_result
         from gis_risk.settings.model import basis_of
         from gis_risk.studies.plan.measures import read_measures
@@ -55,7 +55,7 @@ def plan(
         opened = read_result(result)
         with naming(result):
             assessed = opened.as_computed()
-        check_target(output, overwrite)
+        check_copy_target(output, overwrite, opened.survey)
         settings = plan_settings(assessed, result, config, changes or [])
         table = read_measures(measures, settings.input, settings.economy.currency if settings.economy else None)
         decided = decisions(assessed.slopes, _decided(commit or [], exclude or []))

@@ -41,19 +41,19 @@ def storm(
     """Say what a day's rain may bring, and which roads to patrol or close."""
     with errors_emitted(progress), shown(progress) as tell:
         from gis_risk.io.files import write_file
-        from gis_risk.io.gpkg.geopackage import check_target
         from gis_risk.io.rain.source import Reading
+        from gis_risk.judgement.at_stake import check_copy_target
         from gis_risk.studies.storm.answer import answer_for, open_for_storm, with_storm
         from gis_risk.studies.storm.options import tables_from
         from gis_risk.studies.storm.show import storm_text
 
         if report:
             options.check_page(report, overwrite)
-        if output:
-            check_target(output, overwrite)
         tables = tables_from(config, changes or [])
         tell("Reading", 0.0)
         opened = open_for_storm(result, will_write=output is not None)
+        if output:
+            check_copy_target(output, overwrite, opened.survey)
         reading = Reading(rain_unit, variable, crs, step_hours, accumulated, from_hour)
         answer = answer_for(opened, rain, reading, tables, tell)
 

@@ -26,6 +26,19 @@ def test_overwriting_loses_no_work_unless_that_is_asked_for(judged, folder, comm
     assert gis_risk.read_result(judged).inspections is None
 
 
+def test_a_study_of_another_result_does_not_replace_them(judged, run, command, tmp_path):
+    run().write(tmp_path / "other.gpkg")
+    before = judged.read_bytes()
+    for study in (
+        ["storm", "other.gpkg", "--rain", 100],
+        ["compare", "other.gpkg", "other.gpkg"],
+        ["plan", "other.gpkg", "--measures", "none.csv", "--budget", 1],
+    ):
+        assert "it holds 1 override and 1 inspection" in command(*study, "-o", "r.gpkg", "--overwrite").err
+    assert judged.read_bytes() == before
+    assert command("storm", "r.gpkg", "--rain", 100, "-o", "r.gpkg", "--overwrite").code == 0
+
+
 def test_the_workbook_ends_with_overrides_and_inspections(judged, command):
     command("export", "r.gpkg", "-o", "r.xlsx")
     book = pd.read_excel("r.xlsx", sheet_name=None, engine="calamine", dtype=str)

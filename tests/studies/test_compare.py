@@ -130,7 +130,7 @@ def test_the_command_writes_a_layer_and_a_page(run, old, each, command, tmp_path
     old.write(tmp_path / "old.gpkg")
     run(slopes(B={"reach_factor": 0.5}), [ROAD | {"route": "<b>B1"}]).write(tmp_path / "new.gpkg")
     done = command("compare", "old.gpkg", "new.gpkg", "-o", "out.gpkg", "--report", "page.html")
-    assert "The risk to life is down by 75%" in done.out
+    assert "The estimated risk to life is down by 75%" in done.out
 
     rows = gis_risk.read_result(tmp_path / "out.gpkg").changes
     assert rows[["feature", "change", "main_cause"]].to_numpy().tolist() == [

@@ -24,14 +24,12 @@ _MOST_PRINTED = 5  # Of each kind of change.
 def headline(facts: Facts) -> str:
     before, after, by_cause = (facts["pll"][name] for name in ("before", "after", "by_cause"))
     if abs(after - before) <= _LEAST_SHARE_SAID * before:
-        return f"The risk to life is about the same: {_a_death(after)}."
+        return f"The estimated risk to life is about the same: {_a_death(after)}."
     word, sign = ("up", 1) if after > before else ("down", -1)
     by = _by_how_much(before, after)
     greatest = max(by_cause, key=lambda cause: sign * by_cause[cause])
     was = "" if once_in(before) == once_in(after) else f", where it was {once_in(before)}"
-    return (
-        f"The risk to life is {word}{by}: {_a_death(after)}{was}. The greatest cause: {CAUSE_WORDS[greatest].lower()}."
-    )
+    return f"The estimated risk to life is {word}{by}: {_a_death(after)}{was}. The greatest cause: {CAUSE_WORDS[greatest].lower()}."
 
 
 def _by_how_much(before: float, after: float) -> str:

@@ -14,9 +14,9 @@ from gis_risk import ground
 from gis_risk.core.storms import Scatter
 from gis_risk.errors import InputError, naming
 from gis_risk.io.catalogue import LAYERS, as_dicts, as_layer
-from gis_risk.io.gpkg.geopackage import check_target
 from gis_risk.io.rain.read import read_rain
 from gis_risk.io.rain.source import Reading
+from gis_risk.judgement.at_stake import check_copy_target
 from gis_risk.layers.whole_run import run_rows
 from gis_risk.model.closures import graph_of, with_closing
 from gis_risk.model.expand import expand
@@ -61,7 +61,7 @@ def storm(
     """
     opened = result if isinstance(result, Result) else open_for_storm(Path(result), will_write=output is not None)
     if output is not None:
-        check_target(Path(output), overwrite)
+        check_copy_target(Path(output), overwrite, opened.survey)
     reading = Reading(rain_unit, variable, crs, step_hours, accumulated, from_hour)
     answer = answer_for(opened, rain, reading, settings or {})
     if output is not None:
