@@ -14,7 +14,7 @@ from . import about, child
 
 PYTHON_SETTING = "GIS_RISK_PYTHON"  # The name of both the environment variable and the Processing option.
 SET_UP = "Choose Plugins > gis-risk > Set up the engine, or run the algorithm gisrisk:setup."
-_BAD_INPUT = 2
+_FAULT, _BAD_INPUT = 1, 2  # Exit statuses. After a fault, Python has printed its cause.
 
 
 class Refused(QgsProcessingException):
@@ -105,7 +105,8 @@ def _output_of(finished: child.Finished) -> str:
     if finished.status == _BAD_INPUT:
         raise Refused(child.last_lines(finished.errors, 1).removeprefix("Error: "))
     if finished.status:
+        guess = "" if finished.status == _FAULT else ", perhaps out of memory"
         raise QgsProcessingException(
-            f"The gis-risk engine stopped unexpectedly, perhaps out of memory.\n{child.last_lines(finished.errors, 20)}"
+            f"The gis-risk engine stopped unexpectedly{guess}.\n{child.last_lines(finished.errors, 20)}"
         )
     return finished.output

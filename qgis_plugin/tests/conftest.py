@@ -41,8 +41,28 @@ def app():
 def project():
     from qgis.core import QgsProject
 
-    yield QgsProject.instance()
-    QgsProject.instance().clear()
+    project = QgsProject.instance()
+    yield project
+    if project.isDirty() or project.fileName() or project.mapLayers():  # Clearing is slow, even with nothing to clear.
+        project.clear()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def version_asked_once(app):
+    """The plugin asks before every command. Here each interpreter that has answered well is believed."""
+    from gis_risk_qgis import engine
+
+    ask, answered = engine.checked_python, {}
+
+    def checked_python(feedback):
+        named = engine.named_python()
+        if named not in answered:
+            answered[named] = ask(feedback)
+        return answered[named]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(engine, "checked_python", checked_python)
+        yield
 
 
 @pytest.fixture
@@ -89,7 +109,7 @@ print(json.dumps(printed))
 
 @pytest.fixture(scope="session")
 def theirs(expected, tmp_path_factory):
-    """What the command line gives for the newer forms: its `folder` of files, and what each command `printed`.
+    """What the command line gives for the forms: its `folder` of files, and what each command `printed`.
 
     The commands share one process, since loading the libraries is most of their time.
     """
@@ -98,7 +118,12 @@ def theirs(expected, tmp_path_factory):
     (folder / "own.csv").write_text("slope_id,field,value,reason,author,date\nS05,height_m,31.125,x,y,2026-01-01\n")
     corridor = [examples.parent / "corridor.gpkg", "--dem", examples.parent / "dem.tif", "--posts=posts.csv"]
     prices = "--set=economy={value_of_life=2e6,repair_per_event=900,currency='2'}"
+    measures = ["--measures", examples.parent / "measures.csv", "--commit=S01=Barrier", "--commit=S02=Drainage"]
+    aims = ["--budget=300000", "--objective=loss", "--set=economy.discount_rate=0.06"]
     commands = {
+        "plan": ["plan", expected, *measures, *aims, "-o", "plan.gpkg"],
+        "export": ["export", expected, "--layer=slopes", "-o", "slopes.csv"],
+        "report": ["report", expected, "--title=--青山公路 <b>", "--revision=B", "-o", "report.html"],
         "priced": ["run", *corridor, "--set=roads.assess_routes=['R7']", prices, "-o", "priced.gpkg"],
         "corrected": ["run", "--previous", expected, "--overrides=own.csv", "-o", "corrected.gpkg"],
         "compare": ["compare", expected, "corrected.gpkg", "--json"],

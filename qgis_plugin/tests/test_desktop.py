@@ -64,21 +64,18 @@ def test_the_menu_opens_a_form_and_unloading_closes_ours_wherever_they_lie(proje
     sip.delete(holder)
 
 
-def test_the_form_starts_on_records_and_a_script_that_names_no_basis_keeps_papers(
-    sample, column, monkeypatch, tmp_path
-):
+def test_the_form_starts_on_records_and_its_files_reach_the_engine(sample, column, monkeypatch, tmp_path):
     iface = MagicMock(**{"mainWindow.return_value": QMainWindow(), "mapCanvas.return_value": QgsMapCanvas()})
     monkeypatch.setattr(general, "iface", iface)
     dialog = processing.createAlgorithmDialog("gisrisk:corridor")
     shown = dialog.mainWidget().wrappers["BASIS"].parameterValue()
     sip.delete(dialog)
 
-    incidents = sample["DEM"].replace("dem.tif", "examples/incidents.csv")
-    from_form = {"BASIS": shown, "INCIDENTS": incidents, "OUTPUT": str(tmp_path / "form.gpkg")}
+    incidents, trips = (sample["DEM"].replace("dem.tif", f"examples/{name}.csv") for name in ("incidents", "trips"))
+    from_form = {"BASIS": shown, "INCIDENTS": incidents, "TRIPS": trips, "OUTPUT": str(tmp_path / "form.gpkg")}
     processing.run("gisrisk:corridor", sample | from_form)
-    processing.run("gisrisk:corridor", sample | {"OUTPUT": str(tmp_path / "script.gpkg")})
     assert set(column(tmp_path / "form.gpkg", name="basis").values()) == {"records"}
-    assert set(column(tmp_path / "script.gpkg", name="basis").values()) == {"papers"}
+    assert column(tmp_path / "form.gpkg", "run", "value", "name")["input.trips.name"].endswith("trips.csv")
     assert sum(n or 0 for n in column(tmp_path / "form.gpkg", name="n_recorded").values()) == 12  # All its rows.
 
 

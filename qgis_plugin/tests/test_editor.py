@@ -101,5 +101,7 @@ def test_a_new_file_holds_only_what_was_typed_and_moves_with_the_project(project
     assert first_shown("corridor", "SETTINGS") == str(tmp_path / "b" / "mine.toml")
     assert not first_shown("corridor", "BASIS")  # So the file's own holds.
     assert first_shown("corridor", "OUTPUT") == str(tmp_path / "b" / "pass_risk.gpkg")
+    assert first_shown("storm", "REPORT") == str(tmp_path / "b" / "pass_storm.html")
+    assert first_shown("compare", "REPORT") == str(tmp_path / "b" / "pass_comparison.html")
     (tmp_path / "b" / "pass_risk.gpkg").touch()
     assert first_shown("corridor", "OUTPUT") == str(tmp_path / "b" / "pass_risk_2.gpkg")

@@ -7,11 +7,10 @@ import processing
 from qgis.core import QgsVectorLayer
 
 
-def test_a_csv_file_is_the_commands(command, expected, tmp_path):
-    theirs, ours = tmp_path / "a.csv", tmp_path / "b.csv"
-    command("export", expected, "--layer=slopes", "-o", theirs)
+def test_a_csv_file_is_the_commands(theirs, expected, tmp_path):
+    ours = tmp_path / "ours.csv"
     processing.run("gisrisk:export", {"RESULT": str(shutil.copy(expected, tmp_path)), "LAYER": 1, "OUTPUT": str(ours)})
-    assert ours.read_bytes() == theirs.read_bytes()
+    assert ours.read_bytes() == (theirs.folder / "slopes.csv").read_bytes()
 
 
 def test_the_default_is_a_workbook(expected, tmp_path):

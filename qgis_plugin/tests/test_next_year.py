@@ -11,7 +11,13 @@ import pytest
 from gis_risk_qgis import project_files, results
 from gis_risk_qgis.correction.dialog import CorrectionDialog
 from gis_risk_qgis.prefill import likely_inputs
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsMapCanvas
 
 
@@ -100,3 +106,21 @@ def test_a_corrected_result_is_replaced_only_if_that_is_ticked(sample, expected,
     with pytest.raises(QgsProcessingException, match="the corrections to slopes"):
         processing.run("gisrisk:corridor", form | {"DROP": False})
     assert column(processing.run("gisrisk:corridor", form | {"DROP": True})["OUTPUT"]) == column(expected)
+
+
+@pytest.mark.parametrize("name", ["plan", "storm", "compare"])
+def test_a_form_stops_before_its_copy_replaces_another_result(name, theirs, expected, sample, tmp_path):
+    source, other = shutil.copy(expected, tmp_path), shutil.copy(theirs.folder / "priced.gpkg", tmp_path)
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"gisrisk:{name}")
+    form = {"RESULT": source, "OLD": source, "NEW": source, "RAIN": 100, "MEASURES": sample["SETTINGS"], "BUDGET": 1}
+    form["DROP"] = algorithm.parameterDefinition("DROP").defaultValueForGui()
+
+    def prepared(**more):
+        log = QgsProcessingFeedback()
+        return algorithm.create().prepare(form | more, QgsProcessingContext(), log), log.textLog()
+
+    goes_on, said = prepared(OUTPUT=other)
+    assert not goes_on and "priced.gpkg holds another result" in said
+    goes_on, said = prepared(OUTPUT=other, DROP=True)
+    assert goes_on and "priced.gpkg holds another result" in said
+    assert prepared(OUTPUT=str(shutil.copy(expected, tmp_path / "copy.gpkg"))) == (True, "")

@@ -34,19 +34,11 @@ def test_the_plan_joins_its_results_group_until_the_next_run(project, sample, co
     assert names == ["Debris paths", "Hotspots", "Road segments", "Slopes", "fn"] and errors == []
 
 
-def test_a_file_in_gives_the_commands_plan(command, expected, sample, column, tmp_path):
-    measures, theirs, ours = Path(sample["DEM"]).with_name("measures.csv"), tmp_path / "a.gpkg", tmp_path / "b.gpkg"
-    choices = ["--budget=300000", "--commit=S01=Barrier", "--commit=S02=Drainage", "--set=economy.discount_rate=0.06"]
-    command("plan", expected, "--measures", measures, "-o", theirs, "--objective=loss", *choices)
+def test_a_file_in_gives_the_commands_plan(theirs, expected, sample, column, tmp_path):
+    measures, ours = Path(sample["DEM"]).with_name("measures.csv"), tmp_path / "ours.gpkg"
     parameters = {"BUDGET": 300000, "COMMIT": "S01=Barrier; S02=Drainage", "DISCOUNT_PERCENT": 6, "OBJECTIVE": 1}
     files = {"RESULT": shutil.copy(expected, tmp_path), "MEASURES": measures, "OUTPUT": ours}
     processing.run("gisrisk:plan", parameters | {name: str(path) for name, path in files.items()})
-    assert column(ours, "plan", "benefit") == column(theirs, "plan", "benefit")
+    assert column(ours, "plan", "benefit") == column(theirs.folder / "plan.gpkg", "plan", "benefit")
     assert column(ours, "plan", "measure")["S02"] == "Drainage"
     assert column(ours, "run", "value", "name")["plan.objective"] == '"loss"'
-
-
-def test_trips_reach_the_engine(sample, column, tmp_path):
-    trips, output = Path(sample["DEM"]).parent / "examples" / "trips.csv", tmp_path / "risk.gpkg"
-    processing.run("gisrisk:corridor", sample | {"TRIPS": str(trips), "OUTPUT": str(output)})
-    assert column(output, "run", "value", "name")["input.trips.name"].endswith("trips.csv")

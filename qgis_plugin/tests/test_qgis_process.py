@@ -6,6 +6,7 @@ import pytest
 def test_the_sample_gets_the_command_lines_numbers(qgis_process, sample, expected, column, tmp_path):
     results = qgis_process("corridor", sample | {"OUTPUT": tmp_path / "risk.gpkg"})
     assert column(results["OUTPUT"]) == column(expected)
+    assert set(column(results["OUTPUT"], name="basis").values()) == {"papers"}  # A script that names none keeps it.
     assert sum(pll or 0 for pll in column(expected).values()) > 0
     for name in ("pll", "rank", "risk_class"):
         assert column(results["OUTPUT"], "segments", name, "segment_id") == column(

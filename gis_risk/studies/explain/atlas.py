@@ -37,7 +37,7 @@ def _page(case: HotspotCase, n_hotspots: int) -> dict[str, str]:
         "figures": "\n".join(_figures(case)),
         "causes": "\n".join(_causes(case)),
         "firmness": f"{facts['firmness'].capitalize()}. {facts['firmness_why']}",
-        "section_title": f"Cross-section of the worst slope, {worst['slope_id']}",
+        "section_title": f"The worst slope, {worst['slope_id']}, along one of its paths",
         "section": _section(case),
         "notes": " ".join(_notes(case)),
     }

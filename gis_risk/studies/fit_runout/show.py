@@ -86,5 +86,5 @@ def _draw_law(axes: "Axes", x: np.ndarray, y: np.ndarray, default: Line, refit: 
         axes.fill_between(ends, middle / spread, middle * spread, color="0.87", label=f"{COVERAGE:.0%} interval")
     for axis, values in ((axes.xaxis, x), (axes.yaxis, y)):
         if values.max() < 100 * values.min():  # Powers of ten alone would leave a short axis bare.
-            axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         plain_log(axis)

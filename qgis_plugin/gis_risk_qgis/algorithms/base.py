@@ -164,9 +164,11 @@ def whole_number(name: str, label: str, least: int, most: int) -> QgsProcessingP
     return QgsProcessingParameterNumber(name, label, kind, optional=True, minValue=least, maxValue=most)
 
 
-def beside_project(name: str, label: str, what: str, file_filter: str) -> QgsProcessingParameterFileDestination:
+def beside_project(
+    name: str, label: str, what: str, file_filter: str, optional: bool = False
+) -> QgsProcessingParameterFileDestination:
     """In a form, it starts as a new file beside the project. Scripts get no such default."""
-    output = QgsProcessingParameterFileDestination(name, label, file_filter)
+    output = QgsProcessingParameterFileDestination(name, label, file_filter, optional=optional)
     output.setGuiDefaultValueOverride(
         project_files.new_name(QgsProject.instance(), what, f".{output.defaultFileExtension()}")
     )

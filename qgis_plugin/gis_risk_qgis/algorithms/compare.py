@@ -21,7 +21,7 @@ class Compare(AddsToResult):
         self.add_result_input("OLD", "Earlier result")
         self.add_result_input("NEW", "Later result")
         self.add_copy_output("comparison")
-        self.add_page_output("Page for the director")
+        self.add_page_output("Page for the director", "comparison")
         for when in ("before", "after"):
             self.addOutput(QgsProcessingOutputNumber(f"PLL_{when.upper()}", f"Deaths a year, {when}"))
 

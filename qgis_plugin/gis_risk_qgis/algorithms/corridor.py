@@ -21,7 +21,7 @@ class Corridor(Runs):
         "Traces each slope's debris to the roads below, works out the vehicles and people that it threatens a year, "
         "and ranks the road in segments. Only the roads and the DEM are needed, and each layer may have its own CRS.\n"
         f"{form.HELP}\n"
-        "Grey and broken means unknown, not safe: the slope's status and notes say why.\n"
+        "Grey dots and hatching mean unknown, not safe: the slope's status and notes say why.\n"
         "In a GeoPackage that exists, earlier results are replaced and all other layers are kept."
     )
 

@@ -49,7 +49,8 @@ class Earlier:
         for name in self.given():
             if new.get(name) != "given" and name.partition(".")[0] not in switched_off:
                 value = self.settings[name][0]
-                lost.append(f"{name} = {value}" if len(value) <= _LONGEST_VALUE else name)
+                known_as = "--basis" if name == "basis" else name  # A plain word is given no label.
+                lost.append(f"{known_as} = {value}" if len(value) <= _LONGEST_VALUE else known_as)
         lost += [f"--{flag}" for flag in files_left_out if flag in self.inputs - _WORK.keys()]
         return lost + [words for name, words in _WORK.items() if name in self.work]
 

@@ -9,7 +9,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
@@ -105,15 +104,7 @@ class Runs(WritesResult):
         self.add(QgsProcessingParameterFile(name, label, optional=optional), about, advanced, names=f"--{name.lower()}")
 
     def add_output(self) -> None:
-        # A form stops and asks. A script goes on, with a warning.
-        dropping = QgsProcessingParameterBoolean("DROP", "Replace a result even if that drops its settings", True)
-        dropping.setGuiDefaultValueOverride(False)
-        self.add(
-            dropping,
-            "Else the run stops first, and lists what would be dropped.",
-            advanced=True,
-            names="--discard-work",
-        )
+        self.add_drop("Replace a result even if that drops its settings", names="--discard-work")
         self.add_result_outputs()
         self.add(beside_project("OUTPUT", self.OUTPUT_LABEL, "risk", "GeoPackage (*.gpkg)"))
 
@@ -152,12 +143,8 @@ class Runs(WritesResult):
             return
         listed = "\n".join(f"• {self.with_labels(one)}" for one in dropped)
         warning = f"The result in {self.output.name} was made with these, which this run drops:\n{listed}"
-        if not self.parameterAsBoolean(parameters, "DROP", context):
-            raise QgsProcessingException(
-                f"{warning}\nNothing was changed. To keep them, use “Run a result again” on that result. Or write to "
-                f"another file, or tick “{self.label('DROP')}” under Advanced Parameters."
-            )
-        feedback.pushWarning(warning)
+        keeping = "To keep them, use “Run a result again” on that result, or write to another file."
+        self.stop_or_warn(warning, keeping, parameters, context, feedback)
 
     def files(self, parameters: dict, context: QgsProcessingContext) -> dict[str, Path | None]:
         """By the engine's flag."""

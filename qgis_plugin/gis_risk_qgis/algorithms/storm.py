@@ -40,7 +40,7 @@ class Storm(AddsToResult):
         form.add_settings_file(self, about, if_it_has="storm")
         self._add_reading_of_file()
         self.add_copy_output("storm")
-        self.add_page_output("Page to print")
+        self.add_page_output("Page to print", "storm")
         for name, label in _TOTALS.items():
             self.addOutput(QgsProcessingOutputNumber(name.upper(), label))
 

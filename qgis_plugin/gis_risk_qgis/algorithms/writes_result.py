@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterBoolean,
@@ -14,7 +15,8 @@ from qgis.core import (
 )
 
 from .. import results
-from .base import Algorithm, ReadsResult
+from .base import Algorithm, ReadsResult, beside_project
+from .dropped import Earlier
 
 
 class WritesResult(Algorithm):
@@ -31,6 +33,25 @@ class WritesResult(Algorithm):
         self.add(QgsProcessingParameterBoolean("LOAD", "Add the result to the map", True), advanced=True)
         for name, title in self._layers().items():
             self.addOutput(QgsProcessingOutputVectorLayer(f"RISK_{name.upper()}", title))
+
+    def add_drop(self, label: str, names: str = "") -> None:
+        """A form stops and asks. A script goes on, with a warning."""
+        dropping = QgsProcessingParameterBoolean("DROP", label, True)
+        dropping.setGuiDefaultValueOverride(False)
+        self.add(dropping, "Else it stops first, and says what would be lost.", advanced=True, names=names)
+
+    def stop_or_warn(
+        self,
+        warning: str,
+        advice: str,
+        parameters: dict,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        if not self.parameterAsBoolean(parameters, "DROP", context):
+            going_on = f"To go on all the same, tick “{self.label('DROP')}” under Advanced Parameters."
+            raise QgsProcessingException(f"{warning}\nNothing was changed. {advice} {going_on}")
+        feedback.pushWarning(warning)
 
     def will_write(self, output: Path, parameters: dict, context: QgsProcessingContext) -> None:
         results.check_not_being_edited(context.project(), output)
@@ -57,6 +78,7 @@ class AddsToResult(ReadsResult, WritesResult):
     """It writes its layers into the result that it read, or into a copy."""
 
     def add_copy_output(self, what: str) -> None:
+        self.add_drop("Let the copy replace another result")
         self.add_result_outputs()
         output = QgsProcessingParameterFileDestination(
             "OUTPUT",
@@ -67,8 +89,8 @@ class AddsToResult(ReadsResult, WritesResult):
         )
         self.add(output, f"If skipped, the {what} goes into the result's own file, in place of any earlier {what}.")
 
-    def add_page_output(self, label: str) -> None:
-        page = QgsProcessingParameterFileDestination("REPORT", label, "HTML files (*.html)", optional=True)
+    def add_page_output(self, label: str, what: str) -> None:
+        page = beside_project("REPORT", label, what, "HTML files (*.html)", optional=True)
         self.add(page, "Open it from the Results Viewer.", names="--report")
 
     def prepareAlgorithm(
@@ -76,4 +98,8 @@ class AddsToResult(ReadsResult, WritesResult):
     ) -> bool:
         super().prepareAlgorithm(parameters, context, feedback)
         self.will_write(self.optional_output(parameters, "OUTPUT", context) or self.result, parameters, context)
+        replaced, copied = Earlier(self.output), Earlier(self.result)
+        if replaced.settings and (replaced.made_at, replaced.settings) != (copied.made_at, copied.settings):
+            warning = f"{self.output.name} holds another result, which the copy of {self.result.name} replaces."
+            self.stop_or_warn(warning, "To keep it, write to another file.", parameters, context, feedback)
         return True

@@ -87,7 +87,7 @@ class CorrectionDialog(QDialog):
         layout.addLayout(below)
         for widget in (self.keep, self.status, buttons):
             layout.addWidget(widget)
-        self.resize(self.fontMetrics().horizontalAdvance("0") * 66, self.fontMetrics().height() * 32)
+        self.resize(self.fontMetrics().horizontalAdvance("0") * 66, self.fontMetrics().height() * 35)
 
     def pick_at(self, point: QgsPointXY, *_: Any) -> None:
         if slopes := self.picker.slopes_at(self._slopes, point):

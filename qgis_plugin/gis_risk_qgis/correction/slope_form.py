@@ -10,6 +10,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QLine
 
 from ..widgets import plain_label
 
+_OF_HEIGHTS = "The height and the distance are means over the slope's paths. A cross-section shows only one path."
+
 
 class SlopeForm(QWidget):
     """`offer` is the engine's answer about this slope."""
@@ -33,7 +35,9 @@ class SlopeForm(QWidget):
         row = self._grid.rowCount()
         self._grid.addWidget(QLabel("Reason"), row, 0)
         self._grid.addWidget(self.reason, row, 1, 1, 3)
-        self._grid.setRowStretch(row + 1, 1)
+        if "height_m" in self.boxes:
+            self._grid.addWidget(plain_label(_OF_HEIGHTS), row + 1, 0, 1, 4)
+        self._grid.setRowStretch(row + 2, 1)
         self._grid.setColumnStretch(2, 1)
 
     def _add(self, field: dict[str, Any]) -> None:
