@@ -29,7 +29,8 @@ def headline(facts: Facts) -> str:
     by = _by_how_much(before, after)
     greatest = max(by_cause, key=lambda cause: sign * by_cause[cause])
     was = "" if once_in(before) == once_in(after) else f", where it was {once_in(before)}"
-    return f"The estimated risk to life is {word}{by}: {_a_death(after)}{was}. The greatest cause: {CAUSE_WORDS[greatest].lower()}."
+    cause = CAUSE_WORDS[greatest].lower()
+    return f"The estimated risk to life is {word}{by}: {_a_death(after)}{was}. The greatest cause: {cause}."
 
 
 def _by_how_much(before: float, after: float) -> str:
