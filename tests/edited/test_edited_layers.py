@@ -101,7 +101,7 @@ def test_a_plan_keeps_the_users_fields_in_every_layer_with_their_types(command, 
     fields |= {"done": ("BOOLEAN", 1), "remark": ("TEXT", "'007'"), "no_photo": ("BLOB", "NULL")}
     fields |= {"no_date": ("DATE", "NULL"), "no_text": ("TEXT", "NULL")}
     tables = [f"risk_{name}" for name in gis_risk.read_result(original).layers if name != "plan_curve"]
-    script = "ALTER TABLE {0} ADD {1} {2}; UPDATE {0} SET {1} = {3} WHERE fid = (SELECT min(2, max(fid)) FROM {table})"
+    script = "ALTER TABLE {0} ADD {1} {2}; UPDATE {0} SET {1} = {3} WHERE fid = 2"
     path = edited(";".join(script.format(table, name, *fields[name]) for table in tables for name in fields))
 
     def held():
@@ -191,10 +191,7 @@ def test_rows_that_cannot_be_told_apart_are_refused(edited, script, cause):
         ("UPDATE risk_segments SET risk_class = 'High'", "'High' in its column risk_class is no class"),
         ("UPDATE risk_slopes SET risk_class = 'alarp', fn_ratio = 2", "no longer classed as unacceptable"),
         ("INSERT INTO risk_segments (segment_id) VALUES ('new')", "risk_segments .*has no n_slopes"),
-        (
-            "DELETE FROM risk_slopes WHERE fid = (SELECT min(2, max(fid)) FROM {table})",
-            "slopes were added, removed or renamed",
-        ),
+        ("DELETE FROM risk_slopes WHERE fid = 2", "slopes were added, removed or renamed"),
         ("DELETE FROM risk_impacts WHERE fid = 1", "no impact_id 1, which risk_shares names"),
         ("UPDATE risk_slopes SET pll = 1 WHERE fid = 1", "risk_slopes .*no longer adds up"),
         ("UPDATE risk_run SET value = 'a lot' WHERE name = 'plan.budget'", "plan.budget can't be read"),
