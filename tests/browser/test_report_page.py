@@ -94,6 +94,8 @@ def column(page, heading):
 
 
 def boxes(page, selector):
+    # The map glides for a moment to bring a popup into view.
+    page.wait_for_selector(".leaflet-pan-anim", state="detached")
     return page.eval_on_selector_all(selector, "all => all.map(one => one.getBoundingClientRect().toJSON())")
 
 
