@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk.core import hazard
 from gis_risk.layers.slopes import impact_table, slope_measures
 from gis_risk.layers.totals import Totals, as_table
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
 from gis_risk.settings import Settings
-from gis_risk.settings.subsets import per_row
-from gis_risk.survey.groups import by_kind
+from gis_risk.survey.groups import climate_factors
 from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Survey, only_slopes
 
 
@@ -22,8 +20,10 @@ def values_of(survey: Survey, settings: Settings, slope_ids: pd.Series) -> pd.Da
     curves = as_table(totals.curves_of(model.hits.slope.to_numpy(), np.arange(len(slopes))))
     measures = slope_measures(model, impact_table(model, totals, curves))
 
-    impacts = np.unique(survey.crossings.impact[is_wanted[survey.scars.slope][survey.crossings.scar]])
-    climate = per_row(by_kind(slopes, settings), lambda kind: hazard.climate_factor(kind.hazard))
+    # The part numbers its impacts afresh, from 1. These are their numbers in the whole survey.
+    is_wanted_scar = is_wanted[survey.scars.slope]
+    impacts = np.unique(survey.crossings.impact[is_wanted_scar[survey.crossings.scar]])
+    climate = climate_factors(slopes, settings)
     return (
         measures[[*SURVEYED_SECTION, *SURVEYED_SIZE]]
         .join(slopes[["kind", "failure_factor", "reach_factor", "barrier_kj"]])

@@ -40,7 +40,8 @@ class Judgement:
         if earlier.overrides is not None:
             carried = [earlier.overrides[~earlier.overrides.origin.isin(list(without))]]
         if earlier.inspections is not None and "inspections" not in without:
-            inspections, photos = [earlier.inspections], [] if earlier.photos is None else [earlier.photos]
+            inspections = [earlier.inspections]
+            photos = [] if earlier.photos is None else [earlier.photos]
         return replace(
             self,
             carried=carried,
@@ -68,9 +69,8 @@ class Judgement:
         rows = _joined([none.assign(is_new=None), carried, of_inspections, *new])[[*none.columns, "is_new"]]
         warnings = list(self.of_overrides)
         found = survey.slopes.slope_id[survey.slopes.outline.isin(FOUND_OUTLINES)]
-        if not self.has_previous and any(
-            table.slope_id.isin(found).any() for table in self.overrides + self.inspections
-        ):
+        names_found_slopes = any(table.slope_id.isin(found).any() for table in self.overrides + self.inspections)
+        if names_found_slopes and not self.has_previous:
             warnings.append(
                 "Found slopes are numbered afresh in a run with no --previous. If the roads, the DEM or the settings "
                 "have changed since the overrides or inspections were written, their ids may mean other ground."

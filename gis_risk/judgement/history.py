@@ -1,5 +1,6 @@
 """Inspections as each slope's dated history, and what follows from that: a condition, a repair and overrides."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -24,7 +25,7 @@ _LAST_DAY = date.max.isoformat()  # For an inspection with no date, which no wor
 _FAR_M = 100.0  # Our own. A form begins inside its slope, and the inspector may move it to the road.
 
 
-def each_once(rows: pd.DataFrame) -> pd.DataFrame:
+def _each_once(rows: pd.DataFrame) -> pd.DataFrame:
     """A pack may come back twice. Of two copies of a form, one that has its photo is kept."""
     answers = rows[["slope_id", *form.ANSWERS]].astype("string")
     has_photo = rows.photo_id.notna().groupby([answers[name] for name in answers], dropna=False).transform("any")
@@ -45,7 +46,7 @@ def _is_corrected(rows: pd.DataFrame) -> pd.Series:
 def with_history(survey: Survey, rows: pd.DataFrame, photos: pd.DataFrame, warnings: list[str]) -> Survey:
     """`rows` are in the order in which they were given, each with the number of its `table`."""
     rows = rows.assign(slope_id=as_slopes_spell_them(rows.slope_id.dropna(), survey.slopes.slope_id))
-    rows = each_once(rows.assign(is_corrected=_is_corrected(rows)))
+    rows = _each_once(rows.assign(is_corrected=_is_corrected(rows)))
     rows = oldest_first(rows, _days(rows), ["slope_id"]).reset_index(drop=True)
     is_known = rows.slope_id.isin(survey.slopes.slope_id)
     effect = np.select([rows.slope_id.isna(), rows.is_corrected, ~is_known], ["no slope id", REPLACED, GONE], APPLIED)
@@ -68,19 +69,19 @@ def _days(rows: pd.DataFrame) -> pd.Series:
     return rows.inspected_on.fillna(of_events)
 
 
+def _latest(days: Iterable[object]) -> str:
+    """Days sort as text, and "" stands for none."""
+    return max((day for day in days if isinstance(day, str)), default="")
+
+
 def _state(rows: list[Any]) -> tuple[str | None, str | None, str | None]:
     """From one slope's rows, oldest first: its condition now, its last inspection and its last works."""
-
-    def latest(days: Any) -> str:
-        """Days sort as text, and "" stands for none."""
-        return max((day for day in days if isinstance(day, str)), default="")
-
-    works_on = latest(row.works_date for row in rows if not _is_only_planned(row))
-    failed_on = latest(row.failure_date for row in rows)
+    works_on = _latest(row.works_date for row in rows if not _is_only_planned(row))
+    failed_on = _latest(row.failure_date for row in rows)
     condition, since = None, ""
     if seen := [row for row in rows if isinstance(row.condition, str)]:
         last = seen[-1]
-        condition, since = last.condition, latest([last.inspected_on]) or _LAST_DAY
+        condition, since = last.condition, _latest([last.inspected_on]) or _LAST_DAY
         if condition == "failed" and isinstance(last.failure_date, str):
             since = last.failure_date
     if failed_on > since:
@@ -89,11 +90,13 @@ def _state(rows: list[Any]) -> tuple[str | None, str | None, str | None]:
     if works_on > since and condition not in (None, "good", NOT_THERE):
         condition = REPAIRED
     is_mended = works_on > failed_on and condition != "failed"
-    return condition, latest(row.inspected_on for row in rows) or None, works_on if is_mended else None
+    inspected_on = _latest(row.inspected_on for row in rows) or None
+    repaired_on = works_on if is_mended else None
+    return condition, inspected_on, repaired_on
 
 
 def _is_only_planned(row: Any) -> bool:
-    today = max(date.today().isoformat(), row.inspected_on if isinstance(row.inspected_on, str) else "")
+    today = _latest([date.today().isoformat(), row.inspected_on])
     return isinstance(row.works_date, str) and row.works_date > today
 
 

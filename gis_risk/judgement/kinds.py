@@ -10,7 +10,7 @@ from gis_risk.cautions import Code
 from gis_risk.errors import InputError, suggestion
 from gis_risk.notes import Note
 from gis_risk.settings import Settings
-from gis_risk.settings.kinds import kind_meant
+from gis_risk.settings.kinds import kind_meant, usual_name
 from gis_risk.settings.model import built_in_kinds, name_of
 from gis_risk.survey import schema
 from gis_risk.survey.groups import processes_of
@@ -81,9 +81,6 @@ def with_kinds_changed(survey: Survey, kinds: pd.Series, settings: Settings, mea
 
 def _learned_rates(kinds: pd.Series, survey: Survey) -> pd.Series:
     """What the records taught of each of these kinds. NaN for one that no other slope has."""
-
-    def usual_name(kind: object) -> str:
-        return kind_meant(name_of(kind)) or name_of(kind)
-
-    of_kind = survey.slopes.learned_rate.groupby(survey.slopes["kind"].map(usual_name)).median()
-    return kinds.map(usual_name).map(of_kind)
+    kind_of_slope = survey.slopes["kind"].map(name_of).map(usual_name)
+    of_kind = survey.slopes.learned_rate.groupby(kind_of_slope).median()
+    return kinds.map(name_of).map(usual_name).map(of_kind)

@@ -41,5 +41,6 @@ def ledger_of(rows: pd.DataFrame, slope_ids: pd.Series) -> pd.DataFrame:
     effect = pd.Series(APPLIED, rows.index, object)
     effect[~rows.slope_id.isin(slope_ids)] = GONE
     effect[rows.value == WITHDRAWN] = WITHDRAWN
-    effect[oldest_first(rows, rows.date, keys).duplicated(keys, keep="last").sort_index()] = REPLACED
+    has_newer = oldest_first(rows, rows.date, keys).duplicated(keys, keep="last").sort_index()
+    effect[has_newer] = REPLACED
     return rows.assign(effect=effect)

@@ -63,7 +63,8 @@ def _with_section(paths: pd.DataFrame, new: pd.Series, old: pd.Series) -> pd.Dat
     stretch = 1 if pd.isna(new.height_m) else new.height_m / old.height_m
     l_ch_m, shielding = paths.l_ch_m, paths.min_mobility / stretch
     if pd.notna(new.l_ch_m):
-        l_ch_m = l_ch_m * new.l_ch_m / old.l_ch_m if new.l_ch_m < old.l_ch_m else l_ch_m + new.l_ch_m - old.l_ch_m
+        is_nearer = new.l_ch_m < old.l_ch_m  # Then distances shrink in proportion, so that none falls below zero.
+        l_ch_m = l_ch_m * new.l_ch_m / old.l_ch_m if is_nearer else l_ch_m + new.l_ch_m - old.l_ch_m
         shielding = shielding * np.minimum(l_ch_m / paths.l_ch_m, 1).fillna(1)
     height_m = paths.height_m * stretch
     return paths.assign(height_m=height_m, l_ch_m=l_ch_m, min_mobility=np.fmax(shielding, l_ch_m / height_m))

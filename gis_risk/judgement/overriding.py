@@ -119,16 +119,18 @@ def _faults_of_measures(ledger: pd.DataFrame, survey: Survey, measured: pd.DataF
     slope, values = _slope_of_each(ledger, survey), measured.reindex(ledger.slope_id).set_axis(ledger.index)
     is_measure = ledger.field.isin([*SURVEYED_SECTION, *SURVEYED_SIZE])
     is_flow, is_rock = slope.process == "debris_flow", slope.process == "rockfall"
+    is_unused_scar = (ledger.field == "scar_m2") & (is_flow | is_rock)
+    is_unused_width = (ledger.field == "slide_width_m") & is_rock
     # From the road, an inspector sees only the foot of a hillside, and the bank of a gully.
     is_from_road = (ledger.origin == "inspections") & (ledger.field == "height_m") & slope.inferred_height_m.isna()
     is_only_the_foot = pd.to_numeric(ledger.value, errors="coerce") < values.height_m / 2
     return {
         "no path from the slope meets a ranked road": is_measure & (values.impact < 0),
         "a barrier_kj stops only rockfall": (ledger.field == "barrier_kj") & ~is_rock,
-        "the size of a block or a flow is set by volume_m3": ((ledger.field == "scar_m2") & (is_flow | is_rock))
-        | ((ledger.field == "slide_width_m") & is_rock),
-        "the height of a gully is the drop of its whole channel, which an inspection can't measure": is_from_road
-        & is_flow,
+        "the size of a block or a flow is set by volume_m3": is_unused_scar | is_unused_width,
+        "the height of a gully is the drop of its whole channel, which an inspection can't measure": (
+            is_from_road & is_flow
+        ),
         "an inspection found under half the height that the DEM shows, and may have seen only the foot. If the height "
         "is right, give it in a table of overrides, with l_ch_m": is_from_road & is_only_the_foot,
     }

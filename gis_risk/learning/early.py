@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from gis_risk import ground
 from gis_risk.errors import InputError, suggestion
 from gis_risk.io.cells.values import Cells
 from gis_risk.io.vector.layers import Layer
@@ -27,7 +26,7 @@ def check_before_survey(record: Record, network: Network, slopes: Layer | None, 
     if unknown := set(map(name_of, settings.incidents.kinds.values())) - known:
         raise InputError(f"incidents.kinds: no slope is of the kind {min(unknown)}. {suggestion(min(unknown), known)}")
 
-    roads_xy = ground.reproject(network.routes.vertices[["x", "y"]].to_numpy(), network.crs, record.plane)
+    roads_xy = network.routes.vertices_in(record.plane, network.crs)
     xy = record.used[["x", "y"]].to_numpy()
     is_outside = (xy < roads_xy.min(axis=0) - _MARGIN_M) | (xy > roads_xy.max(axis=0) + _MARGIN_M)
     checked_warnings(record.without(record.used.index[is_outside.any(axis=1)], far_from_roads(record)))

@@ -12,7 +12,7 @@ from gis_risk import ground
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.learning.record import Record, far_from_roads, points_of, roads_near, without_unopened
 from gis_risk.model.tables import Model
-from gis_risk.settings.kinds import kind_meant
+from gis_risk.settings.kinds import usual_name
 from gis_risk.settings.model import name_of
 from gis_risk.survey.tables import conditions_of
 
@@ -56,8 +56,10 @@ def evidence_of(model: Model, f_arrives: np.ndarray, record: Record) -> Evidence
         return np.bincount(places.slope, values, n_slopes)
 
     total = by_slope(places.f)
+    # A road with no opened_year was always open.
     expected = np.column_stack([by_slope(places.f * ~(places.opened_year > year)) for year in record.years])
-    xy = np.column_stack([by_slope(places.f * places[axis]) for axis in "xy"]) / np.where(total, total, np.nan)[:, None]
+    weighted_xy = np.column_stack([by_slope(places.f * places[axis]) for axis in "xy"])
+    xy = weighted_xy / np.where(total > 0, total, np.nan)[:, None]
     repaired_on = pd.to_datetime(conditions_of(model.survey).repaired_on).to_numpy("datetime64[s]")
     return Evidence(record, causes, expected, total, xy, repaired_on)
 
@@ -76,8 +78,9 @@ def _on_given_slopes(model: Model, places: pd.DataFrame, record: Record) -> pd.D
     survey, f_of_slope = model.survey, places.f.groupby(places.slope).sum()
     slopes = f_of_slope.index[~survey.slopes.outline.iloc[f_of_slope.index].isin(FOUND_OUTLINES)].to_numpy()
     outlines = ground.reproject_shapes(survey.slope_layer.geometry.to_numpy()[slopes], survey.crs, record.plane)
-    tree = shapely.STRtree(outlines)
-    incident, outline = tree.query_nearest(points_of(record.used), ON_SLOPE_M) if len(slopes) else np.zeros((2, 0), int)
+    incident, outline = np.zeros((2, 0), int)
+    if len(slopes):
+        incident, outline = shapely.STRtree(outlines).query_nearest(points_of(record.used), ON_SLOPE_M)
     weight = f_of_slope[slopes[outline]].to_numpy()
     return pd.DataFrame({"incident": record.used.index[incident], "slope": slopes[outline], "weight": weight})
 
@@ -91,20 +94,19 @@ def _by_the_road(places: pd.DataFrame, incidents: pd.DataFrame, record: Record) 
     nearness = np.exp(-0.5 * (near["v"] / max(_POSITION_ERROR_M, record.within_m / 2)) ** 2)
     pairs = pd.DataFrame({"incident": incident.index, "slope": place.slope.to_numpy()})
     year = incident.year.fillna(record.years[-1]).to_numpy()
-    return pairs.assign(weight=place.f.to_numpy() * nearness)[~(place.opened_year.to_numpy() > year)]
+    is_too_early = place.opened_year.to_numpy() > year
+    return pairs.assign(weight=place.f.to_numpy() * nearness)[~is_too_early]
 
 
 def _of_their_kind(pairs: pd.DataFrame, model: Model, record: Record) -> pd.DataFrame:
     """An incident of a stated kind goes to slopes of that kind, if any are near."""
-    slope_kind = model.slopes["kind"].map(name_of).to_numpy()
     meaning = {name_of(word): name_of(kind) for word, kind in model.settings.incidents.kinds.items()}
-    kind = record.used.word.map(name_of).replace(meaning)
-    # Two words for one built-in kind, such as fill and embankment, are the same kind.
-    usual = {name: kind_meant(name) or name for name in {*kind, *slope_kind}}
-    kind, slope_kind = kind.map(usual)[pairs.incident].to_numpy(), pd.Series(slope_kind).map(usual).to_numpy()
-    of_slope = slope_kind[pairs.slope]
-    is_same = pd.Series((kind != "") & (kind == of_slope))
+    incident_kinds = record.used.word.map(name_of).replace(meaning).map(usual_name)
+    slope_kinds = model.slopes["kind"].map(name_of).map(usual_name)
+    of_incident = incident_kinds[pairs.incident].to_numpy()
+    of_slope = slope_kinds.to_numpy()[pairs.slope]
+    is_same = pd.Series((of_incident != "") & (of_incident == of_slope))
     for recorded, other in _ALSO_OF_KIND:
-        is_same |= (kind == recorded) & (of_slope == other)
+        is_same |= (of_incident == recorded) & (of_slope == other)
     has_same = is_same.groupby(pairs.incident.to_numpy()).transform("any")
     return pairs[(is_same | ~has_same).to_numpy()]

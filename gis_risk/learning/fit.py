@@ -43,45 +43,64 @@ def whole_sample(evidence: Evidence) -> Sample:
 
 
 def fit(evidence: Evidence, traits: list[Trait], sample: Sample) -> Fit:
-    causes, values = evidence.causes[sample.incidents], np.column_stack([trait.values for trait in traits])
+    causes = evidence.causes[sample.incidents]
+    values = np.column_stack([trait.values for trait in traits])
     coefficients = regress(causes, sample.expected, values, np.array([trait.prior_sd for trait in traits]))
-    logs = pd.DataFrame((values * coefficients).T).groupby([trait.column for trait in traits]).sum()
-    factors = np.exp(logs.T).reindex(columns=LEARNED.split())
-
     by_traits = np.exp(values @ coefficients)
+    expected = sample.expected * by_traits
+
     chances = csr_array(causes * by_traits)
     chances = csr_array(chances / chances.sum(axis=1)[:, None])  # That each incident is each slope's.
-    n, expected = chances.sum(axis=0), sample.expected * by_traits
-    is_mended = _is_before_works(evidence, sample, chances)
-    n_mended = np.bincount(chances.indices, chances.data * is_mended, len(n))
-    nearby, spared = np.ones(len(n)), np.ones(len(n))
-    for scale_m in _NEARBY_M:
-        n_near, expected_near = _sums_near(evidence.xy, np.column_stack([n, expected * nearby]), scale_m).T
-        nearby *= posterior_factor(n_near, expected_near, _NEARBY_SPREAD)
-        spared *= _spared(n_near, n_mended, expected_near, _NEARBY_SPREAD)
-    own = posterior_factor(n, expected * nearby, _OWN_SPREAD)
+    likeliest = chances.argmax(axis=1)
+    n = chances.sum(axis=0)  # Each slope's share of the incidents.
+    n_slopes = len(n)
+    n_recorded = np.bincount(likeliest, minlength=n_slopes)
+    n_mended = np.bincount(chances.indices, chances.data * _is_before_works(evidence, sample, chances), n_slopes)
 
-    likeliest, record = chances.argmax(axis=1), evidence.record
-    is_recent = (record.used.year > record.years[-1] - _RECENT_YEARS).to_numpy()[sample.incidents]
-    has_just_failed = np.isin(np.arange(len(n)), likeliest[is_recent])
+    nearby, spared = _nearby_factors(evidence.xy, n, n_mended, expected)
+    own = posterior_factor(n, expected * nearby, _OWN_SPREAD)
+    has_just_failed, is_still_fresh = _recent_failures(evidence, sample, likeliest)
     own = np.where(has_just_failed, np.maximum(own, _LEAST_RISE), own)
     # Those steps only move the total from one place to another.
     nearby *= expected.sum() / (expected * nearby * own).sum()
 
     # Even where the whole network is lowered, such a slope rises, unless that would pass its own recorded rate.
-    n_recorded = np.bincount(likeliest, minlength=len(n))
     least = np.minimum(_LEAST_RISE, n_recorded / np.maximum(sample.expected, 1e-300))
     own = np.where(has_just_failed, np.maximum(own, least / (by_traits * nearby)), own)
 
     # Last, so that no other slope changes: a slope is not marked up for the failures that its works have put right.
-    days = record.used.date.to_numpy()[sample.incidents]
-    is_repaired = ~np.isnat(evidence.repaired_on)
-    has_failed_since = np.isin(np.arange(len(n)), likeliest[is_recent & (days >= evidence.repaired_on[likeliest])])
-    has_just_failed &= ~is_repaired | has_failed_since
-    as_repaired = np.maximum(posterior_factor(np.maximum(n - n_mended, 0), expected * nearby, _OWN_SPREAD), 1)
-    own = np.where((n_mended > 0) & ~has_just_failed, np.minimum(own, as_repaired), own)
+    as_repaired = _without_mended(n, n_mended, expected * nearby, _OWN_SPREAD)
+    own = np.where((n_mended > 0) & ~is_still_fresh, np.minimum(own, as_repaired), own)
+
+    logs = pd.DataFrame((values * coefficients).T).groupby([trait.column for trait in traits]).sum()
+    factors = np.exp(logs.T).reindex(columns=LEARNED.split())
     factors = factors.assign(learned_nearby=nearby * spared, learned_own=own)
-    return Fit(coefficients, factors, n_recorded, has_just_failed)
+    return Fit(coefficients, factors, n_recorded, has_just_failed=is_still_fresh)
+
+
+def _nearby_factors(
+    xy: np.ndarray, n: np.ndarray, n_mended: np.ndarray, expected: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each slope: what the incidents around it teach, and the factor that takes its mended ones out of that."""
+    nearby, spared = np.ones(len(n)), np.ones(len(n))
+    for scale_m in _NEARBY_M:
+        n_near, expected_near = _sums_near(xy, np.column_stack([n, expected * nearby]), scale_m).T
+        factor = posterior_factor(n_near, expected_near, _NEARBY_SPREAD)
+        nearby *= factor
+        spared *= np.minimum(_without_mended(n_near, n_mended, expected_near, _NEARBY_SPREAD) / factor, 1)
+    return nearby, spared
+
+
+def _recent_failures(evidence: Evidence, sample: Sample, likeliest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each slope: whether it failed in the record's last years, and whether it did so with no works since."""
+    record = evidence.record
+    slopes = np.arange(len(evidence.repaired_on))
+    is_recent = (record.used.year > record.years[-1] - _RECENT_YEARS).to_numpy()[sample.incidents]
+    is_after_works = record.used.date.to_numpy()[sample.incidents] >= evidence.repaired_on[likeliest]
+    has_failed = np.isin(slopes, likeliest[is_recent])
+    has_failed_after_works = np.isin(slopes, likeliest[is_recent & is_after_works])
+    has_no_works = np.isnat(evidence.repaired_on)
+    return has_failed, (has_failed & has_no_works) | has_failed_after_works
 
 
 def _is_before_works(evidence: Evidence, sample: Sample, chances: csr_array) -> np.ndarray:
@@ -91,11 +110,9 @@ def _is_before_works(evidence: Evidence, sample: Sample, chances: csr_array) -> 
     return np.repeat(days, np.diff(chances.indptr)) < evidence.repaired_on[chances.indices]
 
 
-def _spared(n: np.ndarray, n_mended: np.ndarray, expected: np.ndarray, spread: float) -> np.ndarray:
-    """What takes the mended incidents out of a factor. That removes a rise, and gives no credit beyond it."""
-    with_them = posterior_factor(n, expected, spread)
-    without = posterior_factor(np.maximum(n - n_mended, 0), expected, spread)
-    return np.minimum(np.maximum(without, 1) / with_them, 1)
+def _without_mended(n: np.ndarray, n_mended: np.ndarray, expected: np.ndarray, spread: float) -> np.ndarray:
+    """The factor that the other incidents give. Works remove a rise, and give no credit beyond it."""
+    return np.maximum(posterior_factor(np.maximum(n - n_mended, 0), expected, spread), 1)
 
 
 def regress(causes: csr_array, expected: np.ndarray, values: np.ndarray, prior_sd: np.ndarray) -> np.ndarray:

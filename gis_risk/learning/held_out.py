@@ -32,7 +32,9 @@ def held_out_skill(
         return None
 
     f_reach = reach_on_segments(model, p_reach, roads)
-    own_segment = pd.Series(f_reach.argmax(axis=0)[evidence.causes.argmax(axis=1)], used.index)
+    likeliest_slope = evidence.causes.argmax(axis=1)
+    main_segment = f_reach.argmax(axis=0)
+    own_segment = pd.Series(main_segment[likeliest_slope], used.index)
     record, row = roads.placed(evidence.record, own_segment)
     standing, predicted = np.zeros((len(used), 2)), 0.0
     for sample in samples:
@@ -49,7 +51,8 @@ def _can_be_fitted(samples: list[Sample]) -> bool:
 def reach_on_segments(model: Model, p_reach: np.ndarray, roads: Roads) -> csr_array:
     """[segment, slope]: the parts of each segment's `f_reach`. An event counts once on each segment that it reaches."""
     row, event = roads.row_at(model.hits.at_m), model.hits.event.to_numpy()
-    hit = arrays.best_of(event * (len(roads.segments) + 1) + row + 1, p_reach)
+    event_on_segment = event * (len(roads.segments) + 1) + row + 1  # One number for each pair. A row may be -1.
+    hit = arrays.best_of(event_on_segment, p_reach)
     hit = hit[row[hit] >= 0]
     f_reach = model.events.f_event.to_numpy()[event[hit]] * p_reach[hit]
     return csr_array((f_reach, (row[hit], model.hits.slope.to_numpy()[hit])), (len(roads.segments), len(model.slopes)))

@@ -11,7 +11,6 @@ import pandas as pd
 
 from gis_risk import ground
 from gis_risk.cautions import Code, caution, from_reader
-from gis_risk.core import hazard
 from gis_risk.errors import InputError, listing
 from gis_risk.learning.arrivals import arrivals_of
 from gis_risk.learning.evidence import Evidence, evidence_of
@@ -26,8 +25,7 @@ from gis_risk.model.tables import Model
 from gis_risk.notes import Note, Notes
 from gis_risk.settings import Settings
 from gis_risk.settings.model import name_of
-from gis_risk.settings.subsets import per_row
-from gis_risk.survey.groups import by_kind
+from gis_risk.survey.groups import climate_factors
 from gis_risk.survey.stored import json_table
 from gis_risk.survey.tables import Survey, as_arrays
 
@@ -98,7 +96,7 @@ def learn(survey: Survey, settings: Settings, record: Record) -> Lesson:
 
 def _of_today(survey: Survey, settings: Settings) -> Model:
     """Records are of today's climate, so any scenario is taken out. It comes back on top of what is learned."""
-    climate = per_row(by_kind(survey.slopes, settings), lambda kind: hazard.climate_factor(kind.hazard))
+    climate = climate_factors(survey.slopes, settings)
     return Scenario(frequency_factor=1 / climate).applied_to(expand(survey, settings, priced=False))
 
 

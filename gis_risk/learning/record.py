@@ -40,7 +40,8 @@ class Record:
 
     @property
     def span(self) -> str:
-        return "-".join(dict.fromkeys(map(str, self.years[[0, -1]])))
+        first, last = self.years[[0, -1]]
+        return f"{first}" if first == last else f"{first}-{last}"
 
     def over(self, years: np.ndarray) -> "Record":
         return replace(self, years=years)
@@ -90,7 +91,7 @@ def _years(dated: pd.Series, given: str | None, name: str, warnings: list[str]) 
 def roads_near(record: Record, network: Network) -> pd.DataFrame:
     """A row for each `incident` that counts and each ranked open road near it, with that road's `opened_year`."""
     routes, used = network.routes, record.used
-    lines = piece_lines(routes, ground.reproject(routes.vertices[["x", "y"]].to_numpy(), network.crs, record.plane))
+    lines = piece_lines(routes, routes.vertices_in(record.plane, network.crs))
     pieces = np.flatnonzero(at_risk(network.roads)[routes.pieces.road])
     incident, near, _, _ = LineIndex(lines[pieces]).within(points_of(used), record.within_m)
     road = routes.pieces.road.to_numpy()[pieces[near]]

@@ -73,7 +73,8 @@ def caught(standing: np.ndarray) -> np.ndarray:
 
 def skill(roads: Roads, record: Record, row: pd.Series, standing: np.ndarray, predicted: float) -> dict[str, Any]:
     """`row` and `standing` are those of each incident's segment. `predicted` is the arrivals in the record's years."""
-    used, n_years, top = record.used, len(record.years), SHARES_OF_ROAD.tolist().index(TOP_SHARE)
+    used, n_years = record.used, len(record.years)
+    top = SHARES_OF_ROAD.tolist().index(TOP_SHARE)
     storm, chances = _storms(used.date), caught(standing)
     low, high = _curve_interval(chances, storm)
     steepness = roads.steepness()
@@ -120,7 +121,8 @@ def _curve_interval(chances: np.ndarray, storm: np.ndarray) -> np.ndarray:
     of_storm = pd.DataFrame(chances).groupby(storm).sum().to_numpy()
     of_storm = np.vstack([of_storm, SHARES_OF_ROAD > 0, SHARES_OF_ROAD == 1])
     weights = _draws(len(of_storm))
-    curves = weights @ of_storm / (weights @ np.append(np.bincount(storm), [1, 1]))[:, None]
+    n_in_storm = np.append(np.bincount(storm), [1, 1])
+    curves = weights @ of_storm / (weights @ n_in_storm)[:, None]
     low, high = np.quantile(curves, [0.05, 0.95], axis=0)
     return np.array([np.minimum(low, chances.mean(axis=0)), np.maximum(high, chances.mean(axis=0))])
 
@@ -131,7 +133,8 @@ def _count_interval(record: Record, storm: np.ndarray) -> tuple[float, float]:
     in_year = record.used.year.value_counts().reindex(record.years, fill_value=0).to_numpy()
     by_storms = _draws(len(in_storm)) @ in_storm
     year_weights = _draws(len(in_year))
-    by_years = year_weights @ in_year / year_weights.mean(axis=1) + (n - in_year.sum())
+    n_undated = n - in_year.sum()
+    by_years = year_weights @ in_year / year_weights.mean(axis=1) + n_undated
     ends = np.array([poisson_interval(n), *(np.quantile(draws, [0.05, 0.95]) for draws in (by_storms, by_years))])
     return float(ends[:, 0].min()), float(ends[:, 1].max())
 

@@ -36,9 +36,10 @@ def traits_of(model: Model, f_arrives: np.ndarray, warnings: list[str]) -> list[
     slopes = model.slopes
     traits = [Trait("level", "All slopes", "learned_rate", _LEVEL_SD, np.ones(len(slopes)))]
     kind = slopes["kind"].map(name_of)
-    for name in sorted(set(kind)) if kind.nunique() > 1 else ():
-        values = (kind == name).to_numpy(float)
-        traits.append(Trait(f"kind.{name}", f"Kind: {name or 'none'}", "learned_rate", _KIND_SD, values))
+    if kind.nunique() > 1:
+        for name in sorted(set(kind)):
+            values = (kind == name).to_numpy(float)
+            traits.append(Trait(f"kind.{name}", f"Kind: {name or 'none'}", "learned_rate", _KIND_SD, values))
     if (is_unseen := slopes.outline == "unseen").any():
         traits.append(Trait("unseen", "Unseen ground", "learned_rate", _KIND_SD, is_unseen.to_numpy(float)))
     for name, term in TERMS.items():

@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS
 from scipy.optimize import isotonic_regression
 
-from gis_risk import arrays, ground
+from gis_risk import arrays
 from gis_risk.arrays import Table
 from gis_risk.network.cutting import cut_at
 from gis_risk.network.junctions import piece_lines
@@ -52,7 +52,7 @@ def _each_route(
 ) -> Iterator[tuple[str, np.ndarray, Parts]]:
     """Its name, its rows of the pieces, and those pieces."""
     pieces = routes.pieces
-    lines = piece_lines(routes, ground.reproject(routes.vertices[["x", "y"]].to_numpy(), crs, plane))
+    lines = piece_lines(routes, routes.vertices_in(plane, crs))
     at_m, length_m, run = (pieces[name].to_numpy() for name in ("at_m", "length_m", "run"))
     along_axis = oneway[pieces.road] * np.where(pieces.backwards, -1, 1)
     rows_of_route = pieces.groupby(pieces.route.where(pieces.named)).indices

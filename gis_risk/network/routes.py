@@ -70,6 +70,10 @@ class Routes:
     def xy_at(self, at_m: np.ndarray) -> np.ndarray:
         return np.column_stack([self.value_at("x", at_m), self.value_at("y", at_m)])
 
+    def vertices_in(self, plane: CRS, crs: CRS) -> np.ndarray:
+        """The x and y of every vertex in `plane`. `crs` is their own."""
+        return ground.reproject(self.vertices[["x", "y"]].to_numpy(), crs, plane)
+
     def metric_plane(self, crs: CRS) -> CRS:
         """One in which to measure near these roads. `crs` is their own."""
         return ground.metric_plane(self.vertices[["x", "y"]].to_numpy(), crs)

@@ -35,6 +35,11 @@ def kind_meant(name: str) -> str | None:
     return _MEANS.get(re.sub(r"[\s_-]", "", name))
 
 
+def usual_name(name: str) -> str:
+    """One name for all the words for a built-in kind, such as fill and embankment. Any other name is kept."""
+    return kind_meant(name) or name
+
+
 class Kind(ProcessTables):
     """The `process` of one `kind` of slope, and its own hazard, consequence, runout, closure or other settings."""
 

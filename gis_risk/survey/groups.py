@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from gis_risk.core.hazard import climate_factor
 from gis_risk.settings.model import Settings, for_kind, for_road_class, name_of, process_of
-from gis_risk.settings.subsets import Subset
+from gis_risk.settings.subsets import Subset, per_row
 
 
 def by_kind(slopes: pd.DataFrame, settings: Settings, built_in: bool = True) -> list[Subset]:
@@ -19,6 +20,11 @@ def processes_of(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
     for mask, of_kind in by_kind(slopes, settings):
         names[mask] = process_of(of_kind)
     return names
+
+
+def climate_factors(slopes: pd.DataFrame, settings: Settings) -> np.ndarray:
+    """What a climate scenario multiplies each slope's frequency by."""
+    return per_row(by_kind(slopes, settings), lambda kind: climate_factor(kind.hazard))
 
 
 def by_road_class(roads: pd.DataFrame, settings: Settings, built_in: bool = True) -> list[Subset]:

@@ -28,7 +28,7 @@ def with_earlier_chainage(routes: Routes, crs: CRS, earlier: Network) -> tuple[R
     """Also gives the routes that could not keep theirs. Chainage that is given, or from posts, always stands."""
     plane = routes.metric_plane(crs)
     marks = _marks(earlier, plane)
-    lines = piece_lines(routes, ground.reproject(routes.vertices[["x", "y"]].to_numpy(), crs, plane))
+    lines = piece_lines(routes, routes.vertices_in(plane, crs))
     mark, piece, share, away_m = LineIndex(lines).within(marks.point.to_numpy(), _REDRAWN_M)
     near = marks.iloc[mark].assign(mark=mark, piece=piece, share=share, away_m=away_m).reset_index(drop=True)
     near = near.sort_values("away_m", kind="stable")
