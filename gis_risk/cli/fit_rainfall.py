@@ -46,18 +46,19 @@ def rainfall(
     outputs = fit_outputs.Outputs(as_json, output, plot, overwrite)
     outputs.check(file, config, incidents)
     chosen = RainOptions(
-        None if years is None else options.year_span(years),
-        date_column,
-        rain_column,
-        rain_unit,
-        day_first,
-        max_missing_days,
-        first_month,
+        years=None if years is None else options.year_span(years),
+        date_column=date_column,
+        rain_column=rain_column,
+        unit=rain_unit,
+        day_first=day_first,
+        max_missing_days=max_missing_days,
+        first_month=first_month,
     )
     settings = Settings.load(config, changes or ())
-    observed = incident_years or settings.incidents.years
-    dated = (
-        IncidentOptions(incidents, options.year_span(observed) if observed else None, day_first) if incidents else None
-    )
+    dated = None
+    if incidents:
+        observed = incident_years or settings.incidents.years
+        span = options.year_span(observed, "--incident-years") if observed else None
+        dated = IncidentOptions(incidents, span, day_first)
     fit = fit_rainfall(file, chosen, settings, dated)
     outputs.deliver("fit rainfall", fit, rainfall_sheet(fit), lambda: rainfall_figure(fit))

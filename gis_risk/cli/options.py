@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -31,13 +32,13 @@ SheetFile = Annotated[Path | None, Option("--output", "-o", help="Also write the
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the output if it exists.")]
 
 
-def year_span(text: str) -> tuple[int, int]:
+def year_span(text: str, flag: str = "--years") -> tuple[int, int]:
     from gis_risk.settings import incidents
 
     try:
         return incidents.year_span(text)
     except ValueError as error:
-        raise InputError(f"--years {text}: {error}.") from None
+        raise InputError(f"{flag} {text}: {error}.") from None
 
 
 def check_page(path: Path, overwrite: bool) -> None:
@@ -45,3 +46,12 @@ def check_page(path: Path, overwrite: bool) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{path}: this is written as a web page. Give a name that ends in .html.")
     check_writable(path, overwrite)
+
+
+def check_plot(path: Path, overwrite: bool, inputs: Iterable[Path | None] = ()) -> str:
+    """Refuse before any work. Gives the plot's format."""
+    from gis_risk.present.figures import format_of
+
+    plot_format = format_of(path)
+    check_writable(path, overwrite, inputs)
+    return plot_format
