@@ -1,13 +1,12 @@
 """`gis-risk compare`."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from gis_risk.cli import options
-from gis_risk.cli.progress import emit, errors_emitted, print_written, shown
+from gis_risk.cli.progress import errors_emitted, print_answer, shown
 from gis_risk.errors import InputError
 
 
@@ -51,11 +50,4 @@ def compare(
             write_file(report, comparison_page(comparison, old.name, new.name), overwrite)
         tell("Done", 1.0)
 
-    text = comparison_text(comparison.facts)
-    if progress == "json":
-        files = {"output": output and str(output), "report": report and str(report)}
-        emit("result", **files, summary=comparison.facts, text=text)
-    elif as_json:
-        print(json.dumps(comparison.facts, indent=2))
-    else:
-        print_written(output, report, after=text)
+    print_answer(comparison.facts, comparison_text(comparison.facts), output, report, progress, as_json)

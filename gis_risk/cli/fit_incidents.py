@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import fit_outputs, options
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, naming
 
 Words = list[str] | None
 
@@ -63,10 +63,8 @@ def incidents(
     warnings = run.edit_warnings
     settings = Settings.load(config, changes or ()) if config or changes else run.settings
     points = read_incidents(file, reading, run.slopes.crs, settings.input, warnings)
-    try:
+    with naming(file):
         fit = fit_incidents(points, run, records, spread, warnings)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     if slopes_out:
         write_slopes(slopes_out, fit.slopes, overwrite)
     if output:

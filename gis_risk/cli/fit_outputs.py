@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from gis_risk.cli import options
+from gis_risk.errors import InputError
+from gis_risk.io.files import check_writable, write_file
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -27,22 +31,16 @@ class Outputs:
 
     def check(self, *inputs: Path | None) -> None:
         """Before any work, so that one bad name leaves no file at all."""
-        from gis_risk.errors import InputError
-        from gis_risk.io.files import check_writable
-
         if self.settings_file and self.settings_file.suffix.lower() != ".toml":
             raise InputError(f"{self.settings_file}: -o writes settings, so its name must end in .toml.")
         if self.plot:
-            from gis_risk.present.figures import format_of
-
-            format_of(self.plot)
-        for path in filter(None, (self.settings_file, self.plot)):
-            check_writable(path, self.overwrite, inputs)
+            options.check_plot(self.plot, self.overwrite, inputs)
+        if self.settings_file:
+            check_writable(self.settings_file, self.overwrite, inputs)
 
     def deliver(self, command: str, fit: dict[str, Any], sheet: str, draw: Callable[[], "Figure"]) -> None:
-        from gis_risk.io.files import write_file
         from gis_risk.present.fit_settings import settings_text
-        from gis_risk.present.text import plain
+        from gis_risk.present.text import plain, warning_lines
 
         settings = settings_text(fit["settings"], command)
         if self.plot:
@@ -52,7 +50,7 @@ class Outputs:
         if self.settings_file:
             write_file(self.settings_file, settings, self.overwrite)
         print(json.dumps(fit, indent=2) if self.as_json else f"{sheet}\n\n{settings}", flush=True)
-        for warning in fit["warnings"]:
-            print(f"Warning: {plain(warning)}", file=sys.stderr)
+        for line in warning_lines(fit["warnings"]):
+            print(line, file=sys.stderr)
         for path in filter(None, (self.settings_file, self.plot)):
             print(f"Wrote {plain(path)}.", file=sys.stderr)

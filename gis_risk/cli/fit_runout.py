@@ -56,8 +56,15 @@ def runout(
 
     outputs = fit_outputs.Outputs(as_json, output, plot, overwrite)
     outputs.check(file, config)
-    columns = (height_column, length_column, volume_column, area_column, mass_column)
-    chosen = InventoryOptions(*columns, volume_unit, area_unit)
+    chosen = InventoryOptions(
+        height_column=height_column,
+        length_column=length_column,
+        volume_column=volume_column,
+        area_column=area_column,
+        mass_column=mass_column,
+        volume_unit=volume_unit,
+        area_unit=area_unit,
+    )
     settings = Settings.load(config, changes or ())
     if process == Process.rockfall:
         blocks = read_blocks(file, chosen, settings.input, settings.rockfall.density_kg_m3)

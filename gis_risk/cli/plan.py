@@ -50,7 +50,7 @@ def plan(
         for name, value in (("--budget", budget), ("--time-limit", time_limit)):
             if not 0 <= value < math.inf:
                 raise InputError(f"{name} is {value:g}. Give a number of 0 or more.")
-        plot_format = _check_plot(plot, overwrite) if plot else ""
+        plot_format = options.check_plot(plot, overwrite) if plot else ""
         report("Reading", 0.0)
         opened = read_result(result)
         with naming(result):
@@ -75,15 +75,6 @@ def plan(
         emit("result", output=str(output), summary=facts, text=text)
     else:
         print_written(output, plot, after=text)
-
-
-def _check_plot(plot: Path, overwrite: bool) -> str:
-    """Refuse before any work. Gives the plot's format."""
-    from gis_risk.io.files import check_writable
-    from gis_risk.present.figures import format_of
-
-    check_writable(plot, overwrite)
-    return format_of(plot)
 
 
 def _decided(commit: list[str], exclude: list[str]) -> dict[str, str]:

@@ -30,10 +30,10 @@ def reserve_stdout() -> None:
 
 
 def warn(warnings: Iterable[str]) -> None:
-    from gis_risk.present.text import plain
+    from gis_risk.present.text import warning_lines
 
-    for warning in warnings:
-        print(f"Warning: {plain(warning)}")
+    for line in warning_lines(warnings):
+        print(line)
 
 
 def print_written(*paths: Path | None, after: str = "") -> None:
@@ -43,6 +43,19 @@ def print_written(*paths: Path | None, after: str = "") -> None:
     written = " and ".join(plain(path) for path in paths if path)
     paragraphs = [after, f"Wrote {written}" if written else ""]
     print("\n\n".join(filter(None, paragraphs)))
+
+
+def print_answer(
+    facts: dict[str, Any], text: str, output: Path | None, report: Path | None, style: str, as_json: bool
+) -> None:
+    """End a command that has both `--progress` and `--json`, and whose files are optional."""
+    if style == "json":
+        files = {"output": str(output) if output else None, "report": str(report) if report else None}
+        emit("result", **files, summary=facts, text=text)
+    elif as_json:
+        print(json.dumps(facts, indent=2))
+    else:
+        print_written(output, report, after=text)
 
 
 def emit(event: str, **fields: Any) -> None:

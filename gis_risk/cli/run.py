@@ -83,7 +83,8 @@ def run(
 
             earlier = open_previous(previous)
         # Beside a previous result, a corridor file stands for what it stood for then.
-        if not find_slopes and (not earlier or earlier.has_one_corridor_file or roads or slopes_layer):
+        corridor_has_slopes = not earlier or earlier.has_one_corridor_file or roads or slopes_layer
+        if corridor_has_slopes and not find_slopes:
             slopes = slopes or corridor
         roads = roads or corridor
         if not earlier:

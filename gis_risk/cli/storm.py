@@ -1,13 +1,12 @@
 """`gis-risk storm`."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from gis_risk.cli import options
-from gis_risk.cli.progress import emit, errors_emitted, print_written, shown
+from gis_risk.cli.progress import errors_emitted, print_answer, shown
 
 Variable = Annotated[
     str | None, Option("--variable", "--rain-column", help="The raster's variable or the table's column of rain.")
@@ -66,10 +65,4 @@ def storm(
             write_file(report, storm_page(answer, result.name), overwrite)
         tell("Done", 1.0)
 
-    text = storm_text(answer.facts)
-    if progress == "json":
-        emit("result", output=output and str(output), report=report and str(report), summary=answer.facts, text=text)
-    elif as_json:
-        print(json.dumps(answer.facts, indent=2))
-    else:
-        print_written(output, report, after=text)
+    print_answer(answer.facts, storm_text(answer.facts), output, report, progress, as_json)

@@ -10,7 +10,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from gis_risk.cli import options
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, naming
+from gis_risk.io.files import check_writable, write_file
 
 _MAX_STEPS = 1000
 
@@ -52,7 +53,6 @@ def sweep(
     changes: options.Changes = None,
 ) -> None:
     """Vary a setting of one site, or solve for the value at which its class changes."""
-    from gis_risk.io.files import write_file
     from gis_risk.present.basis import basis_line
     from gis_risk.present.text import assumptions
     from gis_risk.settings import Settings
@@ -63,14 +63,14 @@ def sweep(
     if not vary and (needs_vary or not solve):
         raise InputError("Give --vary KEY and its values for a table or plot, or --solve alone for one value.")
     wanted = _values(values, start, stop, steps, log) if vary else []
-    plot_format = _check_outputs(file, output, plot, overwrite)
+    if output:
+        _check_table(output, overwrite, file)
+    plot_format = options.check_plot(plot, overwrite, [file]) if plot else ""
     settings = Settings.load(file, changes or ())
-    try:
+    with naming(file):
         site = study.assess_curve(settings, curve.value)
         rows = study.sweep(settings, vary, wanted, curve.value) if vary else []
         solution = study.solve(settings, solve.value, target.value, curve.value) if solve else None
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
 
     if vary and plot:
         write_file(plot, report.sweep_plot(vary, rows, curve.value, settings.criteria, log, plot_format), overwrite)
@@ -97,19 +97,11 @@ def sweep(
     print("\n".join(lines))
 
 
-def _check_outputs(file: Path, output: Path | None, plot: Path | None, overwrite: bool) -> str:
-    """Refuse before any work. Gives the plot's format."""
-    from gis_risk.io.files import check_writable
-
-    if output and output.suffix.lower() != ".csv":
+def _check_table(output: Path, overwrite: bool, file: Path) -> None:
+    """Refuse before any work."""
+    if output.suffix.lower() != ".csv":
         raise InputError(f"{output}: the table is written as CSV. Give a name that ends in .csv.")
-    for path in filter(None, (output, plot)):
-        check_writable(path, overwrite, [file])
-    if plot is None:
-        return ""
-    from gis_risk.present.figures import format_of
-
-    return format_of(plot)
+    check_writable(output, overwrite, [file])
 
 
 def _values(

@@ -19,8 +19,10 @@ def parts_of(result: Result, hotspot_ids: Iterable[str]) -> pd.DataFrame:
     segments = result.segments[result.segments.hotspot_id.isin(list(hotspot_ids))]
     parts = result.shares.merge(segments[["segment_id", "hotspot_id"]], on="segment_id")
     risk = parts[result.settings.ranking.by]
-    process = parts.impact_id.map(result.impacts.set_index("impact_id").process).fillna("slide")  # All of format 1.
-    return parts.assign(process=process, share=risk / risk.groupby(parts.hotspot_id).transform("sum"))[risk > 0]
+    risk_of_hotspot = risk.groupby(parts.hotspot_id).transform("sum")
+    process = parts.impact_id.map(result.impacts.set_index("impact_id").process)
+    process = process.fillna("slide")  # Format 1 names no process, since it had only slides.
+    return parts.assign(process=process, share=risk / risk_of_hotspot)[risk > 0]
 
 
 def leading_slopes(result: Result, parts: pd.DataFrame) -> gpd.GeoDataFrame:

@@ -11,8 +11,7 @@ _MOST_NAMED = 30
 def previous_lines(account: dict[str, Any]) -> list[str]:
     rows = [("Input", "File", "From", "Since then")]
     for one in account["inputs"]:
-        origin = "previous" if one["is_taken"] else "" if one["state"] == "dropped" else "given"
-        rows.append((one["role"], one["name"], origin, one["state"]))
+        rows.append((one["role"], one["name"], _origin(one), one["state"]))
     lines = [f"Previous result: {plain(account['name'])}, of {plain(account['made_at'][:10])}", *table(rows, "<<<<")]
 
     taken = {
@@ -30,3 +29,9 @@ def previous_lines(account: dict[str, Any]) -> list[str]:
     for name, ids in account["ids"].items():
         lines.append(f"Ids of {name}: {ids['kept']:,} kept, {ids['ended']:,} ended, {ids['new']:,} new.")
     return [*lines, ""]
+
+
+def _origin(of_input: dict[str, Any]) -> str:
+    if of_input["is_taken"]:
+        return "previous"
+    return "" if of_input["state"] == "dropped" else "given"

@@ -10,7 +10,7 @@ from gis_risk.io.catalogue import MONEY, as_dicts
 from gis_risk.io.columns import COLUMNS
 from gis_risk.layers.unknown import chosen
 from gis_risk.learning.lesson import learned_facts
-from gis_risk.model.assumed import ASSUMPTIONS
+from gis_risk.model.assumed import ASSUMPTIONS, named_in
 from gis_risk.place_names import chainage, road_name
 from gis_risk.present.basis import basis_line, reality, reality_lines
 from gis_risk.present.hotspots import process_words
@@ -18,13 +18,17 @@ from gis_risk.present.judgement import judgement_facts, judgement_lines
 from gis_risk.present.places import whose_chainage
 from gis_risk.present.previous import previous_lines
 from gis_risk.present.skill import learned_lines
-from gis_risk.present.text import assumptions, figure, once_in, plain, table
+from gis_risk.present.text import assumptions, figure, once_in, plain, table, warning_lines
 from gis_risk.previous.account import account_of
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.tables import STATUSES, UNKNOWN
 
 _TOTALS = ("f_reach", "pll", *MONEY.split())
+_OF_SEGMENTS = (
+    *("rank", "segment_id", "route", "from_m", "to_m", "risk_class", "pll_per_km", "top_slope_id", "branch"),
+    *("chainage_source", "top_process", "loss_total"),
+)
 _OF_HOTSPOTS = (
     *("rank", "hotspot_id", "name", "risk_class", "route", "branch", "from_m", "to_m", "chainage_source", "lon", "lat"),
     *("f_reach", "f1", "pll", "loss_total", "top_process", "leading_processes", "top_slope_id", "firmness", "action"),
@@ -37,23 +41,18 @@ def summary(result: Result) -> dict[str, Any]:
     is_all_unknown = len(slopes) > 0 and slopes.status.isin(UNKNOWN).all()
     totals = {name: None if is_all_unknown else float(slopes[name].sum()) for name in _TOTALS if name in slopes}
     threatened = segments[segments.n_slopes > 0]
-    described = segments if threatened.empty else threatened
-    assumed = ", ".join(described.assumed.unique())
     assessed = slopes[slopes.status == "ok"]
     top = segments.dropna(subset="rank").nsmallest(10, "rank")
-    columns = ["rank", "segment_id", "route", "from_m", "to_m", "risk_class", "pll_per_km", "top_slope_id"]
-    columns += ["branch", "chainage_source"]
-    columns += [name for name in ("top_process", "loss_total") if name in top]
     hotspots = result.hotspots.nsmallest(10, "rank")
     return {
         "top_hotspots": as_dicts(hotspots.filter(_OF_HOTSPOTS)),
         "hotspots": len(result.hotspots),
-        "hotspot_classes": {name: int((result.hotspots.risk_class == name).sum()) for name in CLASSES},
+        "hotspot_classes": _count_by_class(result.hotspots),
         "basis": basis_of(result.settings),
         "statuses": {status: int((slopes.status == status).sum()) for status in STATUSES},
         "slopes_left_out": len(result.slopes) - len(slopes),
-        "slope_classes": {name: int((assessed.risk_class == name).sum()) for name in CLASSES},
-        "segment_classes": {name: int((threatened.risk_class == name).sum()) for name in CLASSES},
+        "slope_classes": _count_by_class(assessed),
+        "segment_classes": _count_by_class(threatened),
         "segments": len(result.segments),
         "segments_left_out": len(result.segments) - len(segments),
         "segments_unknown": int(segments.risk_class.isna().sum()),
@@ -64,13 +63,25 @@ def summary(result: Result) -> dict[str, Any]:
         "learned": learned_facts(result.survey) if result.recorded("input.incidents.name") else None,
         "losses": {name: totals[name] for name in MONEY.split() if name in totals},
         "currency": result.settings.economy.currency if result.settings.economy else None,
-        "top_segments": as_dicts(top[columns]),
+        "top_segments": as_dicts(top.filter(_OF_SEGMENTS)),
         "chainage": whose_chainage(pd.concat([hotspots, top])),
-        "assumed": [name for name in ASSUMPTIONS if name in assumed],
+        "assumed": assumed_in_ranking(result),
         "previous": account_of(result),
         **judgement_facts(result),
         "warnings": result.warnings,
     }
+
+
+def _count_by_class(layer: pd.DataFrame) -> dict[str, int]:
+    return {name: int((layer.risk_class == name).sum()) for name in CLASSES}
+
+
+def assumed_in_ranking(result: Result) -> list[str]:
+    """The built-in values that stood in for data on the roads that a slope threatens. With no such road, on any."""
+    segments = chosen(result.segments)
+    threatened = segments[segments.n_slopes > 0]
+    named = named_in(segments.assumed if threatened.empty else threatened.assumed)
+    return [name for name in ASSUMPTIONS if name in named]
 
 
 def summary_text(facts: dict[str, Any]) -> str:
@@ -92,7 +103,7 @@ def summary_text(facts: dict[str, Any]) -> str:
     if facts["previous"]:
         lines += previous_lines(facts["previous"])
     lines += assumptions(facts["assumed"], facts["basis"])
-    lines += [f"Warning: {plain(warning)}" for warning in facts["warnings"]]
+    lines += warning_lines(facts["warnings"])
     return "\n".join(lines)
 
 

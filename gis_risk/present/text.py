@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len
 
@@ -10,6 +10,15 @@ from rich.cells import cell_len
 def plain(text: object) -> str:
     """A user's text with nothing in it that a terminal would act on."""
     return "".join(" " if unicodedata.category(char) == "Cc" else char for char in str(text))
+
+
+def warning_lines(warnings: Iterable[str]) -> list[str]:
+    return [f"Warning: {plain(warning)}" for warning in warnings]
+
+
+def to_digits(value: float, n_digits: int) -> float:
+    """Rounded to this many significant digits."""
+    return float(f"{value:.{n_digits}g}")
 
 
 def figure(value: float) -> str:
@@ -30,15 +39,15 @@ def once_in(per_year: float) -> str:
     if per_year < 1e-6:
         return "less than once in a million years"
     if per_year <= 1 / 1.5:
-        return f"about once in {_roughly(1 / per_year)} years"
+        return f"about once in {roughly(1 / per_year)} years"
     if per_year < 1.5:
         return "about once a year"
-    return f"about {_roughly(per_year)} times a year"
+    return f"about {roughly(per_year)} times a year"
 
 
-def _roughly(value: float) -> str:
+def roughly(value: float) -> str:
     """A whole number with at most two significant digits."""
-    return f"{float(f'{value:.2g}'):,.0f}"
+    return f"{to_digits(value, 2):,.0f}"
 
 
 def table(rows: Sequence[Sequence[object]], align: str) -> list[str]:

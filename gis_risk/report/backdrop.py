@@ -13,6 +13,7 @@ from rasterio import Affine, warp
 
 from gis_risk import ground
 from gis_risk.layers.unknown import chosen
+from gis_risk.previous.lineage import in_plane
 from gis_risk.result import Result
 from gis_risk.survey.measure.hillshade import VOID, Hillshade, hillshade_of
 
@@ -34,8 +35,7 @@ class Backdrop(NamedTuple):
 
     def shapes(self, layer: gpd.GeoDataFrame) -> np.ndarray:
         """On the plane. None for a shape that can't be drawn there."""
-        shapes = ground.reproject_shapes(layer.geometry.to_numpy(), layer.crs, self.plane)
-        return np.where(np.isfinite(shapely.bounds(shapes)).all(axis=1), shapes, np.array(None))
+        return in_plane(layer.geometry, self.plane)
 
     def place(self, longitude: float, latitude: float) -> np.ndarray:
         return ground.reproject(np.array([[longitude, latitude]]), ground.WGS84, self.plane)[0]
@@ -70,8 +70,10 @@ class Backdrop(NamedTuple):
             dst_crs=self.plane,
             resampling=warp.Resampling.bilinear,
         )
-        grey, image = 153 + shade // 5 * 2, io.BytesIO()
-        imsave(image, np.dstack([grey, grey, grey, np.uint8(255) * (shade != VOID)]), format="webp")
+        grey = 153 + shade // 5 * 2  # The top two fifths of the way from black to white.
+        opacity = np.where(shade == VOID, 0, 255).astype(np.uint8)
+        image = io.BytesIO()
+        imsave(image, np.dstack([grey, grey, grey, opacity]), format="webp")
         return f"data:image/webp;base64,{base64.b64encode(image.getvalue()).decode()}"
 
 

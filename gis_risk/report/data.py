@@ -12,7 +12,7 @@ from markupsafe import Markup
 from gis_risk import arrays
 from gis_risk.layers.hotspot_advice import MOST
 from gis_risk.layers.unknown import chosen
-from gis_risk.present.text import once_in
+from gis_risk.present.text import once_in, to_digits
 from gis_risk.report.backdrop import Backdrop
 from gis_risk.report.findings import shown_class
 from gis_risk.report.hotspots import PROCESS_NAMES, listed
@@ -191,7 +191,7 @@ def _column(values: pd.Series) -> dict[str, Any]:
 def _rounded(number: float, kind: str) -> float | None:
     if not np.isfinite(number):
         return None
-    return float(f"{number:.3g}") if kind in ("figure", "rate") and number else round(number)
+    return to_digits(number, 3) if kind in ("figure", "rate") and number else round(number)
 
 
 def _simplified(shapes: np.ndarray) -> tuple[np.ndarray, float]:
@@ -211,7 +211,9 @@ def _encoded(shapes: np.ndarray) -> list[list[list[int]]]:
     lines, owner = np.concatenate([parts[is_line], rings]), np.concatenate([owner[is_line], owner[part]])
     xy, line = shapely.get_coordinates(lines, return_index=True)
     xy = np.round(xy / _UNIT_M).astype(np.int64)
-    steps = np.where(arrays.changes(line)[:, None], xy, xy - np.roll(xy, 1, axis=0)).ravel().tolist()
+    starts_a_line = arrays.changes(line)
+    from_the_last = xy - np.roll(xy, 1, axis=0)
+    steps = np.where(starts_a_line[:, None], xy, from_the_last).ravel().tolist()
     ends = (2 * np.cumsum(shapely.get_num_coordinates(lines))).tolist()
     encoded: list[list[list[int]]] = [[] for _ in shapes]
     for shape, start, end in zip(owner.tolist(), [0, *ends], ends, strict=False):

@@ -13,12 +13,13 @@ from gis_risk.core.criteria import CLASSES
 from gis_risk.core.encounter import encounter_law
 from gis_risk.layers.unknown import chosen, class_of_whole, is_left_out
 from gis_risk.present.summary import summary
-from gis_risk.present.text import figure
+from gis_risk.present.text import figure, roughly
 from gis_risk.result import Result
 from gis_risk.settings.model import for_kind
 from gis_risk.survey.tables import UNKNOWN
 
 _MOST_OF_THE_RISK = 0.8
+LEAST_CHANCE_SAID = 1e-9
 
 
 def without_folders(text: str, result: Result) -> str:
@@ -56,9 +57,10 @@ def routes(result: Result) -> pd.DataFrame:
         km=km, unknown_km=km.where(shown == "unknown", 0)
     )
     table = parts.groupby("route").sum(min_count=1)
-    worst = shown.map(order.index).astype(int).groupby(segments.route).min()
+    place_of_worst = shown.map(order.index).astype(int).groupby(segments.route).min()
+    worst_class = [order[place] for place in place_of_worst]
     has_unknown = (shown == "unknown").groupby(segments.route).any()
-    table["risk_class"] = list(map(class_of_whole, np.array(order)[worst].tolist(), has_unknown))
+    table["risk_class"] = list(map(class_of_whole, worst_class, has_unknown))
     table.loc[has_unknown & (table.pll == 0), ["pll", "individual_risk"]] = np.nan  # Unknown is never zero.
     if not _risk_adds_along_a_route(result):
         table["individual_risk"] = np.nan
@@ -69,7 +71,6 @@ def routes(result: Result) -> pd.DataFrame:
 
 def findings(result: Result) -> dict[str, Any]:
     slopes, segments = chosen(result.slopes), result.segments
-    worst_first = np.sort(slopes.pll.dropna().to_numpy(float))[::-1]
     km = lengths_km(segments)
     is_known, left_out = segments.risk_class.notna(), is_left_out(segments)
     return summary(result) | {
@@ -84,13 +85,13 @@ def findings(result: Result) -> dict[str, Any]:
         "n_threatening": int((slopes.f_reach > 0).sum()),
         "n_unknown": int(slopes.status.isin(UNKNOWN).sum()),
         "n_under_road": int(slopes.road_above.notna().sum()),
-        "n_most_of_risk": int(np.searchsorted(worst_first.cumsum(), _MOST_OF_THE_RISK * worst_first.sum()) + 1),
+        "n_most_of_risk": _n_with_most_of_the_risk(slopes),
         "most_of_risk": _MOST_OF_THE_RISK,
         "km": km[is_known].sum(),
         "unknown_km": km[~is_known & ~left_out].sum(),
         "left_out_km": km[left_out].sum(),
         "n_routes": segments.route[is_known].nunique(),
-        "hotspot_totals": _of_hotspots(result),
+        "share_up_to_rank": _share_up_to_rank(result),
         "risk_adds": _risk_adds_along_a_route(result),
         "total": result.recorded_under("total."),
         "made_on": str(result.recorded("made_at"))[:10],
@@ -98,22 +99,23 @@ def findings(result: Result) -> dict[str, Any]:
     }
 
 
-def _of_hotspots(result: Result) -> dict[str, Any]:
-    hotspots = result.hotspots
-    assert hotspots is not None
-    risk = hotspots.sort_values("rank")[result.settings.ranking.by]
-    return {
-        "n": len(hotspots),
-        "n_by_class": {name: int((hotspots.risk_class == name).sum()) for name in CLASSES},
-        "share_up_to": (risk.cumsum() / risk.sum()).tolist(),  # For each rank.
-    }
+def _n_with_most_of_the_risk(slopes: pd.DataFrame) -> int:
+    worst_first = np.sort(slopes.pll.dropna().to_numpy(float))[::-1]
+    last_needed = np.searchsorted(worst_first.cumsum(), _MOST_OF_THE_RISK * worst_first.sum())
+    return int(last_needed) + 1
+
+
+def _share_up_to_rank(result: Result) -> list[float]:
+    """Item 0 is the first hotspot's share of the risk, item 1 that of the first two, and so on."""
+    risk = result.hotspots.sort_values("rank")[result.settings.ranking.by]
+    return (risk.cumsum() / risk.sum()).tolist()
 
 
 def _two_digits(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,.0f}" if value >= 10 else f"{value:.2g}"
+    return roughly(value) if value >= 10 else f"{value:.2g}"
 
 
 def one_in(chance: float) -> str:
-    if 0 < chance < 1e-9:
+    if 0 < chance < LEAST_CHANCE_SAID:
         return "under 1 in a billion"
     return f"1 in {_two_digits(1 / chance)}" if 0 < chance < 1 else figure(chance)

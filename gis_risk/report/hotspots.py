@@ -10,7 +10,7 @@ from gis_risk.errors import count
 from gis_risk.io.inputs.slopes import INFERRED_OUTLINES
 from gis_risk.layers.hotspot_advice import MOST
 from gis_risk.place_names import chainage
-from gis_risk.present.hotspots import how_much_road, parts_of
+from gis_risk.present.hotspots import how_much_road, most_urgent, parts_of
 from gis_risk.present.places import whose_chainage
 from gis_risk.processes import PROCESSES
 from gis_risk.report.backdrop import Backdrop
@@ -41,8 +41,7 @@ class Page(NamedTuple):
 
 
 def listed(result: Result) -> pd.DataFrame:
-    assert result.hotspots is not None
-    return result.hotspots.sort_values("rank").head(MOST_LISTED)
+    return most_urgent(result, MOST_LISTED)
 
 
 def pages(result: Result, backdrop: Backdrop) -> list[Page]:

@@ -14,7 +14,7 @@ MOST_ROWS = 25
 class Field(NamedTuple):
     column: str
     heading: str
-    written: Callable[[Any], str] = str  # Anything else is for a number.
+    written: Callable[[Any], str] = str  # With any but `str` and `label`, the column is set as numbers are.
 
 
 class MapLink(NamedTuple):
@@ -35,6 +35,11 @@ class Table(NamedTuple):
 
 def label(name: str) -> str:
     return LABELS[name]
+
+
+def like_a_number(text: str) -> str:
+    """For text that is already written, and belongs at the right of its column."""
+    return text
 
 
 def whole(value: float) -> str:

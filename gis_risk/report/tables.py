@@ -11,10 +11,11 @@ from gis_risk.io.catalogue import MONEY
 from gis_risk.io.columns import COLUMNS
 from gis_risk.layers.unknown import chosen
 from gis_risk.learning.lesson import learned_facts
+from gis_risk.present.hotspots import process_words
 from gis_risk.present.skill import missed_rows, trait_rows
 from gis_risk.present.text import figure
-from gis_risk.report.findings import lengths_km, one_in, shown_class, without_folders
-from gis_risk.report.table import Field, Table, km, label, percent, table_of, whole
+from gis_risk.report.findings import LEAST_CHANCE_SAID, lengths_km, one_in, shown_class, without_folders
+from gis_risk.report.table import Field, Table, km, label, like_a_number, percent, table_of, whole
 from gis_risk.result import Result
 from gis_risk.settings.model import for_road_class
 from gis_risk.settings.traffic import Vehicle
@@ -54,7 +55,8 @@ def _of_learning(result: Result) -> dict[str, Table | None]:
 def _of_text(rows_with_header: list[tuple[str, ...]]) -> Table:
     """Every column but the first is set as numbers are."""
     header, *rows = rows_with_header
-    fields = [Field(name, name, format if number else str) for number, name in enumerate(header)]
+    first, *others = header
+    fields = [Field(first, first), *(Field(name, name, like_a_number) for name in others)]
     return table_of(pd.DataFrame(rows, columns=header), fields)
 
 
@@ -75,7 +77,7 @@ def _processes(result: Result) -> Table | None:
         return None
     total = result.processes.pll.sum()
     frame = result.processes.assign(
-        name=result.processes.process.str.replace("_", " ").str.capitalize(),
+        name=result.processes.process.map(process_words).str.capitalize(),
         share=result.processes.pll / total if total else None,
     )
     fields = [
@@ -93,12 +95,13 @@ def _commutes(routes: pd.DataFrame) -> Table:
     # A route with slopes of unknown risk beside it has not been shown to be safe.
     risk = routes.individual_risk.mask(routes.is_partial & (routes.individual_risk == 0))
     words = risk.map(one_in, na_action="ignore").astype("string")
-    words = words.mask(routes.is_partial, "at least " + words).mask(routes.is_partial & (risk < 1e-9), words)
+    is_lower_bound = routes.is_partial & (risk >= LEAST_CHANCE_SAID)  # "At least under" would say nothing.
+    words = words.mask(is_lower_bound, "at least " + words)
     fields = [
         Field("route", "Route"),
         Field("km", "Length, km", km),
         Field("pll", "Deaths a year", figure),
-        Field("words", "Commuter's risk a year", format),
+        Field("words", "Commuter's risk a year", like_a_number),
         Field("unknown_km", "Unknown, km", km),
         Field("n_unassessed", "Slopes not assessed", whole),
     ]

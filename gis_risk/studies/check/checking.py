@@ -23,6 +23,7 @@ from gis_risk.result import Result, read_result
 from gis_risk.settings import Settings
 from gis_risk.settings.incidents import year_span
 from gis_risk.settings.model import basis_of, given, rebuilt
+from gis_risk.survey.tables import Survey
 
 _SAME_PLACE_M = 1.0
 
@@ -46,7 +47,8 @@ def check(
     whole = read_record(Path(incidents), reading_from(options.incidents, survey.crs), survey, options)
     whole, row = roads.placed(whole, _segments_below(result, roads, whole))
     whole = without_unopened(whole, _roads_of(whole, row, roads))
-    record, learned = _not_fitted(whole, result), learned_facts(survey)
+    learned = learned_facts(survey)
+    record = _not_fitted(whole, survey, learned)
     about = {"basis": basis_of(result.settings)}
     if record.used.empty and len(whole.used) and learned:
         warning = f"{record.name}: the result was fitted to these incidents, so they are no test of it."
@@ -60,11 +62,18 @@ def check(
             f"{record.name}: the result was fitted to {learned['years']}. If these are the same landslides as in that "
             "record, they are no test of it. Give other years with --years."
         )
-    f_reach, row = roads.segments.f_reach.fillna(0).to_numpy(), row[record.used.index]
-    years_open = (~(roads.opened_year[:, None] > record.years)).sum(axis=1)
+    row = row[record.used.index]
+    f_reach = roads.segments.f_reach.fillna(0).to_numpy()
     # A slide that crosses two segments is in both, so the total is the slopes'.
-    predicted = result.slopes.f_reach.sum() * np.average(years_open, weights=f_reach + 1e-300)
+    predicted = result.slopes.f_reach.sum() * _mean_years_open(roads, record.years, f_reach)
     return about | skill(roads, record, row, roads.by_arrivals(f_reach)[row], predicted) | {"warnings": warnings}
+
+
+def _mean_years_open(roads: Roads, years: np.ndarray, f_reach: np.ndarray) -> float:
+    """Each segment weighs as its arrivals do. If none has any, all weigh the same."""
+    is_not_yet_open = roads.opened_year[:, None] > years  # False for a road with no year, which was always open.
+    years_open = (~is_not_yet_open).sum(axis=1)
+    return np.average(years_open, weights=f_reach if f_reach.any() else None)
 
 
 def _options(result: Result, changes: Mapping[str, Any]) -> Settings:
@@ -95,12 +104,12 @@ def _roads_of(record: Record, row: pd.Series, roads: Roads) -> pd.DataFrame:
     return pd.concat([own, roads_near(record, roads.survey)])
 
 
-def _not_fitted(record: Record, result: Result) -> Record:
+def _not_fitted(record: Record, survey: Survey, learned: dict[str, Any] | None) -> Record:
     """A record that runs on past the fit is cut to the other years, so that its rate is of those alone."""
-    fitted, facts, used = result.survey.incidents, learned_facts(result.survey), record.used
-    if fitted is None or facts is None:
+    fitted, used = survey.incidents, record.used
+    if fitted is None or learned is None:
         return record
-    places = KDTree(ground.reproject(fitted[["x", "y"]].to_numpy(), result.survey.crs, record.plane))
+    places = KDTree(ground.reproject(fitted[["x", "y"]].to_numpy(), survey.crs, record.plane))
     pairs = KDTree(used[["x", "y"]].to_numpy()).sparse_distance_matrix(places, _SAME_PLACE_M, output_type="ndarray")
     date, fitted_date = used.date.to_numpy()[pairs["i"]], fitted.date.to_numpy()[pairs["j"]]
     is_same = (date == fitted_date) | np.isnat(date) | np.isnat(fitted_date)
@@ -108,10 +117,10 @@ def _not_fitted(record: Record, result: Result) -> Record:
         return record
 
     record = record.without(used.index[pairs["i"][is_same]], "to which the result was fitted")
-    other_years = record.years[~_are_among(record.years, facts["years"])]
+    other_years = record.years[~_are_among(record.years, learned["years"])]
     if not len(other_years):
         return record.without(used.index, "of the years to which the result was fitted")
-    of_fitted_years = used.index[_are_among(used.year.to_numpy(), facts["years"])]
+    of_fitted_years = used.index[_are_among(used.year.to_numpy(), learned["years"])]
     return record.without(of_fitted_years, "of the years to which the result was fitted").over(other_years)
 
 

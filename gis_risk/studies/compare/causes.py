@@ -40,12 +40,15 @@ class Split(NamedTuple):
 def split_by_cause(old: Result, new: Result, pairs: Pairs) -> Split:
     """`pairs` are rows of the two `slopes` layers. A slope of unknown risk adds nothing to a total."""
     old_ids, new_ids = picked(old.slopes.slope_id, pairs.old), picked(new.slopes.slope_id, pairs.new)
-    before, after = (_of(ids, one.slopes.set_index("slope_id").pll) for ids, one in ((old_ids, old), (new_ids, new)))
+    before = _of(old_ids, _recorded_deaths(old))
+    after = _of(new_ids, _recorded_deaths(new))
     old_survey, new_survey = without_overrides(old.survey), without_overrides(new.survey)
     computed_before = _of(old_ids, _deaths_without_overrides(old, old_survey))
     computed_after = _of(new_ids, _deaths_without_overrides(new, new_survey))
 
-    old_id_of_slope = new_survey.slopes.slope_id.map(old_ids[pairs.new >= 0].set_axis(new_ids[pairs.new >= 0]))
+    is_in_new = pairs.new >= 0
+    old_id_by_new_id = old_ids[is_in_new].set_axis(new_ids[is_in_new])
+    old_id_of_slope = new_survey.slopes.slope_id.map(old_id_by_new_id)
     old_slopes = old_survey.slopes.join(conditions_of(old_survey)).set_index("slope_id")
     old_slopes = old_slopes.reindex(old_id_of_slope).reset_index(drop=True)
     steps = _steps_back(old_survey, old.settings, new_survey, new.settings, old_slopes)
@@ -62,6 +65,7 @@ def split_by_cause(old: Result, new: Result, pairs: Pairs) -> Split:
     was_reshaped = "settings" not in steps
     parts["settings" if has_same_ground or was_reshaped else "slopes"] += reached - computed_before
 
+    # The steps were taken with no overrides. One that scaled a slope's old risk scales each part of its change too.
     with np.errstate(divide="ignore", invalid="ignore"):
         overridden_by = np.where(computed_before > 0, before / computed_before, 1)
     parts = parts.mul(overridden_by, axis=0)
@@ -141,13 +145,18 @@ def _deaths(model: Model) -> pd.Series:
     return pd.Series(np.bincount(model.hits.slope, of_hits, len(model.slopes)), model.slopes.slope_id)
 
 
+def _recorded_deaths(result: Result) -> pd.Series:
+    return result.slopes.set_index("slope_id").pll
+
+
 def _deaths_without_overrides(result: Result, survey: Survey) -> pd.Series:
     if applied_overrides(result.survey).empty:
-        return result.slopes.set_index("slope_id").pll
+        return _recorded_deaths(result)
     return _deaths(expand(survey, result.settings, priced=False))
 
 
 def _of(ids: pd.Series, deaths: pd.Series) -> np.ndarray:
+    """What each of these slopes adds to the total, which is 0 if it is absent or of unknown risk."""
     return deaths.reindex(ids).fillna(0).to_numpy(float)
 
 

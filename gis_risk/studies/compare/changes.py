@@ -17,6 +17,8 @@ from gis_risk.studies.compare.causes import CAUSES
 from gis_risk.studies.compare.pairing import Pairs, picked
 
 LEAST_RATIO = 1.2  # A risk is up or down if it differs by this factor. Our own.
+_ABOVE_ROUNDING = 1 + 1e-9  # A smaller factor is the computer's rounding.
+_LEAST_KNOWN_SHARE = 0.5  # Of a hotspot's road, which the other result must have assessed.
 _HALF_WIDTH_M = 15.0  # A hotspot is drawn as a strip, so that one layer can hold it and the slopes.
 
 
@@ -32,11 +34,16 @@ def slope_changes(old: Result, new: Result, pairs: Pairs, causes: pd.DataFrame) 
     table = _before_and_after(old.slopes, new.slopes, pairs, "slope_id")
     is_new, is_gone = pairs.old < 0, pairs.new < 0
     table["pll_change"] = table.pll_after.mask(is_gone, 0) - table.pll_before.mask(is_new, 0)
-    table["change"] = np.select(
-        [is_new, is_gone, table.pll_after.isna() & table.pll_before.notna(), table.pll_before.isna()],
-        ["new", "gone", "unknown_now", np.where(table.pll_after.isna(), "unknown", "unknown_before")],
-        _direction(table.pll_before, table.pll_after, table),
-    )
+    was_unknown, is_unknown = table.pll_before.isna(), table.pll_after.isna()
+    cases = {  # The first that holds is taken.
+        "new": is_new,
+        "gone": is_gone,
+        "unknown": was_unknown & is_unknown,
+        "unknown_now": is_unknown,
+        "unknown_before": was_unknown,
+    }
+    direction = _direction(table.pll_before, table.pll_after, table)
+    table["change"] = np.select(list(cases.values()), list(cases), direction)
     table["main_cause"] = _main_cause(causes, causes.sum(axis=1))
     shapes = _shapes(old.slopes, new.slopes, pairs)
     return as_layer("changes", table.assign(feature="slope", name=table.feature_id), shapes)
@@ -51,11 +58,9 @@ def hotspot_changes(old: Side, new: Side, pairs: Pairs, causes: pd.DataFrame, pl
     of_gone = _on_own_road(old, new, causes).reindex(before.hotspot_id).iloc[pairs.old[is_gone]]
     own = pd.concat([of_new, of_gone], ignore_index=True)
 
-    road_before, road_after = (
-        own.other_pll.mask(is_gone, table.pll_before),
-        table.pll_after.mask(is_gone, own.other_pll),
-    )
-    is_unknown = (own.known_share < 0.5).to_numpy()
+    road_before = own.other_pll.mask(is_gone, table.pll_before)
+    road_after = table.pll_after.mask(is_gone, own.other_pll)
+    is_unknown = (own.known_share < _LEAST_KNOWN_SHARE).to_numpy()
     direction = _direction(road_before, road_after, table)
     table["pll_change"] = (road_after - road_before).mask(is_unknown)
     table["change"] = np.select(
@@ -93,8 +98,8 @@ def _direction(before: pd.Series, after: pd.Series, table: pd.DataFrame) -> np.n
     """A smaller change counts too, if it takes the place into another class."""
     old_class, new_class = (pd.Index(CLASSES).get_indexer(table[name]) for name in ("class_before", "class_after"))
     worsening = np.where((old_class >= 0) & (new_class >= 0), old_class - new_class, 0)
-    is_up = (after > LEAST_RATIO * before) | ((after > before * (1 + 1e-9)) & (worsening > 0))
-    is_down = (before > LEAST_RATIO * after) | ((before > after * (1 + 1e-9)) & (worsening < 0))
+    is_up = (after > LEAST_RATIO * before) | ((after > before * _ABOVE_ROUNDING) & (worsening > 0))
+    is_down = (before > LEAST_RATIO * after) | ((before > after * _ABOVE_ROUNDING) & (worsening < 0))
     return np.select([is_up, is_down], ["up", "down"], "same")
 
 
@@ -119,8 +124,8 @@ def _on_own_road(own: Side, other: Side, causes: pd.DataFrame) -> pd.DataFrame:
 
     # A slope's causes are shared among the hotspots as its risk is, in the two results together.
     both = pd.concat([ours, theirs], ignore_index=True)
-    whole = sum(np.bincount(*_pairs_and_deaths(side), len(causes)) for side in (own, other))
-    weight = both.pll.to_numpy() / np.maximum(np.asarray(whole)[both.pair], 1e-300)
+    pll_of_pair = _deaths_by_pair(own, len(causes)) + _deaths_by_pair(other, len(causes))
+    weight = both.pll.to_numpy() / np.maximum(pll_of_pair[both.pair], 1e-300)
     table = causes.iloc[both.pair].mul(weight, axis=0).groupby(both.hotspot_id.to_numpy()).sum()
     return table.reindex(hotspot_ids).assign(
         other_pll=theirs.groupby("hotspot_id").pll.sum().reindex(hotspot_ids, fill_value=0),
@@ -135,6 +140,7 @@ def _by_slope(side: Side, places: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"hotspot_id": rows.hotspot_id, "pair": pair, "pll": rows.pll.fillna(0) * rows.share})
 
 
-def _pairs_and_deaths(side: Side) -> tuple[np.ndarray, np.ndarray]:
+def _deaths_by_pair(side: Side, n_pairs: int) -> np.ndarray:
     slopes = side.result.slopes
-    return side.pair_of_slope.reindex(slopes.slope_id).to_numpy(int), slopes.pll.fillna(0).to_numpy(float)
+    pair = side.pair_of_slope.reindex(slopes.slope_id).to_numpy(int)
+    return np.bincount(pair, slopes.pll.fillna(0).to_numpy(float), n_pairs)

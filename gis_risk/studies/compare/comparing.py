@@ -10,6 +10,7 @@ import pandas as pd
 from gis_risk.colours import CHANGE_LABELS
 from gis_risk.errors import count, listing, naming
 from gis_risk.io.catalogue import as_dicts
+from gis_risk.layers.unknown import chosen
 from gis_risk.model.assumed import named_in
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.text import figure
@@ -34,7 +35,9 @@ class Comparison(NamedTuple):
 
 def compare(old: Result | str | PathLike[str], new: Result | str | PathLike[str]) -> dict[str, Any]:
     """What changed from one result to another and why, under the names that `gis-risk compare --json` prints."""
-    return comparison_of(*(one if isinstance(one, Result) else read_result(one) for one in (old, new))).facts
+    before = old if isinstance(old, Result) else read_result(old)
+    after = new if isinstance(new, Result) else read_result(new)
+    return comparison_of(before, after).facts
 
 
 def comparison_of(opened_old: Result, opened_new: Result) -> Comparison:
@@ -89,7 +92,7 @@ def _totals(side: Side) -> dict[str, Any]:
         "unacceptable_hotspots": int((result.hotspots.risk_class == "unacceptable").sum()),
         "slopes": len(result.slopes),
         "unacceptable_slopes": int((result.slopes.risk_class == "unacceptable").sum()),
-        "unknown_slopes": int((result.slopes.pll.isna() & ~result.slopes.left_out.fillna(False)).sum()),
+        "unknown_slopes": int(chosen(result.slopes).pll.isna().sum()),
         "assumed": named_in(result.slopes.assumed),
     }
 
@@ -99,9 +102,8 @@ def _changed(rows: pd.DataFrame) -> dict[str, Any]:
     size = rows.pll_change.abs().fillna(rows.pll_before).fillna(rows.pll_after)
     rows = pd.DataFrame(rows.drop(columns=["geometry", "feature"])).loc[size.sort_values(ascending=False).index]
     listed = rows[rows.change.isin(_LISTED)].groupby("change").head(_MOST_LISTED)
-    records = as_dicts(listed)
     counts = {change: int((rows.change == change).sum()) for change in CHANGE_LABELS}
-    return {"counts": counts, "greatest": records}
+    return {"counts": counts, "greatest": as_dicts(listed)}
 
 
 def _of_methods(old: Result, new: Result, is_mixed: bool) -> list[str]:

@@ -23,8 +23,10 @@ def with_old_traffic(model: Model, old: Survey, settings: Settings) -> Model:
     hits = model.hits
     old_at_m = _same_places(hits.at_m.to_numpy(), model.survey, old)
     old_stream = stretches.stream.to_numpy()[old.stretch_at(np.nan_to_num(old_at_m))]
-    stream = np.where(np.isnan(old_at_m), len(traffic.flow_vph) + hits.stream, old_stream)
-    if np.isnan(old_at_m).any():
+    is_new_road = np.isnan(old_at_m)
+    own_stream = len(traffic.flow_vph) + hits.stream  # The model's own streams are put after the old ones.
+    stream = np.where(is_new_road, own_stream, old_stream)
+    if is_new_road.any():
         traffic = joined([traffic, model.traffic])
     return replace(model, hits=hits.assign(stream=stream), traffic=traffic)
 
@@ -41,4 +43,5 @@ def _same_places(at_m: np.ndarray, new: Survey, old: Survey) -> np.ndarray:
     places_m, place = np.unique(at_m, return_inverse=True)
     xy = ground.reproject(new.routes.xy_at(places_m), new.crs, plane)
     _, nearest = KDTree(stations[is_placed]).query(xy, distance_upper_bound=SAME_ROAD_M)
-    return np.append(stations_m[is_placed], np.nan)[nearest][place]
+    found_m = np.append(stations_m[is_placed], np.nan)[nearest]  # With none near, the tree points past the last.
+    return found_m[place]

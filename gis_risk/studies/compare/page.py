@@ -62,7 +62,8 @@ def _draw_map(axes: Axes, comparison: Comparison) -> None:
     for change, rows in listed.groupby("change", sort=False):
         shapes = hotspots[hotspots.change == change].drop_duplicates("feature_id").set_index("feature_id").geometry
         xy_km = shapely.bounds(shapely.point_on_surface(in_plane(shapes[rows.feature_id], plane)))[:, :2] / 1000
-        size, colour, label = 110 if change == "new" else 55, CHANGE_COLOURS[change], CHANGE_LABELS[change]
+        size = 110 if change == "new" else 55  # A star looks smaller than the other markers.
+        colour, label = CHANGE_COLOURS[change], CHANGE_LABELS[change]
         axes.scatter(xy_km[:, 0], xy_km[:, 1], size, colour, marker=_MARKERS[change], zorder=3, label=label)
         named += zip(rows.id_after.dropna()[:_MOST_NAMED], xy_km, strict=False)
     axes.autoscale()

@@ -4,7 +4,7 @@ from typing import Any
 
 from gis_risk.colours import CHANGE_LABELS, CLASS_LABELS
 from gis_risk.present.basis import basis_line
-from gis_risk.present.text import figure, once_in, plain, table
+from gis_risk.present.text import figure, once_in, table, to_digits, warning_lines
 
 Facts = dict[str, Any]
 
@@ -100,7 +100,7 @@ def _hotspot_row(one: Facts) -> tuple[str, ...]:
 
 
 def _years_between(pll: float) -> str:
-    return figure(float(f"{1 / pll:.2g}")) if pll else "never"
+    return figure(to_digits(1 / pll, 2)) if pll else "never"
 
 
 def counts_line(facts: Facts, features: str) -> str:
@@ -117,7 +117,7 @@ def caveats(facts: Facts) -> list[str]:
 
 
 def comparison_text(facts: Facts) -> str:
-    lines = [f"Warning: {plain(warning)}" for warning in facts["warnings"]]
+    lines = warning_lines(facts["warnings"])
     lines += [headline(facts), "", *table([("", "Before", "After"), *total_rows(facts)], "<>>")]
     lines += ["", "Why it changed", *table([("Cause", "Deaths a year", "Of the old total"), *cause_rows(facts)], "<>>")]
     lines += ["", counts_line(facts, "hotspots"), counts_line(facts, "slopes")]

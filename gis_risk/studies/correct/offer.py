@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from gis_risk.io.inputs.overrides import WITHDRAWN
+from gis_risk.present.text import to_digits
 from gis_risk.result import Result
 from gis_risk.studies.explain.fields import slope_fields
 
@@ -29,4 +30,4 @@ def offer(result: Result, slope_id: str) -> dict[str, Any]:
 def _shown(value: Any) -> str:
     if pd.isna(value):
         return "none"
-    return value if isinstance(value, str) else f"{float(f'{value:.3g}'):g}"
+    return value if isinstance(value, str) else f"{to_digits(value, 3):g}"

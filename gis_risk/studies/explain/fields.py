@@ -24,19 +24,24 @@ def slope_fields(result: Result, slope_id: str) -> dict[str, Any]:
     in_force = {row["field"]: row for row in _records(applied_overrides(result.survey), slope_id)}
     choices = {"exists": ["yes", "no"], "kind": known_kinds(survey, settings)}
     # A new kind may have given it another process, and that decides which fields can be used.
-    as_measured = result.survey if "kind" in in_force and in_force.get("exists", {}).get("value") != "no" else survey
+    is_gone = "exists" in in_force and in_force["exists"]["value"] == "no"
+    as_measured = result.survey if "kind" in in_force and not is_gone else survey
     unusable = unusable_fields(as_measured, settings, slope_id)
 
     fields = []
     for name, field in FIELDS.items():
         value, quantity = computed[name].iloc[0], QUANTITIES.get(name)
+        if pd.isna(value):
+            value = None
+        elif quantity:
+            value = float(value)
         if name not in unusable or name in in_force:
             fields.append(
                 {
                     "field": name,
                     "label": field.label,
                     "unit": field.unit,
-                    "computed": None if pd.isna(value) else float(value) if quantity else value,
+                    "computed": value,
                     "range": [quantity.low, quantity.high] if quantity else None,
                     "choices": choices.get(name),
                     "override": in_force.get(name),
@@ -53,5 +58,4 @@ def slope_fields(result: Result, slope_id: str) -> dict[str, Any]:
 def _records(layer: pd.DataFrame | None, slope_id: str) -> list[dict[str, Any]]:
     if layer is None:
         return []
-    rows = layer[layer.slope_id.isin([slope_id])]
-    return as_dicts(rows)
+    return as_dicts(layer[layer.slope_id.isin([slope_id])])

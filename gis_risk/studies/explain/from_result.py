@@ -75,7 +75,8 @@ def case_of(result: Result, name: str, layer: str | None = None) -> Case | Segme
     """
     result = as_shown_today(result)
     ids = {one: getattr(result, one)[f"{row}_id"] for one, row in _ROWS.items() if layer in (None, one)}
-    found = {one: rows[0] for one, values in ids.items() if len(rows := np.flatnonzero(values == name))}
+    matches = {one: np.flatnonzero(values == name) for one, values in ids.items()}
+    found = {one: rows[0] for one, rows in matches.items() if len(rows)}
     if not found:
         kinds = _ROWS[layer] if layer else "hotspot, slope or segment"
         raise InputError(f"no {kinds} has the id {name}. {suggestion(name, pd.concat(ids.values()))}")
@@ -97,6 +98,7 @@ def _model_of(result: Result, is_kept: np.ndarray) -> Model:
 
 
 def _facts(row: pd.Series) -> dict[str, Any]:
+    """A user's field may hold a list, for which `isna` gives neither True nor False."""
     return {name: None if pd.isna(value) is True else value for name, value in row.drop("geometry").items()}
 
 
@@ -180,11 +182,10 @@ def _profiles(model: Model) -> dict[int, np.ndarray]:
 
 def _segment_case(result: Result, row: int) -> SegmentCase:
     facts, slopes = _facts(result.segments.iloc[row]), result.slopes
-    mine = result.shares[result.shares.segment_id == facts["segment_id"]]
-    shares = mine.groupby("slope_id", as_index=False).pll.sum().sort_values("pll", ascending=False, kind="stable")
-    shares = shares.join(
-        slopes.set_index("slope_id")[["pll", "notes"]].rename(columns={"pll": "slope_pll"}), "slope_id"
-    )
+    parts = result.shares[result.shares.segment_id == facts["segment_id"]]
+    shares = parts.groupby("slope_id", as_index=False).pll.sum().sort_values("pll", ascending=False, kind="stable")
+    of_slopes = slopes.set_index("slope_id")[["pll", "notes"]].rename(columns={"pll": "slope_pll"})
+    shares = shares.join(of_slopes, "slope_id")
     if shares.empty:
         return SegmentCase(facts, result.settings, shares, {}, None)
     worst = slope_case(result, np.flatnonzero(slopes.slope_id == shares.slope_id.iloc[0])[0])
@@ -225,9 +226,10 @@ def _class_curves(result: Result, segment_id: str) -> dict[str, np.ndarray]:
         return way_m.between(one.start_m, one.end_m, "left") | way_m.between(one.wrap_start_m, one.wrap_end_m, "left")
 
     is_near = np.any([inside(crossings.at_m, one) for one in stretches.itertuples()], axis=0)
-    keep = np.isin(np.arange(len(survey.slopes)), survey.scars.slope.to_numpy()[crossings.scar[is_near]])
-    model = _model_of(result, keep)
+    slopes_near = survey.scars.slope.to_numpy()[crossings.scar[is_near]]
+    model = _model_of(result, np.isin(np.arange(len(survey.slopes)), slopes_near))
     totals = Totals(evaluate(model), settings, 1)
+    # The hits within a window have the owner 1, and only that owner's curves are made.
     owners = [inside(model.hits.at_m, one).to_numpy(int) for one in stretches.itertuples()]
     worst = max(owners, key=lambda owner: totals.curves_of(owner, np.ones(1)).worst_nf[0])
     return {way: totals.curves_of(worst, np.ones(1), way).total for way in totals.evaluation.exposure}

@@ -76,14 +76,15 @@ def _draw_runout(both: Sequence[Axes], case: Case, hit: int) -> None:
     same = (events["scar"] == events["scar"][event]) & (events["size"] == events["size"][event])
     median, sigma, share = events["median_mobility"][same], events["sigma"][same], events["share"][same]
     distance_m = np.linspace(0, max(1.5 * (l_ch_m + width_m), 1.8 * median.max() * height_m), 300)
-    by_volume = case.group_of(event).laws.volume_limit.mobility_to_run(distance_m, debris_of(events, event))
-    mobility = case.group_of(event).laws.reach.if_possible(np.maximum(distance_m / height_m, by_volume))
+    group = case.group_of(event)
+    by_volume = group.laws.volume_limit.mobility_to_run(distance_m, debris_of(events, event))
+    mobility = group.laws.reach.if_possible(np.maximum(distance_m / height_m, by_volume))
     chance = runout.chance_of_passing(mobility[:, None], median, sigma) @ share / share.sum()
     arrives = mobility >= case.hits["mobility_arrives"][hit]
     chances.plot(distance_m, chance, color=_DEBRIS)
     chances.fill_between(distance_m, chance, where=arrives, color=_DEBRIS, alpha=0.15, linewidth=0)
     chances.axvspan(l_ch_m, l_ch_m + width_m, color="black", alpha=0.15, linewidth=0)
-    chances.set(ylim=(0, 1.05), xlabel=case.group_of(event).process.words.axis, ylabel="Chance of\npassing")
+    chances.set(ylim=(0, 1.05), xlabel=group.process.words.axis, ylabel="Chance of\npassing")
 
 
 def _draw_road_loss(both: Sequence[Axes], case: Case, hit: int) -> None:
@@ -105,7 +106,7 @@ def _draw_road_loss(both: Sequence[Axes], case: Case, hit: int) -> None:
     event = case.hits["event"][hit]
     cutback_m = np.linspace(1e-3, verge_m + width_m, 300)
     chance = runout.chance_of_passing(cutback_m, case.events["median_mobility"][event], case.events["sigma"][event])
-    chance *= cutback_m <= case.hits["mobility_far"][hit]
+    chance[cutback_m > case.hits["mobility_far"][hit]] = 0
     chances.plot(cutback_m, chance, color=_DEBRIS)
     chances.axvspan(verge_m, verge_m + width_m, color="black", alpha=0.15, linewidth=0)
     chances.set(ylim=(0, 1.05), xlabel=case.group_of(event).process.words.axis, ylabel="Chance of\ncutting back")

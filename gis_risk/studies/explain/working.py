@@ -28,8 +28,10 @@ class Block(NamedTuple):
 
 def digits(value: float) -> str:
     """Four significant digits, so that a calculator's answer agrees in the first three."""
-    if not np.isfinite(value):
-        return "-∞" if value < 0 else "∞" if value > 0 else "unknown"
+    if np.isnan(value):
+        return "unknown"
+    if np.isinf(value):
+        return "-∞" if value < 0 else "∞"
     if value == 0 or abs(value) >= 9999.5:
         return f"{value:,.0f}"
     return f"{value:.3e}" if abs(value) < 0.01 else f"{value:.4g}"

@@ -53,12 +53,15 @@ def field_pack(result: Result, top: int | None) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "pack.gpkg")
         for name, (table, geometry_type) in layers.items():
-            options: dict[str, object] = {
-                "geometry_type": geometry_type,
-                "promote_to_multi": geometry_type.startswith("Multi"),
-            }
-            options["dataset_options"] = {"VERSION": "1.3"}  # Older QGIS warns of a later one.
-            pyogrio.write_dataframe(table, for_pyogrio(path), layer=name, use_arrow=True, **options)
+            pyogrio.write_dataframe(
+                table,
+                for_pyogrio(path),
+                layer=name,
+                use_arrow=True,
+                geometry_type=geometry_type,
+                promote_to_multi=geometry_type.startswith("Multi"),
+                dataset_options={"VERSION": "1.3"},  # Older QGIS warns of a later one.
+            )
         styles = pd.DataFrame([_style_row(name, table) for name, (table, _) in layers.items()])
         pyogrio.write_dataframe(styles, for_pyogrio(path), layer="layer_styles", layer_options={"FID": "id"})
         return path.read_bytes()

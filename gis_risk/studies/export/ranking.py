@@ -15,12 +15,12 @@ from gis_risk import ground
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.catalogue import LAYERS
 from gis_risk.io.columns import COLUMNS
-from gis_risk.layers.unknown import chosen, is_left_out
-from gis_risk.model.assumed import ASSUMPTIONS
+from gis_risk.layers.unknown import is_left_out
 from gis_risk.place_names import chainage
 from gis_risk.present.basis import basis_line
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.present.spreadsheet import MAX_CELL_LETTERS, csv_text, cut_to_fit, fits_a_cell
+from gis_risk.present.summary import assumed_in_ranking
 from gis_risk.present.text import assumptions
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
@@ -95,12 +95,13 @@ def _fields(result: Result, layer: str, top: int | None) -> list[Field]:
     ours = [name for name in LAYERS[layer].columns if name in table and name != "as_run"]
     ours.sort(key=lambda name: name != "rank")  # The rank first.
     users = [name for name in table if name not in (*ours, "as_run", "geometry")]
-    fields = [_our_field(name, table[name], currency) for name in ours]
-    fields += [Field(name, _users_cells(table[name])) for name in users]
     # Columns that release 0.1.0 lacked go last, so that none of its own has moved in a spreadsheet.
-    by_name = dict(zip(ours + users, fields, strict=True))
     later = LAYERS[layer].since_format_2.split()
-    fields = [by_name[name] for name in sorted(by_name, key=lambda name: name in later)]
+    names = sorted(ours + users, key=lambda name: name in later)
+    fields = [
+        _our_field(name, table[name], currency) if name in ours else Field(name, _users_cells(table[name]))
+        for name in names
+    ]
     if "lon" not in ours and "geometry" in table:
         places = _coordinates(table.geometry.to_numpy(), result.segments.crs)
         fields += [_our_field(name, values, currency) for name, values in places.items()]
@@ -172,12 +173,8 @@ def _users_cells(values: pd.Series) -> list[Any]:
 
 
 def _assumptions(result: Result, warnings: list[str]) -> list[Field]:
-    segments, run = chosen(result.segments), result.run
-    threatened = segments[segments.n_slopes > 0]
-    described = segments if threatened.empty else threatened
-    assumed = ", ".join(described.assumed.dropna().unique())
-    basis = basis_of(result.settings)
-    lines = assumptions([name for name in ASSUMPTIONS if name in assumed], basis)
+    run, basis = result.run, basis_of(result.settings)
+    lines = assumptions(assumed_in_ranking(result), basis)
     rows = [("assumed", line.strip(), None) for line in lines]
     rows.append(("basis of the figures", basis_line(basis), None))
     rows.append(("empty cells", "An empty risk is unknown, or its road was left out. It is not zero.", None))

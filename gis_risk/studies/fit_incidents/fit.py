@@ -17,17 +17,13 @@ from gis_risk.learning.arrivals import arrivals_of, check_not_a_scenario
 from gis_risk.model.expand import expand
 from gis_risk.model.scenario import Scenario
 from gis_risk.model.tables import Model
+from gis_risk.present.text import to_digits
 from gis_risk.processes import PROCESSES
 from gis_risk.result import Result
 from gis_risk.settings.hazard import HONG_KONG_RAIN
 from gis_risk.settings.model import Settings, basis_of, for_kind, given, left_at_default, name_of, process_of, rebuilt
 from gis_risk.settings.precedence import layered
-from gis_risk.studies.fit_incidents.tying import (
-    Records,
-    is_all_recorded,
-    kinds_of,
-    tie,
-)
+from gis_risk.studies.fit_incidents.tying import Records, is_all_recorded, kinds_of, tie
 from gis_risk.survey.tables import UNKNOWN, unlearned
 
 _SIZE_LIMITS_M3 = (5, 20, 100, 1000)
@@ -60,10 +56,11 @@ def fit_incidents(
     before = _f_recorded(model, records)
     is_seen = before > 0  # A slope that wasn't assessed, or whose failures would go unseen, is no evidence either way.
     tied = tie(incidents, result, is_seen, records, warnings)
-    used, slopes, kind = tied[tied.slope >= 0], result.slopes, kinds_of(result.slopes)
+    used = tied[tied.slope >= 0]
     if used.empty:
         reasons = listing(f"{n} {reason}" for reason, n in tied.left_out.value_counts().items())
         raise InputError(f"no incident fits a slope ({reasons}). Check --crs, --years and --within.")
+    slopes, kind = result.slopes, kinds_of(result.slopes)
     n = np.bincount(used.slope, minlength=len(slopes))
     has_own = model.frequency.has_own_rate
     # A slope with a frequency of its own doesn't use its kind's rate, so it tells nothing about that rate.
@@ -78,20 +75,23 @@ def fit_incidents(
     if spread is None:
         spread = estimate_spread(n[is_updated], expected[is_updated])
     factor = np.where(is_updated, posterior_factor(n, expected, spread), 1)
-    kinds = [
-        {
-            "kind": name,
-            "slopes": int(is_seen[kind == name].sum()),
-            "incidents": int(n[kind == name].sum()),
-            "volumes": len(volumes_m3.get(name, ())),
-            "recorded": n[kind == name].sum() / records.years,
-            "recorded_90": [f / records.years for f in poisson_interval(n[kind == name].sum())],
-            "predicted_before": before[kind == name].sum(),
-            "predicted_fitted": expected[kind == name].sum() / records.years,
-            "predicted_updated": (expected * factor)[kind == name].sum() / records.years,
-        }
-        for name in sorted(set(kind[is_seen]))
-    ]
+    kinds = []
+    for name in sorted(set(kind[is_seen])):
+        of_kind = kind == name
+        n_recorded = n[of_kind].sum()
+        kinds.append(
+            {
+                "kind": name,
+                "slopes": int(is_seen[of_kind].sum()),
+                "incidents": int(n_recorded),
+                "volumes": len(volumes_m3.get(name, ())),
+                "recorded": n_recorded / records.years,
+                "recorded_90": [end / records.years for end in poisson_interval(n_recorded)],
+                "predicted_before": before[of_kind].sum(),
+                "predicted_fitted": expected[of_kind].sum() / records.years,
+                "predicted_updated": (expected * factor)[of_kind].sum() / records.years,
+            }
+        )
     updated = slopes.assign(
         f_failure=np.minimum(fitted.frequency.f_failure * factor, _MAX_RATE),
         failure_source=slopes.failure_source.where(~is_updated, "column"),
@@ -119,7 +119,7 @@ def estimate_spread(n: np.ndarray, expected: np.ndarray) -> float:
 
 
 def size_classes(volumes_m3: np.ndarray) -> list[tuple[float, float]]:
-    """Each class's median volume, and its share of the records. None if there are too few to tell."""
+    """Each class's median volume, and its share of the records. Empty if there are too few to tell."""
     if len(volumes_m3) < _MIN_VOLUMES:
         return []
     size = np.searchsorted(_SIZE_LIMITS_M3, volumes_m3)
@@ -140,26 +140,35 @@ def _fit_hazards(
 ) -> Hazards:
     """Small slides reach a road less often, so each size has its own rate, from a trial run with that size alone."""
     classes = {name: _event_sizes(model, name, volumes_m3[name]) for name in members}
+    # A kind with too few volumes has no classes. It has one trial, with the sizes that it already has.
+    n_trials = {name: len(classes[name]) or 1 for name in members}
     rates: dict[str, list[float]] = {name: [] for name in members}
-    for size in range(max((len(own) or 1 for own in classes.values()), default=0)):
-        trial = {
-            name: _hazard(model, name, _TRIAL_RATE, [(volume_m3, 1.0) for volume_m3, _ in own[size : size + 1]])
-            for name, own in classes.items()
-            if size < (len(own) or 1)
-        }
+    for number in range(max(n_trials.values(), default=0)):
+        trial, n_recorded = {}, {}
+        for name in members:
+            if number >= n_trials[name]:
+                continue
+            n_recorded[name] = n[members[name]].sum()
+            one_size = []
+            if classes[name]:
+                volume_m3, share = classes[name][number]
+                n_recorded[name] = n_recorded[name] * share
+                one_size = [(volume_m3, 1.0)]
+            trial[name] = _hazard(model, name, _TRIAL_RATE, one_size)
         per_unit_rate = records.years * _f_recorded(_with_hazards(model, trial), records) / _TRIAL_RATE
         for name in trial:
-            recorded = n[members[name]].sum() * (classes[name][size][1] if classes[name] else 1)
-            rates[name].append(recorded / max(per_unit_rate[members[name]].sum(), 1e-300))
+            rates[name].append(n_recorded[name] / max(per_unit_rate[members[name]].sum(), 1e-300))
+
     hazards = {}
-    for name, own in rates.items():
-        if sum(own) > _MAX_RATE:
+    for name, by_size in rates.items():
+        whole_rate = sum(by_size)
+        if whole_rate > _MAX_RATE:
             raise InputError(
                 f"slopes of {name or 'no'} kind reach a road too seldom to explain these records. If they include "
                 "failures that reached no road, add --all-recorded."
             )
-        sizes = [(volume_m3, rate / sum(own)) for (volume_m3, _), rate in zip(classes[name], own, strict=False)]
-        hazards[name] = _hazard(model, name, sum(own), sizes)
+        sizes = [(volume_m3, rate / whole_rate) for (volume_m3, _), rate in zip(classes[name], by_size, strict=False)]
+        hazards[name] = _hazard(model, name, whole_rate, sizes)
     return hazards
 
 
@@ -174,9 +183,9 @@ def _hazard(model: Model, kind: str, rate: float, sizes: list[tuple[float, float
     old = _old_settings(model, kind).hazard
     sizes = sizes or [(size.volume_m3, size.share) for size in old.sizes]
     return {
-        "f_failure" if old.f_per_face_ha is None else "f_per_face_ha": float(f"{rate:.4g}"),
-        "sizes": [{"volume_m3": volume_m3, "share": float(f"{share:.4g}")} for volume_m3, share in sizes],
+        "f_failure" if old.f_per_face_ha is None else "f_per_face_ha": to_digits(rate, 4),
         "rate_basis": basis_of(model.settings),
+        "sizes": [{"volume_m3": volume_m3, "share": to_digits(share, 4)} for volume_m3, share in sizes],
     }
 
 
@@ -195,7 +204,12 @@ def _as_tables(model: Model, hazards: Hazards) -> dict[str, Any]:
         hazards |= {kind: _as_it_was(model, kind) for kind in set(kinds_of(model.slopes)) - set(hazards)}
     spelling = {name_of(name): name for name in model.settings.kinds}
     kinds = {spelling.get(kind, kind): {"hazard": hazards[kind]} for kind in sorted(hazards) if kind}
-    return ({"hazard": hazards[""]} if "" in hazards else {}) | ({"kinds": kinds} if kinds else {})
+    tables: dict[str, Any] = {}
+    if "" in hazards:
+        tables["hazard"] = hazards[""]
+    if kinds:
+        tables["kinds"] = kinds
+    return tables
 
 
 def _with_hazards(model: Model, hazards: Hazards) -> Model:

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import tomlkit
-
 from gis_risk.errors import count, listing
 from gis_risk.present.basis import basis_line
-from gis_risk.present.text import figure, plain, table
+from gis_risk.present.fit_settings import toml_lines
+from gis_risk.present.text import figure, plain, table, warning_lines
 from gis_risk.studies.fit_incidents.fit import IncidentFit
 
 _TIES = {"slope": "by its outline", "path": "by its debris path", "road": "by its stretch of road"}
@@ -39,22 +38,7 @@ def as_toml(fit: IncidentFit) -> str:
     years = f"{fit.records.first_year}-{fit.records.last_year}"
     lines = [f"# Fitted by gis-risk fit incidents to {count(n_used, 'landslide')} of {years}."]
     lines.append(f'# The rates belong to the runout of the {fit.basis} basis, so run them with basis = "{fit.basis}".')
-    if "hazard" in fit.settings:
-        lines += _toml_table("hazard", fit.settings["hazard"])
-    for kind, tables in fit.settings.get("kinds", {}).items():
-        key = tomlkit.key(kind).as_string()  # In quotes, if it needs them.
-        lines += _toml_table(f"kinds.{key}.hazard", tables["hazard"])
-    return "\n".join(lines) + "\n"
-
-
-def _toml_table(name: str, hazard: dict[str, Any]) -> list[str]:
-    lines = ["", f"[{name}]"]
-    lines += [f"{key} = {hazard[key]}" for key in _RATES if key in hazard]
-    lines += [f'{key} = "{hazard[key]}"' for key in ("rate_basis", "rate_climate") if key in hazard]
-    if not hazard["sizes"]:
-        return [*lines, "sizes = []"]
-    sizes = [f"  {{ volume_m3 = {size['volume_m3']}, share = {size['share']} }}," for size in hazard["sizes"]]
-    return [*lines, "sizes = [", *sizes, "]"]
+    return "\n".join([*lines, "", *toml_lines(fit.settings)])
 
 
 def as_text(fit: IncidentFit) -> str:
@@ -71,7 +55,7 @@ def as_text(fit: IncidentFit) -> str:
         "",
         *_spread_lines(fit.spread, facts["slopes"]),
         "",
-        *(f"Warning: {plain(warning)}" for warning in fit.warnings),
+        *warning_lines(fit.warnings),
     ]
     return "\n".join(lines)
 

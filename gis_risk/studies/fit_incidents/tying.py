@@ -63,8 +63,9 @@ def tie(
         reasons["far from a road"] = ~np.isin(np.arange(len(points)), near_road)
     left_out = np.select(list(reasons.values()), list(reasons), "").astype(object)
 
-    slope_row, segment_row = pd.Index(slopes.slope_id).get_indexer, pd.Index(result.segments.segment_id).get_indexer
-    places = {
+    slope_row = pd.Index(slopes.slope_id).get_indexer
+    segment_row = pd.Index(result.segments.segment_id).get_indexer
+    places = {  # In the order in which they are tried: the shapes, and the slope that each belongs to.
         "slope": (outlines, np.arange(len(slopes))),
         "path": (paths, slope_row(result.impacts.slope_id)),
         "road": (roads[segment_row(result.shares.segment_id)], slope_row(result.shares.slope_id)),
@@ -79,7 +80,8 @@ def tie(
         point, shape, owner = point[fits], shape[fits], owner[fits]
         # Slopes share a stretch of road, and may overlap, so the nearer outline settles a draw.
         distance_m = shapely.distance(points[point], shapes[shape])
-        best = arrays.best_of(point, -distance_m - 1e-6 * shapely.distance(points[point], outlines[owner]))
+        to_outline_m = shapely.distance(points[point], outlines[owner])
+        best = arrays.best_of(point, -distance_m - 1e-6 * to_outline_m)
         slope[point[best]], tied_by[point[best]] = owner[best], name
     left_out[(slope < 0) & (left_out == "")] = "no slope near"
     return pd.DataFrame(incidents.drop(columns="geometry")).assign(slope=slope, tied_by=tied_by, left_out=left_out)

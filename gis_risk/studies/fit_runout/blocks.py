@@ -8,16 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
+from gis_risk.core.runout import chance_of_passing
 from gis_risk.errors import InputError, count
-from gis_risk.present.text import figure, plain
-from gis_risk.settings import Settings
+from gis_risk.present.text import figure
 from gis_risk.settings.kinds import RECORDS_KINDS
 from gis_risk.settings.risk import Runout
-from gis_risk.studies.fit_runout.fit import FOLDS, MIN_SLIDES, cross_validate, fit_line, rounded, runout_line
+from gis_risk.studies.fit_runout.fit import (
+    MIN_SLIDES,
+    check_usable,
+    cross_validate,
+    fit_line,
+    reach_angle_deg,
+    rounded,
+    runout_line,
+)
 from gis_risk.studies.fit_runout.inventory import Inventory
-from gis_risk.studies.fit_runout.show import comparison
+from gis_risk.studies.fit_runout.show import ABOUT_SCORES, comparison, source_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,10 +53,7 @@ def fit_blocks(inventory: Inventory) -> dict[str, Any]:
         # A few blocks can show that others go further than we thought, but not that none can.
         "least_angle_deg": float(np.clip(np.floor(flattest_deg), 1, _DEFAULT.least_angle_deg)),
     }
-    try:
-        Settings(runout=runout)
-    except InputError as error:
-        raise InputError(f"{inventory.source}: the fit is no usable law. {error} Check columns and units.") from None
+    check_usable(runout, inventory.source)
     if line.sigma is not None and line.sigma < _DEFAULT.sigma / 2:
         warnings.append(
             "These blocks differ little, as on one slope. Use the fit only for slopes like it: others differ far more."
@@ -72,7 +76,7 @@ def fit_blocks(inventory: Inventory) -> dict[str, Any]:
 
 
 def _angle_deg(log_mobility: float) -> float:
-    return float(np.degrees(np.arctan2(1, 10**log_mobility)))
+    return float(reach_angle_deg(10**log_mobility))
 
 
 def _laws(fit: dict[str, Any]) -> dict[str, Runout]:
@@ -80,19 +84,18 @@ def _laws(fit: dict[str, Any]) -> dict[str, Runout]:
 
 
 def blocks_sheet(fit: dict[str, Any]) -> str:
-    columns = ", ".join(f"{name} from {column}" for name, column in fit["columns"].items())
     sizes = f" of {figure(fit['min_volume_m3'])} to {figure(fit['max_volume_m3'])} m³" if fit["max_volume_m3"] else ""
     laws = {
         name: f"{law.intercept:+.3f} (a reach angle of {_angle_deg(law.intercept):.0f}°), sigma {law.sigma:.3f}"
         for name, law in _laws(fit).items()
     }
     lines = [
-        plain(f"{fit['source']}: {columns}."),
+        source_line(fit),
         f"{fit['n_blocks']:,} blocks{sizes}. The flattest reach angle is {fit['flattest_deg']:.1f}°.",
         "",
         *comparison("log10 (L / H)", laws, fit["cross_validation"]["runout"]),
         "",
-        f"Scores are on rows left out of the fit ({FOLDS} folds), in log10. A bias of +0.3 predicts twice too much.",
+        ABOUT_SCORES,
     ]
     return "\n".join(lines)
 
@@ -101,12 +104,13 @@ def blocks_figure(fit: dict[str, Any], blocks: pd.DataFrame) -> "Figure":
     from gis_risk.present.figures import new_figure  # Slow to load, and most fits draw nothing.
 
     angle_deg = np.linspace(1, 80, 400)
-    log_mobility = -np.log10(np.tan(np.radians(angle_deg)))
+    mobility = 1 / np.tan(np.radians(angle_deg))
     with new_figure(5.5, 4) as drawing:
         axes = drawing.subplots()
-        axes.ecdf(np.degrees(np.arctan2(blocks.height_m, blocks.length_m)), label="Blocks")
+        axes.ecdf(reach_angle_deg(blocks.length_m / blocks.height_m), label="Blocks")
         for (name, law), style in zip(_laws(fit).items(), ("C1--", "k-"), strict=True):
-            share = ndtr((law.intercept - log_mobility) / law.sigma) * (angle_deg >= (law.least_angle_deg or 0))
+            share = chance_of_passing(mobility, np.array(10**law.intercept), np.array(law.sigma))
+            share[angle_deg < (law.least_angle_deg or 0)] = 0
             axes.plot(angle_deg, share, style, label=name.capitalize())
         axes.set(xlabel="Reach angle, atan(H / L), degrees", ylabel="Share that go at least this far")
         axes.legend(frameon=False, loc="lower right")

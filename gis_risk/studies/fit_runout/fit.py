@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from gis_risk.errors import InputError, count
 from gis_risk.io.cells.headers import words_of
+from gis_risk.present.text import to_digits
 from gis_risk.settings import Settings
 from gis_risk.settings.risk import Runout, Volume
 from gis_risk.studies.fit_runout.inventory import Inventory
@@ -79,10 +80,7 @@ def fit_runout(inventory: Inventory) -> dict[str, Any]:
         "max_volume_m3": float(volume_m3.max()),
         "travel_angles": travel_angles(mobility),
     }
-    try:
-        Settings(runout=runout)
-    except InputError as error:
-        raise InputError(f"{inventory.source}: the fit is no usable law. {error} Check columns and units.") from None
+    check_usable(runout, inventory.source)
     settings: dict[str, Any] = {"runout": runout}
     validation = {"runout": cross_validate(x, y, runout_line(Runout()))}
     if volume := _volume_law(inventory, warnings):
@@ -99,6 +97,13 @@ def fit_runout(inventory: Inventory) -> dict[str, Any]:
         "settings": settings,
         "warnings": warnings,
     }
+
+
+def check_usable(runout: dict[str, Any], source: str) -> None:
+    try:
+        Settings(runout=runout)
+    except InputError as error:
+        raise InputError(f"{source}: the fit is no usable law. {error} Check columns and units.") from None
 
 
 def fit_line(x: np.ndarray, y: np.ndarray) -> Line:
@@ -139,10 +144,14 @@ def _scores(errors: np.ndarray, half_interval: np.ndarray | float) -> dict[str, 
     }
 
 
+def reach_angle_deg(mobility: np.ndarray | float) -> np.ndarray:
+    """atan(H / L), from L / H."""
+    return np.degrees(np.arctan2(1, mobility))
+
+
 def travel_angles(mobility: np.ndarray) -> list[dict[str, float]]:
     """The share of slides in each bin of atan(H / L), at the bin's middle."""
-    angles_deg = np.degrees(np.arctan2(1, mobility))
-    bins, counts = np.unique(angles_deg // ANGLE_BIN_DEG, return_counts=True)
+    bins, counts = np.unique(reach_angle_deg(mobility) // ANGLE_BIN_DEG, return_counts=True)
     return [
         {"angle_deg": float((number + 0.5) * ANGLE_BIN_DEG), "share": rounded(n / len(mobility))}
         for number, n in zip(bins, counts, strict=True)
@@ -173,4 +182,6 @@ def _volume_law(inventory: Inventory, warnings: list[str]) -> dict[str, float] |
 
 
 def rounded(value: float | None) -> float:
-    return float(f"{value:.5g}")
+    """As a fitted setting is written."""
+    assert value is not None  # Only a published line may lack its sigma.
+    return to_digits(value, 5)

@@ -96,9 +96,8 @@ def read_inventory(path: Path, options: InventoryOptions, input_options: Input) 
         _check_is_m3(cells, columns["volume"], slides)
     if "area" in columns and not options.area_unit:
         _check_depth(cells, columns["area"], slides)
-    if "area" not in columns and (
-        alike := [one for one in cells.unused() if looks_like(one, "area", ("area", "scar"))]
-    ):
+    alike = [column for column in cells.unused() if looks_like(column, "area", ("area", "scar"))]
+    if alike and "area" not in columns:
         cells.warnings.append(f"{path}: {listing(alike)} was not used. If it is the scar's area, add --area-column.")
     lacks_a_value = slides.drop(columns="area_m2").isna().any(axis=1)
     unusable = slides.index[lacks_a_value]

@@ -14,9 +14,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+ABOUT_SCORES = (
+    f"Scores are on rows left out of the fit ({FOLDS} folds), in log10. A bias of +0.3 predicts twice too much."
+)
+
+
+def source_line(fit: dict[str, Any]) -> str:
+    columns = ", ".join(f"{name} from {column}" for name, column in fit["columns"].items())
+    return plain(f"{fit['source']}: {columns}.")
+
 
 def runout_sheet(fit: dict[str, Any]) -> str:
-    columns = ", ".join(f"{name} from {column}" for name, column in fit["columns"].items())
     runout_laws = {}
     volume_laws = {}
     for name, settings in {"default": Settings(), "refit": Settings(**fit["settings"])}.items():
@@ -24,7 +32,7 @@ def runout_sheet(fit: dict[str, Any]) -> str:
         runout_laws[name] = f"{law.volume_exponent:.3f} log10 V {law.intercept:+.3f}, sigma {law.sigma:.3f}"
         volume_laws[name] = f"{settings.volume.coefficient:.3g} A^{settings.volume.exponent:.3f}"
     lines = [
-        plain(f"{fit['source']}: {columns}."),
+        source_line(fit),
         f"{fit['n_slides']:,} slides of {figure(fit['min_volume_m3'])} to {figure(fit['max_volume_m3'])} m³.",
         "",
         *comparison("log10 (L / H)", runout_laws, fit["cross_validation"]["runout"]),
@@ -33,7 +41,7 @@ def runout_sheet(fit: dict[str, Any]) -> str:
         lines += ["", *comparison("V", volume_laws, fit["cross_validation"]["volume"])]
     lines += [
         "",
-        f"Scores are on rows left out of the fit ({FOLDS} folds), in log10. A bias of +0.3 predicts twice too much.",
+        ABOUT_SCORES,
         'The travel angles below are for runout.model = "cheng".',
     ]
     return "\n".join(lines)

@@ -29,6 +29,11 @@ def decisions(slopes: pd.DataFrame, given: Mapping[str, str]) -> pd.Series:
     return pd.Series([name_of(given.get(slope_id, name)) for slope_id, name in named], slopes.index, object)
 
 
+def committed(decided: pd.Series) -> pd.Series:
+    """Which slopes must have a measure."""
+    return ~decided.isin(["", EXCLUDE])
+
+
 def applicable(slopes: pd.DataFrame, measures: Measures) -> tuple[pd.DataFrame, list[str]]:
     """The measures' columns with `slope` and `key`, for every option; and any warnings."""
     table = measures.table.assign(key=measures.table.measure.map(name_of), kind=measures.table.kind.map(name_of))
@@ -56,7 +61,8 @@ def applicable(slopes: pd.DataFrame, measures: Measures) -> tuple[pd.DataFrame, 
 def allowed(options: pd.DataFrame, slopes: pd.DataFrame, decided: pd.Series, measures: Measures) -> pd.DataFrame:
     """A committed slope's one option, and every option of an undecided slope that is known to cause a loss."""
     wanted = decided.to_numpy()[options.slope]
-    is_wanted, is_committed = options.key.to_numpy() == wanted, ~decided.isin(["", EXCLUDE])
+    is_wanted = options.key.to_numpy() == wanted
+    is_committed = committed(decided)
     if len(unknown := slopes.slope_id[is_committed & slopes.pll.isna()]):
         raise InputError(
             f"slope {unknown.iloc[0]} is committed, but its risk is unknown, so no measure can be judged on it. "
@@ -76,15 +82,15 @@ def allowed(options: pd.DataFrame, slopes: pd.DataFrame, decided: pd.Series, mea
 def with_money(options: pd.DataFrame, priced: Priced, discount_rate: float) -> pd.DataFrame:
     """Adds each option's money, given its outcome. A year's losses and upkeep fall at the year's end."""
     slopes = priced.result.slopes[["area_m2", "pll", "loss_total", "risk_class"]]
-    before, toe_m = slopes.iloc[options.slope].set_axis(options.index), toe_lengths_m(priced.model)[options.slope]
+    before = slopes.iloc[options.slope].set_axis(options.index)
+    toe_m = toe_lengths_m(priced.model)[options.slope]
     isolation_before = isolation_losses(priced.model, priced.evaluation)[options.slope]
     # To the cent, or a measured length's last digit would put a round sum just beyond a round budget.
     cost, upkeep = (
         (options[name] + options[f"{name}_per_m"] * toe_m + options[f"{name}_per_m2"] * before.area_m2).round(2)
         for name in ("cost", "upkeep")
     )
-    life = options.life_years
-    years = -np.expm1(-life * np.log1p(discount_rate)) / discount_rate if discount_rate else life
+    years = _discounted_years(options.life_years, discount_rate)
     benefit = (before.loss_total - options.loss_after).clip(lower=0) * years
     return options.assign(
         cost=cost,
@@ -96,3 +102,10 @@ def with_money(options: pd.DataFrame, priced: Priced, discount_rate: float) -> p
         lives_saved=(before.pll - options.pll_after).clip(lower=0) * years,
         clears=before.risk_class.isin(["unacceptable"]) & (options.class_after != "unacceptable"),
     )
+
+
+def _discounted_years(life_years: pd.Series, rate: float) -> pd.Series:
+    """What 1 a year is worth today: (1 - (1 + rate)^-life) / rate, in a form that stays exact at a tiny rate."""
+    if not rate:
+        return life_years
+    return -np.expm1(-life_years * np.log1p(rate)) / rate

@@ -12,7 +12,6 @@ from gis_risk.errors import InputError
 from gis_risk.io.catalogue import as_layer
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.layers.unknown import is_left_out
-from gis_risk.layers.whole_run import run_rows
 from gis_risk.present.earlier import as_shown_today
 from gis_risk.result import Result
 from gis_risk.studies.plan import options as plan_options
@@ -20,6 +19,7 @@ from gis_risk.studies.plan import outcomes, places
 from gis_risk.studies.plan.choice import Menu, choose, clearing_budgets, fits, total, without_dominated
 from gis_risk.studies.plan.measures import EXCLUDE, Measures
 from gis_risk.studies.plan.prices import Priced
+from gis_risk.studies.recording import OF_PLAN, with_facts
 from gis_risk.survey.overridden import is_confirmed
 from gis_risk.survey.tables import Progress
 
@@ -31,9 +31,9 @@ def make_plan(
     measures: Measures,
     budget: float,
     decided: pd.Series,
-    objective: Literal["clear", "loss"] = "clear",
-    time_limit_s: float = 30,
-    progress: Progress = lambda message, done: None,
+    objective: Literal["clear", "loss"],
+    time_limit_s: float,
+    progress: Progress,
 ) -> Result:
     """The result with a plan. `decided` is from `plan_options.decisions`."""
     result = priced.result
@@ -42,8 +42,9 @@ def make_plan(
     if slopes.pll.isna().all():
         raise InputError("no slope of the result has a known risk, so no plan can be judged. See risk_slopes' notes.")
     options, warnings = plan_options.applicable(slopes, measures)
-    options = _judged(plan_options.allowed(options, slopes, decided, measures), priced, economy.discount_rate, progress)
-    whole_menu = without_dominated(_menu(options, ~decided.isin(["", EXCLUDE]).to_numpy()))
+    options = plan_options.allowed(options, slopes, decided, measures)
+    options = _judged(options, priced, economy.discount_rate, progress)
+    whole_menu = without_dominated(_menu(options, plan_options.committed(decided).to_numpy()))
     committed_cost, clearing_cost = clearing_budgets(whole_menu)[[0, -1]]
     if not fits(committed_cost, budget):
         raise InputError(
@@ -83,7 +84,7 @@ def make_plan(
 
 def plan_facts(result: Result) -> dict[str, Any]:
     """The `plan.*` rows of `risk_run`, with their types. Empty if the result has no plan."""
-    return {name: json.loads(value) for name, value in result.recorded_under("plan.").items()}
+    return {name: json.loads(value) for name, value in result.recorded_under(OF_PLAN).items()}
 
 
 def _judged(options: pd.DataFrame, priced: Priced, discount_rate: float, progress: Progress) -> pd.DataFrame:
@@ -108,9 +109,13 @@ def _menu(options: pd.DataFrame, is_committed: np.ndarray) -> Menu:
 def _other_budgets(menu: Menu, budget: float) -> list[float]:
     """Up to twice the budget, or past what clears the unacceptable slopes, but not past what can be spent."""
     least, clearing = clearing_budgets(menu)[[0, -1]]
-    dearest = total(menu.cost, np.where(np.isfinite(menu.benefit), menu.cost, -1).argmax(axis=1))
-    most = min(max(2 * budget, 1.25 * clearing) or dearest, dearest)
-    return sorted({float(math.ceil(one)) for one in (*np.linspace(least, most, _CURVE_STEPS + 1), clearing)} - {budget})
+    dearest_option = np.where(np.isfinite(menu.benefit), menu.cost, -1).argmax(axis=1)
+    dearest = total(menu.cost, dearest_option)
+    wanted = max(2 * budget, 1.25 * clearing)
+    most = min(wanted, dearest) if wanted else dearest
+    steps = np.linspace(least, most, _CURVE_STEPS + 1)
+    budgets = {float(math.ceil(one)) for one in (*steps, clearing)}
+    return sorted(budgets - {budget})
 
 
 def _untreated(slopes: pd.DataFrame, decided: pd.Series, has_been_seen: np.ndarray) -> pd.DataFrame:
@@ -166,12 +171,11 @@ def _totals(table: pd.DataFrame) -> dict[str, Any]:
 
 
 def _with_plan(result: Result, table: pd.DataFrame, curve: pd.DataFrame, facts: Mapping[str, Any]) -> Result:
-    added = run_rows([(f"plan.{name}", json.dumps(value, ensure_ascii=False), None) for name, value in facts.items()])
     shown = as_shown_today(result)  # A result of format 1 has no hotspots of its own.
     table = table.assign(hotspot_id=places.hotspot_of_slopes(shown))
     work = places.work_by_hotspot(table, shown.hotspots)
     return result.with_layers(
-        run=pd.concat([result.run[~result.run.name.str.startswith("plan.")], added], ignore_index=True),
+        run=with_facts(result.run, OF_PLAN, facts),
         plan=as_layer("plan", table, result.slopes.geometry),
         plan_hotspots=as_layer("plan_hotspots", work.assign(**_ratios(work))),
         plan_curve=as_layer("plan_curve", curve),

@@ -15,6 +15,7 @@ from gis_risk.pipeline import assess_survey
 from gis_risk.previous.account import as_evaluated_again
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, changed, given, rebuilt
+from gis_risk.studies.recording import OF_STORM, without_facts
 
 _IN_NO_LOSS = ("discount_rate", "currency")
 
@@ -57,12 +58,13 @@ def with_prices(result: Result, settings: Settings) -> Priced:
     tables |= {name: table for name, table in given(result.settings).items() if name == "input"}
     is_changed = tables != given(result.settings)
     settings = rebuilt(result.settings, tables) if is_changed else result.settings
-    if is_changed and _needs_new_layers(result, settings):
-        result, is_changed = as_evaluated_again(assess_survey(result.survey, settings), result), False
+    is_made_anew = is_changed and _needs_new_layers(result, settings)
+    if is_made_anew:
+        result = as_evaluated_again(assess_survey(result.survey, settings), result)
 
     model = expand(result.survey, settings)
     evaluation = evaluate(model)
-    if is_changed:
+    if is_changed and not is_made_anew:
         result = _repriced(result, model, evaluation)
     return Priced(result, model, evaluation)
 
@@ -85,7 +87,7 @@ def _repriced(result: Result, model: Model, evaluation: Evaluation) -> Result:
     layers, cautions = repriced(Allocated(result.layers, result.cautions), model, Totals(evaluation, model.settings, 1))
     if _behind_losses(model.settings) != _behind_losses(result.settings):  # A storm's advice rests on the old prices.
         layers = {name: layer for name, layer in layers.items() if name not in ("storm", "storm_stretches")}
-        layers["run"] = layers["run"][~layers["run"].name.str.startswith("forecast.")].reset_index(drop=True)
+        layers["run"] = without_facts(layers["run"], OF_STORM)
     assigner = model.closing.assigner
     survey = assigner.kept_in(result.survey) if assigner else result.survey
     return Result(layers, model.settings, lambda: survey, cautions)

@@ -11,7 +11,7 @@ from gis_risk.colours import CLASS_COLOURS
 from gis_risk.errors import count, listing
 from gis_risk.model.assumed import named_in
 from gis_risk.present.basis import basis_line
-from gis_risk.present.text import figure, plain, table
+from gis_risk.present.text import figure, plain, table, warning_lines
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
 from gis_risk.studies.plan.planning import plan_facts
@@ -24,7 +24,7 @@ _MOST_PLACES = 10
 _MOSTLY = 0.5
 
 
-def plan_text(result: Result, more_warnings: Sequence[str] = ()) -> str:
+def plan_text(result: Result, more_warnings: Sequence[str]) -> str:
     facts, plan = plan_facts(result), result.plan
     assert plan is not None
     lines = [
@@ -38,7 +38,7 @@ def plan_text(result: Result, more_warnings: Sequence[str] = ()) -> str:
     rows = [(label, figure(facts[f"{key}_before"]), figure(facts[f"{key}_after"])) for label, key in totals.items()]
     lines += [*table([("", "Before", "After"), *rows], "<>>"), basis_line(basis_of(result.settings)), ""]
     warnings = (*about_losses(result.cautions), *facts["warnings"], *more_warnings)
-    for note in (*plan_notes(result), *(f"Warning: {warning}" for warning in warnings)):
+    for note in (*plan_notes(result), *warning_lines(warnings)):
         lines += textwrap.wrap(plain(note), 110, break_on_hyphens=False, break_long_words=False)
     return "\n".join(lines)
 

@@ -71,12 +71,16 @@ def counted(hits: pd.DataFrame, amount: str, owner: str | None = None) -> pd.Dat
     """The hits that add up to an amount. One landslide arrives once, however many of its paths meet an owner."""
     if amount == "deaths" or hits.empty:
         return hits
-    event = hits.event.to_numpy(np.int64)
-    group = event if owner is None else event * (hits[owner].to_numpy().max(initial=0) + 1) + hits[owner].to_numpy()
+    group = hits.event.to_numpy(np.int64)
+    if owner is not None:  # One number for each pair of an event and an owner.
+        owners = hits[owner].to_numpy()
+        group = group * (owners.max() + 1) + owners
     order, first = _grouped(group)
     values = hits[amount].to_numpy()[order]
-    best = order[values == np.maximum.reduceat(values, first).repeat(np.diff(first, append=len(order)))]
-    return hits.iloc[best[arrays.changes(group[best])]]
+    group_sizes = np.diff(first, append=len(order))
+    greatest = np.maximum.reduceat(values, first).repeat(group_sizes)
+    best = order[values == greatest]
+    return hits.iloc[best[arrays.changes(group[best])]]  # Of equals, the first.
 
 
 def in_storm(hits: pd.DataFrame, amount: str, owner: str, count: int) -> np.ndarray:

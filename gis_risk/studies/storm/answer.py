@@ -1,6 +1,5 @@
 """A storm on a result, from the rain to its layers and its facts."""
 
-import json
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -17,12 +16,12 @@ from gis_risk.io.catalogue import LAYERS, as_dicts, as_layer
 from gis_risk.io.rain.read import read_rain
 from gis_risk.io.rain.source import Reading
 from gis_risk.judgement.at_stake import check_copy_target
-from gis_risk.layers.whole_run import run_rows
 from gis_risk.model.closures import graph_of, with_closing
 from gis_risk.model.expand import expand
 from gis_risk.network.graph import Graph
 from gis_risk.result import Result, read_part, read_result
 from gis_risk.settings.model import basis_of
+from gis_risk.studies.recording import OF_STORM, with_facts
 from gis_risk.studies.storm import cautions, cut_off
 from gis_risk.studies.storm.amounts import AMOUNTS, counted, in_storm, storm_hits, totals_of
 from gis_risk.studies.storm.decision import ACTIONS, TABLE_UP_TO, decided_stretches
@@ -140,8 +139,7 @@ def with_storm(opened: Result, answer: Answer) -> Result:
     """The whole result, with this storm in place of any earlier one."""
     result = opened.as_computed()
     facts = {name: value for name, value in answer.facts.items() if name not in _LISTS}
-    added = run_rows([(f"forecast.{name}", json.dumps(one, ensure_ascii=False), None) for name, one in facts.items()])
-    run = pd.concat([result.run[~result.run.name.str.startswith("forecast.")], added], ignore_index=True)
+    run = with_facts(result.run, OF_STORM, facts)
     layers = {"run": run, "storm": answer.segments, "storm_stretches": answer.stretches}
     return result.with_layers(**layers).with_work_of(opened, remade=tuple(layers))
 
@@ -154,13 +152,13 @@ def _segment_layer(
     table["rain_mm"] = mean_rain_mm(ranked, "segment")
     is_known = table.rain_mm.notna() & segments.risk_class.notna()
     for amount in AMOUNTS:
-        table[amount] = np.where(
-            is_known, in_storm(counted(hits, amount, "segment"), amount, "segment", len(table)), np.nan
-        )
+        of_segment = in_storm(counted(hits, amount, "segment"), amount, "segment", len(table))
+        table[amount] = np.where(is_known, of_segment, np.nan)
     table["p_closed"] = scatter.chance_of_any(table.closures)
 
     # A segment that runs across a junction takes the more pressing action.
-    urgency = ranked.stretch.map(stretches.action.map(ACTIONS.index)).groupby(ranked.segment).min()
+    urgency_of_stretch = stretches.action.map(ACTIONS.index)
+    urgency = ranked.stretch.map(urgency_of_stretch).groupby(ranked.segment).min()
     action = urgency.map(dict(enumerate(ACTIONS))).reindex(table.index)
     table["action"] = action.mask(~is_known & action.isin(["patrol", "nothing"]), "unknown")
     return as_layer("storm", table, segments.geometry)

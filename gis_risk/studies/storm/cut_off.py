@@ -70,7 +70,8 @@ def _times_cut_off(ends: np.ndarray, node_m: np.ndarray, draws: list[np.ndarray]
     network_of_piece = np.zeros(piece.max() + 1, int)
     network_of_piece[piece] = (clusters(n_nodes, network.ends) + offset).ravel()
     largest = arrays.best_of(network_of_piece, np.bincount(piece, np.tile(network.node_m, n_draws)))
-    return np.isin(piece, largest, invert=True).reshape(n_draws, n_nodes).sum(axis=0)[network.node_of]
+    is_cut_off = np.isin(piece, largest, invert=True).reshape(n_draws, n_nodes)
+    return is_cut_off.sum(axis=0)[network.node_of]
 
 
 def _drawn_closures(hits: pd.DataFrame, scatter: Scatter) -> list[np.ndarray]:

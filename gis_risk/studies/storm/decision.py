@@ -9,6 +9,7 @@ from gis_risk.model.closures import Closing
 from gis_risk.model.tables import Model
 from gis_risk.network.detours import Detour
 from gis_risk.settings.economy import Economy
+from gis_risk.settings.storm import Storm
 from gis_risk.studies.storm.amounts import AMOUNTS, counted, in_storm, response_of
 from gis_risk.studies.storm.places import mean_rain_mm, stretch_places
 
@@ -27,7 +28,7 @@ def decided_stretches(
     table = table.join(_traffic(model, parts))
 
     if model.closing and model.settings.economy:
-        table = table.join(_prices(table, deaths.at(most_mm), model.closing, model.settings.economy, model))
+        table = table.join(_prices(table, deaths.at(most_mm), model.closing, model.settings.economy, rules))
     else:
         table["deaths_to_close"] = rules.close_deaths_per_trip * table.vehicles_per_day
     # With no traffic there is nobody to save.
@@ -74,10 +75,9 @@ def _traffic(model: Model, parts: pd.DataFrame) -> pd.DataFrame:
 
 
 def _prices(
-    table: pd.DataFrame, most_deaths: np.ndarray, closing: Closing, economy: Economy, model: Model
+    table: pd.DataFrame, most_deaths: np.ndarray, closing: Closing, economy: Economy, rules: Storm
 ) -> pd.DataFrame:
     """What closing each stretch alone for a day would cost and save, and the deaths at which the two are equal."""
-    rules = model.settings.storm
     of_a_life = float(losses.losses(np.ones(1), np.zeros(1), np.zeros(1), np.zeros(1), economy)["loss_total"][0])
 
     def cost_of(vehicle_minutes: pd.Series) -> np.ndarray:

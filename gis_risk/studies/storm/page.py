@@ -53,9 +53,9 @@ def _map(answer: Answer) -> str:
         marks += zip(to_number.stretch_id.astype(str), to_number.lon, to_number.lat, strict=True)
         axes.set_aspect("equal", "datalim")
         axes.set_axis_off()
-        _draw_marks(
-            axes, [mark[0] for mark in marks], ground.reproject(np.array([m[1:] for m in marks]), ground.WGS84, plane)
-        )
+        texts = [text for text, _, _ in marks]
+        degrees = np.array([(lon, lat) for _, lon, lat in marks])
+        _draw_marks(axes, texts, ground.reproject(degrees, ground.WGS84, plane))
         _draw_scale(axes)
         figure.legend(loc="outside lower center", ncols=5, frameon=False, reverse=True)
         return in_base_64(figure)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gis_risk.place_names import coordinates
 from gis_risk.present.basis import basis_line
-from gis_risk.present.text import figure, plain, table
+from gis_risk.present.text import figure, plain, table, warning_lines
 from gis_risk.studies.storm.cut_off import LEAST_CHANCE
 
 ADVICE = "This is advice, and no warning system. A road with no action can still be hit."
@@ -23,16 +23,16 @@ class Listing(NamedTuple):
 
 def storm_text(facts: Facts) -> str:
     first, others = split_warnings(facts)
-    lines = [*(f"Warning: {warning}" for warning in first), *summary_lines(facts)]
+    lines = [*warning_lines(first), *summary_lines(facts)]
     for listing in listings(facts, _ROWS_IN_TERMINAL, _ROWS_IN_TERMINAL):
         lines += ["", f"{listing.heading}.", listing.note, *table(listing.rows, listing.align)]
-    lines += ["", *(f"Warning: {warning}" for warning in others), ADVICE]
+    lines += ["", *warning_lines(others), ADVICE]
     return "\n".join(map(plain, lines))
 
 
 def split_warnings(facts: Facts) -> tuple[list[str], list[str]]:
     """A foreign climate can change every figure many times over, so it is said before any."""
-    n_first = int(facts["rain_climate"] == "hong_kong")
+    n_first = 1 if facts["rain_climate"] == "hong_kong" else 0  # The climate's warning leads the list.
     return facts["warnings"][:n_first], facts["warnings"][n_first:]
 
 
