@@ -11,7 +11,7 @@ from qgis.gui import QgsFilterLineEdit
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from .lists import CLASSES, Kind, Row
+from .lists import CLASSES, Kind, Row, by_rank
 from .ranking import in_words
 
 _CHAINAGE = re.compile(r"(-?)(\d+)\+(\d{3})")
@@ -49,8 +49,8 @@ class Filters(QWidget):
         classes = {name or _UNKNOWN: f"{label} ({counts[name]:,})" for name, (label, _) in CLASSES.items()}
         _fill(self.class_box, f"All ranked ({len(rows) - counts[None]:,})", classes)
         # A network has thousands of routes, so those with the most urgent places come first.
-        by_rank = sorted(rows, key=lambda row: row.values["rank"] or float("inf"))
-        _fill(self.route_box, "All routes", {one: one for row in by_rank if (one := row.values["route"])})
+        routes = [row.values["route"] for row in by_rank(rows)]
+        _fill(self.route_box, "All routes", {route: route for route in routes if route})
         processes = sorted({row.values["process"] for row in rows} - {None})
         _fill(self.process_box, "All processes", {name: in_words(name).capitalize() for name in processes})
         self.process_box.setVisible(bool(processes))

@@ -56,7 +56,9 @@ def install(feedback: QgsProcessingFeedback) -> Path:
             shutil.rmtree(folder, ignore_errors=True)
             if isinstance(error, child.Cancelled):
                 raise
-            cause, details = "network" if _NO_NETWORK.search(str(error)) else "other", child.last_lines(str(error))
+            # pip and uv end with the same status whatever went wrong, so only their words tell of the network.
+            cause = "network" if _NO_NETWORK.search(str(error)) else "other"
+            details = child.last_lines(str(error))
             feedback.pushWarning(f"{program} did not work.")
             if cause == "network" and program.stem != "uv":  # uv may have failed only to fetch a Python.
                 break

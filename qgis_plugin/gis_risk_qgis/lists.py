@@ -88,6 +88,11 @@ class Row(NamedTuple):
     values: dict[str, Any]
 
 
+def by_rank(rows: list[Row]) -> list[Row]:
+    """Those with no rank come last."""
+    return sorted(rows, key=lambda row: row.values["rank"] or float("inf"))
+
+
 def read_rows(source: QgsVectorLayerFeatureSource, kind: Kind) -> list[Row]:
     """Every row that has a rank, or whose risk is unknown. This may run in any thread."""
     columns = source.fields().names()

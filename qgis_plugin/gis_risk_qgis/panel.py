@@ -6,14 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProject, QgsTask, QgsVectorLayer, QgsVectorLayerFeatureSource
+from qgis.core import QgsProject, QgsTask, QgsVectorLayer, QgsVectorLayerFeatureSource
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QComboBox,
     QHBoxLayout,
-    QLabel,
     QSplitter,
     QTabBar,
     QTableView,
@@ -21,15 +20,16 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from . import results
+from . import results, tasks
 from .atlas.maker import AtlasMaker
 from .causes import causes_of
 from .filters import Filters
 from .highlight import Highlight
-from .lists import HOTSPOTS, KINDS, SEGMENTS, SLOPES, Kind, Row, read_rows
+from .lists import HOTSPOTS, KINDS, SEGMENTS, SLOPES, Kind, Row, by_rank, read_rows
 from .panel_notes import about_list
 from .ranking import Ranking
 from .sheet_view import SheetView
+from .widgets import plain_label
 
 _WIDEST_COLUMN = 26  # In digits. One long name must not push the other columns out of sight.
 
@@ -40,7 +40,7 @@ class Panel(QgsDockWidget):
         self.setObjectName("gis_risk_priorities")
         self.highlight, self.ranking = Highlight(canvas), Ranking()
         self.result_box, self.tabs, self.filters = QComboBox(), QTabBar(), Filters()
-        self.table, self.sheet, self.note = QTableView(), SheetView(), QLabel()
+        self.table, self.sheet, self.note = QTableView(), SheetView(), plain_label()
         self.atlas = AtlasMaker()
         self._wants_atlas = False  # Until the list has been read.
         self._layer: QgsVectorLayer | None = None  # The one that is listed.
@@ -66,8 +66,6 @@ class Panel(QgsDockWidget):
     def _lay_out(self) -> None:
         for name in KINDS:
             self.tabs.addTab(name.capitalize())
-        self.note.setWordWrap(True)
-        self.note.setTextFormat(Qt.TextFormat.PlainText)
         self.table.setModel(self.ranking)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -163,16 +161,12 @@ class Panel(QgsDockWidget):
             self._fill([], "No result is on the map. Run Rank roads by landslide risk, or load the sample.")
             return
         self.note.setText("Reading…")
-        source, kind = QgsVectorLayerFeatureSource(self._layer), self.kind
-        flags = QgsTask.Flag.Hidden | QgsTask.Flag.Silent
-        task = self._reading = QgsTask.fromFunction(
-            "Reading priorities", lambda _: read_rows(source, kind), flags=flags
-        )
-        task.on_finished = partial(self._was_read, task, bool(self._layer.subsetString()))
-        QgsApplication.taskManager().addTask(task)
+        read = partial(read_rows, QgsVectorLayerFeatureSource(self._layer), self.kind)
+        is_filtered = bool(self._layer.subsetString())
+        self._reading = tasks.start("Reading priorities", read, partial(self._was_read, is_filtered))
 
     def _was_read(
-        self, task: QgsTask, is_filtered: bool, error: Exception | None, rows: list[Row] | None = None
+        self, is_filtered: bool, task: QgsTask, error: Exception | None, rows: list[Row] | None = None
     ) -> None:
         if task is not self._reading:
             return
@@ -195,8 +189,8 @@ class Panel(QgsDockWidget):
         elif not results.is_on_disk(self._layer):
             self.atlas.failed.emit(results.NOT_ON_DISK)
         else:
-            by_rank = sorted(self.ranking.rows, key=lambda row: row.values["rank"] or float("inf"))
-            self.atlas.make(results.origin(self._layer)[0], [row.values["hotspot_id"] for row in by_rank])
+            hotspot_ids = [row.values["hotspot_id"] for row in by_rank(self.ranking.rows)]
+            self.atlas.make(results.origin(self._layer)[0], hotspot_ids)
 
     def _fill(self, rows: list[Row], about: str) -> None:
         self._rows, self._about = rows, about
@@ -216,7 +210,8 @@ class Panel(QgsDockWidget):
         for column in range(self.ranking.columnCount()):
             self.table.setColumnWidth(column, min(self.table.columnWidth(column), widest_px))
         is_all_hidden = bool(self._rows) and not self.ranking.rows
-        self.note.setText("Nothing matches the search and the filters. " * is_all_hidden + self._about)
+        why_empty = "Nothing matches the search and the filters. " if is_all_hidden else ""
+        self.note.setText(why_empty + self._about)
 
     def _go_to(self, *_: Any) -> None:
         selected = self.table.selectionModel().selectedRows()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from qgis.core import QgsProcessingUtils, QgsProject
@@ -50,6 +51,15 @@ def next_after(path: Path) -> Path:
 def _first_free(folder: Path, stem: str, suffix: str, is_first_taken: bool = False) -> Path:
     names = itertools.chain([] if is_first_taken else [stem], (f"{stem}_{number}" for number in itertools.count(2)))
     return next(path for path in (folder / f"{name}{suffix}" for name in names) if not path.exists())
+
+
+def free_title(stem: str, is_taken: Callable[[str], object]) -> str:
+    """For a group or a layout: the stem itself, or else the stem with (2), (3) and so on."""
+    title, number = stem, 1
+    while is_taken(title):
+        number += 1
+        title = f"{stem} ({number})"
+    return title
 
 
 def is_temporary(path: Path) -> bool:

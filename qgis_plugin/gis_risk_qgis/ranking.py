@@ -81,12 +81,20 @@ def _shown(name: str, values: dict[str, Any]) -> str:
     if value is None:
         return "–"
     if name in _CHAINAGES:
-        return "{}{}+{:03d}".format("-" * (round(value) < 0), *divmod(abs(round(value)), 1000))
+        return _chainage(value)
     if name == "rank_p05":
         return f"{value} to {values['rank_p95'] or '–'}"
     if name in _AMOUNTS:
         return _to_three_figures(value)
     return in_words(value) if name == "process" else str(value)
+
+
+def _chainage(metres: float) -> str:
+    """As in 12+350. The engine writes it the same way."""
+    whole_m = round(metres)
+    sign = "-" if whole_m < 0 else ""
+    km, rest_m = divmod(abs(whole_m), 1000)
+    return f"{sign}{km}+{rest_m:03d}"
 
 
 def _to_three_figures(amount: float) -> str:

@@ -19,6 +19,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .project_files import free_title
+
 # From the top down.
 MAP_LAYERS = {"hotspots": "Hotspots", "segments": "Road segments", "impacts": "Debris paths", "slopes": "Slopes"}
 _STYLE_AS_LOADED = "gis_risk/style_as_loaded"
@@ -115,7 +117,7 @@ def refresh(project: QgsProject | None, path: Path, feedback: QgsProcessingFeedb
 
 
 def add_on_completion(
-    context: QgsProcessingContext, path: Path, below: list[QgsMapLayer], titles: dict[str, str] = MAP_LAYERS
+    context: QgsProcessingContext, path: Path, below: list[QgsMapLayer], titles: dict[str, str]
 ) -> None:
     """Put the result in one group, over any further layers. A layer that is already there is not added again."""
     project = context.project()
@@ -152,8 +154,4 @@ def _group_name(project: QgsProject, path: Path, present: list[QgsVectorLayer]) 
             return node.parent().name()
     # Every temporary output is called OUTPUT, and two results must not share a group.
     stem = "Landslide risk" + ("" if path.stem == "OUTPUT" else f": {path.stem}")
-    name, number = stem, 1
-    while root.findGroup(name):
-        number += 1
-        name = f"{stem} ({number})"
-    return name
+    return free_title(stem, root.findGroup)

@@ -8,14 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingFeedback, QgsProcessingUtils, QgsTask
+from qgis.core import QgsProcessingFeedback, QgsProcessingUtils, QgsTask
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QImage, QTextDocument
 from qgis.PyQt.QtPrintSupport import QPrintDialog, QPrinter
 from qgis.PyQt.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
-    QLabel,
     QMessageBox,
     QPushButton,
     QTextBrowser,
@@ -23,8 +22,9 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from . import engine, labels
+from . import engine, labels, tasks
 from .lists import Kind
+from .widgets import plain_label
 
 _FIGURE_WIDTH_PX = 440  # As the sheet gives it.
 _FORMATS = {"PDF (*.pdf)": ".pdf", "Web page (*.html)": ".html"}
@@ -41,7 +41,7 @@ class _Browser(QTextBrowser):
 class SheetView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.text, self.caption = _Browser(), QLabel()
+        self.text, self.caption = _Browser(), plain_label()
         self.save_button, self.print_button = QPushButton("Save…"), QPushButton("Print…")
         self._feedback = QgsProcessingFeedback()
         self._task: Any = None
@@ -49,8 +49,6 @@ class SheetView(QWidget):
         self._page = ""
 
         self.text.setOpenLinks(False)
-        self.caption.setWordWrap(True)
-        self.caption.setTextFormat(Qt.TextFormat.PlainText)
         self.save_button.clicked.connect(self._ask_where_to_save)
         self.print_button.clicked.connect(self._ask_how_to_print)
         top, layout = QHBoxLayout(), QVBoxLayout(self)
@@ -81,16 +79,15 @@ class SheetView(QWidget):
         page = Path(QgsProcessingUtils.generateTempFilename("sheet.html"))
         arguments = ["explain", f"--layer={kind.name}", "-o", page, "--", result, name]
         write = partial(_written, arguments, page, self._feedback)
-        flags = QgsTask.Flag.Hidden | QgsTask.Flag.Silent
-        task = self._task = QgsTask.fromFunction(f"Explaining a {kind.noun}", write, flags=flags)
-        task.on_finished = partial(self._was_written, task)
-        QgsApplication.taskManager().addTask(task)
+        self._task = tasks.start(f"Explaining a {kind.noun}", write, self._was_written)
 
     def _was_written(self, task: QgsTask, error: Exception | None, page: str = "") -> None:
-        if task is self._task and error:
+        if task is not self._task:
+            return
+        if error:
             self.text.setPlainText(labels.message_of(error))
             self._showing = None  # So that another click tries again.
-        elif task is self._task:
+        else:
             self.text.setHtml(page)
             self._keep(page)
 
@@ -143,6 +140,6 @@ def _print(page: str, printer: QPrinter) -> None:
     document.print(printer)
 
 
-def _written(arguments: list[object], page: Path, feedback: QgsProcessingFeedback, _: QgsTask) -> str:
+def _written(arguments: list[object], page: Path, feedback: QgsProcessingFeedback) -> str:
     engine.call(arguments, feedback)
     return page.read_text(encoding="utf-8")

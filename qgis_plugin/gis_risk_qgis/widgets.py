@@ -9,6 +9,9 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QLabel, QMessageBox, QPushButton, QWidget
 
+PROBLEM_COLOUR = "#c0392b"
+PROBLEM_STYLE = f"color: {PROBLEM_COLOUR}"
+
 
 def plain_label(text: str = "") -> QLabel:
     label = QLabel(text)

@@ -18,7 +18,7 @@ class Earlier:
     """The result that a file holds, if any. Its layers can be read only in the main thread."""
 
     def __init__(self, path: Path) -> None:
-        self.path, present = path, results.layers_in(path) if path.is_file() else set()
+        present = results.layers_in(path) if path.is_file() else set()
         rows: dict[str, tuple[str, str]] = {}
         run = QgsVectorLayer(results.uri(path, "run")) if "run" in present else None
         if run and {"name", "value", "source"} <= set(run.fields().names()):

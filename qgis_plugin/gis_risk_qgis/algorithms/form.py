@@ -126,10 +126,16 @@ def set_arguments(values: dict[str, object]) -> list[str]:
 def _fleet(in_car: float | None, bus_percent: float | None, in_bus: float | None) -> str | None:
     if in_car is None and bus_percent is None and in_bus is None:
         return None
-    if in_car is None or (in_bus is None if bus_percent else in_bus is not None and bus_percent is None):
+    lacks_people_in_bus = bool(bus_percent) and in_bus is None
+    lacks_share_of_buses = in_bus is not None and bus_percent is None
+    if in_car is None or lacks_people_in_bus or lacks_share_of_buses:
         raise QgsProcessingException(
             "To count buses, give the people in a car, the % of buses and the people in a bus."
         )
     fleet = [("car", 100 - (bus_percent or 0), _CAR_M, in_car), ("bus", bus_percent, _BUS_M, in_bus)]
-    rows = (f'{{name="{name}",share={share},length_m={m},occupants={n}}}' for name, share, m, n in fleet if share)
+    rows = [
+        f'{{name="{name}",share={share},length_m={length_m},occupants={occupants}}}'
+        for name, share, length_m, occupants in fleet
+        if share
+    ]
     return f"[{','.join(rows)}]"

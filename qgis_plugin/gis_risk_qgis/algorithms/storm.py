@@ -68,10 +68,8 @@ class Storm(AddsToResult):
         return super().checkParameterValues(parameters, context)
 
     def work(self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict:
-        file, page = (
-            self.input_path(parameters, "RAIN_FILE", context),
-            self.optional_output(parameters, "REPORT", context),
-        )
+        file = self.input_path(parameters, "RAIN_FILE", context)
+        page = self.optional_output(parameters, "REPORT", context)
         values = {
             "rain": file or self.optional_text(parameters, "RAIN", context),
             "rain-unit": self.optional_text(parameters, "RAIN_UNIT", context) if file else None,

@@ -31,7 +31,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt
 
-from .. import results
+from .. import project_files, results
 from . import marks, pages
 from .pages import of_page
 
@@ -59,7 +59,8 @@ def new_atlas(project: QgsProject, hotspots: QgsVectorLayer, segments: QgsVector
     """Add it to the project. An earlier atlas stays, since its owner may have worked on it."""
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
-    layout.setName(_free_name(project, f"Hotspots of {results.origin(hotspots)[0].stem}"))
+    title = f"Hotspots of {results.origin(hotspots)[0].stem}"
+    layout.setName(project_files.free_title(title, project.layoutManager().layoutByName))
     layout.pageCollection().page(0).setPageSize("A4", QgsLayoutItemPage.Orientation.Portrait)
     layout.setCustomProperty("singleFile", True)  # One PDF for all the pages.
     layout.setCustomProperty("pdfTextFormat", Qgis.TextRenderFormat.PreferText.value)  # Which can be searched.
@@ -90,14 +91,6 @@ def new_atlas(project: QgsProject, hotspots: QgsVectorLayer, segments: QgsVector
     _add_words(layout)
     project.layoutManager().addLayout(layout)
     return layout
-
-
-def _free_name(project: QgsProject, stem: str) -> str:
-    name, number = stem, 1
-    while project.layoutManager().layoutByName(name):
-        number += 1
-        name = f"{stem} ({number})"
-    return name
 
 
 def _map_crs(project: QgsProject, hotspot: QgsFeature) -> QgsCoordinateReferenceSystem:

@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingFeedback, QgsProject, QgsTask
+from qgis.core import QgsProcessingFeedback, QgsProject, QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QSpinBox, QWidget
 
-from .. import engine, labels, results
+from .. import engine, labels, results, tasks
 from .layout import new_atlas
 
 _USUAL_PAGES, _MOST_PAGES = 10, 200
@@ -41,10 +41,7 @@ class AtlasMaker(QWidget):
         self._feedback = QgsProcessingFeedback()
         arguments = ["atlas-pages", "--", result, *most_urgent_first[: self.count_box.value()]]
         write = partial(_written, arguments, self._feedback)
-        task = QgsTask.fromFunction("Making the atlas", write, flags=QgsTask.Flag.Silent)
-        task.on_finished = partial(self._was_written, task, result)
-        self._set_task(task)
-        QgsApplication.taskManager().addTask(task)
+        self._set_task(tasks.start("Making the atlas", write, partial(self._was_written, result), is_shown=True))
 
     def cancel(self) -> None:
         self._feedback.cancel()
@@ -55,7 +52,7 @@ class AtlasMaker(QWidget):
         self.button.setText("Making the atlas…" if task else "Make an atlas")
         self.button.setEnabled(not task)
 
-    def _was_written(self, task: QgsTask, result: Path, error: Exception | None, words: dict | None = None) -> None:
+    def _was_written(self, result: Path, task: QgsTask, error: Exception | None, words: dict | None = None) -> None:
         if task is not self._task:
             return
         self._set_task(None)
@@ -67,5 +64,5 @@ class AtlasMaker(QWidget):
         self.made.emit(new_atlas(project, hotspots, segments, words))
 
 
-def _written(arguments: list[object], feedback: QgsProcessingFeedback, _: QgsTask) -> dict:
+def _written(arguments: list[object], feedback: QgsProcessingFeedback) -> dict:
     return json.loads(engine.call(arguments, feedback))

@@ -33,8 +33,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from .. import engine, labels, manual, project_files, results
-from ..widgets import button, plain_label
+from .. import engine, labels, manual, project_files, results, tasks
+from ..widgets import PROBLEM_STYLE, button, plain_label
 from .picking import Picker
 from .slope_form import SlopeForm
 
@@ -55,11 +55,8 @@ class CorrectionDialog(QDialog):
         self._picked: dict[str, QgsFeature] = {}
         self._task: Any = None
         self._feedback = QgsProcessingFeedback()
-        self.slope_box, self.author, self._stack = (
-            QComboBox(),
-            QLineEdit(QgsApplication.userFullName()),
-            QStackedWidget(),
-        )
+        self.slope_box, self._stack = QComboBox(), QStackedWidget()
+        self.author = QLineEdit(QgsApplication.userFullName())
         self._note, self.status = plain_label(_PICK), plain_label()
         self.keep = QCheckBox("Write a new file, and keep this result to compare with")
         self.keep.setChecked(True)
@@ -97,7 +94,7 @@ class CorrectionDialog(QDialog):
 
     def _pick(self, slopes: list[QgsFeature]) -> None:
         """The list has those at the click, and then those that already have a correction."""
-        corrected = {name: self._picked[name] for name, form in self.forms.items() if form.typed()}
+        corrected = {name: self._picked[name] for name in self._corrected()}
         self._picked = {slope["slope_id"]: slope for slope in slopes} | corrected
         self.slope_box.clear()
         for name, slope in self._picked.items():
@@ -116,16 +113,13 @@ class CorrectionDialog(QDialog):
         self._note.setText("Reading the computed values…")
         self._stack.setCurrentWidget(self._note)
         ask = partial(engine.call, ["form", "slope", "--", self._result, name], self._feedback)
-        flags = QgsTask.Flag.Hidden | QgsTask.Flag.Silent
-        task = self._task = QgsTask.fromFunction("Reading a slope", lambda _: ask(), flags=flags)
-        task.on_finished = partial(self._was_read, task, name)
-        QgsApplication.taskManager().addTask(task)
+        self._task = tasks.start("Reading a slope", ask, partial(self._was_read, name))
 
     def _stop_reading(self) -> None:
         self._feedback.cancel()
         self._task, self._feedback = None, QgsProcessingFeedback()
 
-    def _was_read(self, task: QgsTask, name: str, error: Exception | None, answer: str = "") -> None:
+    def _was_read(self, name: str, task: QgsTask, error: Exception | None, answer: str = "") -> None:
         if task is not self._task:
             return
         if error:
@@ -141,11 +135,16 @@ class CorrectionDialog(QDialog):
     def _show_state(self, *_: Any) -> None:
         corrected = self._corrected()
         problems = [form.problem() for form in self.forms.values() if form.problem()]
-        problems += ["Give your name."] if corrected and not self.author.text().strip() else []
+        if corrected and not self.author.text().strip():
+            problems.append("Give your name.")
         self.run_button.setEnabled(bool(corrected) and not problems)
-        self.status.setStyleSheet("color: #c0392b" if problems else "")
-        ready = f"To correct: {', '.join(corrected)}. Click another slope, or run again."
-        self.status.setText(problems[0] if problems else ready if corrected else "An empty box keeps its value.")
+        self.status.setStyleSheet(PROBLEM_STYLE if problems else "")
+        if problems:
+            self.status.setText(problems[0])
+        elif corrected:
+            self.status.setText(f"To correct: {', '.join(corrected)}. Click another slope, or run again.")
+        else:
+            self.status.setText("An empty box keeps its value.")
 
     def _run_again(self) -> None:
         table = Path(QgsProcessingUtils.generateTempFilename("corrections.csv"))

@@ -41,10 +41,14 @@ class SlopeForm(QWidget):
         self._grid.setColumnStretch(2, 1)
 
     def _add(self, field: dict[str, Any]) -> None:
-        box = self.boxes[field["key"]] = QComboBox() if field["choices"] else QLineEdit()
         if field["choices"]:
+            box = QComboBox()
             box.addItems(["", *field["choices"]])
-        (box.currentTextChanged if field["choices"] else box.textChanged).connect(self.changed)
+            box.currentTextChanged.connect(self.changed)
+        else:
+            box = QLineEdit()
+            box.textChanged.connect(self.changed)
+        self.boxes[field["key"]] = box
         box.setAccessibleName(field["label"])
         row = self._grid.rowCount()
         for column, widget in enumerate((QLabel(field["label"]), plain_label(field["computed"]), box)):

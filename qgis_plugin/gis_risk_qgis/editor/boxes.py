@@ -17,16 +17,21 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..widgets import button, plain_label
+from ..widgets import PROBLEM_COLOUR, button, plain_label
 from .draft import Draft, Keys
 
 _MOST_ROWS_SHOWN = 12
-_WRONG = "border: 2px solid #c0392b"
+_WRONG = f"border: 2px solid {PROBLEM_COLOUR}"
 
 
 def box_for(draft: Draft, keys: Keys, about: dict[str, Any]) -> Any:
-    kind = Rows if about["columns"] else Choice if about["choices"] else Line
-    box = kind(draft, keys, about)
+    box: Any
+    if about["columns"]:
+        box = Rows(draft, keys, about["columns"])
+    elif about["choices"]:
+        box = Choice(draft, keys, about["choices"])
+    else:
+        box = Line(draft, keys)
     box.setObjectName(".".join(keys))
     box.setAccessibleName(about["label"])
     # The same setting may be on two pages.
@@ -41,7 +46,7 @@ def with_unit(about: dict[str, Any]) -> str:
 
 
 class Line(QLineEdit):
-    def __init__(self, draft: Draft, keys: Keys, about: dict[str, Any]) -> None:
+    def __init__(self, draft: Draft, keys: Keys) -> None:
         super().__init__()
         self._draft, self._keys = draft, keys
         self.textEdited.connect(lambda text: draft.set(keys, text))
@@ -57,10 +62,10 @@ class Line(QLineEdit):
 
 
 class Choice(QComboBox):
-    def __init__(self, draft: Draft, keys: Keys, about: dict[str, Any]) -> None:
+    def __init__(self, draft: Draft, keys: Keys, choices: list[str]) -> None:
         super().__init__()
         self._draft, self._keys = draft, keys
-        self.addItems(["", *about["choices"]])
+        self.addItems(["", *choices])
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.activated.connect(lambda index: draft.set(keys, self.itemText(index) if index else ""))
@@ -78,11 +83,11 @@ class Choice(QComboBox):
 
 
 class Rows(QWidget):
-    def __init__(self, draft: Draft, keys: Keys, about: dict[str, Any]) -> None:
+    def __init__(self, draft: Draft, keys: Keys, columns: list[dict[str, Any]]) -> None:
         super().__init__()
         self._draft, self._keys = draft, keys
-        self.table, self._note = QTableWidget(0, len(about["columns"])), plain_label()
-        self.table.setHorizontalHeaderLabels([_heading(column) for column in about["columns"]])
+        self.table, self._note = QTableWidget(0, len(columns)), plain_label()
+        self.table.setHorizontalHeaderLabels([_heading(column) for column in columns])
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.table.itemChanged.connect(lambda _: draft.set(keys, self._rows()))

@@ -24,7 +24,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from .. import labels, manual, project_files
-from ..widgets import button, plain_label, waiting, warn
+from ..widgets import PROBLEM_STYLE, button, plain_label, waiting, warn
 from .draft import Draft
 from .pages import About, NamedPage, Page, box_about, scrolled, with_own_labels
 
@@ -133,7 +133,8 @@ class SettingsEditor(QDialog):
 
     def _filter(self, text: str) -> None:
         for name, item in self._items.items():
-            item.setHidden(text.casefold() not in _words_of(self._form["pages"][name]) if name else bool(text))
+            words = "" if name == MAIN else _words_of(self._form["pages"][name])  # Its settings are on other pages too.
+            item.setHidden(text.casefold() not in words)
         for heading in filter(None, (item.parent() for item in self._items.values())):
             heading.setHidden(all(heading.child(index).isHidden() for index in range(heading.childCount())))
         shown = [name for name, item in self._items.items() if not item.isHidden()]
@@ -151,7 +152,7 @@ class SettingsEditor(QDialog):
         first = draft.problems[0] if draft.problems else None
         self._drop.setVisible(bool(first and first["is_unknown"]))
         self._go.setVisible(bool(first and not first["is_unknown"] and first["keys"]))
-        self.status.setStyleSheet("color: #c0392b" if first else "")
+        self.status.setStyleSheet(PROBLEM_STYLE if first else "")
         if first:
             more = f" ({len(draft.problems) - 1} more to put right.)" if len(draft.problems) > 1 else ""
             self.status.setText(self._in_words(first) + more)

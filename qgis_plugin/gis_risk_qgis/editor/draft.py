@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingFeedback, QgsProcessingUtils, QgsTask
+from qgis.core import QgsProcessingFeedback, QgsProcessingUtils, QgsTask
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from .. import engine
+from .. import engine, tasks
 
 Keys = tuple[str, ...]
 _PAUSE_MS = 400  # In typing, before it is checked.
@@ -106,10 +106,7 @@ class Draft(QObject):
 
     def _start_check(self) -> None:
         ask = partial(_asked, self._python, self.path, self._to_send())
-        flags = QgsTask.Flag.Hidden | QgsTask.Flag.Silent
-        task = self._task = QgsTask.fromFunction("Checking settings", lambda _: ask(), flags=flags)
-        task.on_finished = partial(self._was_checked, task)
-        QgsApplication.taskManager().addTask(task)
+        self._task = tasks.start("Checking settings", ask, self._was_checked)
 
     def _was_checked(self, task: QgsTask, error: Exception | None, answer: dict[str, Any] | None = None) -> None:
         if task is self._task:

@@ -23,14 +23,13 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..widgets import button, plain_label
+from ..widgets import PROBLEM_STYLE, button, plain_label
 from .boxes import box_for, with_unit
 from .draft import Draft, Keys
 
 About = dict[str, Any]  # The engine's description of a page or a box.
 Relabel = Callable[[str], str]
 
-_PROBLEM = "color: #c0392b"
 _LABEL_CHARACTERS, _NUMBER_CHARACTERS = 30, 20
 
 
@@ -61,7 +60,7 @@ class _Problems(QLabel):
         self._draft, self._is_here, self._relabel = draft, is_here, relabel
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(True)
-        self.setStyleSheet(_PROBLEM)
+        self.setStyleSheet(PROBLEM_STYLE)
         draft.checked.connect(self.refresh)
 
     def refresh(self) -> None:
