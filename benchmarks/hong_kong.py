@@ -39,7 +39,7 @@ ALL_YEARS, EARLY_YEARS, LATE_YEARS = "1984-1999", "1984-1993", "1994-1999"
 # Each class of size: its upper limit, and a round volume near the median of its incidents.
 SIZES_M3 = {5: 2, 20: 10, 100: 40, 1000: 200, np.inf: 2000}
 FIRST_GUESS = {"cut": 1.0, "natural": 0.01, "fill": 0.1}  # Failures a year on a hectare of face.
-HAS_RATE_OF = {"rock": "cut", "outcrop": "natural", "gully": "natural"}  # As in gis_risk/settings/kinds.py.
+HAS_RATE_OF = {"rock": "cut", "outcrop": "natural", "gully": "natural"}  # As in gis_risk/settings/processes.py.
 # The record has the volume of a whole fall. That its largest block is about a tenth of this is our own assumption.
 BLOCKS_M3 = {0.5: 0.02, 2: 0.1, 10: 0.4, np.inf: 2.5}
 COROMINAS_DEG = 58.0  # The reach angle of a fall of 1 m³ (Corominas 1996, second-hand).
@@ -83,11 +83,14 @@ class Run:
         survey, settings = self.result.survey, Settings(incidents={"years": years})
         return read_record(self.incidents_file, reading_from(settings.incidents, survey.crs), survey, settings)
 
-    def standing(self, model, years, factor=None):
-        """The incidents of these years, and where this model ranks the segment of each."""
+    def placed(self, record):
+        """The record with only its incidents that are near a segment, and the row of each one's segment."""
+        return self.roads.placed(record, stand_ins=pd.Series(dtype=int))
+
+    def f_reach(self, model, factor=None):
+        """Of each segment, with any `factor` on each slope."""
         f_reach = reach_on_segments(model, arrivals_of(model).p_reach, self.roads)
-        f_reach = f_reach.sum(axis=1) if factor is None else f_reach @ factor
-        return f_reach, *self.roads.placed(self.record(years), pd.Series(dtype=int))
+        return f_reach.sum(axis=1) if factor is None else f_reach @ factor
 
 
 def run_on(folder, cell_m, keep):
@@ -214,7 +217,7 @@ def fills_in_top_fifth(run, model):
     f_reach = reach_on_segments(model, p_reach, run.roads).sum(axis=1)
     record = run.record(ALL_YEARS)
     record = record.without(record.used.index[record.used.word != "fill"], "of other kinds")
-    record, row = run.roads.placed(record, pd.Series(dtype=int))
+    record, row = run.placed(record)
     return f"{len(row)} fills, in sample: {top_fifth(run, f_reach, record, row)}"
 
 
@@ -232,9 +235,9 @@ def score_with_no_records(runs, start, by_size):
     for left_out in np.unique(parts[0]):
         constants = derive(runs, start, by_size, ALL_YEARS, lambda xy, part=left_out: part_of_place(xy) != part)
         for run, part, values in zip(runs, parts, f_reach, strict=True):
-            values[part == left_out] = run.standing(run.model(constants), ALL_YEARS)[0][part == left_out]
+            values[part == left_out] = run.f_reach(run.model(constants))[part == left_out]
     for cell_m, run, values in zip(CELLS_M, runs, f_reach, strict=True):
-        record, row = run.roads.placed(run.record(ALL_YEARS), pd.Series(dtype=int))
+        record, row = run.placed(run.record(ALL_YEARS))
         print(f"  {cell_m} m, no records, {len(row)} incidents: {top_fifth(run, values, record, row)}")
 
 
@@ -246,7 +249,8 @@ def score_with_records(runs, start, by_size):
         f_arrives = arrivals_of(model).f_arrives
         evidence = evidence_of(model, f_arrives, run.record(EARLY_YEARS))
         factor = fit(evidence, traits_of(model, f_arrives, []), whole_sample(evidence)).factor
-        f_reach, record, row = run.standing(model, LATE_YEARS, factor)
+        f_reach = run.f_reach(model, factor)
+        record, row = run.placed(run.record(LATE_YEARS))
         print(f"  {cell_m} m, fitted on {EARLY_YEARS}, {len(row)} incidents: {top_fifth(run, f_reach, record, row)}")
         print(f"    {evidence.f_arrives @ factor:.0f} a year predicted, {len(row) / len(record.years):.0f} recorded")
 

@@ -34,9 +34,9 @@ def commands(large: Path, small: Path) -> dict[str, list[object]]:
         "--help": ["-m", "gis_risk", "--help"],
         "site": ["-m", "gis_risk", "site", HERE.parent / "sample_data" / "kennedy_road.toml"],
     }
-    return {
-        name: words for name, words in timed.items() if "exact" not in name or importlib.util.find_spec("exactextract")
-    }
+    if not importlib.util.find_spec("exactextract"):
+        del timed["exactextract, 32 km"]
+    return timed
 
 
 def of_hong_kong(data: Path) -> dict[str, list[object]]:

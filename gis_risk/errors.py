@@ -18,13 +18,19 @@ def naming(source: object) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest of `choices`, or all of them when none is near."""
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that the word is most likely a misspelling of, if any is near."""
     by_lower_case = {choice.lower(): choice for choice in choices}
     nearest = get_close_matches(word.lower(), by_lower_case, n=1)
-    if nearest:
-        return f"Did you mean {by_lower_case[nearest[0]]}?"
-    return f"The choices are: {listing(by_lower_case.values(), limit=30)}."
+    return by_lower_case[nearest[0]] if nearest else None
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or all of them when none is near."""
+    distinct = {choice.lower(): choice for choice in choices}.values()
+    if (meant := closest(word, distinct)) is not None:
+        return f"Did you mean {meant}?"
+    return f"The choices are: {listing(distinct, limit=30)}."
 
 
 def listing(items: Iterable[object], limit: int = 5) -> str:

@@ -53,8 +53,8 @@ def check_datums(source: Side, target: Side, xy: np.ndarray) -> None:
     elif np.allclose(_radii_m(source.crs), _radii_m(target.crs), rtol=0, atol=0.5):
         return  # They are taken to be on one datum, or on two modern ones.
     else:
-        wgs84 = CRS.from_epsg(4326)
-        is_source_sound = _miss_m(point, ground.reproject(point, source.crs, wgs84), source.crs, wgs84) <= _NEAR_M
+        in_wgs84 = ground.reproject(point, source.crs, ground.WGS84)
+        is_source_sound = _miss_m(point, in_wgs84, source.crs, ground.WGS84) <= _NEAR_M
         lost = target if is_source_sound else source
         harm = "perhaps 100 m or more"
         fix = f"Give its EPSG code, or a PROJ string with +towgs84, as {lost.setting}."
@@ -95,7 +95,7 @@ def _radii_m(crs: CRS) -> tuple[float, float]:
     """A sphere counts as WGS 84, since web maps and global grids put its latitudes on one unchanged."""
     shape = crs.get_geod()
     if shape is None or shape.sphere:
-        shape = CRS.from_epsg(4326).get_geod()
+        shape = ground.WGS84.get_geod()
     assert shape is not None
     return shape.a, shape.b
 

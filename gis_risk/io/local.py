@@ -113,7 +113,8 @@ def _sources_of(vrt: RasterFile) -> Iterator[RasterFile]:
         options = {key.lower(): value for key, value in element.attrib.items()}
         if tag not in (*_SOURCE_TAGS, "mdi") and any(map(holds_address, (text, *options.values()))):
             raise InputError(f"{vrt.name} has a network address in its {element.tag}")
-        names = [text] * (tag in _SOURCE_TAGS) + [options[key] for key in _SOURCE_TAGS if key in options]
+        names = [text] if tag in _SOURCE_TAGS else []
+        names += [options[key] for key in _SOURCE_TAGS if key in options]
         for name in names:
             yield _source(vrt, name.strip(), options.get("relativetovrt", "0") != "0")
 

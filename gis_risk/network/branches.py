@@ -54,7 +54,7 @@ def _each_route(
     pieces = routes.pieces
     lines = piece_lines(routes, routes.vertices_in(plane, crs))
     at_m, length_m, run = (pieces[name].to_numpy() for name in ("at_m", "length_m", "run"))
-    along_axis = oneway[pieces.road] * np.where(pieces.backwards, -1, 1)
+    along_axis = routes.oneway_along_axis(oneway)
     rows_of_route = pieces.groupby(pieces.route.where(pieces.named)).indices
     for name in names:
         rows = rows_of_route[name]
@@ -87,7 +87,8 @@ class _Layout:
         return np.where(is_longest, np.where(self._pieces["backwards"][rows], -1, 1), 0)
 
     def lay_out(self, rows: np.ndarray, parts: Parts, line: MainLine, snap_m: float) -> None:
-        main, (vertices, place) = rows[line.pieces], self._vertices_of(rows[line.pieces])
+        main = rows[line.pieces]
+        vertices, place = self._vertices_of(main)
         entry_m = parts.end_m[line.entries]
         along_m = line.start_m[place] + np.abs(self._vertices["at_m"][vertices] - entry_m[place])
         is_given = self._is_given[main][place]

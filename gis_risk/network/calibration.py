@@ -15,9 +15,12 @@ def round_ring_m(routes: Routes, route: str, drawn_m: np.ndarray, chainage_m: np
     ring_m = _ring_length_m(routes, route)
     if not ring_m:
         return drawn_m
-    ways = np.array([np.diff(drawn_m) % ring_m, -(-np.diff(drawn_m) % ring_m)])
-    ways = np.where(np.diff(chainage_m) > 0, ways, np.diff(drawn_m))
-    step_m = ways[np.abs(np.abs(ways) - np.diff(chainage_m)).sum(axis=1).argmin()]
+    drawn_step_m, rise_m = np.diff(drawn_m), np.diff(chainage_m)
+    # The steps from post to post, if they go forward round the ring and if they go backward.
+    ways_m = np.array([drawn_step_m % ring_m, -(-drawn_step_m % ring_m)])
+    ways_m = np.where(rise_m > 0, ways_m, drawn_step_m)
+    misfit_m = np.abs(np.abs(ways_m) - rise_m).sum(axis=1)
+    step_m = ways_m[misfit_m.argmin()]
     return drawn_m[0] + np.append(0, np.cumsum(step_m))
 
 
@@ -32,7 +35,7 @@ def calibrated(routes: Routes, marks: pd.DataFrame, are_posts: bool = True) -> R
 
     pieces, chainage_m = routes.pieces, routes.vertices.chainage_m.to_numpy(copy=True)
     route_of_piece = pieces.route.where(routes.has_main_chainage)
-    middle_m = routes.value_at("chainage_m", (pieces.at_m + pieces.length_m / 2).to_numpy())
+    middle_m = _middle_chainage_m(routes)
     is_posted = (middle_m > route_of_piece.map(limits_m["min"])) & (middle_m < route_of_piece.map(limits_m["max"]))
     vertices_of = routes.vertices.groupby(route_of_piece.to_numpy()[routes.vertices.piece]).indices
     for route, of_route in marks.groupby("route"):
@@ -41,6 +44,11 @@ def calibrated(routes: Routes, marks: pd.DataFrame, are_posts: bool = True) -> R
         pieces.assign(chainage_source=pieces.chainage_source.mask(is_posted & are_posts, Source.POSTS.value)),
         routes.vertices.assign(chainage_m=chainage_m),
     )
+
+
+def _middle_chainage_m(routes: Routes) -> np.ndarray:
+    """Of each piece."""
+    return routes.value_at("chainage_m", (routes.pieces.at_m + routes.pieces.length_m / 2).to_numpy())
 
 
 def _direction(marks: pd.DataFrame) -> int:
@@ -79,7 +87,7 @@ def _opened(routes: Routes, route: str, marks: pd.DataFrame) -> Routes:
     routes = cut_at(routes, _places_m(routes, pd.Series([zero_m % ring_m], [route])))
 
     pieces = routes.pieces
-    middle_m = routes.value_at("chainage_m", (pieces.at_m + pieces.length_m / 2).to_numpy())
+    middle_m = _middle_chainage_m(routes)
     turns = np.where((pieces.route == route) & routes.has_main_chainage, np.ceil((low_m - middle_m) / ring_m), 0)
     return Routes(
         pieces.assign(run=np.cumsum(arrays.changes(pieces.run.to_numpy(), turns)) - 1),

@@ -24,18 +24,25 @@ def chainage(
     chainage_m = np.abs(vertex_m - zero_m[chain[piece]])
 
     marks = np.flatnonzero(~np.isnan(given_m))
-    for its_marks in np.split(marks, np.flatnonzero(np.diff(chain[piece[marks]])) + 1) if len(marks) else []:
+    for its_marks in _split_by(marks, chain[piece[marks]]):
         one = chain[piece[its_marks[0]]]
-        groups = _agreeing(np.split(its_marks, np.flatnonzero(np.diff(piece[its_marks])) + 1), vertex_m, given_m)
+        groups = _agreeing(_split_by(its_marks, piece[its_marks]), vertex_m, given_m)
         bounds = [int(first[one]), *(piece[members[0]] for members, _ in groups[1:]), int(last[one]) + 1]
         for (members, direction), begin, end in zip(groups, bounds, bounds[1:], strict=False):
-            direction = direction or (-1 if backwards[piece[members][np.argmax(length_m[piece[members]])]] else 1)
+            if not direction:  # The marks don't say, so it runs the way that their longest piece was drawn.
+                longest = piece[members][np.argmax(length_m[piece[members]])]
+                direction = -1 if backwards[longest] else 1
             rows = slice(*np.searchsorted(piece, [begin, end]))
             # Between given values the drawn length is stretched to fit; beyond them it is taken as it is.
             excess_m = np.maximum.accumulate(direction * given_m[members]) - vertex_m[members]
             chainage_m[rows] = direction * (vertex_m[rows] + np.interp(vertex_m[rows], vertex_m[members], excess_m))
             starts_run[begin] = True
     return np.cumsum(starts_run) - 1, chainage_m
+
+
+def _split_by(marks: np.ndarray, key: np.ndarray) -> list[np.ndarray]:
+    """Into groups of neighbours that have the same key."""
+    return np.split(marks, np.flatnonzero(np.diff(key)) + 1) if len(marks) else []
 
 
 def _agreeing(marks_by_piece: list[np.ndarray], at_m: np.ndarray, given_m: np.ndarray) -> list[tuple[list[int], int]]:

@@ -35,9 +35,12 @@ class Detour(NamedTuple):
 class Router:
     def __init__(self, graph: Graph, minutes: np.ndarray) -> None:
         """`minutes` is the time to drive each link."""
-        self.graph, self._minutes, self._known = graph, minutes, dict[tuple[int, ...], dict[int, Detour]]()
-        self._links, self._line = graph.links[["start", "end"]].to_numpy(), graph.links.line.to_numpy()
-        self._edge_nodes, self._is_seam = np.flatnonzero(graph.nodes.at_edge), graph.nodes.is_seam.to_numpy()
+        self.graph, self._minutes = graph, minutes
+        self._known: dict[tuple[int, ...], dict[int, Detour]] = {}  # By the links that are closed.
+        self._links = graph.links[["start", "end"]].to_numpy()
+        self._line = graph.links.line.to_numpy()
+        self._edge_nodes = np.flatnonzero(graph.nodes.at_edge)
+        self._is_seam = graph.nodes.is_seam.to_numpy()
         self._degree = np.bincount(self._links.ravel(), minlength=len(graph.nodes))
         self._known_parts: dict[tuple[int, ...], np.ndarray] = {}  # Of the latest closure only.
         tail, head = self._links.ravel(), self._links[:, ::-1].ravel()
@@ -64,7 +67,9 @@ class Router:
         return self._known[closed]
 
     def _round(self, own: list[int], closed: tuple[int, ...]) -> Detour:
-        (first, last, usual), extra, is_local = self._span(own), [], False
+        first, last, usual = self._span(own)
+        extra, is_local = [], False
+        # Each direction of traffic: the arc that leads back from the closure, the arc that leads on, and its sense.
         trips = [(2 * first + 1, 2 * last, 1), (2 * last, 2 * first + 1, -1)]
         trips = [trip for trip in trips if all(trip[2] * self._sense[2 * link] >= 0 for link in own)] or trips[:1]
         for back, on, _ in trips:

@@ -11,7 +11,7 @@ from gis_risk import arrays, ground
 from gis_risk.network.joining import clusters
 from gis_risk.network.junctions import find_junctions, piece_lines
 from gis_risk.network.line_index import LineIndex
-from gis_risk.network.routes import Routes
+from gis_risk.network.routes import Routes, levels_of
 
 _EDGE_OF_DATA_M = 200.0
 _GAP_WITHIN_M = 100.0
@@ -34,14 +34,15 @@ class Graph:
 
 def build_graph(routes: Routes, roads: pd.DataFrame, crs: CRS, snap_m: float) -> Graph:
     """`roads` also has `is_rail`."""
-    xy, plane = _in_metres(routes, crs)
+    plane = routes.metric_plane(crs)
+    xy = routes.vertices_in(plane, crs)
     road = roads.iloc[routes.pieces.road]
-    places = find_junctions(routes, xy, _levels(routes, roads), road.is_rail.to_numpy(), snap_m)
+    places = find_junctions(routes, xy, levels_of(road), road.is_rail.to_numpy(), snap_m)
     piece, at_m, node = (places[name].to_numpy() for name in ("piece", "at_m", "node"))
     part = np.flatnonzero(np.diff(piece) == 0)
     piece, start, end = piece[part], node[part], node[part + 1]
     line = routes.pieces.line.to_numpy()[piece]
-    way = (road.oneway.to_numpy() * np.where(routes.pieces.backwards, -1, 1))[piece]
+    way = routes.oneway_along_axis(roads.oneway.to_numpy())[piece]
 
     degree = np.bincount(np.append(start, end), minlength=node.max() + 1)
     begins = arrays.changes(line, way) | (degree[start] != 2) | (start != np.roll(end, 1))
@@ -94,8 +95,9 @@ def with_nodes_at(graph: Graph, routes: Routes, crs: CRS, at_m: np.ndarray) -> t
 
 def gaps(graph: Graph, routes: Routes, roads: pd.DataFrame, crs: CRS) -> pd.DataFrame:
     """`problem`, `at_m`, `gap_m` and `length_m` of loose ends, islands, and roads that cross with no junction."""
-    links, (xy, _) = graph.links, _in_metres(routes, crs)
-    lines, length_m = piece_lines(routes, xy), (links.end_m - links.start_m).to_numpy()
+    links = graph.links
+    lines = piece_lines(routes, routes.vertices_in(graph.plane, crs))
+    length_m = (links.end_m - links.start_m).to_numpy()
     tree, points = shapely.STRtree(lines), shapely.points(graph.nodes[["x", "y"]].to_numpy())
     node, at_m = np.append(links.start, links.end), np.append(links.start_m + 1e-4, links.end_m - 1e-4)
     is_loose = np.bincount(node)[node] == 1
@@ -112,30 +114,20 @@ def gaps(graph: Graph, routes: Routes, roads: pd.DataFrame, crs: CRS) -> pd.Data
     problem = np.where(graph.nodes.at_edge.to_numpy()[node], "edge_of_data", "loose_end")
     loose = pd.DataFrame({"problem": problem, "at_m": at_m}).assign(gap_m=gap_m)
 
-    part = np.unique(clusters(len(points), links[["start", "end"]].to_numpy())[links.start], return_inverse=True)[1]
+    part_of_node = clusters(len(points), links[["start", "end"]].to_numpy())
+    _, part = np.unique(part_of_node[links.start], return_inverse=True)
     longest, part_m = arrays.best_of(part, length_m), np.bincount(part, length_m)
     islands = pd.DataFrame(
         {"problem": "island", "at_m": (links.start_m + length_m / 2).to_numpy()[longest], "length_m": part_m}
     )
 
     one, other = tree.query(lines, "crosses")
-    level = _levels(routes, roads)
+    level = levels_of(roads)[routes.pieces.road]
     one, other = (side[(one < other) & (level[one] == level[other])] for side in (one, other))
     crossing, pair = shapely.get_parts(shapely.intersection(lines[one], lines[other]), return_index=True)
     junctions = shapely.STRtree(points[np.union1d(links.start, links.end)])
     unjoined = np.setdiff1d(np.arange(len(pair)), junctions.query(crossing, "dwithin", 2)[0])
     piece = one[pair[unjoined]]
     share = shapely.line_locate_point(lines[piece], shapely.centroid(crossing[unjoined]), normalized=True)
-    crossing_m = routes.pieces.at_m.to_numpy()[piece] + share * routes.pieces.length_m.to_numpy()[piece]
-    crossings = pd.DataFrame({"problem": "crossing", "at_m": crossing_m})
+    crossings = pd.DataFrame({"problem": "crossing", "at_m": routes.at_share(piece, share)})
     return pd.concat([loose, islands.drop(index=part_m.argmax()), crossings], ignore_index=True)
-
-
-def _in_metres(routes: Routes, crs: CRS) -> tuple[np.ndarray, CRS]:
-    xy = routes.vertices[["x", "y"]].to_numpy()
-    plane = ground.metric_plane(xy, crs)
-    return ground.reproject(xy, crs, plane), plane
-
-
-def _levels(routes: Routes, roads: pd.DataFrame) -> np.ndarray:
-    return (roads.bridge.to_numpy(int) - roads.tunnel.to_numpy(int))[routes.pieces.road]

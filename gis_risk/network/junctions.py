@@ -48,7 +48,7 @@ def find_junctions(
     length_m = routes.pieces.length_m.to_numpy()[other]
     at_its_end = np.minimum(share, 1 - share) * length_m <= snap_m
     share = np.where(at_its_end, share.round(), share)
-    near_m = routes.pieces.at_m.to_numpy()[other] + share * length_m
+    near_m = routes.at_share(other, share)
     other_passes = ~at_its_end | np.where(share == 0, passes[is_first][other], passes[is_last][other])
     # A bridge's abutment may stand on a road, but a road that ends under a bridge doesn't climb onto it.
     meets = (level[piece[end]] == level[other]) | ~other_passes | (~passes[end] & (level[other] == 0))

@@ -20,7 +20,7 @@ class MainLine:
 
     def __init__(self, parts: Parts, entries: np.ndarray, snap_m: float) -> None:
         self.entries, self.pieces = entries, entries // 2
-        self.direction = np.where(entries % 2 == 0, 1, -1)  # Against the axis, or along it.
+        self.direction = np.where(entries % 2 == 0, 1, -1)  # 1 along the axis, and -1 against it.
         points, length_m = parts.end_points, parts.length_m[self.pieces]
         gap_m = shapely.distance(points[entries], points[np.roll(entries, 1) ^ 1])
         self.is_closed = bool(gap_m[0] <= snap_m)
@@ -119,7 +119,7 @@ def _longest_run(parts: Parts, snap_m: float) -> np.ndarray:
     is_ring = shapely.dwithin(points[0::2][is_first], points[1::2][np.roll(is_first, -1)], snap_m)
     is_two_way = np.bincount(parts.run, parts.oneway != 0) == 0
     counts = is_ring | is_two_way
-    longest = np.argmax(np.bincount(parts.run, parts.length_m) * counts)
+    longest = np.argmax(np.where(counts, np.bincount(parts.run, parts.length_m), 0))
     return np.flatnonzero((parts.run == longest) & counts[longest])
 
 

@@ -56,6 +56,14 @@ class Routes:
     def piece_at(self, at_m: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.pieces.at_m.to_numpy(), at_m, side="right") - 1
 
+    def at_share(self, piece: np.ndarray, share: np.ndarray) -> np.ndarray:
+        """The `at_m` that is this share of the way along each of these pieces."""
+        return self.pieces.at_m.to_numpy()[piece] + share * self.pieces.length_m.to_numpy()[piece]
+
+    def oneway_along_axis(self, oneway: np.ndarray) -> np.ndarray:
+        """For each piece, from its road's `oneway`: 1 if it is driven along the axis, -1 against it, 0 both ways."""
+        return oneway[self.pieces.road] * np.where(self.pieces.backwards, -1, 1)
+
     def value_at(self, column: str, at_m: np.ndarray) -> np.ndarray:
         return np.interp(at_m, self.vertices.at_m.to_numpy(), self.vertices[column].to_numpy())
 
@@ -111,6 +119,11 @@ class Routes:
         return shapely.linestrings(self.xy_at(along_m[keep]), indices=line[keep])
 
 
+def levels_of(roads: pd.DataFrame) -> np.ndarray:
+    """1 for a bridge, -1 for a tunnel, and else 0."""
+    return roads.bridge.to_numpy(int) - roads.tunnel.to_numpy(int)
+
+
 def build_routes(
     roads: pd.DataFrame, shapes: np.ndarray, given_m: np.ndarray, crs: CRS, snap_m: float
 ) -> tuple[Routes, np.ndarray]:
@@ -119,11 +132,12 @@ def build_routes(
     `given_m` is the chainage of each of the shapes' vertices, or NaN.
     """
     parts, road = shapely.get_parts(shapes, return_index=True)
-    first_vertex = np.cumsum(shapely.get_num_coordinates(parts)) - shapely.get_num_coordinates(parts)
+    n_vertices = shapely.get_num_coordinates(parts)
+    first_vertex = np.cumsum(n_vertices) - n_vertices
     has_length = shapely.length(parts) > 0
     parts, road, first_vertex = parts[has_length], road[has_length], first_vertex[has_length]
     in_metres = ground.reproject_shapes(parts, crs, ground.metric_plane(shapely.get_coordinates(parts), crs))
-    level = (roads.bridge.to_numpy(int) - roads.tunnel.to_numpy(int))[road]
+    level = levels_of(roads)[road]
     # Of two copies of a road, the one with more data is kept. A copy that isn't assessed never hides one that is.
     kind = 2 * level + roads.assess.to_numpy(int)[road]
     data = roads.notna().sum(axis=1).to_numpy()[road] + ~np.isnan(given_m[first_vertex])
@@ -140,14 +154,16 @@ def build_routes(
 
     code = route_code[pieces.road]
     pieces["named"] = code != -1
-    chain = np.cumsum(arrays.changes(pieces.line.to_numpy(), code) | (pieces.pop("follows_junction") & ~pieces.named))
+    # A road with no route starts its chainage again at each junction.
+    starts_again = pieces.pop("follows_junction") & ~pieces.named
+    chain = np.cumsum(arrays.changes(pieces.line.to_numpy(), code) | starts_again)
     counts = shapely.get_num_coordinates(parts[part])
     piece, place = arrays.runs(counts)
-    given_m = given_m[
-        first_vertex[part][piece] + np.where(pieces.backwards.to_numpy()[piece], counts[piece] - 1 - place, place)
-    ]
+    place_as_drawn = np.where(pieces.backwards.to_numpy()[piece], counts[piece] - 1 - place, place)
+    given_m = given_m[first_vertex[part][piece] + place_as_drawn]
     pieces["run"], vertices["chainage_m"] = chainage(pieces, vertices, np.asarray(chain), given_m)
     is_given = pieces.run.isin(pieces.run.to_numpy()[piece[~np.isnan(given_m)]])
+    # One code for the route, or else for the class. Those of classes are negative, so that none is a route's.
     kin = np.where(pieces.named, code, -2 - pd.factorize(roads.road_class)[0][pieces.road])
     pieces["divided"] = joining.has_twin(in_metres[part], oneway[part], kin, pieces.line.to_numpy())
     pieces["route"] = _route_names(pieces, roads)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -29,14 +30,14 @@ def as_first(result: Result) -> Result:
 
 def as_next(result: Result, handover: Handover) -> Result:
     earlier = handover.previous.as_it_is_now()
-    earlier = earlier.with_layers(hotspots=hotspots_of(earlier)) if earlier.hotspots is None else earlier
+    if earlier.hotspots is None:
+        earlier = earlier.with_layers(hotspots=hotspots_of(earlier))
     added = {} if "fields" in handover.without else added_fields(earlier)
     # The lineage comes last, since it takes in the fields of rows that have gone.
     of_others = {name: fields for name, fields in added.items() if name != "lineage"}
+    of_lineage = {name: fields for name, fields in added.items() if name == "lineage"}
     result, n_gone = with_fields(with_hotspot_ids(result, earlier), earlier, of_others)
-    result, _ = with_fields(
-        with_lineage_layer(result), earlier, {name: added[name] for name in added.keys() - of_others}
-    )
+    result, _ = with_fields(with_lineage_layer(result), earlier, of_lineage)
 
     account = _account(result, earlier, handover, added)
     cautions = _input_cautions(account["inputs"], handover)
@@ -77,7 +78,7 @@ def account_of(result: Result) -> dict[str, Any] | None:
 
 
 def _lineage_rows(runs: list[str]) -> list[RunRow]:
-    runs = [token for token, following in zip(runs, [*runs[1:], None], strict=True) if token != following]
+    runs = [token for token, _ in groupby(runs)]  # A run that changed no id adds none.
     return [("lineage", runs[0], None), ("lineage.runs", " ".join(runs), None)]
 
 

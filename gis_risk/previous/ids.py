@@ -42,7 +42,8 @@ def handed_down(
     _give(ids, old, _near_first_ground(links, old, new, first_ground, are_lines))
     _give_to_shapeless(ids, old, new)
     if pd.isna(ids).any() and len(gone):
-        _give(ids, gone, _links(gone, new.assign(shape=new["shape"].where(pd.isna(ids), None)), are_lines))
+        still_unnamed = new.assign(shape=new["shape"].where(pd.isna(ids), None))
+        _give(ids, gone, _links(gone, still_unnamed, are_lines))
     is_fresh = pd.isna(ids)
     ids[is_fresh] = _fresh_ids(is_fresh.sum(), prefix, [*old.id, *gone.id, *new.id.dropna(), *spoken_for])
 
@@ -54,9 +55,8 @@ def handed_down(
 
 def _links(old: pd.DataFrame, new: pd.DataFrame, are_lines: bool) -> pd.DataFrame:
     """With the best claim to an id first."""
-    links = links_between(
-        old["shape"].to_numpy(), new["shape"].to_numpy(), new.reach_m.to_numpy(float) if are_lines else None
-    )
+    reach_m = new.reach_m.to_numpy(float) if are_lines else None
+    links = links_between(old["shape"].to_numpy(), new["shape"].to_numpy(), reach_m)
     # A catchment covers many hillsides, and is none of them.
     is_other_process = old.process.to_numpy()[links.old] != new.process.to_numpy()[links.new]
     links = links.assign(is_other_process=is_other_process)[~is_other_process | (links.of_both >= MOSTLY)]

@@ -37,7 +37,8 @@ def recorded_sources(survey: Survey, folder: str) -> pd.DataFrame:
         name = survey.records.get(f"{role}.name")
         if name is None or (role == "slopes" and name == f"found in {survey.records['dem.name']}"):
             continue
-        path, layer = match.groups() if (match := _NAME_WITH_LAYER.fullmatch(name)) else (name, "")
+        match = _NAME_WITH_LAYER.fullmatch(name)
+        path, layer = match.groups() if match else (name, "")
         is_table = re.fullmatch(r"the \w+ (Geo)?DataFrame", name)
         rows.append((role, folder, "" if is_table else path, "", "" if " (layers " in name else layer))
     return pd.DataFrame(rows, columns=schema.columns_of("sources")).set_index("role")

@@ -38,7 +38,8 @@ def with_slope_ids(survey: Survey, settings: Settings, earlier: Survey, prefix: 
     # An override may name a slope that never was. New ground must not get that id, and the override with it.
     tables = earlier.declared_tables()
     spoken_for = [one for name in ("overrides", "inspections") if name in tables for one in tables[name].slope_id]
-    handed = handed_down(old, new.assign(id=new.id.where(is_own)), first_ground, prefix, False, spoken_for)
+    with_own_ids = new.assign(id=new.id.where(is_own))
+    handed = handed_down(old, with_own_ids, first_ground, prefix, are_lines=False, spoken_for=spoken_for)
 
     cautions = list(survey.cautions)
     if handed.moved:
@@ -58,7 +59,7 @@ def with_hotspot_ids(result: Result, earlier: Result) -> Result:
     survey, plane = result.survey, plane_of(result.survey)
     old, new = _hotspots(hotspots_of(earlier), plane), _hotspots(result.hotspots, plane)
     unnamed = new.assign(id=None, reach_m=reach_of(new["shape"].to_numpy(), roads_of(earlier.survey, plane)))
-    handed = handed_down(old, unnamed, _first_ground(earlier.survey, "hotspots", plane), "H", True)
+    handed = handed_down(old, unnamed, _first_ground(earlier.survey, "hotspots", plane), "H", are_lines=True)
     renamed = dict(zip(new.id, handed.ids, strict=True))
     layers = {
         name: layer.assign(hotspot_id=layer.hotspot_id.map(renamed).astype("string"))

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gis_risk.survey.roads.earlier import REDRAWN_M
+
 _LEAST_LINKED = 0.25  # Two shapes share ground if this much of the smaller lies in the larger.
 MOSTLY = 0.5  # One can have the other's id only if that is this much...
 _LEAST_OF_BOTH = 0.2  # ...and if they also share this much of all that they cover.
 UNMOVED_M = 1e-3
-_REDRAWN_M = 10.0  # A road that is drawn again lies this near to its old line.
 _ON_ROAD_M = 0.25
 _PROBES = (0.1, 0.3, 0.5, 0.7, 0.9)  # Shares of a line's length.
 _SPECK_M = 0.5  # An outline with no area is taken to be this wide on each side.
@@ -31,15 +32,16 @@ def reach_of(lines: np.ndarray, earlier_roads: np.ndarray) -> np.ndarray:
     points = shapely.line_interpolate_point(lines[:, None], np.array(_PROBES), normalized=True)
     is_on_road = np.zeros(points.size, bool)
     is_on_road[shapely.STRtree(earlier_roads).query(points.ravel(), "dwithin", _ON_ROAD_M)[0]] = True
-    return np.where(is_on_road.reshape(points.shape).all(axis=1), _ON_ROAD_M, _REDRAWN_M)
+    return np.where(is_on_road.reshape(points.shape).all(axis=1), _ON_ROAD_M, REDRAWN_M)
 
 
 def are_same_ground(old: np.ndarray, new: np.ndarray, are_lines: bool) -> np.ndarray:
     """Shape by shape."""
-    if not are_lines:
+    if are_lines:
+        size, shared = shapely.length, _shared_length_m(old, new, REDRAWN_M)
+    else:
         old, new = _with_area(old), _with_area(new)
-    size = shapely.length if are_lines else shapely.area
-    shared = _shared_length_m(old, new, _REDRAWN_M) if are_lines else shapely.area(shapely.intersection(old, new))
+        size, shared = shapely.area, shapely.area(shapely.intersection(old, new))
     return shared >= MOSTLY * np.minimum(size(old), size(new))
 
 

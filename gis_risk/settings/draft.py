@@ -19,6 +19,7 @@ from gis_risk.settings.model import (
     for_kind,
     for_road_class,
     in_edition,
+    name_of,
     problems_of,
     process_of,
     read_text,
@@ -72,7 +73,8 @@ class Draft:
     def take(self, other: Path) -> None:
         """Lay another file's settings over these, as those of a fit."""
         for keys, value in settings_in(tomllib.loads(read_text(other))):
-            for key in replaced_by(*keys[-2:]) if len(keys) > 1 else ():
+            replaced = replaced_by(*keys[-2:]) if len(keys) > 1 else []
+            for key in replaced:
                 self._change((*keys[:-1], key), None)
             self._change(keys, value)
 
@@ -103,7 +105,7 @@ class Draft:
         built_in = {"kinds": built_in_kinds(self._settings()), "road_classes": records.ROAD_CLASSES}
         named = {}
         for table, names in built_in.items():
-            spelt = {name.strip().casefold(): name for name in (*names, *self.tables.get(table, {}))}
+            spelt = {name_of(name): name for name in (*names, *self.tables.get(table, {}))}
             named[table] = list(dict.fromkeys([*spelt.values(), *self.tables.get(table, {})]))
         return named
 
@@ -166,14 +168,13 @@ def _values_of(settings: Settings, holder: type[BaseModel], above: Keys) -> Iter
 
 def _is_worked_out(settings: Settings, name: str, is_general: bool) -> bool:
     """Whether something else stands in for this setting's own default."""
-    hazard, consequence = settings.hazard, settings.consequence
     is_by_name = is_general and settings.basis != "papers"  # Each kind and road class has its own.
     if name in ("hazard.f_per_face_ha", "traffic.aadt", "traffic.speed_kmh"):
         return is_by_name
     if name == "hazard.f_failure":
-        return is_by_name or hazard.f_per_face_ha is not None or hazard.is_from_rain
+        return is_by_name or settings.hazard.replaces_f_failure
     if name in ("consequence.vulnerability_hit", "consequence.vulnerability_collide"):
-        return consequence.model != "stated" or consequence.casualties is not None
+        return settings.consequence.replaces_vulnerabilities
     is_price_of_clearing = name in ("economy.closure_days", "economy.repair_per_event", "economy.repair_per_m3")
     return is_price_of_clearing and process_of(settings) == "road_loss"
 

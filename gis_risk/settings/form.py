@@ -11,12 +11,13 @@ from pydantic.fields import FieldInfo
 from gis_risk.settings import labels
 from gis_risk.settings.boxes import box_of, is_named, is_table
 from gis_risk.settings.economy import OF_A_KIND
+from gis_risk.settings.kinds import OF_A_CLASS
 from gis_risk.settings.model import Settings, table_inside
 from gis_risk.settings.template import NAMED, tables
 
 # The models refuse these in a kind or a road class, since they are for the whole run.
 _ONLY_GENERAL = {"consequence": {"persons"}, "hazard": {"susceptibility"}}
-_ONLY_THESE = {"economy": OF_A_KIND, "roads": {"lane_width_m", "default_width_m"}}
+_ONLY_THESE = {"economy": OF_A_KIND, "roads": OF_A_CLASS}
 # In a message these may mean a column of a result, unless a value follows.
 _ALSO_COLUMNS = {"individual_risk", "f_unacceptable", "f_acceptable", "closure_days"}
 

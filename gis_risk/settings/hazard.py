@@ -49,6 +49,11 @@ class Hazard(Section):
         is_given = self.model_fields_set
         return self.f_per_face_ha is None and "f_failure" not in is_given and bool(_RAIN_SETTINGS & is_given)
 
+    @property
+    def replaces_f_failure(self) -> bool:
+        """Whether a rate per hectare, or the rain, stands in for it."""
+        return self.f_per_face_ha is not None or self.is_from_rain
+
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if "f_failure" in self.model_fields_set and self.f_per_face_ha is not None:

@@ -21,6 +21,7 @@ BUILT_IN_KINDS = {
     "natural": hazard_of(0.032, {4: 0.23, 10: 0.41, 40: 0.25, 450: 0.11}),
 }
 RECORDS_KINDS = {"cut": fitted_hazard("cut"), "natural": fitted_hazard("natural"), **PROCESS_KINDS}
+OF_A_CLASS = {"lane_width_m", "default_width_m"}  # The settings of [roads] that a class may have of its own.
 
 _SYNONYMS = {
     "cut": "cutting, soil cut, cut slope, soil cut slope",
@@ -72,6 +73,6 @@ class RoadClass(Section):
 
     @model_validator(mode="after")
     def _is_about_the_road(self) -> Self:
-        if others := self.roads.model_fields_set - {"lane_width_m", "default_width_m"}:
+        if others := self.roads.model_fields_set - OF_A_CLASS:
             raise ValueError(f"roads.{min(others)} is for the whole run, so move it to [roads]")
         return self

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Self, get_args
 from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from gis_risk.decoding import decode
-from gis_risk.errors import InputError, suggestion
+from gis_risk.errors import InputError, closest, suggestion
 from gis_risk.settings import records
 from gis_risk.settings.base import Basis, Number, Section
 from gis_risk.settings.congestion import Congestion
@@ -32,6 +32,8 @@ from gis_risk.settings.traffic import Traffic
 from gis_risk.settings.uncertainty import Uncertainty
 
 Defaults = dict[type[BaseModel], dict[str, Any]]  # For each table, the values that stand for those not given.
+_MOST_PROBLEMS = 3  # That one message tells of.
+_OF_THE_WHOLE = ("ranking", "economy")  # The tables that `Settings` itself checks against each other.
 
 
 class Settings(ProcessTables):
@@ -92,9 +94,17 @@ class Settings(ProcessTables):
         try:
             return cls(**tables)
         except InputError as error:
-            blamed = [f"--set {change}" for change in changes if re.split(r"[.= ]", change.strip())[0] in str(error)]
-            sources = ", ".join([str(path)] * (path is not None) + blamed)
-            raise InputError(f"{sources}: {error}" if sources else str(error)) from None
+            sources = [] if path is None else [str(path)]
+            sources += [f"--set {change}" for change in _changes_to_blame(tables, changes)]
+            raise InputError(f"{', '.join(sources)}: {error}" if sources else str(error)) from None
+
+
+def _changes_to_blame(tables: Mapping[str, Any], changes: list[str]) -> list[str]:
+    """Those that were made to a table which has a problem."""
+    at_fault: set[str] = set()
+    for problem in problems_of(tables)[:_MOST_PROBLEMS]:
+        at_fault.update(problem["loc"][:1] or _OF_THE_WHOLE)
+    return [change for change in changes if re.split(r"[.=]", change)[0].strip() in at_fault]
 
 
 def in_edition(tables: Mapping[str, Any], edition: int, basis: Basis = "papers") -> Settings:
@@ -131,7 +141,8 @@ def process_of(of_kind: Settings) -> str:
 def built_in_name(settings: Settings, kind: object) -> str | None:
     """The built-in kind whose values this kind has, if any: by the process that it sets, or else by its name."""
     key = name_of(kind)
-    by_name = kind_meant(key) if basis_of(settings) == "records" else key if key in built_in_kinds(settings) else None
+    as_spelt = key if key in built_in_kinds(settings) else None
+    by_name = kind_meant(key) if basis_of(settings) == "records" else as_spelt
     process = layered(*_tables_named(settings.kinds, by_name, key)).get("process")
     if process is None or (by_name and built_in_kinds(settings)[by_name].get("process", "slide") == process):
         return by_name
@@ -160,7 +171,7 @@ def _fill(settings: Settings, tables: Mapping[str, Any], edition: int, basis: Ba
     try:
         _validate(settings, tables, edition, basis)
     except ValidationError as error:
-        raise InputError(" ".join(explain(problem) for problem in error.errors()[:3])) from None
+        raise InputError(" ".join(explain(problem) for problem in error.errors()[:_MOST_PROBLEMS])) from None
 
 
 def problems_of(tables: Mapping[str, Any]) -> list[Any]:
@@ -269,14 +280,14 @@ def _tables_named(named: Mapping[str, Section], *keys: str | None) -> list[dict[
 
 def left_at_default(settings: Settings) -> dict[str, bool]:
     """Whether the settings leave each input that decides a class at its built-in value, or at Hong Kong's."""
-    hazard = settings.hazard
+    hazard, consequence = settings.hazard, settings.consequence
+    has_both_chances = {"vulnerability_hit", "vulnerability_collide"} <= consequence.model_fields_set
     has_rate = {"f_failure", "p_failure_by_class"} & hazard.model_fields_set or hazard.f_per_face_ha is not None
     return {
         "frequency": not has_rate or hazard.rate_climate == "hong_kong",
         "traffic": "periods" not in settings.traffic.model_fields_set and settings.traffic.aadt is None,
         "occupancy": "fleet" not in settings.traffic.model_fields_set,
-        "vulnerability": not {"vulnerability_hit", "vulnerability_collide"} <= settings.consequence.model_fields_set
-        and settings.consequence.casualties is None,
+        "vulnerability": not has_both_chances and consequence.casualties is None,
     }
 
 
@@ -353,13 +364,15 @@ def explain(problem: Mapping[str, Any]) -> str:
 def _nearest_setting(place: tuple[str | int, ...]) -> str:
     key = str(place[-1])
     table: type[BaseModel] = Settings
-    for part in place[:1] + place[2:-1] if place[0] in ("kinds", "road_classes") else place[:-1]:
+    parents = list(place[:-1])
+    if place[0] in ("kinds", "road_classes"):
+        del parents[1:2]  # The user's own name for the kind or class.
+    for part in parents:
         if part in table.model_fields:
             table = table_inside(table.model_fields[str(part)].annotation) or table
-    nearby = suggestion(key, table.model_fields)
-    if not nearby.startswith("Did"):
+    if closest(key, table.model_fields) is None:
         # The right key under the wrong table is as common as a misspelling.
         for name, field in Settings.model_fields.items():
             if (other := table_inside(field.annotation)) and key in other.model_fields:
                 return f"Did you mean {name}.{key}?"
-    return nearby
+    return suggestion(key, table.model_fields)

@@ -14,14 +14,10 @@ def recorded_settings(settings: Settings, kinds: Iterable[str]) -> Iterator[tupl
     """
     by_user = dict(flattened(given(settings)))
     general = dict(flattened(settings.model_dump(mode="json", exclude={"basis", "site", "kinds", "road_classes"})))
-    is_worked_out, hazard = (
-        settings.consequence.casualties is not None or settings.consequence.model != "stated",
-        settings.hazard,
-    )
     is_unused = {
-        "hazard.f_failure": hazard.f_per_face_ha is not None or hazard.is_from_rain,
-        "consequence.vulnerability_hit": is_worked_out,
-        "consequence.vulnerability_collide": is_worked_out,
+        "hazard.f_failure": settings.hazard.replaces_f_failure,
+        "consequence.vulnerability_hit": settings.consequence.replaces_vulnerabilities,
+        "consequence.vulnerability_collide": settings.consequence.replaces_vulnerabilities,
     }
     yield "basis", basis_of(settings), "given" if settings.basis else "default"
     for name, value in general.items():

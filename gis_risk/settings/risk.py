@@ -75,6 +75,11 @@ class Consequence(Section):
     speed_lost: Number = Field(0.45, ge=0, le=1)
     """by_size: the share of its speed that a vehicle loses at once in a heap of debris. The default is our own."""
 
+    @property
+    def replaces_vulnerabilities(self) -> bool:
+        """Whether records or a law stand in for any vulnerability that isn't given."""
+        return self.casualties is not None or self.model != "stated"
+
 
 class Volume(Section):
     """How large a slide is."""

@@ -29,7 +29,7 @@ Readings = tuple[date | None, date | None]  # If the day comes first, and if the
 def read_dates(cells: Cells, column: str, day_first: bool | None) -> pd.Series:
     """Each row's day, with no time. NaT where it is empty or unreadable, and the unreadable are reported."""
     words = as_text(cells.table[column])
-    readings = {word: _readings(word) for word in words.dropna().unique()}
+    readings = _readings_by_word(words)
     if day_first is None:
         fix = "Add --day-first or --month-first (for a run, incidents.day_first), or write dates as 2020-01-31."
         day_first = _is_day_first(readings, words, f"{cells.source}: column {column}", fix)
@@ -44,7 +44,7 @@ def iso_dates(cells: Cells, columns: Mapping[str, Collection[str]], day_first: b
     present = {name: next(iter(found)) for name, found in columns.items() if found}
     if present and day_first is None:
         words = pd.concat([as_text(cells.table[column]) for column in present.values()])
-        readings = {word: _readings(word) for word in words.dropna().unique()}
+        readings = _readings_by_word(words)
         fix = "Set input.day_first to true or false, or write dates as 2020-01-31."
         day_first = _is_day_first(readings, words, f"{cells.source}: it", fix)
     days = {name: read_dates(cells, column, day_first).dt.strftime("%Y-%m-%d") for name, column in present.items()}
@@ -63,6 +63,10 @@ def month_named(word: str) -> int:
     """1 for `jan` or `January`, and 0 for a word that is no month."""
     names = enumerate(_MONTHS.split(), 1)
     return next((number for number, name in names if len(word) >= 3 and name.startswith(word.lower())), 0)
+
+
+def _readings_by_word(words: pd.Series) -> dict[str, Readings]:
+    return {word: _readings(word) for word in words.dropna().unique()}
 
 
 def _readings(word: str) -> Readings:

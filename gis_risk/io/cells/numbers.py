@@ -46,7 +46,8 @@ def readings(word: str, quantity: Quantity, unit: float) -> dict[str, float]:
     """The sensible values of a word, by the decimal mark that each supposes. `unit` is that of a bare number."""
     word = " ".join(unicodedata.normalize("NFKC", word).lower().split()).translate(str.maketrans("−–’′″", "--''\""))
     if quantity.is_chainage and (match := _BEFORE_CHAINAGE.match(word)):
-        word, unit = word[match.end() :], LENGTH_UNITS["km"] if match[1] else unit
+        word = word[match.end() :]
+        unit = LENGTH_UNITS["km"] if match[1] else unit
     values: dict[str, float] = {}
     if (match := _FEET_AND_INCHES.fullmatch(word)) and "'" in quantity.units:
         values = dict.fromkeys(_DIGITS, (int(match[1]) + float(match[2]) / 12) * FOOT_M)
@@ -55,7 +56,9 @@ def readings(word: str, quantity: Quantity, unit: float) -> dict[str, float]:
     elif (match := _NUMBER_AND_UNIT.fullmatch(word)) and (not match[4] or match[4] in quantity.units):
         for mark, pattern in _DIGITS.items():
             if digits := pattern.fullmatch(match[2]):
-                number = float(f"{match[1]}0{re.sub(r'[^0-9]', '', digits[1])}.{digits[2] or 0}{match[3] or ''}")
+                sign, exponent = match[1], match[3] or ""
+                whole, decimals = re.sub(r"[^0-9]", "", digits[1]), digits[2] or "0"
+                number = float(f"{sign}0{whole}.{decimals}{exponent}")
                 if number not in NO_DATA:
                     values[mark] = number * quantity.units.get(match[4], unit)
     return {mark: value for mark, value in values.items() if quantity.allows(value)}
@@ -63,7 +66,8 @@ def readings(word: str, quantity: Quantity, unit: float) -> dict[str, float]:
 
 def _post_m(match: re.Match[str], unit: float) -> float:
     """21K+500 and 21+500 are kilometres and metres. 21+50 is a station of 100 feet, or nothing that can be trusted."""
-    sign, whole, rest = -1 if match[1] else 1, int(match[3]), float(f"{match[5]}.{match[6] or 0}")
+    sign = -1 if match[1] else 1
+    whole, rest = int(match[3]), float(f"{match[5]}.{match[6] or 0}")
     if match[2] or match[4] or len(match[5]) >= 3:
         return sign * (1000 * whole + rest)
     return sign * (100 * whole + rest) * FOOT_M if unit == FOOT_M else float("nan")

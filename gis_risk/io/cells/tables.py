@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Collection, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,8 @@ def read_table(path: Path, names: Collection[str], options: Input, warnings: lis
     keys = {letters_of(name) for name in names}
     try:
         is_spreadsheet = path.suffix.lower() in SPREADSHEETS
-        rows = (_best_sheet if is_spreadsheet else _text_rows)(path, keys, options, warnings)
+        read_rows = _best_sheet if is_spreadsheet else _text_rows
+        rows = read_rows(path, keys, options, warnings)
     except OSError as error:
         raise InputError(f"{path}: can't be read ({error.strerror or error}). Close it in other programs.") from None
     (known, _), first = _header(rows, keys)
@@ -46,10 +48,7 @@ def read_table(path: Path, names: Collection[str], options: Input, warnings: lis
                 "separator."
             )
         if damage.is_another_header(row, known_names):
-            if any(
-                str(cell).strip() and name_key(str(cell)) != name_key(name)
-                for cell, name in zip(row, header, strict=False)
-            ):
+            if _differs_from_header(row, header):
                 raise _two_tables(path, first, number)
         elif _filled(row) and row != rows[first]:
             body[number] = [*row[: len(header)], *[""] * (len(header) - len(row))]
@@ -82,6 +81,12 @@ def _nameless_columns(header: list[str], body: Rows) -> list[int]:
     """Numbered from 1. The first is passed over, since programs put their own row numbers there."""
     places = [place for place in range(1, max(map(len, body))) if place >= len(header) or not header[place]]
     return [place + 1 for place in places if any(_filled(row[place : place + 1]) for row in body)]
+
+
+def _differs_from_header(row: list[Any], header: list[str]) -> bool:
+    """A header may be repeated, as on each printed page, and may then have empty cells."""
+    pairs = zip(map(str, row), header, strict=False)
+    return any(cell.strip() and name_key(cell) != name_key(name) for cell, name in pairs)
 
 
 def _two_tables(path: Path, one: int, other: int) -> InputError:
@@ -128,7 +133,7 @@ def _text_rows(path: Path, keys: set[str], options: Input, warnings: list[str]) 
         )
 
     def score(separator: str) -> tuple[int, int]:
-        return _header([row for row, _ in zip(split(separator), range(_HEADER_WITHIN_ROWS), strict=False)], keys)[0]
+        return _header(list(islice(split(separator), _HEADER_WITHIN_ROWS)), keys)[0]
 
     try:
         # A space parts the words of a title too, so it is the last resort.

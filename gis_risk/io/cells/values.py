@@ -1,6 +1,6 @@
 """Find a table's columns, and turn their cells into numbers, switches and text. Unreadable is unknown, never zero."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,8 +32,8 @@ class Cells:
     def find(self, name: str, *aliases: str, only_if_mapped: bool = False) -> list[str]:
         """The user's columns for `name`, the first choice first."""
         mapped = getattr(self.mapping, name, None)
-        spellings = [mapped] if mapped is not None else [] if only_if_mapped else [name, *aliases]
-        found = self._named(spellings)
+        usual = [] if only_if_mapped else [name, *aliases]
+        found = self._named(usual if mapped is None else [mapped])
         if mapped is not None and not found:
             advice = suggestion(mapped, [column for column in self.table.columns if column != "geometry"])
             raise InputError(f"{self.source}: it has no column {mapped} for {self.mapping_name}.{name}. {advice}")
@@ -73,7 +73,9 @@ class Cells:
         used = {column for columns in self.found.values() for column in columns}
         others = [column for column in self.table.columns if column not in used]
         for name, words in hints.items():
-            alike = [] if self.found.get(name) else [one for one in others if names.looks_like(one, name, words)]
+            if self.found.get(name):
+                continue
+            alike = [column for column in others if names.looks_like(column, name, words)]
             if alike := [column for column in alike if as_text(self.table[column]).notna().any()]:
                 self.warnings.append(
                     f"{self.source}: it has no column {name}, and did not use {listing(alike)}. If that is meant, "
@@ -203,6 +205,11 @@ class Cells:
         return f"way {self.table.osm_id[row]}" if "osm_id" in self.table else f"row {row + 1}"
 
 
+def by_whole_or_cut_name(our_names: Iterable[str]) -> dict[str, str]:
+    """Each name, under itself and under what a shapefile cuts it to."""
+    return {spelling: name for name in our_names for spelling in (name[:SHAPEFILE_LETTERS], name)}
+
+
 def lower_case(words: pd.Series) -> pd.Series:
     return words.astype("string").str.normalize("NFKC").str.lower()
 
@@ -212,9 +219,9 @@ def as_text(cells: pd.Series) -> pd.Series:
     if isinstance(cells.dtype, pd.StringDtype):
         words = cells.str.strip()
     else:
-        words = cells.astype(object).map(_word, na_action="ignore")
+        words = cells.astype(object).map(cell_text, na_action="ignore")
     return words.astype(object).where(words.notna() & (words != ""), None)
 
 
-def _word(value: object) -> str:
+def cell_text(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()

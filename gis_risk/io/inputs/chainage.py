@@ -17,6 +17,7 @@ CHAINAGE_M = Quantity(-1e5, 1e7, LENGTH_UNITS, is_chainage=True)
 START_NAMES = [*with_units(("start", "from", "begin"), CHAINAGE_M), "km_start", "km_from"]
 END_NAMES = [*with_units(("end", "to"), CHAINAGE_M), "km_end", "km_to"]
 _UNITS = ("m", "km", "mi", "ft")
+_LARGEST_M = 1e30  # A shapefile's empty M is a huge negative number.
 _SAME_UNIT_RATIO = 1.25  # Kilometres and miles are 1.6 apart.
 
 
@@ -28,13 +29,14 @@ def given_chainage_m(cells: Cells, roads: pd.DataFrame, shapes: np.ndarray, crs:
     if np.isnan(start_m).all() and np.isnan(end_m).all() and np.isnan(xym[:, 2]).all():
         return xym[:, 2]
     road = road[part]
-    step_m = np.append(0, ground.step_lengths_m(xym[:, :2], crs)) * ~arrays.changes(part)
+    step_m = np.append(0, ground.step_lengths_m(xym[:, :2], crs))
+    step_m *= ~arrays.changes(part)  # The gap before a part is no road.
     length_m, is_first = np.bincount(road, step_m, len(shapes)), arrays.changes(road)
     along_m = pd.Series(step_m).groupby(road).cumsum().to_numpy()
     _check_unit(cells, roads.route, start_m, end_m, length_m)
 
     is_given = ~np.isnan(start_m) | ~np.isnan(end_m)
-    if len(shuffled := [row for row in np.flatnonzero(is_given) if _has_parts_out_of_order(shapes[row])]):
+    if shuffled := [row for row in np.flatnonzero(is_given) if _has_parts_out_of_order(shapes[row])]:
         cells.warnings.append(
             f"{cells.source}: chainage follows a feature's parts in the order in which they are stored, and that is "
             f"not their order along the road, for: {listing(roads.road_id.iloc[shuffled])}. Merge each into one line."
@@ -102,11 +104,15 @@ def _check_unit(cells: Cells, route: pd.Series, start_m: np.ndarray, end_m: np.n
     """Kilometres taken for metres would put every result at the wrong post."""
     table = pd.DataFrame({"route": route, "start_m": start_m, "length_m": length_m}).sort_values("start_m")
     next_m = table.groupby("route").start_m.shift(-1).sort_index().to_numpy()
-    ratios = (np.abs(np.where(np.isnan(end_m), next_m, end_m) - start_m) / table.length_m.sort_index()).to_numpy()
+    rise_m = np.abs(np.where(np.isnan(end_m), next_m, end_m) - start_m)
+    ratios = (rise_m / table.length_m.sort_index()).to_numpy()
     ratios = ratios[np.isfinite(ratios) & (ratios > 0)]
+    if not len(ratios):
+        return
     # Starts alone may have gaps between them, and only an unbroken run of them shows feet.
-    units = [unit_of(ratio) for ratio in np.percentile(ratios, [25, 50, 75])] if len(ratios) else [None]
-    if len(ratios) and (np.median(ratios) < 0.01 or (set(units) <= {"ft"} and len(ratios) > 2)):
+    units = [unit_of(ratio) for ratio in np.percentile(ratios, [25, 50, 75])]
+    is_in_feet = set(units) == {"ft"} and len(ratios) > 2
+    if np.median(ratios) < 0.01 or is_in_feet:
         likely = f'"{units[1]}"' if units[1] else "km, mi or ft"
         raise InputError(
             f"{cells.source}: its chainage rises by {np.median(ratios):.3g} m for each metre of road, so it is not in "
@@ -118,8 +124,8 @@ def _measures_m(
     cells: Cells, roads: pd.DataFrame, measures: np.ndarray, road: np.ndarray, length_m: np.ndarray, unit: str | None
 ) -> np.ndarray:
     """M is chainage if it only rises or only falls along a feature, by about its length in some unit."""
-    known = pd.Series(measures, road)[np.abs(measures) < 1e30]  # A shapefile's empty M is a huge negative number.
-    by_road = known.groupby(level=0)
+    is_known = np.abs(measures) < _LARGEST_M
+    by_road = pd.Series(measures, road)[is_known].groupby(level=0)
     span = by_road.max() - by_road.min()
     span = span[span > 0]
     if span.empty:
@@ -139,5 +145,5 @@ def _measures_m(
             f"{cells.source}: M both rises and falls along {count(len(turning), 'road')}, and was not used there: "
             f"{listing(roads.road_id[turning])}."
         )
-    usable = np.isin(road, span.index.difference(turning)) & (np.abs(measures) < 1e30)
+    usable = np.isin(road, span.index.difference(turning)) & is_known
     return np.where(usable, measures * LENGTH_UNITS[unit], np.nan)

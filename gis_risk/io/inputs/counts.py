@@ -32,7 +32,8 @@ class Counts:
 def read_counts(path: Path, settings: Settings) -> Counts:
     warnings: list[str] = []
     # A column that the table shares with the road layer is often mapped there already.
-    ids = (*_ID_NAMES[:1], *filter(None, [settings.columns.road_id]), *_ID_NAMES[1:])
+    mapped_id = [settings.columns.road_id] if settings.columns.road_id else []
+    ids = (_ID_NAMES[0], *mapped_id, *_ID_NAMES[1:])
     mapped = filter(None, settings.counts.model_dump().values())
     names = [ids[0], "aadt", "route", "from", "to", *mapped, *ids, *_AADT_NAMES, *_SPEED_NAMES]
     table = read_table(

@@ -94,7 +94,7 @@ def _added_up(parts: pd.DataFrame, keys: list[str], name: str, source: str) -> p
             f"{source}: row {short.row.iloc[0] + 1} is for every {name} of a piece of {short.key.iloc[0]}, but is too "
             f"low beside the rows for one {name}. Give it its {name}, or keep only the total."
         )
-    sums = parts.assign(aadt=parts.aadt.mask(is_part, sum_of_parts), n_parts=n_parts * is_part)
+    sums = parts.assign(aadt=parts.aadt.mask(is_part, sum_of_parts), n_parts=n_parts.where(is_part, 0))
     return sums.sort_values("n_parts", kind="stable").drop_duplicates(keys)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io.catalogue import EDITED, LAYERS
 from gis_risk.io.cells.names import name_key
-from gis_risk.io.cells.values import SHAPEFILE_LETTERS, as_text
+from gis_risk.io.cells.values import as_text, by_whole_or_cut_name
 from gis_risk.io.vector.layers import Layer
 from gis_risk.settings import Settings
 
@@ -29,7 +29,7 @@ _READ_BACK = {
     "barrier_kj",
 }
 TYPEABLE = {*_READ_BACK, *_SURVEYABLE, "failure_source"}  # Our columns in which a new run can use what was typed.
-_OUR_NAMES = {name[:letters]: name for name in LAYERS["slopes"].columns for letters in (SHAPEFILE_LETTERS, None)}
+_OUR_NAMES = by_whole_or_cut_name(LAYERS["slopes"].columns)
 
 
 def as_run(slopes: pd.DataFrame) -> list[str]:
@@ -73,7 +73,8 @@ def users_columns(layer: Layer, settings: Settings, warnings: list[str]) -> pd.D
     for name in sorted(name for name in surveyed if name):
         # An earlier survey was renamed to make room for the measure, and the settings still mean the survey.
         earlier = [theirs.pop(one) for one in (name + EDITED, f"{name}_input") if one in theirs]
-        if given := [typed.pop(name), *earlier] if name in typed else earlier:
+        given = [typed.pop(name), *earlier] if name in typed else earlier
+        if given:
             theirs[name] = _first_filled(given)
         elif name in columns:
             raise InputError(

@@ -17,14 +17,14 @@ from gis_risk import ground
 from gis_risk.errors import InputError, listing, suggestion
 from gis_risk.io.cells.dates import read_dates
 from gis_risk.io.cells.headers import without_summaries
-from gis_risk.io.cells.names import in_any_unit, looks_like
+from gis_risk.io.cells.names import in_any_unit, looks_like, name_key
 from gis_risk.io.cells.numbers import FOOT_M, Quantity
 from gis_risk.io.cells.tables import TABLES, read_table
-from gis_risk.io.cells.values import Cells, as_text, name_key
+from gis_risk.io.cells.values import Cells, as_text
 from gis_risk.io.crs import crs_of
 from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.files import check_writable, write_file
-from gis_risk.io.inputs.points import COORDINATE, LON_NAMES
+from gis_risk.io.inputs.points import COORDINATE, LON_NAMES, point_layers, xy_of
 from gis_risk.io.paths import for_pyogrio
 from gis_risk.io.vector import gdal
 from gis_risk.settings.base import Section
@@ -61,9 +61,17 @@ class Reading:
 
 
 def reading_from(options: Incidents, table_crs: CRS) -> Reading:
-    roles = options.model_dump(include=set(_NAMES), exclude_none=True)
-    named = {"crs_option": "incidents.crs", "layer_option": "incidents.layer", "column_option": "incidents.{}"}
-    return Reading(roles, {}, options.crs, options.layer, options.day_first, table_crs, ("kind",), **named)
+    return Reading(
+        columns=options.model_dump(include=set(_NAMES), exclude_none=True),
+        crs=options.crs,
+        layer=options.layer,
+        day_first=options.day_first,
+        table_crs=table_crs,
+        optional_roles=("kind",),
+        crs_option="incidents.crs",
+        layer_option="incidents.layer",
+        column_option="incidents.{}",
+    )
 
 
 def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warnings: list[str]) -> gpd.GeoDataFrame:
@@ -93,9 +101,9 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
             raise InputError(f"{path}: a table has no CRS. Give that of its x and y with --crs, such as EPSG:4326.")
         xy = np.column_stack([cells.number(columns(axis)[0], COORDINATE) for axis in "xy"])
         is_in_degrees = name_key(columns("x")[0]) in LON_NAMES
-        stated_crs = CRS.from_epsg(4326) if is_in_degrees else reading.table_crs
+        stated_crs = ground.WGS84 if is_in_degrees else reading.table_crs
     else:
-        xy = shapely.bounds(shapely.centroid(table.geometry.to_numpy()))[:, :2]
+        xy = xy_of(table.geometry)
         stated_crs = table.crs
     own_crs = crs_of(str(path), stated_crs, reading.crs, reading.crs_option)
     check_datums(Side(str(path), own_crs, reading.crs_option), of_roads(crs), xy)
@@ -109,7 +117,9 @@ def read_incidents(path: Path, reading: Reading, crs: CRS, options: Input, warni
         "volume_m3": _volumes_m3(cells, volumes[0], reading.volumes) if volumes else np.nan,
     }
     for role, used in found.items():
-        if alike := [] if used else [column for column in cells.unused() if looks_like(column, role, _HINTS[role])]:
+        if used:
+            continue
+        if alike := [column for column in cells.unused() if looks_like(column, role, _HINTS[role])]:
             warnings.append(
                 f"{path}: it has no column {role}, and did not use {listing(alike)}. If that is meant, name it with "
                 f"{reading.column_option.format(role)}."
@@ -124,7 +134,7 @@ def _point_layer(path: Path, reading: Reading, options: Input, warnings: list[st
     if not path.exists():
         raise InputError(f"{path}: there is no such file of incidents. Check the path.")
     entries = gdal.list_layers(path)
-    points = [name for name, entry in entries.items() if re.search("Point|Unknown", entry.geometry_type or "")]
+    points = point_layers(entries)
     chosen = [name for name in points if reading.layer in (None, name)]
     if len(chosen) > 1:  # Such as a GPX file's waypoints, beside its lists of the tracks' vertices.
         chosen = [name for name in chosen if not entries[name].is_spare]
@@ -155,9 +165,8 @@ def _volumes_m3(cells: Cells, column: str, meanings: Mapping[str, str]) -> np.nd
     is_bound = words.map(lambda word: str(word).startswith(("<", "≤"))).to_numpy(bool)
     bare = words.map(lambda word: word.lstrip("<>≤≥=~ ") if word != "-" else None, na_action="ignore")
     # A spreadsheet's numbers stay numbers, so that no decimal mark has to be guessed.
-    own = (
-        cells.table[column].astype(object).where(cells.table[column].map(lambda cell: not isinstance(cell, str)), bare)
-    )
+    is_not_text = cells.table[column].map(lambda cell: not isinstance(cell, str))
+    own = cells.table[column].astype(object).where(is_not_text, bare)
     cleaned = Cells(own.to_frame(column), cells.source, Section(), cells.warnings, cells.decimal_mark)
     return cleaned.number(column, _VOLUME) * np.where(is_bound, 0.5, 1)
 

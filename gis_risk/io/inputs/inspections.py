@@ -7,7 +7,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
-import shapely
 
 from gis_risk.errors import InputError, count, listing, suggestion
 from gis_risk.io.cells.dates import iso_dates
@@ -16,10 +15,12 @@ from gis_risk.io.cells.tables import TABLES, read_table
 from gis_risk.io.cells.values import Cells
 from gis_risk.io.inputs import inspection_form as form
 from gis_risk.io.inputs.overrides import SLOPE_ID_ALIASES
+from gis_risk.io.inputs.points import xy_of
 from gis_risk.io.inputs.slopes import QUANTITIES
 from gis_risk.io.vector import gdal
 from gis_risk.settings.base import Section
 from gis_risk.settings.inputs import Input
+from gis_risk.settings.model import name_of
 
 _DATES = [name for name, question in form.COLUMNS.items() if question.kind == "date"]
 _ALIASES = {
@@ -90,7 +91,7 @@ def _table(source: Path | pd.DataFrame, options: Input, warnings: list[str]) -> 
 
 
 def _conditions(words: pd.Series, rated: Collection[str], name: str) -> pd.Series:
-    known = {word.strip().casefold(): word.strip().casefold() for word in rated}
+    known = {word: word for word in map(name_of, rated)}
     known |= {name_key(word): word for word in form.CONDITIONS}
     conditions = pd.Series(None, words.index, object)
     for row, word in words.dropna().items():
@@ -106,5 +107,5 @@ def _conditions(words: pd.Series, rated: Collection[str], name: str) -> pd.Serie
 def _places(table: pd.DataFrame) -> dict[str, np.ndarray]:
     xy = np.full((len(table), 2), np.nan)
     if isinstance(table, gpd.GeoDataFrame) and table.active_geometry_name and table.crs:
-        xy = shapely.bounds(shapely.centroid(table.geometry.to_crs(4326).to_numpy()))[:, :2]
+        xy = xy_of(table.geometry.to_crs(4326))
     return {"lon": xy[:, 0], "lat": xy[:, 1]}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gis_risk.errors import InputError, listing, suggestion
+from gis_risk.errors import InputError, closest, listing, suggestion
 from gis_risk.io.cells.dates import iso_dates
 from gis_risk.io.cells.names import letters_of
 from gis_risk.io.cells.numbers import Quantity
@@ -79,7 +79,7 @@ def number_text(value: float) -> str:
 def _field(word: str, place: str) -> str:
     if letters_of(word) not in _FIELD_OF:
         advice = suggestion(word, FIELDS)
-        if "exists" not in advice:
+        if closest(word, FIELDS) not in (None, "exists"):  # Else the advice has that field already.
             advice += " For a slope that isn't there, give the field exists and the value no."
         raise InputError(f"{place} has the field {word!r}, which can't be overridden. {advice}")
     return _FIELD_OF[letters_of(word)]
@@ -119,9 +119,8 @@ def _range_of(field: str) -> str:
 
 def _check_no_rivals(rows: pd.DataFrame, name: str) -> None:
     """The newer of two wins, so two of one day must agree."""
-    for (slope_id, field, _), same in rows[rows.value != WITHDRAWN].groupby(
-        ["slope_id", "field", "date"], dropna=False
-    ):
+    given = rows[rows.value != WITHDRAWN]
+    for (slope_id, field, _), same in given.groupby(["slope_id", "field", "date"], dropna=False):
         if same.value.nunique() > 1:
             raise InputError(
                 f"{name}: rows {listing(same.index + 1)} give slope {slope_id} different values of {field}, and no "

@@ -33,6 +33,7 @@ _END_WORDS = {
         "to end ending finish until emp bis ende fin hasta fim final finale til till 終點 终点 終点 迄點"
     ),
 }
+_UNIT_ADVICE = "Set input.chainage_unit to km, mi, ft or m, or name the unit in the header, as in from_km."
 _POST_WORDS = ("mp", "pt", "pk", "ch", "km", "point", "meas", "measure")  # As in BEGMP.
 _NAME_OF_A_POST = re.compile(r"\b(km|pk|pr|mp|ch|chainage|milepost)\d?\b(?! h\b)")
 _NOT_CHAINAGE_WORDS = set(word_list("date time year day month hour period valid x y lat lon latitude longitude"))
@@ -57,8 +58,7 @@ def read_ranges(cells: Cells, chainage_unit: str | None, more_from: tuple[str, .
     spans_m = (table.to_m - table.from_m).abs()
     if table.is_bare.any() and 0 < spans_m.median() < 20 and table[["from_m", "to_m"]].max().max() < 1000:
         raise InputError(
-            f"{cells.source}: its ranges would be only about {spans_m.median():.3g} m long. Set "
-            "input.chainage_unit to km, mi, ft or m, or name the unit in the header, as in from_km."
+            f"{cells.source}: its ranges would be only about {spans_m.median():.3g} m long. {_UNIT_ADVICE}"
         )
     return table
 
@@ -106,8 +106,7 @@ def check_unit(source: str, rows: pd.DataFrame, routes: Routes) -> None:
     share = (rows[["from_m", "to_m"]].max(axis=1) / end_m)[rows.is_bare]
     if 0 < share[share > 0].median() < 0.002:
         raise InputError(
-            f"{source}: read as metres, its chainages would lie at the very start of their routes. Set "
-            "input.chainage_unit to km, mi, ft or m, or name the unit in the header, as in from_km."
+            f"{source}: read as metres, its chainages would lie at the very start of their routes. {_UNIT_ADVICE}"
         )
 
 
@@ -119,8 +118,7 @@ def matched(theirs: pd.Series, ours: pd.Series) -> pd.Series:
     """Each of their names as we spell it, or None. Spreadsheets drop leading zeros; case and spaces vary."""
     names = pd.Series(ours.dropna().unique(), dtype=object)
     keys = names.map(loosely)
-    exact, loose = (
-        set(names),
-        dict(zip(keys[~keys.duplicated(keep=False)], names[~keys.duplicated(keep=False)], strict=True)),
-    )
+    is_unique = ~keys.duplicated(keep=False)
+    exact = set(names)
+    loose = dict(zip(keys[is_unique], names[is_unique], strict=True))
     return theirs.map(lambda name: name if name in exact else loose.get(loosely(name)), na_action="ignore")

@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from gis_risk import ground
 from gis_risk.errors import InputError, listing
 from gis_risk.io.cells.numbers import Quantity
 from gis_risk.io.cells.tables import TABLES, read_table
@@ -38,7 +39,7 @@ def read_rows(
     if not path.exists():
         raise InputError(f"{path}: there is no such file of {usual_layer}. Check the path.")
     entries = gdal.list_layers(path)
-    of_points = [name for name, entry in entries.items() if re.search("Point|Unknown", entry.geometry_type or "")]
+    of_points = point_layers(entries)
     named = [name for name in of_points if name.lower() == (layer or usual_layer).lower()]
     offered = [name for name in of_points if not name.startswith("risk_") and not entries[name].is_spare]
     chosen = named if named or layer else offered
@@ -50,11 +51,21 @@ def read_rows(
     return gdal.read_features(path, entries[chosen[0]], options.encoding, warnings).reset_index(drop=True)
 
 
+def point_layers(entries: dict[str, gdal.Entry]) -> list[str]:
+    """The names of those that have points, or may have."""
+    return [name for name, entry in entries.items() if re.search("Point|Unknown", entry.geometry_type)]
+
+
+def xy_of(shapes: gpd.GeoSeries) -> np.ndarray:
+    """The centre of each shape. NaN where there is none."""
+    return shapely.bounds(shapely.centroid(shapes.to_numpy()))[:, :2]
+
+
 def points_of(cells: Cells) -> Points:
     """A layer's points, else a table's x and y, else its longitude and latitude."""
     if isinstance(cells.table, gpd.GeoDataFrame):
-        return Points(shapely.bounds(shapely.centroid(cells.table.geometry.to_numpy()))[:, :2], cells.table.crs)
-    for across, up, crs in ((X_NAMES, Y_NAMES, None), (LON_NAMES, LAT_NAMES, CRS.from_epsg(4326))):
+        return Points(xy_of(cells.table.geometry), cells.table.crs)
+    for across, up, crs in ((X_NAMES, Y_NAMES, None), (LON_NAMES, LAT_NAMES, ground.WGS84)):
         if cells.find(*across) and cells.find(*up):
             xy = np.column_stack([cells.number(name, COORDINATE, *aliases) for name, *aliases in (across, up)])
             return Points(xy, crs)

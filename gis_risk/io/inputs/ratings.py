@@ -23,12 +23,9 @@ def with_ratings(settings: Settings, path: Path, warnings: list[str]) -> Setting
     cells = Cells(table, str(path), Section(), warnings, settings.input.decimal_mark, may_be_cut=False)
     if missing := [name for name in _NAMES if not cells.find(name)]:
         raise InputError(f"{path}: it has no column {missing[0]}. A table of ratings has column, value and factor.")
-    # In a spreadsheet, a column's name is often written only on the first of its rows.
-    columns, values, factors = (
-        cells.text("column").ffill(),
-        cells.text("value"),
-        cells.number("factor", Quantity(0, 1e6)),
-    )
+    columns = cells.text("column").ffill()  # In a spreadsheet, it is often written only on the first of its rows.
+    values = cells.text("value")
+    factors = cells.number("factor", Quantity(0, 1e6))
     ratings: dict[str, dict[str, float]] = {}
     first_spelling: dict[str, str] = {}  # Condition and CONDITION are one column.
     for row, column, value, factor in zip(cells.table.index + 1, columns, values, factors, strict=True):

@@ -11,7 +11,6 @@ import rasterio
 import shapely
 from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning
-from rasterio.windows import Window
 
 from gis_risk import ground
 from gis_risk.errors import InputError, count
@@ -19,9 +18,9 @@ from gis_risk.io import fingerprint
 from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.dem.formats import open_raster
 from gis_risk.io.dem.raster import is_placed, read_stored
+from gis_risk.io.raster_cells import cells_under, windows_over
 
 _SPOKES = 8
-_BLOCK = 1024  # Cells are read in squares of this side.
 _MOST_FACTOR = 1e6
 _USUAL_MEANS = (1 / 3, 3)  # Outside these, the raster changes the totals enough to be worth a warning.
 
@@ -71,15 +70,10 @@ def _sample_points(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _values_at(dataset: rasterio.DatasetReader, name: str, xy: np.ndarray) -> np.ndarray:
-    col, row = ~dataset.transform * (xy[:, 0], xy[:, 1])
-    inside = np.flatnonzero((col >= 0) & (col < dataset.width) & (row >= 0) & (row < dataset.height))
-    cells = pd.DataFrame({"row": row[inside], "col": col[inside]}, index=inside).astype(int)
     values = np.full(len(xy), np.nan)
-    for _, near in cells.groupby([cells.row // _BLOCK, cells.col // _BLOCK]):
-        first, last = near.min(), near.max()
-        window = Window.from_slices((first.row, last.row + 1), (first.col, last.col + 1))
+    for window, near in windows_over(cells_under(dataset, xy)):
         stored, is_void = read_stored(dataset, name, window)
-        values[near.index] = np.where(is_void, np.nan, stored)[near.row - first.row, near.col - first.col]
+        values[near.index] = np.where(is_void, np.nan, stored)[near.row, near.col]
     return values * dataset.scales[0] + dataset.offsets[0]
 
 

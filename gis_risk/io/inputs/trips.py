@@ -20,6 +20,7 @@ from gis_risk.io.datums import Side, check_datums, of_roads
 from gis_risk.io.inputs import places
 from gis_risk.io.inputs.chainage import CHAINAGE_M, has_own_unit, read_chainages
 from gis_risk.io.inputs.locating import AMBIGUOUS, locate, pieces_meant
+from gis_risk.io.inputs.points import COORDINATE
 from gis_risk.io.inputs.roads import A_DAY
 from gis_risk.limits import MAX_PLACES
 from gis_risk.network.junctions import piece_lines
@@ -38,7 +39,7 @@ _PARTS = {
     "route": ("route",),
     "chainage": (*in_any_unit(["chainage"], CHAINAGE_M), "m", "km", "mi", "ft"),
 }
-_RANGES = {"x": Quantity(-1e8, 1e8), "y": Quantity(-1e8, 1e8), "lon": Quantity(-180, 180), "lat": Quantity(-90, 90)}
+_RANGES = {"x": COORDINATE, "y": COORDINATE, "lon": Quantity(-180, 180), "lat": Quantity(-90, 90)}
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def _placed_m(
 ) -> np.ndarray:
     """Fills in `at_m` from coordinates. Leaving a row out would understate the traffic, so all must have a place."""
     own_crs = crs_of(cells.source, file_crs, settings.congestion.crs, "congestion.crs")
-    for parts, source_crs in ((("x", "y"), own_crs), (("lon", "lat"), CRS.from_epsg(4326))):
+    for parts, source_crs in ((("x", "y"), own_crs), (("lon", "lat"), ground.WGS84)):
         columns = [(_names(end, part), _RANGES[part]) for part in parts]
         xy = np.column_stack([cells.number(names[0], quantity, *names[1:]) for names, quantity in columns])
         wanted = np.isnan(at_m) & np.isfinite(xy).all(axis=1)
@@ -113,15 +114,15 @@ def _placed_m(
 
 
 def _nearest_m(xy: np.ndarray, source_crs: CRS, routes: Routes, crs: CRS, within_m: float) -> np.ndarray:
-    vertices = routes.vertices[["x", "y"]].to_numpy()
-    plane = ground.metric_plane(vertices, crs)
-    lines = piece_lines(routes, ground.reproject(vertices, crs, plane))
+    plane = routes.metric_plane(crs)
+    lines = piece_lines(routes, routes.vertices_in(plane, crs))
     distinct, which = np.unique(xy, axis=0, return_inverse=True)
+    in_plane = ground.reproject(distinct, source_crs, plane)
     # A point that can't be projected is simply far away.
-    points = shapely.points(np.nan_to_num(ground.reproject(distinct, source_crs, plane), True, 1e12, 1e12, 1e12))
+    points = shapely.points(np.where(np.isfinite(in_plane), in_plane, 1e12))
     near, piece, share, _ = LineIndex(lines).nearest(points, within_m)
     at_m = np.full(len(points), np.nan)
-    at_m[near] = routes.pieces.at_m.to_numpy()[piece] + share * routes.pieces.length_m.to_numpy()[piece]
+    at_m[near] = routes.at_share(piece, share)
     return at_m[which.ravel()]
 
 
@@ -149,9 +150,8 @@ def _by_chainage_m(
     piece, chainage_m = offers.piece.to_numpy(), offers.from_m.to_numpy()
     offers["at_m"] = routes.between(piece, chainage_m, chainage_m)[0]
     of_piece = routes.vertices.groupby("piece").chainage_m
-    offers["miss_m"] = np.abs(
-        chainage_m - np.clip(chainage_m, of_piece.min().to_numpy()[piece], of_piece.max().to_numpy()[piece])
-    )
+    nearest_m = np.clip(chainage_m, of_piece.min().to_numpy()[piece], of_piece.max().to_numpy()[piece])
+    offers["miss_m"] = np.abs(chainage_m - nearest_m)
     offers = offers[offers.miss_m <= settings.congestion.snap_m].sort_values("miss_m", kind="stable")
     best = offers.drop_duplicates(["route", "from_m"])
     return rows.merge(best, how="left", on=["route", "from_m"]).at_m.to_numpy(float, copy=True)

@@ -128,7 +128,9 @@ def _netcdf_bands(dataset: rasterio.DatasetReader, path: Path, name: str) -> Ban
         with suppress(RasterioError), _netcdf_variable(path, bounds) as of_bounds:
             periods_h = np.sort(of_bounds.read(1).astype(float).reshape(-1, 2) * hours, axis=1)
             # GDAL may turn the rows upside down, so they are put in the order of the times.
-            periods_h = periods_h[periods_h[:, 1].argsort()][axes[axis].to_numpy(float).argsort().argsort()]
+            earliest_first = periods_h[periods_h[:, 1].argsort()]
+            rank_of_band = axes[axis].to_numpy(float).argsort().argsort()
+            periods_h = earliest_first[rank_of_band]
             return bands._replace(start_h=periods_h[:, 0], end_h=periods_h[:, 1])
     return bands
 

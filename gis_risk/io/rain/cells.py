@@ -1,5 +1,6 @@
 """The column of rain in a table, its unit, and its readings as gauges' keepers write them."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from gis_risk.io.cells.values import Cells, as_text
 
 UNITS_MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "0.1mm": 0.1}
 RAIN_MM = Quantity(0, MOST_RAIN_MM, UNITS_MM | {'"': 25.4})
+ANY_DEPTH = replace(RAIN_MM, low=-math.inf, high=math.inf)  # So that impossible rain is refused, and not dropped.
 _UNIT_IN_HEADER = {  # The first that matches, so that "rain in mm" is not in inches.
     "0.1mm": r"\b(tenths? (of )?(a )?|0 1 ?|1 10 ?)(mm|millimet)",
     "mm": r"\b(mm|millimet(re|er)s?|毫米)\b",

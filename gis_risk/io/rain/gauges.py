@@ -1,7 +1,5 @@
 """Rain from a table or a layer of gauges, spread between them by inverse distance."""
 
-import math
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,14 +13,13 @@ from gis_risk.io.cells.headers import without_summaries, words_of
 from gis_risk.io.cells.values import Cells
 from gis_risk.io.crs import crs_of
 from gis_risk.io.inputs.points import points_of, read_rows
-from gis_risk.io.rain.cells import RAIN_MM, UNITS_MM, rain_column, rain_in_mm, unit_in_header
+from gis_risk.io.rain.cells import ANY_DEPTH, RAIN_MM, UNITS_MM, rain_column, rain_in_mm, unit_in_header
 from gis_risk.io.rain.source import POSSIBLE, Rain, Reading
 from gis_risk.io.rain.units import given_depth_mm, names_another_period
 from gis_risk.settings import Settings
 from gis_risk.settings.base import Section
 
 _NEAREST_GAUGES = 8
-_ANY_DEPTH = replace(RAIN_MM, low=-math.inf, high=math.inf)  # So that impossible rain is refused, and not dropped.
 
 
 def rain_from_gauges(path: Path, reading: Reading, xy: np.ndarray, crs: CRS, settings: Settings) -> Rain:
@@ -59,7 +56,7 @@ def _readings_mm(cells: Cells, column: str, reading: Reading) -> tuple[pd.Series
             "24 hours. If it is that, add --step-hours 24."
         )
     unit = reading.unit or unit_in_header(cells, column) or ("m" if "m" in words_of(column) else "mm")
-    rain_mm = rain_in_mm(cells, column, UNITS_MM.get(unit) or given_depth_mm(unit), _ANY_DEPTH)
+    rain_mm = rain_in_mm(cells, column, UNITS_MM.get(unit) or given_depth_mm(unit), ANY_DEPTH)
     impossible = rain_mm.index[(rain_mm < RAIN_MM.low) | (rain_mm > RAIN_MM.high)]
     if len(impossible):
         row = impossible[0]

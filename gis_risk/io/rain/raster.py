@@ -8,7 +8,6 @@ import pandas as pd
 import rasterio
 from pyproj import CRS
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
-from rasterio.windows import Window
 
 from gis_risk import ground
 from gis_risk.core.storms import MOST_RAIN_MM
@@ -20,8 +19,7 @@ from gis_risk.io.rain.bands import Bands, opened_rain
 from gis_risk.io.rain.source import POSSIBLE, Rain, Reading
 from gis_risk.io.rain.steps import DAY_H, Day, one_day
 from gis_risk.io.rain.units import UNIT_EXAMPLES, Unit, given_unit
-
-_BLOCK = 1024  # Cells are read in squares of this side, so that a large raster needs little memory.
+from gis_risk.io.raster_cells import cells_under, windows_over
 
 
 def rain_from_raster(path: Path, reading: Reading, xy: np.ndarray, crs: CRS) -> Rain:
@@ -69,22 +67,16 @@ def _cells_at(dataset: rasterio.DatasetReader, own_crs: CRS, xy: np.ndarray, crs
     if own_crs.geodetic_crs != crs.geodetic_crs:
         xy, crs = ground.reproject(xy, crs, ground.WGS84), ground.WGS84
     middle_x = (dataset.bounds.left + dataset.bounds.right) / 2
-    x, y = ground.the_short_way(ground.reproject(xy, crs, own_crs), middle_x, own_crs).T
-    with np.errstate(invalid="ignore"):  # A place outside the projection is infinite.
-        col, row = ~dataset.transform * (x, y)
-    inside = np.flatnonzero((col >= 0) & (col < dataset.width) & (row >= 0) & (row < dataset.height))
-    return pd.DataFrame({"row": row[inside], "col": col[inside]}, index=inside).astype(int)
+    in_own_crs = ground.the_short_way(ground.reproject(xy, crs, own_crs), middle_x, own_crs)
+    return cells_under(dataset, in_own_crs)
 
 
 def _values_in(dataset: rasterio.DatasetReader, numbers: list[int], cells: pd.DataFrame) -> np.ndarray:
     """[band, cell], with NaN for no data."""
     values = np.full((len(numbers), len(cells)), np.nan)
-    for _, near in cells.groupby([cells.row // _BLOCK, cells.col // _BLOCK]):
-        first, last = near.min(), near.max()
-        window = Window.from_slices((first.row, last.row + 1), (first.col, last.col + 1))
-        rows, cols = (near - first).to_numpy().T
+    for window, near in windows_over(cells):
         for band, number in enumerate(numbers):
-            stored = dataset.read(number, window=window, masked=True)[rows, cols]
+            stored = dataset.read(number, window=window, masked=True)[near.row.to_numpy(), near.col.to_numpy()]
             values[band, near.index] = stored.astype(float).filled(np.nan)
     scales, offsets = (np.array(of_all)[np.array(numbers) - 1, None] for of_all in (dataset.scales, dataset.offsets))
     is_packed = (scales != 1) | (offsets != 0)  # Any whole number may then be a real value.

@@ -1,6 +1,5 @@
 """The rain of 24 hours at given places, from any of the forms that `--rain` takes."""
 
-import math
 import re
 from dataclasses import replace
 from os import PathLike
@@ -11,15 +10,15 @@ from pyproj import CRS
 
 from gis_risk.errors import InputError
 from gis_risk.io.cells import numbers
-from gis_risk.io.cells.tables import SPREADSHEETS
-from gis_risk.io.rain.cells import RAIN_MM
+from gis_risk.io.cells.tables import TABLES
+from gis_risk.io.rain.cells import ANY_DEPTH, RAIN_MM
 from gis_risk.io.rain.gauges import rain_from_gauges
 from gis_risk.io.rain.raster import rain_from_raster
 from gis_risk.io.rain.source import POSSIBLE, Rain, Reading
 from gis_risk.io.rain.units import given_depth_mm
 from gis_risk.settings import Settings
 
-_OF_GAUGES = (".csv", ".tsv", ".txt", *SPREADSHEETS, ".gpkg", ".shp", ".geojson", ".json", ".fgb", ".kml", ".zip")
+_OF_GAUGES = (*TABLES, ".gpkg", ".shp", ".geojson", ".json", ".fgb", ".kml", ".zip")
 _NOT_A_FILE = re.compile(r"[-+−\d.,\s]*|nan|inf", re.IGNORECASE)
 
 
@@ -37,7 +36,7 @@ def read_rain(
 
 def _one_number_mm(text: str, reading: Reading, decimal_mark: str | None) -> float:
     unit_mm = given_depth_mm(reading.unit or "mm")
-    any_depth = replace(RAIN_MM, low=-math.inf, high=math.inf, units={**RAIN_MM.units, "m": 1000.0})
+    any_depth = replace(ANY_DEPTH, units={**RAIN_MM.units, "m": 1000.0})
     by_mark = numbers.readings(text, any_depth, unit_mm)
     if not by_mark and not _NOT_A_FILE.fullmatch(text):
         raise InputError(f"--rain {text}: it is no depth of rain, such as 120 or 4.7in, and there is no such file.")

@@ -12,6 +12,7 @@ from gis_risk.io.rain.units import Unit, names_another_period
 
 DAY_H = 24
 _PACKING_MM = 0.1  # Files are packed with some loss, so a dry place or step may come out this far below 0.
+_ENSEMBLE = "it has several bands for one time, as an ensemble does. Give one forecast."
 _SAYS_ACCUMULATED = re.compile(r"accumulated|cumulative|since|_acc\b", re.IGNORECASE)
 
 
@@ -39,7 +40,7 @@ def one_day(values: np.ndarray, unit: Unit, bands: Bands, reading: Reading) -> D
         rain_mm, begun_h = _since_a_known_time(rain_mm, end_h, doubts)
         start_h = np.full(len(end_h), begun_h)
     else:
-        start_h = np.append(2 * end_h[0] - end_h[1], end_h[:-1])
+        start_h = np.append(2 * end_h[0] - end_h[1], end_h[:-1])  # The first step is as long as the second.
     if unit.per_hours:
         rain_mm = rain_mm * (end_h - start_h)[:, None] / unit.per_hours
     if (rain_mm < -_PACKING_MM).any():
@@ -81,7 +82,7 @@ def _stated_times(bands: Bands, unit: Unit, reading: Reading) -> tuple[np.ndarra
 
     start_h = bands.start_h if reading.accumulated is None or n_bands == 1 else None
     if start_h is None and len(set(bands.end_h)) < n_bands:
-        raise InputError("it has several bands for one time, as an ensemble does. Give one forecast.")
+        raise InputError(_ENSEMBLE)
     return start_h, bands.end_h
 
 
@@ -92,7 +93,8 @@ def _is_accumulated(rain_mm: np.ndarray, bands: Bands, reading: Reading) -> bool
     if not (rain_mm > 0).any():
         return False
     change_mm = np.diff(rain_mm, axis=0)
-    falls, rises = (change_mm < -_PACKING_MM).sum(axis=1) > 0, (change_mm > 0).sum(axis=1) > 0
+    falls = np.asarray((change_mm < -_PACKING_MM).any(axis=1))
+    rises = (change_mm > 0).any(axis=1)
     says_so = bool(_SAYS_ACCUMULATED.search(bands.description))
     if not falls.any() and rises.any() and says_so:
         return True
@@ -125,7 +127,7 @@ def _steps(rain_mm: np.ndarray, start_h: np.ndarray, end_h: np.ndarray) -> tuple
     band_of_period: dict[tuple[float, float], np.ndarray] = {}
     for band_mm, start, end in zip(rain_mm, start_h, end_h, strict=True):
         if not np.array_equal(band_of_period.setdefault((start, end), band_mm), band_mm, equal_nan=True):
-            raise InputError("it has several bands for one time, as an ensemble does. Give one forecast.")
+            raise InputError(_ENSEMBLE)
         if end <= times_h[-1]:
             continue
         if start not in times_h:

@@ -29,10 +29,12 @@ def _defining_points(wkb: bytes, offset: int) -> tuple[np.ndarray, int]:
     code, count = struct.unpack_from(f"{order}II", wkb, offset + 1)
     dimensions, kind = divmod(code, 1000)
     offset, rows = offset + 9, [np.zeros((0, 3))]
-    if dimensions in (2, 3) and kind in _POINT_LISTS:
+    has_m = dimensions in (2, 3)  # The codes for XYM and XYZM.
+    if has_m and kind in _POINT_LISTS:
         points = np.frombuffer(wkb, f"{order}f8", count * (dimensions + 1), offset).reshape(count, dimensions + 1)
         return points[:, [0, 1, -1]], offset + points.nbytes
-    for _ in range(count if dimensions in (2, 3) and kind in _LINE_CONTAINERS else 0):
-        points, offset = _defining_points(wkb, offset)
-        rows.append(points)
+    if has_m and kind in _LINE_CONTAINERS:
+        for _ in range(count):
+            points, offset = _defining_points(wkb, offset)
+            rows.append(points)
     return np.concatenate(rows), offset

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from gis_risk.errors import count, listing
-from gis_risk.io.cells.values import SHAPEFILE_LETTERS, as_text
+from gis_risk.io.cells.values import as_text, by_whole_or_cut_name, cell_text
 from gis_risk.io.vector import overture
 from gis_risk.io.vector.tags import CAR_ACCESS, KEYS, PACKED, nested, tags_of
 from gis_risk.settings.inputs import Roads
@@ -51,7 +51,7 @@ def _has_highway_tag(ways: pd.DataFrame, is_marked: bool) -> bool:
 
 def _with_our_names(features: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """A shapefile cuts names short, and some programs write them in capitals."""
-    ours = {key[:letters]: key for key in _OUR_NAMES for letters in (SHAPEFILE_LETTERS, None)}
+    ours = by_whole_or_cut_name(_OUR_NAMES)
     renamed: dict[str, str] = {}
     for column in features.columns:
         key = ours.get(column.lower())
@@ -134,6 +134,6 @@ def _values(cell: Any) -> list[str]:
     if isinstance(cell, str) and (listed := re.fullmatch(r"\(\d+:(.*)\)", cell)):
         return sorted(listed[1].split(","))
     cell = nested(cell)
-    items = (item for item in (cell if isinstance(cell, list) else [cell]) if not pd.isna(item))
-    words = (str(int(item) if isinstance(item, float) and item.is_integer() else item).strip() for item in items)
+    items = cell if isinstance(cell, list) else [cell]
+    words = (cell_text(item) for item in items if not pd.isna(item))
     return sorted(word for word in words if word not in ("", "nan"))

@@ -1,5 +1,6 @@
 """Get a vector file's layers out of GDAL whole: with M values, curves, whole-number ids and the right code page."""
 
+import re
 import warnings
 import zipfile
 import zlib
@@ -25,6 +26,8 @@ _BYTES_AS_THEY_ARE = "ISO-8859-1"
 _KML_DISPLAY = ["timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"]
 _GPX_LAYERS = {"waypoints", "routes", "tracks", "route_points", "track_points"}
 OSM_WAYS = "lines"
+# GDAL gives no code for this, only the words of SQLite or Windows. The file's name is in the message too.
+_LOCKED = re.compile(r"database (\w+ )?is locked|has locked a portion")
 
 
 class Entry(NamedTuple):
@@ -55,7 +58,7 @@ def _gdal(name: str) -> Iterator[None]:
     except (zipfile.BadZipFile, zlib.error, EOFError) as error:
         raise damage.damaged(name, str(error)) from None
     except (DataSourceError, DataLayerError, pa.ArrowException, OSError, RuntimeError) as error:
-        if "locked" in str(error):
+        if _LOCKED.search(str(error)):
             raise InputError(f"{name}: another program has it locked. Save your edits there, or close it.") from None
         cause = str(error).split(";")[0]
         raise InputError(

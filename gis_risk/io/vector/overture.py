@@ -15,7 +15,7 @@ from pyproj import CRS
 
 from gis_risk import ground
 from gis_risk.errors import InputError
-from gis_risk.io.cells.values import SHAPEFILE_LETTERS, as_text
+from gis_risk.io.cells.values import as_text, by_whole_or_cut_name
 from gis_risk.io.vector.tags import nested
 
 Rules = dict[str, list[dict[str, Any]]]
@@ -38,7 +38,7 @@ def is_overture(features: pd.DataFrame) -> bool:
 
 
 def as_ways(segments: gpd.GeoDataFrame, name: str, warnings: list[str]) -> gpd.GeoDataFrame:
-    ours = {key[:letters]: key for key in _NAMES for letters in (SHAPEFILE_LETTERS, None)}
+    ours = by_whole_or_cut_name(_NAMES)
     segments = segments.rename(columns=lambda column: ours.get(column.lower(), column))
     rows, pieces, tags = [], [], []
     for row, segment in enumerate(segments.filter([*_NAMES, "geometry"]).to_dict("records")):

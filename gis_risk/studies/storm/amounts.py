@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gis_risk import arrays
-from gis_risk.core import hazard, storms
+from gis_risk.core import storms
 from gis_risk.core.storms import Response
 from gis_risk.model import pricing
 from gis_risk.model.evaluate import evaluate
@@ -13,7 +13,7 @@ from gis_risk.processes import PROCESSES
 from gis_risk.settings import Settings
 from gis_risk.settings.subsets import per_row
 from gis_risk.studies.storm.places import part_at
-from gis_risk.survey.groups import by_kind
+from gis_risk.survey.groups import by_kind, climate_factors
 from gis_risk.survey.tables import as_arrays
 
 AMOUNTS = ("arrivals", "closures", "deaths")
@@ -27,7 +27,7 @@ def storm_hits(model: Model, parts: pd.DataFrame, climate: Settings) -> pd.DataF
     law, table = model.settings.storm, _yearly(model, parts)
     slope, scar = (model.events[name].to_numpy()[table.event] for name in ("slope", "scar"))
     # A climate scenario makes storms more frequent. It doesn't change what a given storm does.
-    of_scenario = per_row(by_kind(model.slopes, model.settings), lambda kind: hazard.climate_factor(kind.hazard))
+    of_scenario = climate_factors(model.slopes, model.settings)
     table[list(AMOUNTS)] /= of_scenario[slope, None]
 
     wettest_mm = per_row(by_kind(model.slopes, climate), lambda kind: kind.hazard.rain_location_mm)[slope]

@@ -18,7 +18,7 @@ from gis_risk.network.routes import Role, Routes, Source, made_unique
 from gis_risk.survey.tables import Network
 
 # All our own.
-_REDRAWN_M = 10.0  # A road that is drawn again lies this near to its old line.
+REDRAWN_M = 10.0  # A road that is drawn again lies this near to its old line.
 _MARK_EVERY_M = 50.0
 _SAME_M = 0.05
 _LEAST_IN_ORDER = 0.8  # The share of a route's marks that must still follow each other.
@@ -29,7 +29,7 @@ def with_earlier_chainage(routes: Routes, crs: CRS, earlier: Network) -> tuple[R
     plane = routes.metric_plane(crs)
     marks = _marks(earlier, plane)
     lines = piece_lines(routes, routes.vertices_in(plane, crs))
-    mark, piece, share, away_m = LineIndex(lines).within(marks.point.to_numpy(), _REDRAWN_M)
+    mark, piece, share, away_m = LineIndex(lines).within(marks.point.to_numpy(), REDRAWN_M)
     near = marks.iloc[mark].assign(mark=mark, piece=piece, share=share, away_m=away_m).reset_index(drop=True)
     near = near.sort_values("away_m", kind="stable")
     routes = _with_earlier_names(routes, near, earlier.routes)
@@ -44,7 +44,9 @@ def with_earlier_chainage(routes: Routes, crs: CRS, earlier: Network) -> tuple[R
             kept.append(in_order)
         else:
             not_kept.append(str(route))
-    return calibrated(routes, pd.concat(kept), are_posts=False) if kept else routes, not_kept
+    if kept:
+        routes = calibrated(routes, pd.concat(kept), are_posts=False)
+    return routes, not_kept
 
 
 def _is_computed_main_line(routes: Routes) -> np.ndarray:
@@ -94,8 +96,7 @@ def _with_earlier_names(routes: Routes, near: pd.DataFrame, earlier: Routes) -> 
 def _placed(marks: pd.DataFrame, routes: Routes) -> pd.DataFrame:
     """With `drawn_m`: the chainage that is computed there now. A mark beyond the end of its road is left out."""
     share = marks.share.to_numpy()
-    piece = routes.pieces.iloc[marks.piece]
-    drawn_m = routes.value_on_piece("chainage_m", (piece.at_m + share * piece.length_m).to_numpy())
+    drawn_m = routes.value_on_piece("chainage_m", routes.at_share(marks.piece.to_numpy(), share))
     return marks.assign(drawn_m=drawn_m)[(share > 0) & (share < 1)]
 
 

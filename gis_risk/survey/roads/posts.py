@@ -39,16 +39,14 @@ def with_posts(routes: Routes, posts: Posts, crs: CRS, warnings: list[str]) -> R
 def _placed(posts: Posts, routes: Routes, crs: CRS, warnings: list[str]) -> pd.DataFrame:
     """The posts that stand by their route's main line, each with `drawn_m`: the chainage there so far."""
     rows = posts.rows.assign(route=matched(posts.rows.route, routes.pieces.route), drawn_m=np.nan)
-    vertices = routes.vertices[["x", "y"]].to_numpy()
-    plane = ground.metric_plane(vertices, crs)
-    lines = piece_lines(routes, ground.reproject(vertices, crs, plane))
+    plane = routes.metric_plane(crs)
+    lines = piece_lines(routes, routes.vertices_in(plane, crs))
     usable = rows[rows.route.notna() & np.isfinite(rows[["chainage_m", "x", "y"]]).all(axis=1)]
     pieces_of = routes.pieces.groupby(routes.pieces.route.where(routes.has_main_chainage)).indices
     for route, of_route in usable.groupby("route"):
         points = shapely.points(ground.reproject(of_route[["x", "y"]].to_numpy(), crs, plane))
         post, near, share, _ = LineIndex(lines[pieces_of[route]]).nearest(points, NEAR_M)
-        piece = routes.pieces.iloc[pieces_of[route][near]]
-        at_m = (piece.at_m + share * piece.length_m).to_numpy()
+        at_m = routes.at_share(pieces_of[route][near], share)
         rows.loc[of_route.index[post], "drawn_m"] = routes.value_on_piece("chainage_m", at_m)
 
     is_lost = rows.drawn_m.isna()

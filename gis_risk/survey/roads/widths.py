@@ -36,13 +36,11 @@ def with_widths(network: Network, dem: Dem, settings: Settings, executor: Execut
     """Each road gains a width, its `width_source`, and `is_astray` if the search found it off its carriageway."""
     roads = network.roads
     from_lanes = roads.lanes * lane_widths_m(roads, settings)
-    sections = _measured_sections(
-        network, (roads.width_m.isna() & roads.lanes.isna()).to_numpy() & on_the_ground(roads), dem, executor
-    )
+    needs_measuring = (roads.width_m.isna() & roads.lanes.isna()).to_numpy() & on_the_ground(roads)
+    sections = _measured_sections(network, needs_measuring, dem, executor)
     is_astray = roads_astray(sections, len(roads))
-    by_class = roads.road_class.map(
-        {name: _class_width_m(name, settings) for name in roads.road_class.unique()}
-    ).astype(float)
+    class_widths_m = {name: _class_width_m(name, settings) for name in roads.road_class.unique()}
+    by_class = roads.road_class.map(class_widths_m).astype(float)
     sources = pd.DataFrame(
         {
             "column": roads.width_m,
@@ -83,9 +81,8 @@ def _bench_widths_m(sections: pd.DataFrame, road_count: int) -> np.ndarray:
 
     def median_by(key: str) -> pd.Series:
         widths = sections.groupby(key).width_m
-        return widths.transform("median").where(
-            widths.transform("count") >= _MIN_BENCH_SHARE * widths.transform("size")
-        )
+        has_bench = widths.transform("count") >= _MIN_BENCH_SHARE * widths.transform("size")
+        return widths.transform("median").where(has_bench)
 
     is_short = sections.groupby("road").lean.transform("size") < MIN_SECTIONS
     widths_m[sections.road] = median_by("road").where(~is_short, median_by("run"))
