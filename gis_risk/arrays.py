@@ -37,6 +37,13 @@ def runs(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return run, np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
 
 
+def matching(ordered: np.ndarray, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair of a key and an equal item of `ordered`, which rises: the key's place, and the item's."""
+    first = np.searchsorted(ordered, keys)
+    key, place = runs(np.searchsorted(ordered, keys, side="right") - first)
+    return key, first[key] + place
+
+
 def changes(*keys: np.ndarray) -> np.ndarray:
     """True for the first row, and wherever any key differs from the row before."""
     changed = np.ones(len(keys[0]), bool)

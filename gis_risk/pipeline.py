@@ -25,12 +25,12 @@ from gis_risk.io.one_place import in_one_place
 from gis_risk.io.vector.layers import Layer, Source, read_layer
 from gis_risk.judgement.given import read_judgement
 from gis_risk.layers.allocate import allocate
+from gis_risk.layers.parts import evaluated
 from gis_risk.layers.uncertainty.draws import check_size
 from gis_risk.learning.early import check_before_survey
 from gis_risk.learning.lesson import Lesson, learn, scaled_to_total
 from gis_risk.learning.record import read_record
-from gis_risk.model.evaluate import evaluate
-from gis_risk.model.expand import check_rated_columns, expand
+from gis_risk.model.expand import check_rated_columns, premises_of
 from gis_risk.network.assignment import require_solver
 from gis_risk.previous.account import as_first, as_next
 from gis_risk.previous.handover import Handover, Previous, hand_over, open_previous
@@ -233,9 +233,10 @@ def _measured_again(inputs: Inputs, work: Fieldwork) -> Survey:
 
 def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None, progress: Progress = _quiet) -> Result:
     """The steps that need no input files, so that a result can be evaluated again."""
-    model = expand(survey, settings)
-    evaluation = evaluate(model)
+    jobs = cores(jobs)
+    model = premises_of(survey, settings)
+    found = evaluated(model, jobs)
     if model.closing and model.closing.assigner:
         survey = model.closing.assigner.kept_in(survey)
-    layers, cautions = allocate(model, evaluation, cores(jobs), lambda text, done: progress(text, 0.7 + 0.15 * done))
+    layers, cautions = allocate(model, found, jobs, lambda text, done: progress(text, 0.7 + 0.15 * done))
     return Result(stamped(layers), settings, lambda: survey, cautions)

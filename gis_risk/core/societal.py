@@ -3,6 +3,9 @@
 Given an event's mobility and the period of the day, deaths are compound Poisson. The mobility is integrated out
 between the values at which a path arrives or covers its road. Events are independent, so their curves add.
 
+A scar fails in several ways, and each of those events has a hit at every one of the scar's *crossings*. An owner of a
+curve owns crossings, and so owns their hits in every event.
+
 The loops are plain Python that Numba can compile. A few hits run as they are, since loading Numba takes longer.
 """
 
@@ -20,7 +23,9 @@ from gis_risk.limits import MAX_DEATHS
 F_DROPPED = 1e-15  # Per year: terms smaller than this are left off an event's curve.
 _FEW_HITS = 4
 _OWNERS_A_CHUNK = 4096
-_REMEMBERED_EVENTS = 4096
+_REMEMBERED_SCARS = 4096
+_AT_ONCE = 1 + 1e-9  # Debris covers a road as it arrives, if that takes at most this multiple of the mobility.
+_SKIPPED_SHARE = 1e-3  # A toll is skipped if all that it would add is under this share of a term that is dropped.
 _MAX_SCORE = 8.0  # Standard deviations of mobility; the chance beyond is 6e-16.
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
@@ -29,8 +34,8 @@ _ARRIVES, _NEAR, _FAR, _PATH_WEIGHT = range(4)  # Columns of `Exposure.ramp`.
 _N_POINTS = 6
 _F_REACH, _F1, _F10, _F50, _WORST_NF, _MOST_DEATHS = range(_N_POINTS)  # Columns of `points`: see `Curves`.
 _N_SCRATCH_ROWS = 4
-# Rows of `scratch`: the chance of each number of deaths, that of each number of incidents, and two for compounding.
-_P_DEATHS, _P_INCIDENTS, _OLD, _NEW = range(_N_SCRATCH_ROWS)
+# Rows of `scratch`: the frequency of each number of deaths, the chance of each of incidents, and two for compounding.
+_F_DEATHS, _P_INCIDENTS, _OLD, _NEW = range(_N_SCRATCH_ROWS)
 _N_NODE_ROWS = 3
 _MOBILITY, _CHANCE, _MEAN_INCIDENTS = range(_N_NODE_ROWS)  # Rows of `nodes`: the quadrature over one panel.
 
@@ -40,8 +45,10 @@ class Exposure(NamedTuple):
     log_median: np.ndarray  # [event], of mobility
     sigma: np.ndarray  # [event]
     is_single: np.ndarray  # [event]: it catches one vehicle or none on each road, and not a Poisson number.
-    n_hits: np.ndarray  # [event]
-    event: np.ndarray  # [hit], rising
+    first_hit: np.ndarray  # [event]
+    first_event: np.ndarray  # [crossing]: of its scar, rising.
+    n_events: np.ndarray  # [crossing]
+    place: np.ndarray  # [crossing]: in each of those events, its hit comes this many after the first.
     meeting: np.ndarray  # [hit]: the row of `rate`
     ramp: np.ndarray  # [hit, 4]: the mobilities to arrive, at the near edge and at the far edge; the path's weight
     p_reach: np.ndarray  # [hit]
@@ -65,14 +72,14 @@ class Curves(NamedTuple):
 def curves(
     exposure: Exposure, order: np.ndarray, start: np.ndarray, stop: np.ndarray, f_negligible: float, jobs: int = 1
 ) -> Curves:
-    """One curve for each owner (a slope, a segment, a stretch of route), which owns the hits `order[start:stop]`."""
-    summarise = _summarise if len(exposure.event) <= _FEW_HITS and len(start) < 100 else _compiled()
+    """One curve for each owner (a slope, a segment, a stretch of route), of the crossings `order[start:stop]`."""
+    summarise = _summarise if len(exposure.p_reach) <= _FEW_HITS and len(start) < 100 else _compiled()
 
     def chunk(first: int) -> tuple[np.ndarray, np.ndarray]:
         owners = slice(first, first + _OWNERS_A_CHUNK)
         return summarise(exposure, order, start[owners], stop[owners], float(f_negligible))
 
-    order, start, stop = (np.array(values, np.int64) for values in (order, start, stop))
+    order, start, stop = (np.require(values, np.int64, ["C", "W"]) for values in (order, start, stop))
     firsts = range(0, max(len(start), 1), _OWNERS_A_CHUNK)
     with threads(jobs) as pool:
         points_by_chunk, total_by_chunk = zip(*pool.map(chunk, firsts), strict=True)
@@ -99,34 +106,33 @@ def _summarise(
     f_deaths = np.zeros(MAX_DEATHS + 1)  # Of one owner. Only its first `length` items are in use.
     scratch = np.zeros((_N_SCRATCH_ROWS, MAX_DEATHS + 1))
     nodes = np.zeros((_N_NODE_ROWS, MAX_DEATHS + 1))
-    # Neighbouring owners share most of their events, so whole events are remembered for a while.
-    remembered = [np.zeros(0)] * _REMEMBERED_EVENTS
-    remembered_event = np.full(_REMEMBERED_EVENTS, -1)
+    # Neighbouring owners share most of their crossings, so what is found for a run of them is remembered for a while.
+    remembered = [(np.zeros(0), 0.0)] * _REMEMBERED_SCARS
+    remembered_run = [(-1, -1)] * _REMEMBERED_SCARS
     for owner in range(len(start)):
-        hits = np.sort(order[start[owner] : stop[owner]])
+        crossings = np.sort(order[start[owner] : stop[owner]])
         length = 0
         first = 0
-        while first < len(hits):
-            # The owner's hits of one event are `hits[first:last]`.
-            event = exposure.event[hits[first]]
-            last = first
-            p_reach = 0.0
-            while last < len(hits) and exposure.event[hits[last]] == event:
-                p_reach = max(p_reach, exposure.p_reach[hits[last]])
+        while first < len(crossings):
+            # The owner's crossings of one scar are `crossings[first:last]`.
+            first_event = exposure.first_event[crossings[first]]
+            last = first + 1
+            while last < len(crossings) and exposure.first_event[crossings[last]] == first_event:
                 last += 1
 
-            slot = event % _REMEMBERED_EVENTS
-            is_whole = last - first == exposure.n_hits[event]
-            if is_whole and remembered_event[slot] == event:
-                p_deaths = remembered[slot]
+            run = (crossings[first], crossings[last - 1])
+            has_no_gap = run[1] - run[0] == last - 1 - first
+            slot = (run[0] + run[1]) % _REMEMBERED_SCARS
+            if has_no_gap and remembered_run[slot] == run:
+                of_scar, f_reach = remembered[slot]
             else:
-                p_deaths = _p_deaths(exposure, hits[first:last], scratch, nodes)
-                if is_whole:
-                    remembered[slot] = p_deaths
-                    remembered_event[slot] = event
-            _add_scaled(f_deaths, p_deaths, exposure.f_event[event])
-            points[owner, _F_REACH] += exposure.f_event[event] * p_reach
-            length = max(length, len(p_deaths))
+                of_scar, f_reach = _of_scar(exposure, crossings[first:last], scratch, nodes)
+                if has_no_gap:
+                    remembered[slot] = (of_scar, f_reach)
+                    remembered_run[slot] = run
+            _add_scaled(f_deaths, of_scar, 1.0)
+            points[owner, _F_REACH] += f_reach
+            length = max(length, len(of_scar))
             first = last
 
         # Summing from the top turns "exactly N deaths" into "N or more".
@@ -145,29 +151,63 @@ def _summarise(
     return points, total
 
 
-def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-    """The chance of each number of deaths on these hits of one event. Item 0 is not meaningful."""
-    event = exposure.event[hits[0]]
+def _of_scar(
+    exposure: Exposure, crossings: np.ndarray, scratch: np.ndarray, nodes: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """At these crossings of one scar: how often each number dies, and how often debris arrives.
+
+    Item 0 of the first is not meaningful.
+    """
+    hits = np.empty(len(crossings), np.int64)
+    edges, full_mean, mix = np.empty(2 * len(hits) + 1), np.empty(len(hits)), np.empty(len(exposure.deaths))
+    first_event = exposure.first_event[crossings[0]]
+    f_reach = 0.0
+    length = 0  # Of the part of the scratch that is in use.
+    for event in range(first_event, first_event + exposure.n_events[crossings[0]]):
+        p_reach = 0.0
+        for i in range(len(hits)):
+            hits[i] = exposure.first_hit[event] + exposure.place[crossings[i]]
+            p_reach = max(p_reach, exposure.p_reach[hits[i]])
+        f_reach += exposure.f_event[event] * p_reach
+        length = max(length, _add_event(exposure, event, hits, scratch, nodes, edges, full_mean, mix))
+    f_deaths = scratch[_F_DEATHS, :length].copy()
+    scratch[_F_DEATHS, :length] = 0
+    return f_deaths, f_reach
+
+
+def _add_event(
+    exposure: Exposure,
+    event: int,
+    hits: np.ndarray,
+    scratch: np.ndarray,
+    nodes: np.ndarray,
+    edges: np.ndarray,
+    full_mean: np.ndarray,
+    mix: np.ndarray,
+) -> int:
+    """Add the deaths on these hits of one event to `scratch`, and return their length. The rest is working space."""
+    f_event = exposure.f_event[event]
     log_median = exposure.log_median[event]
     sigma = exposure.sigma[event]
-    dropped = F_DROPPED / max(exposure.f_event[event], 1e-6)
-    edges = _panel_edges(exposure, hits, log_median, sigma)
+    dropped = F_DROPPED / max(f_event, 1e-6)
+    n_edges = _fill_edges(edges, exposure.ramp, hits, log_median, sigma)
     one_stream = True
     for hit in hits:
         one_stream = one_stream and exposure.meeting[hit] == exposure.meeting[hits[0]]
     # Incidents with one mix of tolls are compounded together. Where streams differ, the mix shifts with the mobility.
     one_mix = one_stream or len(exposure.deaths) == 1
 
-    p_deaths = scratch[_P_DEATHS]
     p_incidents = scratch[_P_INCIDENTS]
-    length = 0  # Of the part of `p_deaths` that is in use.
-    mix = np.ones(len(exposure.deaths))
-    full_mean = np.zeros(len(hits))
+    length = 0
+    mix[:] = 1
     for period in range(len(exposure.p_period)):
-        for i in range(len(hits)):
-            full_mean[i] = exposure.rate[exposure.meeting[hits[i]], period].sum()
+        first_rates = exposure.rate[exposure.meeting[hits[0]], period]
+        full_mean[:] = first_rates.sum()
+        if not one_stream:
+            for i in range(len(hits)):
+                full_mean[i] = exposure.rate[exposure.meeting[hits[i]], period].sum()
         most = 0  # The greatest count in `p_incidents` that is still to be turned into deaths.
-        for panel in range(len(edges) - 1):
+        for panel in range(n_edges - 1):
             low, high = edges[panel], edges[panel + 1]
             n_nodes = _fill_nodes(nodes, exposure.ramp, hits, full_mean, low, high, log_median, sigma)
             for node in range(n_nodes):
@@ -184,32 +224,33 @@ def _p_deaths(exposure: Exposure, hits: np.ndarray, scratch: np.ndarray, nodes: 
                         constant, gradient = _cover_line(exposure.ramp, hit, mobility)
                         cover = max(constant + gradient * mobility, 0.0)
                         _add_scaled(mix, exposure.rate[exposure.meeting[hit], period], cover)
-                    length = max(length, _add_compound(scratch, most, exposure.deaths, mix, dropped))
+                    length = max(length, _add_compound(scratch, most, exposure.deaths, mix, dropped, f_event))
                     most = 0
         if most:
-            tolls = exposure.rate[exposure.meeting[hits[0]], period] if one_stream else mix
-            length = max(length, _add_compound(scratch, most, exposure.deaths, tolls, dropped))
-    result = p_deaths[:length].copy()
-    p_deaths[:length] = 0
-    return result
+            tolls = first_rates if one_stream else mix
+            length = max(length, _add_compound(scratch, most, exposure.deaths, tolls, dropped, f_event))
+    return length
 
 
-def _panel_edges(exposure: Exposure, hits: np.ndarray, log_median: float, sigma: float) -> np.ndarray:
-    """The normal scores of mobility between which the cover of every road is linear."""
-    edges = np.full(2 * len(hits) + 1, _MAX_SCORE)
-    for i in range(len(hits)):
-        arrives = exposure.ramp[hits[i], _ARRIVES]
-        covers = max(arrives, exposure.ramp[hits[i], _FAR])
-        for j, mobility in enumerate((arrives, covers)):
+def _fill_edges(edges: np.ndarray, ramp: np.ndarray, hits: np.ndarray, log_median: float, sigma: float) -> int:
+    """Write the normal scores of mobility between which the cover of every road is linear. Returns their number."""
+    count = 0
+    for hit in hits:
+        arrives, covers = ramp[hit, _ARRIVES], ramp[hit, _FAR]
+        n_bends = 2 if covers > arrives * _AT_ONCE else 1
+        for bend in range(n_bends):
+            mobility = covers if bend else arrives
             score = (math.log10(max(mobility, 1e-30)) - log_median) / sigma
             score = min(max(score, -_MAX_SCORE), _MAX_SCORE)
             # Insert it in order. For a handful, this is several times quicker than `sort`.
-            place = 2 * i + j
+            place = count
             while place and edges[place - 1] > score:
                 edges[place] = edges[place - 1]
                 place -= 1
             edges[place] = score
-    return edges
+            count += 1
+    edges[count] = _MAX_SCORE
+    return count + 1
 
 
 def _fill_nodes(
@@ -303,7 +344,9 @@ def _add_poisson(p_incidents: np.ndarray, mean: float, weight: float, dropped: f
         count += 1
 
 
-def _add_compound(scratch: np.ndarray, most: int, deaths: np.ndarray, mix: np.ndarray, dropped: float) -> int:
+def _add_compound(
+    scratch: np.ndarray, most: int, deaths: np.ndarray, mix: np.ndarray, dropped: float, f_event: float
+) -> int:
     """Move the incidents in `scratch` to its deaths, each with a toll drawn from `mix`. Returns the length.
 
     This is Horner's rule: add the chance of k incidents, then give every case so far one more incident.
@@ -314,13 +357,17 @@ def _add_compound(scratch: np.ndarray, most: int, deaths: np.ndarray, mix: np.nd
         return 0
     old, new = scratch[_OLD], scratch[_NEW]
     length = 1
-    old[0] = 0
+    p_so_far = 0.0  # The sum of `old`.
     for incidents in range(most, 0, -1):
         old[0] = scratch[_P_INCIDENTS, incidents]
         scratch[_P_INCIDENTS, incidents] = 0.0
-        longer = min(length + deaths[-1], MAX_DEATHS + 1)
+        p_so_far += old[0]
+        n_tolls = len(deaths)
+        while n_tolls > 1 and p_so_far * mix[n_tolls - 1] < _SKIPPED_SHARE * dropped * mix_sum:
+            n_tolls -= 1
+        longer = min(length + deaths[n_tolls - 1], MAX_DEATHS + 1)
         new[:longer] = 0
-        for i in range(len(deaths)):
+        for i in range(n_tolls):
             fits = min(length, longer - deaths[i])
             _add_scaled(new[deaths[i] :], old[:fits], mix[i] / mix_sum)
             if fits < length:  # Cases with more deaths than the curve has room for count as its last.
@@ -329,7 +376,7 @@ def _add_compound(scratch: np.ndarray, most: int, deaths: np.ndarray, mix: np.nd
             longer -= 1
         old, new = new, old
         length = longer
-    _add_scaled(scratch[_P_DEATHS], old[:length], 1.0)
+    _add_scaled(scratch[_F_DEATHS], old[:length], f_event)
     return length
 
 
@@ -351,8 +398,8 @@ def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
     # Most helpers allocate nothing. A call, or counting their arrays' references, would cost as much as their work.
     uncounted: Any = {"error_model": "numpy", "_nrt": False, "forceinline": True}
     overload(_add_scaled, jit_options=uncounted)(without_a_temporary)
-    for helper in (_fill_nodes, _mobility, _cover_line, _add_nearest, _add_poisson, _add_compound):
+    helpers = (_add_event, _fill_edges, _fill_nodes, _mobility, _cover_line, _add_nearest, _add_poisson, _add_compound)
+    for helper in helpers:
         register_jitable(**uncounted)(helper)
-    for allocating in (_p_deaths, _panel_edges):
-        register_jitable(error_model="numpy", _nrt=True)(allocating)
+    register_jitable(error_model="numpy", _nrt=True)(_of_scar)
     return kernel(_summarise)

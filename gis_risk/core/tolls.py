@@ -1,5 +1,8 @@
 """From vehicles caught to the rates of incidents that kill 1, 2, 3 or more, of which F-N curves are made."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import bdtrc
 
@@ -11,6 +14,13 @@ from gis_risk.settings import Settings
 
 _IMPOSSIBLE = 1e-14
 _WHAT_TO_CHECK = "Check aadt, speed_kmh, slide_width_m, traffic.periods and traffic.fleet."
+
+
+class SlowCurves(NamedTuple):
+    """For each event whose curve is slow. Others don't count, so that no network is refused only for its size."""
+
+    steps: np.ndarray
+    vehicles: np.ndarray
 
 
 def fatal_rates(
@@ -67,19 +77,23 @@ def _p_toll(tolls: np.ndarray, occupants: float, p_death: np.ndarray) -> np.ndar
 
 def check_work(caught: np.ndarray, traffic: Traffic, n_tolls: int) -> None:
     """`caught` is the vehicles of each [meeting, period, vehicle]."""
-    if len(caught) * len(traffic.p_period) * n_tolls > MAX_CURVE_RATES:
-        raise InputError(
-            f"{len(traffic.p_period)} traffic.periods and the {n_tolls:,} death tolls that traffic.fleet allows, for "
-            f"{len(caught):,} slides, pass the limit of {MAX_CURVE_RATES:,} rates for F-N curves. Use fewer periods, "
-            "values of queue_hours or occupants, or assess less at a time."
-        )
+    check_rates(len(caught), traffic, n_tolls)
     _check_each(_steps(caught, traffic, n_tolls), caught.sum(axis=2).max(axis=1), traffic)
 
 
-def check_slow_curves(
+def check_rates(n_meetings: int, traffic: Traffic, n_tolls: int) -> None:
+    if n_meetings * len(traffic.p_period) * n_tolls > MAX_CURVE_RATES:
+        raise InputError(
+            f"{len(traffic.p_period)} traffic.periods and the {n_tolls:,} death tolls that traffic.fleet allows, for "
+            f"{n_meetings:,} slides, pass the limit of {MAX_CURVE_RATES:,} rates for F-N curves. Use fewer periods, "
+            "values of queue_hours or occupants, or assess less at a time."
+        )
+
+
+def slow_curves(
     caught: np.ndarray, traffic: Traffic, n_tolls: int, event: np.ndarray, meeting: np.ndarray
-) -> None:
-    """Now that each hit's `event` and `meeting` are known: slides that cross several streams, and all together."""
+) -> SlowCurves:
+    """Now that each hit's `event` and `meeting` are known, slides that cross several streams are checked too."""
     is_new_event, is_new_stream = arrays.changes(event), arrays.changes(event, meeting)
     first = np.flatnonzero(is_new_event[is_new_stream])
     met = meeting[is_new_stream]
@@ -89,12 +103,15 @@ def check_slow_curves(
     is_mixed = (np.diff(first, append=len(met)) > 1) & (n_tolls > 1)
     steps *= np.where(is_mixed, 1 + 2 * np.sqrt(vehicles), 1)
     _check_each(steps, vehicles, traffic)
-
-    # Ordinary curves don't count, so that no network is refused only for its size.
     is_slow = steps > SLOW_CURVE_STEPS
-    if steps[is_slow].sum() > MAX_SLOW_CURVE_STEPS:
+    return SlowCurves(steps[is_slow], vehicles[is_slow])
+
+
+def check_slow_curves(parts: Sequence[SlowCurves], traffic: Traffic) -> None:
+    steps, vehicles = np.hstack(parts)
+    if steps.sum() > MAX_SLOW_CURVE_STEPS:
         raise InputError(
-            f"{is_slow.sum():,} slides would each catch up to {vehicles[is_slow].max():,.0f} vehicles of up to "
+            f"{len(steps):,} slides would each catch up to {vehicles.max():,.0f} vehicles of up to "
             f"{traffic.occupants.max():,.0f} occupants, and their F-N curves would pass the limit of "
             f"{MAX_SLOW_CURVE_STEPS:,} steps. {_WHAT_TO_CHECK}"
         )

@@ -34,6 +34,7 @@ class Events(NamedTuple):
     crash_hit: np.ndarray  # These two add the deaths that come of speed. See `vulnerability.p_death`.
     crash_collide: np.ndarray
     group: np.ndarray  # Which of the encounter laws applies.
+    scar: np.ndarray  # Rising. The events of one scar have the same paths, in the same order.
 
 
 class Hits(NamedTuple):
@@ -63,15 +64,17 @@ class Working(NamedTuple):
 class Evaluation:
     expected: dict[str, np.ndarray]  # ADDITIVE, per year, for each hit.
     p_reach: np.ndarray  # For each hit.
+    crossing: np.ndarray  # For each hit: it shares this number with the same path's hits in the scar's other events.
     by_vehicle: dict[str, np.ndarray]  # Totals per year, for each type of vehicle.
     exposure: dict[str, Exposure]  # What F-N curves are made from: "hit", "collide" and "both". Empty if not asked for.
+    slow_curves: tolls.SlowCurves | None  # Likewise.
     working: Working | None  # If asked for. It is too large to keep for a whole network.
 
     def whole_curves(self, f_negligible: float) -> dict[str, societal.Curves]:
         """For each way, the one curve of all the hits together."""
-        every_hit, start = np.arange(len(self.p_reach)), np.zeros(1, int)
+        crossings, start = np.unique(self.crossing), np.zeros(1, int)
         return {
-            way: societal.curves(exposure, every_hit, start, start + len(every_hit), f_negligible)
+            way: societal.curves(exposure, crossings, start, start + len(crossings), f_negligible)
             for way, exposure in self.exposure.items()
         }
 
@@ -127,20 +130,24 @@ def evaluate(
     if keep_working:
         f_arrives = runout.arrivals(events.f_event, hits.event, p_reach)
         working = Working(_cover(events, hits, slice(None)), meeting, caught, of_occupant, deaths, f_arrives)
+    crossings = _crossings_of(events, hits)
     if not curves:
-        return Evaluation(expected, p_reach, by_vehicle, {}, working)
+        return Evaluation(expected, p_reach, crossings.of_hit, by_vehicle, {}, None, working)
 
     vehicles = {way: caught[way].vehicles for way in caught}
     possible_tolls, rates = tolls.fatal_rates(vehicles, p_death, traffic, stream, settings)
-    tolls.check_slow_curves(vehicles["hit"] + vehicles["collide"], traffic, len(possible_tolls), hits.event, meeting)
+    slow = tolls.slow_curves(vehicles["hit"] + vehicles["collide"], traffic, len(possible_tolls), hits.event, meeting)
+    tolls.check_slow_curves([slow], traffic)
     both = Exposure(
         f_event=np.array(events.f_event, float),
         log_median=np.log10(events.median_mobility),
         sigma=np.array(events.sigma, float),
         is_single=is_single,
-        n_hits=np.bincount(hits.event, minlength=len(events.f_event)),
-        event=hits.event.astype(np.int64),
-        meeting=meeting,
+        first_hit=crossings.first_hit,
+        first_event=crossings.first_event,
+        n_events=crossings.n_events,
+        place=crossings.place,
+        meeting=meeting.astype(np.int32),
         ramp=np.column_stack([hits.mobility_arrives, hits.mobility_near, hits.mobility_far, weight]),
         p_reach=p_reach,
         p_period=traffic.p_period,
@@ -148,7 +155,37 @@ def evaluate(
         rate=rates["hit"] + rates["collide"],
     )
     exposure = {way: both._replace(rate=rate) for way, rate in rates.items()} | {"both": both}
-    return Evaluation(expected, p_reach, by_vehicle, exposure, working)
+    return Evaluation(expected, p_reach, crossings.of_hit, by_vehicle, exposure, slow, working)
+
+
+class _Crossings(NamedTuple):
+    """`Exposure` says what the last four hold."""
+
+    of_hit: np.ndarray
+    first_hit: np.ndarray
+    first_event: np.ndarray
+    n_events: np.ndarray
+    place: np.ndarray
+
+
+def _crossings_of(events: Events, hits: Hits) -> _Crossings:
+    n_hits = np.bincount(hits.event, minlength=len(events.scar))
+    first_hit = np.cumsum(n_hits) - n_hits
+    place = np.arange(len(hits.event)) - first_hit[hits.event]
+
+    # A scar's crossings are the hits of its first event.
+    begins_scar = arrays.changes(events.scar)
+    scar_of_event, first_event = np.cumsum(begins_scar) - 1, np.flatnonzero(begins_scar)
+    n_crossings = n_hits[first_event]
+    first_crossing = np.cumsum(n_crossings) - n_crossings
+    scar, place_in_scar = arrays.runs(n_crossings)
+    return _Crossings(
+        of_hit=first_crossing[scar_of_event][hits.event] + place,
+        first_hit=first_hit,
+        first_event=first_event[scar],
+        n_events=np.bincount(scar_of_event).astype(np.int32)[scar],
+        place=place_in_scar.astype(np.int32),
+    )
 
 
 def _cover(events: Events, hits: Hits, rows: slice) -> runout.Cover:
@@ -172,7 +209,7 @@ def _commuters_risk(caught: Caught, p_death: np.ndarray, traffic: Traffic, strea
 
 def _first_alike(events: Events) -> np.ndarray:
     """For each event, the first that differs from it only in how often it happens and how far it runs."""
-    ignored = ("f_event", "median_mobility", "sigma")
+    ignored = ("f_event", "median_mobility", "sigma", "scar")
     columns = [values for name, values in events._asdict().items() if name not in ignored]
     order = np.lexsort(columns)
     is_first = np.ones(len(order), bool)

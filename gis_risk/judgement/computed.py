@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from gis_risk.layers.slopes import impact_table, slope_measures
-from gis_risk.layers.totals import Totals, as_table
-from gis_risk.model.evaluate import evaluate
-from gis_risk.model.expand import expand
+from gis_risk.layers.impacts import impact_table
+from gis_risk.layers.parts import evaluated
+from gis_risk.layers.slopes import slope_measures
+from gis_risk.layers.totals import as_table
+from gis_risk.model.expand import premises_of
 from gis_risk.settings import Settings
 from gis_risk.survey.groups import climate_factors
 from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Survey, only_slopes
@@ -15,10 +16,10 @@ from gis_risk.survey.tables import SURVEYED_SECTION, SURVEYED_SIZE, Survey, only
 def values_of(survey: Survey, settings: Settings, slope_ids: pd.Series) -> pd.DataFrame:
     """By slope id: each field, as the slopes layer would show it, and the worst `impact`, or -1 where there is none."""
     is_wanted = survey.slopes.slope_id.isin(slope_ids).to_numpy()
-    model = expand(only_slopes(survey, is_wanted), settings, priced=False)
-    slopes, totals = model.slopes, Totals(evaluate(model), settings, jobs=1)
-    curves = as_table(totals.curves_of(model.hits.slope.to_numpy(), np.arange(len(slopes))))
-    measures = slope_measures(model, impact_table(model, totals, curves))
+    model = premises_of(only_slopes(survey, is_wanted), settings, priced=False)
+    slopes, found = model.slopes, evaluated(model, jobs=1)
+    curves = as_table(found.totals.curves_of(found.totals.crossings.slope.to_numpy(), np.arange(len(slopes))))
+    measures = slope_measures(model, impact_table(model, found.totals, found.impacts, curves), found.largest)
 
     # The part numbers its impacts afresh, from 1. These are their numbers in the whole survey.
     is_wanted_scar = is_wanted[survey.scars.slope]

@@ -9,13 +9,15 @@ from gis_risk.cautions import Caution, in_order
 from gis_risk.executors import threads
 from gis_risk.io.catalogue import as_layer
 from gis_risk.layers import closures, slopes, whole_run
+from gis_risk.layers.impacts import impact_table, impacts_layer
+from gis_risk.layers.parts import Evaluated
 from gis_risk.layers.processes import processes_layer
 from gis_risk.layers.segments import segment_layers
-from gis_risk.layers.totals import Totals, as_table
+from gis_risk.layers.totals import as_table
 from gis_risk.layers.uncertainty import draws
 from gis_risk.layers.unknown import part_route_cautions, with_class_of_run
-from gis_risk.model.evaluate import Evaluation
-from gis_risk.model.tables import Model
+from gis_risk.model.expand import with_events
+from gis_risk.model.tables import Premises
 from gis_risk.survey.tables import Progress
 
 
@@ -24,41 +26,44 @@ class Allocated(NamedTuple):
     cautions: list[Caution]  # The layer `run` has their words.
 
 
-def allocate(model: Model, evaluation: Evaluation, jobs: int, progress: Progress) -> Allocated:
+def allocate(model: Premises, found: Evaluated, jobs: int, progress: Progress) -> Allocated:
     """`progress` is given the share of any draws that is done."""
-    totals = Totals(evaluation, model.settings, jobs)
     # Curves are worked out in compiled code, so one half's tables can be made while the other waits for its curves.
     with threads(min(jobs, 2)) as pool:
-        of_segments = pool.submit(segment_layers, model, totals)
-        of_the_rest = pool.submit(_other_layers, model, totals)
+        of_segments = pool.submit(segment_layers, model, found.totals)
+        of_the_rest = pool.submit(_other_layers, model, found)
         layers, cautions = of_the_rest.result()
         layers = of_segments.result() | layers
     layers["run"] = with_class_of_run(layers["run"], layers["segments"], layers["slopes"])
     if stated := model.settings.uncertainty:
         of_ranges = draws.range_cautions(stated)
-        layers = draws.with_uncertainty(layers, model, stated, jobs, progress)
+        layers = draws.with_uncertainty(layers, with_events(model), stated, jobs, progress)
         layers["run"] = whole_run.with_warnings(layers["run"], of_ranges)
         cautions += of_ranges
     return Allocated(layers, cautions)
 
 
-def _other_layers(model: Model, totals: Totals) -> Allocated:
-    evaluation = totals.evaluation
-    slope_of_hit, every_slope = model.hits.slope.to_numpy(), np.arange(len(model.slopes))
-    curves = {way: totals.curves_of(slope_of_hit, every_slope, way) for way in evaluation.exposure}
+def _other_layers(model: Premises, found: Evaluated) -> Allocated:
+    totals, crossings = found.totals, found.totals.crossings
+    every_slope = np.arange(len(model.slopes))
+    curves = {way: totals.curves_of(crossings.slope.to_numpy(), every_slope, way) for way in totals.exposure}
     slope_curves = as_table(curves["both"])
-    impacts = slopes.impact_table(model, totals, slope_curves)
-    toe_m = slopes.toe_lengths_m(model).sum()
+    impacts = impact_table(model, totals, found.impacts, slope_curves)
+    of_slopes = slope_curves.assign(toe_m=found.toe_m)
+    of_slopes = of_slopes.join(slopes.closures_and_notes(model, found.event_notes, found.closures))
+    of_slopes = of_slopes.join(slopes.slope_measures(model, impacts, found.largest))
+    toe_m = found.toe_m.sum()
     fn = whole_run.fn_layer({way: curve.total for way, curve in curves.items()}, toe_m, model.settings)
 
-    priced, of_prices = closures.priced_layers(model, evaluation)
-    cautions = in_order([*model.cautions, *part_route_cautions(model), *whole_run.speed_cautions(model), *of_prices])
+    priced, of_prices = closures.priced_layers(model, totals, found.closures)
+    of_roads = [*part_route_cautions(model, crossings), *whole_run.speed_cautions(model, crossings)]
+    cautions = in_order([*model.cautions, *of_roads, *of_prices])
     layers = {
-        "slopes": slopes.slopes_layer(model, totals, slope_curves, impacts),
-        "impacts": slopes.impacts_layer(model.survey, impacts),
+        "slopes": slopes.slopes_layer(model, totals, of_slopes),
+        "impacts": impacts_layer(model.survey, impacts),
         "fn": fn,
-        "vehicles": whole_run.vehicles_layer(model, evaluation),
-        "processes": processes_layer(model, totals),
+        "vehicles": whole_run.vehicles_layer(model, found.by_vehicle),
+        "processes": processes_layer(model, totals, found.f_reach),
         "run": whole_run.with_warnings(whole_run.run_layer(model, curves["both"].total, toe_m), cautions),
     }
     for name in ("overrides", "inspections", "photos"):

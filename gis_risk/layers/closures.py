@@ -6,9 +6,9 @@ import pandas as pd
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import count
 from gis_risk.io.catalogue import as_layer
+from gis_risk.layers.totals import Totals
 from gis_risk.model.closures import Closures
-from gis_risk.model.evaluate import Evaluation
-from gis_risk.model.tables import Model
+from gis_risk.model.tables import Premises
 from gis_risk.network.graph import Graph, gaps
 from gis_risk.settings.economy import Economy
 from gis_risk.survey.tables import Survey
@@ -16,12 +16,14 @@ from gis_risk.survey.tables import Survey
 _SUSPECT_GAP_M = 10
 
 
-def priced_layers(model: Model, evaluation: Evaluation) -> tuple[dict[str, pd.DataFrame], list[Caution]]:
-    closing, closures, economy = model.closing, evaluation.closures, model.settings.economy
+def priced_layers(
+    model: Premises, totals: Totals, closures: Closures | None
+) -> tuple[dict[str, pd.DataFrame], list[Caution]]:
+    closing, economy = model.closing, model.settings.economy
     if closing is None or closures is None or economy is None:
         return {}, []
     network = _network_layer(model.survey, closing.graph)
-    cautions = _loss_cautions(closures, bool(evaluation.expected["loss_repair"].any()), economy)
+    cautions = _loss_cautions(closures, bool(totals.expected["loss_repair"].any()), economy)
     cautions += _network_cautions(network)
     if closing.assigner:
         cautions += closing.assigner.cautions()

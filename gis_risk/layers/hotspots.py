@@ -11,8 +11,8 @@ from gis_risk.io.catalogue import as_layer
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES, INFERRED_OUTLINES
 from gis_risk.layers.hotspot_advice import INSPECTED, advice
 from gis_risk.layers.hotspot_names import hotspot_names
-from gis_risk.layers.totals import Totals, any_assumed, as_table, ranks
-from gis_risk.model.tables import Model
+from gis_risk.layers.totals import Totals, any_assumed, as_table, assumed_at, ranks
+from gis_risk.model.tables import Premises
 from gis_risk.network import growing
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.overridden import is_confirmed
@@ -24,16 +24,16 @@ LEAST_SHARE_NAMED = 0.05
 
 
 def hotspots_layer(
-    model: Model, totals: Totals, segments: pd.DataFrame, spans: pd.DataFrame, segment: np.ndarray
+    model: Premises, totals: Totals, segments: pd.DataFrame, spans: pd.DataFrame, segment: np.ndarray
 ) -> tuple[gpd.GeoDataFrame, pd.Series]:
     """The layer, and each ranked segment's `hotspot_id`.
 
-    `segments` has their places, risks and `shape`, in the order of `spans.segment`. `segment` is each hit's.
+    `segments` has their places, risks and `shape`, in the order of `spans.segment`. `segment` is each crossing's.
     """
     ranked = segments[segments["rank"].notna()]
     seeds, hotspot = np.unique(_grown(model, ranked, spans), return_inverse=True)
     count = len(seeds)
-    # The hits on a segment with no rank go to one more owner, which is then dropped.
+    # The crossings on a segment with no rank go to one more owner, which is then dropped.
     of_segment = np.full(len(segments), count)
     of_segment[ranked.index] = hotspot
     owner = of_segment[segment]
@@ -42,8 +42,7 @@ def hotspots_layer(
     table = table.join([_of_segments(ranked, hotspot, seeds), _causes(model, totals, owner, count)])
     table["rank"] = ranks(table[model.settings.ranking.by], table.risk_class)
     table["hotspot_id"] = "H" + table["rank"].astype(int).astype(str)
-    flags = model.slopes.assumed.to_numpy()[model.hits.slope] | model.stretches.assumed.to_numpy()[model.hits.stretch]
-    table["assumed"] = any_assumed(flags, owner, np.zeros(count + 1, int))[:count]
+    table["assumed"] = any_assumed(assumed_at(model, totals.crossings), owner, np.zeros(count + 1, int))[:count]
 
     survey = model.survey
     xy = survey.routes.xy_at(table.worst_at_m.to_numpy())
@@ -68,7 +67,7 @@ def _gravity(risk_class: pd.Series) -> np.ndarray:
     return pd.Index(CLASSES).get_indexer(risk_class)
 
 
-def _grown(model: Model, ranked: pd.DataFrame, spans: pd.DataFrame) -> np.ndarray:
+def _grown(model: Premises, ranked: pd.DataFrame, spans: pd.DataFrame) -> np.ndarray:
     survey, settings, routes = model.survey, model.settings, model.survey.routes
     longest = spans.iloc[arrays.best_of(spans.segment.to_numpy(), (spans.end_m - spans.start_m).to_numpy())]
     longest = longest.set_index("segment").loc[ranked.index]
@@ -119,13 +118,13 @@ def _in_line_with_seed(ranked: pd.DataFrame, hotspot: np.ndarray, seeds: np.ndar
     return stretch == stretch[seeds][hotspot]
 
 
-def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.DataFrame:
+def _causes(model: Premises, totals: Totals, owner: np.ndarray, count: int) -> pd.DataFrame:
     """Which slopes and processes make each hotspot's risk, as it is ranked, and where along the road most of it is."""
-    hits, slopes = model.hits, model.slopes
-    risk = totals.evaluation.expected[model.settings.ranking.by]
+    crossings, slopes = totals.crossings, model.slopes
+    risk = totals.expected[model.settings.ranking.by]
     counts = (owner < count) & (risk > 0)
     hotspot, risk = owner[counts], risk[counts]
-    parts = _by_scar(hotspot, hits.scar.to_numpy()[counts], risk)
+    parts = _by_scar(hotspot, crossings.scar.to_numpy()[counts], risk)
     process, names = pd.factorize(model.survey.scars.process)
     parts["slope"], parts["process"] = model.survey.scars.slope.to_numpy()[parts.scar], process[parts.scar]
 
@@ -157,14 +156,14 @@ def _causes(model: Model, totals: Totals, owner: np.ndarray, count: int) -> pd.D
             "inferred_share": sum_over_slopes(by_slope.share.to_numpy() * np.isin(outline, INFERRED_OUTLINES)),
             "found_share": sum_over_slopes(by_slope.share.to_numpy() * (outline == "found")),
             "top_outline": pd.Series(outlines[top_slope.slope], top_slope.index),
-            "worst_at_m": _middle_of_risk(hotspot, hits.at_m.to_numpy()[counts], risk),
+            "worst_at_m": _middle_of_risk(hotspot, crossings.at_m.to_numpy()[counts], risk),
         },
         pd.RangeIndex(count),
     )
 
 
 def _by_scar(hotspot: np.ndarray, scar: np.ndarray, risk: np.ndarray) -> pd.DataFrame:
-    """The hits' `risk` and `share`, summed for each `scar` of each `hotspot`. That is a far smaller table."""
+    """The crossings' `risk` and `share`, summed for each `scar` of each `hotspot`. That is a far smaller table."""
     n_scars = scar.max(initial=0) + 1
     pairs, of_pair = arrays.distinct(hotspot * n_scars + scar)
     table = pd.DataFrame({"hotspot": pairs // n_scars, "scar": pairs % n_scars, "risk": np.bincount(of_pair, risk)})
@@ -211,7 +210,7 @@ def _recorded_here(by_slope: pd.DataFrame, slopes: pd.DataFrame) -> np.ndarray:
 
 
 def _middle_of_risk(hotspot: np.ndarray, at_m: np.ndarray, risk: np.ndarray) -> pd.Series:
-    """The hit with half of the hotspot's risk to each side of it on the axis."""
+    """The crossing with half of the hotspot's risk to each side of it on the axis."""
     order = np.argsort(at_m, kind="stable")
     share = (risk / np.bincount(hotspot, risk)[hotspot])[order]
     is_past_half = pd.Series(share, copy=False).groupby(hotspot[order]).cumsum().to_numpy() >= 0.5

@@ -9,9 +9,9 @@ from gis_risk import arrays, ground
 from gis_risk.io.catalogue import as_layer, with_users_columns
 from gis_risk.layers.hotspots import hotspots_layer
 from gis_risk.layers.processes import top_processes
-from gis_risk.layers.totals import Totals, any_assumed, blank_risks, ranks
+from gis_risk.layers.totals import Totals, any_assumed, assumed_at, blank_risks, ranks
 from gis_risk.layers.windows import layer_order, segment_at, segment_curves, segment_places, segment_spans
-from gis_risk.model.tables import Model
+from gis_risk.model.tables import Premises
 from gis_risk.network.routes import made_unique
 from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
@@ -20,9 +20,9 @@ from gis_risk.survey.tables import UNKNOWN, Survey
 UNASSESSED_WITHIN_M = 500
 
 
-def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
+def segment_layers(model: Premises, totals: Totals) -> dict[str, pd.DataFrame]:
     survey = model.survey
-    routes, hits, by_feature = survey.routes, model.hits, totals.settings.segments.by == "feature"
+    routes, crossings, by_feature = survey.routes, totals.crossings, totals.settings.segments.by == "feature"
     spans = segment_spans(survey, totals.settings)
     if by_feature:
         shapes = survey.road_layer.geometry.to_numpy()
@@ -30,13 +30,13 @@ def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
         rises = spans.last_m > spans.first_m
         shapes = routes.lines(np.where(rises, spans.start_m, spans.end_m), np.where(rises, spans.end_m, spans.start_m))
 
-    table, segment, count = segment_places(survey, spans, len(shapes)), segment_at(spans, hits.at_m), len(shapes)
+    table, segment, count = segment_places(survey, spans, len(shapes)), segment_at(spans, crossings.at_m), len(shapes)
     table = with_ids(table, survey, totals.settings)
     threatened = np.bincount(segment, minlength=count) > 0
-    curves = segment_curves(survey, model, totals, spans[threatened[spans.segment]], segment, count)
+    curves = segment_curves(survey, totals, spans[threatened[spans.segment]], segment, count)
     table = table.join([totals.sums(segment, count), curves])
     table = totals.classed(table).join(_slopes_on(model, totals, segment, count))
-    table["top_process"] = top_processes(model, totals.evaluation, segment)
+    table["top_process"] = top_processes(model, totals, segment)
 
     probed = segment_at(spans, survey.coverage.at_m)
     probes, on_dem = np.bincount(probed, minlength=count), np.bincount(probed, survey.coverage.on_dem, count)
@@ -50,13 +50,12 @@ def segment_layers(model: Model, totals: Totals) -> dict[str, pd.DataFrame]:
     blank_risks(table, ~table.assessed | (~threatened & (table.n_unassessed > 0)))
 
     per_km = 1000 / table.length_m
-    flags = model.slopes.assumed.to_numpy()[hits.slope] | model.stretches.assumed.to_numpy()[hits.stretch]
     middle = survey.stretch_at(table.middle_m.to_numpy())
     own_flags = model.stretches.assumed.to_numpy()[middle] | np.bitwise_and.reduce(model.slopes.assumed.to_numpy())
     table = table.assign(
         basis=basis_of(totals.settings),
         pll_per_km=table.pll * per_km,
-        assumed=any_assumed(flags, segment, np.where(threatened, 0, own_flags)),
+        assumed=any_assumed(assumed_at(model, crossings), segment, np.where(threatened, 0, own_flags)),
     )
     table["rank"] = ranks(table[totals.settings.ranking.by] * per_km)
     hotspots, table["hotspot_id"] = hotspots_layer(model, totals, table.assign(shape=shapes), spans, segment)
@@ -77,25 +76,25 @@ def with_ids(places: pd.DataFrame, survey: Survey, settings: Settings) -> pd.Dat
     return table.assign(segment_id=made_unique((table.route + branch + "@" + start).fillna(table.road_id)))
 
 
-def shares_layer(model: Model, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:
-    impact = model.hits.impact.to_numpy()
+def shares_layer(model: Premises, totals: Totals, segment: np.ndarray, segment_id: np.ndarray) -> pd.DataFrame:
+    impact = totals.crossings.impact.to_numpy()
     pairs, of_pair = arrays.distinct(segment * len(impact) + impact)
-    hit = np.empty(len(pairs), int)  # Any one of each pair's.
-    hit[of_pair] = np.arange(len(of_pair))
+    crossing = np.empty(len(pairs), int)  # Any one of each pair's.
+    crossing[of_pair] = np.arange(len(of_pair))
     table = {
-        "segment_id": segment_id[segment[hit]],
-        "slope_id": model.slopes.slope_id.to_numpy()[model.hits.slope.to_numpy()[hit]],
-        "impact_id": impact[hit] + 1,
+        "segment_id": pd.array(segment_id, "string")[segment[crossing]],
+        "slope_id": model.slopes.slope_id.array[totals.crossings.slope.to_numpy()[crossing]],
+        "impact_id": impact[crossing] + 1,
     }
-    expected = totals.evaluation.expected
+    expected = totals.expected
     table |= {name: np.bincount(of_pair, expected[name]) for name in ("pll", "loss_total") if name in expected}
     return as_layer("shares", pd.DataFrame(table))
 
 
-def _slopes_on(model: Model, totals: Totals, segment: np.ndarray, count: int) -> pd.DataFrame:
-    pair, of_pair = arrays.distinct(segment * len(model.slopes) + model.hits.slope.to_numpy())
+def _slopes_on(model: Premises, totals: Totals, segment: np.ndarray, count: int) -> pd.DataFrame:
+    pair, of_pair = arrays.distinct(segment * len(model.slopes) + totals.crossings.slope.to_numpy())
     pair_segment, pair_slope = np.divmod(pair, len(model.slopes))
-    top = arrays.best_of(pair_segment, np.bincount(of_pair, totals.evaluation.expected["pll"]))
+    top = arrays.best_of(pair_segment, np.bincount(of_pair, totals.expected["pll"]))
     table = pd.DataFrame({"n_slopes": np.bincount(pair_segment, minlength=count)})
     return table.assign(top_slope_id=pd.Series(model.slopes.slope_id.to_numpy()[pair_slope[top]], pair_segment[top]))
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import listing
-from gis_risk.model.tables import Model
+from gis_risk.model.tables import Premises
 from gis_risk.notes import Note
 from gis_risk.survey.roads.sections import on_the_ground
 from gis_risk.survey.tables import UNKNOWN, Survey
@@ -28,11 +28,11 @@ def threatens_only_roads_left_out(survey: Survey) -> pd.Series:
     return (survey.slopes.status == "no_road_below") & survey.slopes.index.isin(noted)
 
 
-def part_route_cautions(model: Model) -> list[Caution]:
+def part_route_cautions(model: Premises, crossings: pd.DataFrame) -> list[Caution]:
     """A class is that of a length of route, and debris on a part that is left out is missing from it."""
     routes, roads = model.survey.routes, model.survey.roads
     is_missing = (on_the_ground(roads) & ~roads.assess.to_numpy())[routes.pieces.road]
-    threatened = routes.pieces.route.iloc[routes.piece_at(model.hits.at_m.to_numpy())].drop_duplicates()
+    threatened = routes.pieces.route.iloc[pd.unique(routes.piece_at(crossings.at_m.to_numpy()))].drop_duplicates()
     in_part = threatened[threatened.isin(routes.pieces.route[is_missing])]
     if in_part.empty:
         return []

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from gis_risk._version import __version__
+from gis_risk.arrays import Table
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.core import criteria
 from gis_risk.errors import count
 from gis_risk.io.catalogue import LAYERS, as_layer
-from gis_risk.model.evaluate import Evaluation
-from gis_risk.model.tables import Model
+from gis_risk.model.tables import Premises
 from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
 from gis_risk.settings.record import recorded_settings
@@ -30,13 +30,13 @@ def fn_layer(curves: dict[str, np.ndarray], toe_m: float, settings: Settings) ->
     return as_layer("fn", table)
 
 
-def vehicles_layer(model: Model, evaluation: Evaluation) -> pd.DataFrame:
+def vehicles_layer(model: Premises, by_vehicle: Table) -> pd.DataFrame:
     """Classes of road may each have a vehicle of one name, and those share a row."""
-    table = pd.DataFrame({"vehicle": model.traffic.names} | evaluation.by_vehicle)
+    table = pd.DataFrame({"vehicle": model.traffic.names} | by_vehicle)
     return as_layer("vehicles", table.groupby("vehicle", sort=False, as_index=False).sum())
 
 
-def run_layer(model: Model, curve: np.ndarray, toe_m: float) -> pd.DataFrame:
+def run_layer(model: Premises, curve: np.ndarray, toe_m: float) -> pd.DataFrame:
     verdict = criteria.judge(curve, toe_m, model.settings.criteria)
     facts = {
         "program_version": __version__,
@@ -51,7 +51,7 @@ def run_layer(model: Model, curve: np.ndarray, toe_m: float) -> pd.DataFrame:
     return run_rows(rows + setting_rows(model))
 
 
-def setting_rows(model: Model) -> list[RunRow]:
+def setting_rows(model: Premises) -> list[RunRow]:
     settings = recorded_settings(model.settings, model.slopes["kind"].dropna().unique())
     return [(f"setting.{name}", json.dumps(value, ensure_ascii=False), source) for name, value, source in settings]
 
@@ -64,9 +64,9 @@ def with_warnings(run: pd.DataFrame, cautions: list[Caution]) -> pd.DataFrame:
     return pd.concat([run, run_rows([("warning", one.text, None) for one in cautions])], ignore_index=True)
 
 
-def speed_cautions(model: Model) -> list[Caution]:
+def speed_cautions(model: Premises, crossings: pd.DataFrame) -> list[Caution]:
     """`assumed` has a word for the flow but none for the speed, which also scales every result."""
-    threatened = model.stretches.iloc[model.hits.stretch.unique()]
+    threatened = model.stretches.iloc[crossings.stretch.unique()]
     has_set_speed = per_row(by_road_class(model.survey.roads, model.settings, built_in=False), _sets_speed)
     by_default = threatened[threatened.speed_kmh.isna() & ~has_set_speed[threatened.road]]
     if by_default.empty:

@@ -5,7 +5,6 @@ import pandas as pd
 
 from gis_risk import arrays
 from gis_risk.layers.totals import Totals, as_table
-from gis_risk.model.tables import Model
 from gis_risk.network import segments
 from gis_risk.settings import Settings
 from gis_risk.survey.tables import Network, Survey
@@ -51,18 +50,18 @@ def segment_places(survey: Survey, spans: pd.DataFrame, count: int) -> pd.DataFr
     return table[[*_OF_PIECE, "from_m", "to_m", "middle_m", "length_m"]].reindex(pd.RangeIndex(count))
 
 
-def worst_windows(survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
+def worst_windows(survey: Survey, totals: Totals, spans: pd.DataFrame, count: int) -> np.ndarray:
     """`WORST_COLUMNS` of the stretch of route around each of these spans, by segment."""
-    of_segment, order, start, stop = _window_ranges(survey, model, totals.settings, spans)
+    of_segment, order, start, stop = _window_ranges(survey, totals, spans)
     windows = as_table(totals.curves(order, start, stop))
     return _worst(windows.assign(individual_risk=_individual_risks(totals, order, start, stop)), of_segment, count)
 
 
 def segment_curves(
-    survey: Survey, model: Model, totals: Totals, spans: pd.DataFrame, segment: np.ndarray, count: int
+    survey: Survey, totals: Totals, spans: pd.DataFrame, segment: np.ndarray, count: int
 ) -> pd.DataFrame:
     """Each segment's own curve, with its `worst_windows`. Taken in turn along the road, they share most of the work."""
-    of_segment, order, start, stop = _window_ranges(survey, model, totals.settings, spans)
+    of_segment, order, start, stop = _window_ranges(survey, totals, spans)
     own_bounds = len(order) + np.append(0, np.cumsum(np.bincount(segment, minlength=count)))
     order = np.append(order, np.argsort(segment, kind="stable"))
     start, stop = np.append(own_bounds[:-1], start), np.append(own_bounds[1:], stop)  # Segments first, then windows.
@@ -74,19 +73,18 @@ def segment_curves(
 
 
 def _individual_risks(totals: Totals, order: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-    evaluation = totals.evaluation
-    of_hit = evaluation.expected["individual_risk"] - evaluation.spared.get("individual_risk", 0)
-    so_far = np.append(0, np.cumsum(of_hit[order]))
+    so_far = np.append(0, np.cumsum(totals.expected["individual_risk"][order]))
     return so_far[stop] - so_far[start]
 
 
-def _window_ranges(survey: Survey, model: Model, settings: Settings, spans: pd.DataFrame) -> tuple[np.ndarray, ...]:
-    """Each window's segment; then `order`, `start` and `stop`, such that its hits are `order[start:stop]`."""
-    windows = segments.windows(survey.routes, spans, settings.criteria.length_m)
-    way_m = survey.routes.way_at(model.hits.at_m.to_numpy())
+def _window_ranges(survey: Survey, totals: Totals, spans: pd.DataFrame) -> tuple[np.ndarray, ...]:
+    """Each window's segment; then `order`, `start` and `stop`, such that its crossings are `order[start:stop]`."""
+    windows = segments.windows(survey.routes, spans, totals.settings.criteria.length_m)
+    way_m = survey.routes.way_at(totals.crossings.at_m.to_numpy())
     order = np.argsort(way_m, kind="stable")
+    in_order_m = way_m[order]
     start, stop, wrap_start, wrap_stop = (
-        np.searchsorted(way_m[order], windows[name]) for name in ("start_m", "end_m", "wrap_start_m", "wrap_end_m")
+        np.searchsorted(in_order_m, windows[name]) for name in ("start_m", "end_m", "wrap_start_m", "wrap_end_m")
     )
     # A curve is of one range of `order`, so a window that is in two parts gets a range of its own at the end.
     split = np.flatnonzero(wrap_stop > wrap_start)

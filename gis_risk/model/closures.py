@@ -5,6 +5,7 @@ An event that goes further closes more, so its closures come in order of mobilit
 
 from collections.abc import Callable
 from dataclasses import replace
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from gis_risk.core import losses, tree
 from gis_risk.model import pricing
 from gis_risk.model.congestion import Assigner
 from gis_risk.model.sections import with_sections
-from gis_risk.model.tables import Model
+from gis_risk.model.tables import Model, Premises
 from gis_risk.network.detours import Detour, Router
 from gis_risk.network.graph import Graph, build_graph
 from gis_risk.notes import Note
@@ -42,6 +43,7 @@ class Closing(NamedTuple):
     detours: Callable[[Links], dict[int, Detour]]
     assigner: Assigner | None  # The source of the detours, if there are trips.
     buried: pd.DataFrame  # The survey's, with the columns that hits have. Such a road is no detour, but costs nothing.
+    lock: Lock  # A search closes links in the one network, so only one thread may search at a time.
 
 
 class Closures(NamedTuple):
@@ -49,33 +51,43 @@ class Closures(NamedTuple):
     delays: pd.DataFrame  # As `pricing.delays_of` gives them, with `slope` and an `at_m` on the road.
 
 
-def with_closing(model: Model) -> Model:
-    """The model with its network, the prices of its events, and the links that its hits are on."""
-    survey, roads = model.survey, model.survey.roads
+def closing_of(model: Premises) -> Closing:
+    survey = model.survey
     min_per_m = model.traffic.driving_min_per_m[model.stretches.stream]
     router = _router(model, min_per_m)
     assigner = None if survey.trips is None else Assigner(survey, router, min_per_m, model.settings)
     finder = assigner or router
+    buried = _on_links(with_sections(survey.buried, survey, model.settings), finder.graph)
+    return Closing(finder.graph, finder.detours, assigner, buried, Lock())
 
-    def on_links(crossings: pd.DataFrame) -> pd.DataFrame:
-        return crossings.assign(link=finder.graph.link_at(crossings.at_m.to_numpy()))
 
-    buried = on_links(with_sections(survey.buried, survey, model.settings))
+def with_closing(model: Model) -> Model:
+    """A model that was expanded with no prices, with its network and its prices."""
+    return with_prices(replace(model, closing=closing_of(model)))
+
+
+def with_prices(model: Model) -> Model:
+    """The model with the prices of its events, and the links that its hits are on."""
+    assert model.closing is not None
+    given_detour_min = model.survey.roads.detour_min.to_numpy()[model.hits.road]
     return replace(
         model,
         events=model.events.assign(**pricing.event_prices(as_arrays(model.events), model.groups)),
-        hits=on_links(model.hits).assign(given_detour_min=roads.detour_min.to_numpy()[model.hits.road]),
-        closing=Closing(finder.graph, finder.detours, assigner, buried),
+        hits=_on_links(model.hits, model.closing.graph).assign(given_detour_min=given_detour_min),
     )
 
 
-def graph_of(model: Model) -> Graph:
+def _on_links(crossings: pd.DataFrame, graph: Graph) -> pd.DataFrame:
+    return crossings.assign(link=graph.link_at(crossings.at_m.to_numpy()))
+
+
+def graph_of(model: Premises) -> Graph:
     survey, settings = model.survey, model.settings
     roads = survey.roads.assign(is_rail=per_row(by_road_class(survey.roads, settings), _has_only_trains))
     return build_graph(survey.routes, roads, survey.crs, settings.roads.snap_m)
 
 
-def _router(model: Model, min_per_m: np.ndarray) -> Router:
+def _router(model: Premises, min_per_m: np.ndarray) -> Router:
     """`min_per_m` is the pace on each stretch."""
     survey, graph = model.survey, graph_of(model)
     # A link's minutes are read off a clock that runs along the whole axis.
@@ -182,7 +194,8 @@ def _detours(closed: list[Links], line: list[int], closing: Closing) -> pd.DataF
     numbers = [number_of.setdefault(closure, len(number_of)) for closure in zip(closed, line, strict=True)]
     if closing.assigner:
         closing.assigner.check_workload(links for links, _ in number_of)
-    found = [closing.detours(links)[its_line] for links, its_line in number_of]
+    with closing.lock:
+        found = [closing.detours(links)[its_line] for links, its_line in number_of]
     return pd.DataFrame(found, columns=Detour._fields, dtype=float).iloc[numbers].reset_index(drop=True)
 
 

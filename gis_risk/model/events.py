@@ -54,10 +54,8 @@ def with_frequency(events: Table, frequency: Frequency) -> Table:
 
 def make_hits(events: Table, crossings: Table, groups: Sequence[Group]) -> Table:
     """Each event has the crossings of its scar. Those are in the order of the scars."""
-    first = np.searchsorted(crossings["scar"], events["scar"])
-    n_hits = np.searchsorted(crossings["scar"], events["scar"], side="right") - first
-    event, place = arrays.runs(n_hits)
-    hits = rows_of(crossings, first[event] + place) | {"event": event}
+    event, crossing = arrays.matching(crossings["scar"], events["scar"])
+    hits = rows_of(crossings, crossing) | {"event": event}
     return hits | thresholds(hits, events, groups)
 
 

@@ -1,5 +1,6 @@
 """From a survey to a model: only here do settings, kinds, road classes and columns become the event tree's numbers."""
 
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
@@ -13,12 +14,12 @@ from gis_risk.core.traffic import Traffic
 from gis_risk.errors import InputError, suggestion
 from gis_risk.io.cells.values import Cells
 from gis_risk.model.assumed import flag
-from gis_risk.model.closures import with_closing
+from gis_risk.model.closures import closing_of, with_prices
 from gis_risk.model.events import Group, make_events, make_hits, with_frequency
 from gis_risk.model.frequency import Frequency, Slopes, frequency_of
 from gis_risk.model.sections import with_sections
 from gis_risk.model.streams import streams_of
-from gis_risk.model.tables import Model
+from gis_risk.model.tables import Model, Premises
 from gis_risk.notes import Note, Notes
 from gis_risk.processes import PROCESSES
 from gis_risk.settings.base import Section
@@ -37,6 +38,12 @@ def expand(
 
     `streams` is `streams_of` these roads, for a caller that expands one slope after another.
     """
+    return with_events(premises_of(survey, settings, priced, streams))
+
+
+def premises_of(
+    survey: Survey, settings: Settings, priced: bool = True, streams: tuple[pd.DataFrame, Traffic] | None = None
+) -> Premises:
     check_same_shaping(survey.shaped_by, settings, survey.slopes["kind"].unique())
     kinds = by_kind(survey.slopes, settings)
     notes = Notes()
@@ -60,23 +67,40 @@ def expand(
 
     stretches, traffic = streams or streams_of(survey, settings)
     groups, group_of_scar = _groups(survey.scars, kinds)
-    events = with_frequency(make_events(_scars(survey, group_of_scar), groups, notes), frequency)
-    hits = make_hits(events, as_arrays(_crossings(survey, stretches, settings)), groups)
-
-    model = Model(
+    premises = Premises(
         survey=survey,
         settings=settings,
         groups=groups,
+        group_of_scar=group_of_scar,
         frequency=frequency,
         slopes=_with_rates(survey, frequency, settings, not _has_own_total(survey, settings)),
         stretches=stretches,
-        events=pd.DataFrame(events, copy=False),
-        hits=pd.DataFrame(hits, copy=False),
         traffic=traffic,
-        notes=pd.DataFrame(notes.table()),
+        notes=notes.table(),
         cautions=survey.cautions + slopes.cautions,
     )
-    return with_closing(model) if priced and settings.economy else model
+    return replace(premises, closing=closing_of(premises)) if priced and settings.economy else premises
+
+
+def with_events(premises: Premises, of_slopes: range | None = None) -> Model:
+    """Those of these slopes, or else of all. Slopes, scars and impacts keep their numbers."""
+    survey, groups = premises.survey, premises.groups
+    scars, crossings = survey.scars.assign(group=premises.group_of_scar), survey.crossings
+    if of_slopes is not None:
+        scars = scars[scars.slope.between(of_slopes.start, of_slopes.stop, "left")]
+        crossings = crossings.iloc[arrays.matching(crossings.scar.to_numpy(), scars.index.to_numpy())[1]]
+
+    notes = Notes()
+    events = with_frequency(make_events(_scars(survey, scars), groups, notes), premises.frequency)
+    events["scar"] = scars.index.to_numpy()[events["scar"]]
+    hits = make_hits(events, as_arrays(_crossings(crossings, premises)), groups)
+    model = Model(
+        **{field.name: getattr(premises, field.name) for field in fields(Premises)},
+        events=pd.DataFrame(events, copy=False),
+        hits=pd.DataFrame(hits, copy=False),
+        event_notes=notes.table(),
+    )
+    return with_prices(model) if model.closing else model
 
 
 def check_rated_columns(inputs: Inputs, settings: Settings, is_inspected: bool = False) -> None:
@@ -136,15 +160,14 @@ def _groups(scars: pd.DataFrame, kinds: list[Subset]) -> tuple[list[Group], np.n
     return groups, group_of_scar
 
 
-def _scars(survey: Survey, group: np.ndarray) -> Table:
+def _scars(survey: Survey, measured: pd.DataFrame) -> Table:
     """The measured scars, with any size that the user surveyed in place of the measure."""
-    scars = as_arrays(survey.scars[["slope", "face", "share", "scar_m2", "slide_width_m", "face_width_m"]])
+    scars = as_arrays(measured[["slope", "face", "group", "share", "scar_m2", "slide_width_m", "face_width_m"]])
     given = survey.slopes[[*SURVEYED_SIZE, "catchment_km2"]].iloc[scars["slope"]]
     sets_size = given[SURVEYED_SIZE].notna()
     # A width alone is no reason for a hillside's small slides to become as large as their scars.
     sets_size["slide_width_m"] &= ~is_overridden(survey, "slide_width_m")[scars["slope"]]
     return scars | {
-        "group": group,
         "scar_m2": np.where(given.scar_m2.isna(), scars["scar_m2"], given.scar_m2),
         "width_m": scars["slide_width_m"],
         "volume_m3": given.volume_m3.to_numpy(),
@@ -154,9 +177,10 @@ def _scars(survey: Survey, group: np.ndarray) -> Table:
     }
 
 
-def _crossings(survey: Survey, stretches: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def _crossings(measured: pd.DataFrame, premises: Premises) -> pd.DataFrame:
     """The measured crossings, with what is known of their roads."""
-    crossings = with_sections(survey.crossings, survey, settings)
+    survey, stretches = premises.survey, premises.stretches
+    crossings = with_sections(measured, survey, premises.settings)
     stretch = survey.stretch_at(crossings.at_m.to_numpy())
     crossings = crossings.assign(stretch=stretch, stream=stretches.stream.to_numpy()[stretch])
     is_in_crossings = is_overridden(survey, "height_m") | is_overridden(survey, "l_ch_m")

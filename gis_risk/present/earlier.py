@@ -2,11 +2,11 @@
 
 from gis_risk.executors import cores
 from gis_risk.io.catalogue import RANGES, with_ranges
+from gis_risk.layers.parts import evaluated
 from gis_risk.layers.segments import segment_layers
-from gis_risk.layers.totals import Totals, blank_risks
+from gis_risk.layers.totals import blank_risks
 from gis_risk.layers.unknown import threatens_only_roads_left_out, with_class_of_run
-from gis_risk.model.evaluate import evaluate
-from gis_risk.model.expand import expand
+from gis_risk.model.expand import premises_of
 from gis_risk.result import Result
 
 _FOUND_AGAIN = ("hotspot_id", "top_process")
@@ -32,8 +32,8 @@ def _with_unknowns(result: Result) -> Result:
 
 def _with_hotspots(result: Result) -> Result:
     """The survey is evaluated again. The draws of an [uncertainty] are not, so these hotspots have empty ranges."""
-    model = expand(result.survey, result.settings)
-    again = segment_layers(model, Totals(evaluate(model), result.settings, cores(None)))
+    model = premises_of(result.survey, result.settings)
+    again = segment_layers(model, evaluated(model, cores(None)).totals)
     hotspots = again["hotspots"]
     if result.settings.uncertainty:
         hotspots = with_ranges(hotspots, "hotspots", hotspots[[]].reindex(columns=RANGES.split()))

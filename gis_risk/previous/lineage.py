@@ -14,10 +14,9 @@ from gis_risk.cautions import Code, caution
 from gis_risk.errors import count, listing
 from gis_risk.io.catalogue import LAYERS, as_layer
 from gis_risk.io.cells.values import Cells
+from gis_risk.layers.parts import evaluated
 from gis_risk.layers.segments import segment_layers
-from gis_risk.layers.totals import Totals
-from gis_risk.model.evaluate import evaluate
-from gis_risk.model.expand import expand
+from gis_risk.model.expand import premises_of
 from gis_risk.previous.ids import HandedDown, handed_down
 from gis_risk.previous.same_ground import is_much_reshaped, reach_of
 from gis_risk.result import Result
@@ -95,8 +94,8 @@ def hotspots_of(result: Result) -> gpd.GeoDataFrame:
     """Format 1 stored none. These are the ones that its sheets and reports show."""
     if result.hotspots is not None:
         return result.hotspots
-    model = expand(result.survey, result.settings)
-    return segment_layers(model, Totals(evaluate(model), result.settings, jobs=1))["hotspots"]
+    model = premises_of(result.survey, result.settings)
+    return segment_layers(model, evaluated(model, jobs=1).totals)["hotspots"]
 
 
 def token_of(result: Result) -> str:

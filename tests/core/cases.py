@@ -75,7 +75,17 @@ def evaluate(*slides, persons="by_vehicle"):
     )
     f_event, median, sigma, width_m, hit, collide = np.array([slide[1:] for slide in slides], float).T
     events = tree.Events(
-        f_event, median, sigma, width_m, width_m, hit, collide, 0 * hit, 0 * hit, np.zeros(len(slides), int)
+        f_event,
+        median,
+        sigma,
+        width_m,
+        width_m,
+        hit,
+        collide,
+        0 * hit,
+        0 * hit,
+        np.zeros(len(slides), int),
+        np.arange(len(slides)),
     )
     rows = [
         (event, streams.index(road[2:]), *path, road.width_m)
@@ -95,7 +105,7 @@ def evaluate(*slides, persons="by_vehicle"):
 
 def whole_curve(exposure, f_negligible=1e-9):
     """The curve of one owner of every hit."""
-    n_hits = len(exposure.event)
+    n_hits = len(exposure.p_reach)
     return societal.curves(exposure, np.arange(n_hits), np.array([0]), np.array([n_hits]), f_negligible)
 
 

@@ -7,7 +7,7 @@ import pytest
 import gis_risk
 from gis_risk import Settings
 from gis_risk.cautions import about_losses
-from gis_risk.layers.totals import Totals
+from gis_risk.layers.totals import totals_of
 from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
 from gis_risk.model.scenario import Scenario
@@ -44,7 +44,8 @@ def site(tables=None, **changes):
 
 def totals(result, scenario):
     model = scenario.applied_to(expand(result.survey, result.settings))
-    return Totals(evaluate(model), result.settings, 1).sums(model.hits.slope.to_numpy(), 1).iloc[0]
+    totals = totals_of(model, evaluate(model))
+    return totals.sums(totals.crossings.slope.to_numpy(), 1).iloc[0]
 
 
 def test_other_rating_factors_change_the_risk_the_notes_and_the_warnings(rated):

@@ -13,7 +13,7 @@ from gis_risk.executors import threads
 from gis_risk.io.catalogue import with_ranges
 from gis_risk.layers.hotspots import worst_classes
 from gis_risk.layers.slopes import toe_lengths_m
-from gis_risk.layers.totals import Totals, as_table, ranks
+from gis_risk.layers.totals import Totals, as_table, ranks, totals_of
 from gis_risk.layers.uncertainty.drivers import largest, spreads, swings_of, whole_spreads
 from gis_risk.layers.uncertainty.errors import drawn_errors, scenario_of
 from gis_risk.layers.whole_run import RunRow, run_rows
@@ -75,6 +75,7 @@ class Places:
     slopes: np.ndarray  # Those that have hits and a known risk...
     segments: np.ndarray  # ...and likewise.
     spans: pd.DataFrame  # Of those segments.
+    all_spans: pd.DataFrame
     toe_m: np.ndarray  # [slope]
     length_m: np.ndarray  # [segment]
     layer_order: np.ndarray  # The segment in each row of the output layer.
@@ -144,6 +145,7 @@ def _places_of(layers: dict[str, pd.DataFrame], model: Model) -> Places:
         slopes=np.intersect1d(slope, np.flatnonzero(layers["slopes"].pll.notna())),
         segments=segments,
         spans=spans[spans.segment.isin(segments)],
+        all_spans=spans,
         toe_m=toe_lengths_m(model),
         length_m=table.length_m.to_numpy(),
         layer_order=order,
@@ -156,19 +158,20 @@ def _outcomes(model: Model, places: Places, stated: Uncertainty, jobs: int) -> I
     def one(draw: int) -> tuple[Outcome, Outcome]:
         drawn = scenario_of(drawn_errors(model, stated, draw)).applied_to(model)
         try:
-            totals = Totals(evaluate(drawn), model.settings, jobs=1)
+            totals = totals_of(drawn, evaluate(drawn))
         except InputError as error:
             raise InputError(f"In a draw of [uncertainty], {error} Or narrow its ranges.") from None
         return _of_slopes(totals, places), _of_segments(totals, drawn, places)
 
-    with threads(1 if model.closing else jobs) as pool:  # Detours are remembered, and not under a lock.
+    with threads(1 if model.closing else jobs) as pool:  # A file keeps assigned detours in the order they were found.
         for first in range(0, stated.draws, _DRAWS_A_BATCH):
             yield from pool.map(one, range(first, min(first + _DRAWS_A_BATCH, stated.draws)))
 
 
 def _of_slopes(totals: Totals, places: Places) -> Outcome:
-    sums = totals.sums(places.slope, len(places.toe_m)).iloc[places.slopes].reset_index(drop=True)
-    curves = as_table(totals.curves_of(places.slope, places.slopes))
+    slope = totals.crossings.slope.to_numpy()
+    sums = totals.sums(slope, len(places.toe_m)).iloc[places.slopes].reset_index(drop=True)
+    curves = as_table(totals.curves_of(slope, places.slopes))
     risk_class = totals.classed(curves.join(sums), places.toe_m[places.slopes]).risk_class
     urgency = sums[totals.settings.ranking.by]
     return _outcome(sums.pll, ranks(urgency, risk_class), risk_class, urgency)
@@ -176,8 +179,8 @@ def _of_slopes(totals: Totals, places: Places) -> Outcome:
 
 def _of_segments(totals: Totals, model: Model, places: Places) -> Outcome:
     count = len(places.length_m)
-    sums = totals.sums(places.segment, count).iloc[places.segments]
-    worst = worst_windows(model.survey, model, totals, places.spans, count)[places.segments]
+    sums = totals.sums(segment_at(places.all_spans, totals.crossings.at_m), count).iloc[places.segments]
+    worst = worst_windows(model.survey, totals, places.spans, count)[places.segments]
     risk_class = totals.classed(pd.DataFrame(worst, columns=WORST_COLUMNS)).risk_class
     per_km = 1000 / places.length_m[places.segments]
     urgency = sums[totals.settings.ranking.by]

@@ -12,7 +12,7 @@ from gis_risk.core.traffic import Traffic
 from gis_risk.errors import InputError, suggestion
 from gis_risk.layers.segments import with_ids
 from gis_risk.layers.slopes import toe_lengths_m
-from gis_risk.layers.totals import Totals
+from gis_risk.layers.totals import totals_of
 from gis_risk.layers.windows import segment_places, segment_spans
 from gis_risk.model.assumed import flag
 from gis_risk.model.evaluate import evaluate
@@ -228,8 +228,8 @@ def _class_curves(result: Result, segment_id: str) -> dict[str, np.ndarray]:
     is_near = np.any([inside(crossings.at_m, one) for one in stretches.itertuples()], axis=0)
     slopes_near = survey.scars.slope.to_numpy()[crossings.scar[is_near]]
     model = _model_of(result, np.isin(np.arange(len(survey.slopes)), slopes_near))
-    totals = Totals(evaluate(model), settings, 1)
-    # The hits within a window have the owner 1, and only that owner's curves are made.
-    owners = [inside(model.hits.at_m, one).to_numpy(int) for one in stretches.itertuples()]
+    totals = totals_of(model, evaluate(model))
+    # The crossings within a window have the owner 1, and only that owner's curves are made.
+    owners = [inside(totals.crossings.at_m, one).to_numpy(int) for one in stretches.itertuples()]
     worst = max(owners, key=lambda owner: totals.curves_of(owner, np.ones(1)).worst_nf[0])
-    return {way: totals.curves_of(worst, np.ones(1), way).total for way in totals.evaluation.exposure}
+    return {way: totals.curves_of(worst, np.ones(1), way).total for way in totals.exposure}

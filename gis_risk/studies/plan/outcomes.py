@@ -8,7 +8,7 @@ import pandas as pd
 from gis_risk.core.losses import losses
 from gis_risk.executors import cores
 from gis_risk.layers.slopes import toe_lengths_m
-from gis_risk.layers.totals import Totals, as_table
+from gis_risk.layers.totals import Totals, as_table, totals_of
 from gis_risk.model.evaluate import Evaluation, evaluate, with_road_shut
 from gis_risk.model.scenario import Scenario
 from gis_risk.model.tables import Model
@@ -29,10 +29,10 @@ def outcomes(tried: pd.DataFrame, priced: Priced) -> pd.DataFrame:
         evaluation = evaluate(model)
     frequency_factor = (effects.failure_factor * effects.reach_factor).to_numpy()
     isolation = isolation_losses(model, evaluation) * frequency_factor
-    totals = Totals(_less_often(model, evaluation, frequency_factor, effects), model.settings, cores(None))
+    totals = totals_of(model, _less_often(model, evaluation, frequency_factor, effects), cores(None))
 
     slope = tried.slope.to_numpy()
-    sums = totals.sums(model.hits.slope.to_numpy(), len(model.slopes))
+    sums = totals.sums(totals.crossings.slope.to_numpy(), len(model.slopes))
     risk_class = _classes(priced.result.slopes.risk_class.iloc[slope], sums, model, totals)
     values = (sums.pll.to_numpy()[slope], sums.loss_total.to_numpy()[slope], isolation[slope], risk_class)
     return pd.DataFrame(dict(zip(COLUMNS, values, strict=True)), tried.index)
@@ -61,6 +61,6 @@ def _classes(before: pd.Series, sums: pd.DataFrame, model: Model, totals: Totals
     """No measure adds risk, so an acceptable slope stays so, and needs no F-N curve."""
     after = before.astype(object)
     slope = before.index[after != "acceptable"].to_numpy()
-    curves = as_table(totals.curves_of(model.hits.slope.to_numpy(), slope)).set_axis(slope)
+    curves = as_table(totals.curves_of(totals.crossings.slope.to_numpy(), slope)).set_axis(slope)
     after[slope] = totals.classed(curves.join(sums), toe_lengths_m(model)[slope]).risk_class
     return after.to_numpy()

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from gis_risk.errors import InputError
 from gis_risk.layers.allocate import Allocated
 from gis_risk.layers.repricing import repriced
-from gis_risk.layers.totals import Totals
 from gis_risk.model.evaluate import Evaluation, evaluate
 from gis_risk.model.expand import expand
 from gis_risk.model.tables import Model
@@ -84,7 +83,7 @@ def _behind_losses(settings: Settings) -> dict[str, Any]:
 
 def _repriced(result: Result, model: Model, evaluation: Evaluation) -> Result:
     assert model.closing is not None
-    layers, cautions = repriced(Allocated(result.layers, result.cautions), model, Totals(evaluation, model.settings, 1))
+    layers, cautions = repriced(Allocated(result.layers, result.cautions), model, evaluation)
     if _behind_losses(model.settings) != _behind_losses(result.settings):  # A storm's advice rests on the old prices.
         layers = {name: layer for name, layer in layers.items() if name not in ("storm", "storm_stretches")}
         layers["run"] = without_facts(layers["run"], OF_STORM)
