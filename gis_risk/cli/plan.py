@@ -46,6 +46,7 @@ def plan(
         from gis_risk.studies.plan.planning import make_plan, plan_facts
         from gis_risk.studies.plan.prices import plan_settings, with_prices
         from gis_risk.studies.plan.show import plan_plot, plan_text
+        from gis_risk.studies.plan.unused_prices import unused_price_warnings
 
         for name, value in (("--budget", budget), ("--time-limit", time_limit)):
             if not 0 <= value < math.inf:
@@ -61,7 +62,8 @@ def plan(
         decided = decisions(assessed.slopes, _decided(commit or [], exclude or []))
         report("Pricing", 0.05)
         priced = with_prices(assessed, settings)
-        planned = make_plan(priced, table, budget, decided, objective.value, time_limit, report)
+        price_warnings = unused_price_warnings(priced, config, changes or [])
+        planned = make_plan(priced, table, budget, decided, objective.value, time_limit, report, price_warnings)
         report("Writing", 0.9)
         planned.with_work_of(opened).write(output, overwrite=overwrite)
         if plot:

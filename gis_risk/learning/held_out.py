@@ -32,16 +32,24 @@ def held_out_skill(
         return None
 
     f_reach = reach_on_segments(model, p_reach, roads)
-    likeliest_slope = evidence.causes.argmax(axis=1)
-    main_segment = f_reach.argmax(axis=0)
-    own_segment = pd.Series(main_segment[likeliest_slope], used.index)
-    record, row = roads.placed(evidence.record, own_segment)
-    standing, predicted = np.zeros((len(used), 2)), 0.0
+    record, row = roads.placed(evidence.record, _segments_below(evidence, f_reach))
+    if len(row) < FEW_INCIDENTS:
+        return None
+
+    is_placed = used.index.isin(row.index)
+    standing, predicted = np.zeros((len(row), 2)), 0.0
     for sample in samples:
-        factor, is_left_out = fit(evidence, traits, sample).factor, ~sample.incidents
+        factor, is_left_out = fit(evidence, traits, sample).factor, ~sample.incidents[is_placed]
         standing[is_left_out] = roads.by_arrivals(f_reach @ factor)[row[is_left_out]]
         predicted += (evidence.expected.sum(axis=1) - sample.expected) @ factor
     return skill(roads, record, row, standing, predicted) | {"left_out_by": "years" if has_years else "places"}
+
+
+def _segments_below(evidence: Evidence, f_reach: csr_array) -> pd.Series:
+    """For each incident, the row of the segment that its likeliest slope reaches most often, or -1 if that is none."""
+    likeliest_slope = evidence.causes.argmax(axis=1)
+    main_segment = np.where(f_reach.sum(axis=0) > 0, f_reach.argmax(axis=0), -1)
+    return pd.Series(main_segment[likeliest_slope], evidence.record.used.index)
 
 
 def _can_be_fitted(samples: list[Sample]) -> bool:

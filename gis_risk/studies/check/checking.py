@@ -19,6 +19,7 @@ from gis_risk.learning.evidence import ON_SLOPE_M
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.learning.record import Record, checked_warnings, points_of, read_record, roads_near, without_unopened
 from gis_risk.learning.skill import Roads, skill
+from gis_risk.present.summary import is_all_unknown
 from gis_risk.result import Result, read_result
 from gis_risk.settings import Settings
 from gis_risk.settings.incidents import year_span
@@ -43,6 +44,8 @@ def check(
     roads = Roads(result.segments, survey, result.settings)
     if not roads.length_m.sum():
         raise InputError("the result has no assessed road to check.")
+    if is_all_unknown(survey):
+        raise InputError("no slope of the result has a known risk, so it has no ranking to check.")
 
     whole = read_record(Path(incidents), reading_from(options.incidents, survey.crs), survey, options)
     whole, row = roads.placed(whole, _segments_below(result, roads, whole))

@@ -18,7 +18,7 @@ from gis_risk.studies.compare.pairing import Pairs, picked
 
 LEAST_RATIO = 1.2  # A risk is up or down if it differs by this factor. Our own.
 _ABOVE_ROUNDING = 1 + 1e-9  # A smaller factor is the computer's rounding.
-_LEAST_KNOWN_SHARE = 0.5  # Of a hotspot's road, which the other result must have assessed.
+_LEAST_KNOWN_SHARE = 0.5  # Of a hotspot's road, and of its risk, which the other result must have assessed.
 _HALF_WIDTH_M = 15.0  # A hotspot is drawn as a strip, so that one layer can hold it and the slopes.
 
 
@@ -127,10 +127,19 @@ def _on_own_road(own: Side, other: Side, causes: pd.DataFrame) -> pd.DataFrame:
     pll_of_pair = _deaths_by_pair(own, len(causes)) + _deaths_by_pair(other, len(causes))
     weight = both.pll.to_numpy() / np.maximum(pll_of_pair[both.pair], 1e-300)
     table = causes.iloc[both.pair].mul(weight, axis=0).groupby(both.hotspot_id.to_numpy()).sum()
+    known_road = known_m.reindex(hotspot_ids, fill_value=0) / length_m
     return table.reindex(hotspot_ids).assign(
         other_pll=theirs.groupby("hotspot_id").pll.sum().reindex(hotspot_ids, fill_value=0),
-        known_share=known_m.reindex(hotspot_ids, fill_value=0) / length_m,
+        known_share=np.fmin(known_road, _known_share_of_risk(ours, other).reindex(hotspot_ids)),
     )
+
+
+def _known_share_of_risk(ours: pd.DataFrame, other: Side) -> pd.Series:
+    """By hotspot. A slope of unknown risk marks only its nearest segment, so the road alone can pass for known."""
+    slopes = other.result.slopes
+    unknown_pairs = other.pair_of_slope[slopes.slope_id[slopes.pll.isna()]]
+    known_pll = ours.pll.mask(ours.pair.isin(unknown_pairs), 0)
+    return known_pll.groupby(ours.hotspot_id).sum() / ours.pll.groupby(ours.hotspot_id).sum()
 
 
 def _by_slope(side: Side, places: pd.DataFrame) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from gis_risk.io.catalogue import as_dicts
 from gis_risk.layers.unknown import chosen
 from gis_risk.model.assumed import named_in
 from gis_risk.present.earlier import as_shown_today
+from gis_risk.present.summary import totals_of_slopes
 from gis_risk.present.text import figure
 from gis_risk.previous.account import share_ids
 from gis_risk.previous.lineage import plane_of
@@ -58,7 +59,8 @@ def comparison_of(opened_old: Result, opened_new: Result) -> Comparison:
 
     before, after = _totals(old_side), _totals(new_side)
     facts: dict[str, Any] = {name: {"before": before[name], "after": after[name]} for name in before}
-    facts["pll"]["by_cause"] = {cause: float(split.parts[cause].sum()) for cause in CAUSES}
+    has_totals = before["pll"] is not None and after["pll"] is not None
+    facts["pll"]["by_cause"] = {cause: float(split.parts[cause].sum()) if has_totals else None for cause in CAUSES}
     facts["hotspots"] |= _changed(hotspots)
     facts["slopes"] |= _changed(slopes)
     facts["warnings"] = [
@@ -79,12 +81,13 @@ def _pair_of_slope(result: Result, rows: np.ndarray) -> pd.Series:
 def _totals(side: Side) -> dict[str, Any]:
     result, road = side.result, side.parts_of_road
     economy, assessed_m = result.settings.economy, road.length_m.sum()
+    totals = totals_of_slopes(result)
     return {
         "made_at": result.recorded("made_at"),
         "basis": basis_of(result.settings),
-        "pll": float(result.slopes.pll.sum()),
-        "f_reach": float(result.slopes.f_reach.sum()),
-        "loss_total": float(result.slopes.loss_total.sum()) if economy else None,
+        "pll": totals["pll"],
+        "f_reach": totals["f_reach"],
+        "loss_total": totals.get("loss_total"),
         "currency": economy.currency if economy else None,
         "assessed_km": float(assessed_m / 1000),
         "shared_road": float(road.length_m[road.other >= 0].sum() / assessed_m) if assessed_m else 0.0,

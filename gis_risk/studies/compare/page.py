@@ -22,13 +22,14 @@ _ROOM_FOR_A_NAME = 0.07  # Of the width of the map.
 
 def comparison_page(comparison: Comparison, old_name: str, new_name: str) -> str:
     facts = comparison.facts
-    with new_figure(5.0, 2.6) as figure:
-        _draw_causes(figure.subplots(), facts["pll"])
-        causes = in_base_64(figure)
+    images = {}
+    if show.has_totals(facts):
+        with new_figure(5.0, 2.6) as figure:
+            _draw_causes(figure.subplots(), facts["pll"])
+            images["causes"] = in_base_64(figure)
     with new_figure(5.0, 4.4) as figure:
         _draw_map(figure.subplots(), comparison)
-        places = in_base_64(figure)
-    images = {"causes": causes, "map": places}
+        images["map"] = in_base_64(figure)
     template = _TEMPLATES.get_template("comparison.html")
     return template.render(facts=facts, show=show, images=images, old_name=old_name, new_name=new_name)
 

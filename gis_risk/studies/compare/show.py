@@ -21,8 +21,16 @@ _LEAST_SHARE_SAID = 0.005
 _MOST_PRINTED = 5  # Of each kind of change.
 
 
+def has_totals(facts: Facts) -> bool:
+    """Without both there is no change to split among causes."""
+    return facts["pll"]["before"] is not None and facts["pll"]["after"] is not None
+
+
 def headline(facts: Facts) -> str:
     before, after, by_cause = (facts["pll"][name] for name in ("before", "after", "by_cause"))
+    if not has_totals(facts):
+        which = "either" if before is None and after is None else "the old" if before is None else "the new"
+        return f"The change in the risk to life is unknown, because no slope of {which} result has a known risk."
     if abs(after - before) <= _LEAST_SHARE_SAID * before:
         return f"The estimated risk to life is about the same: {_a_death(after)}."
     word, sign = ("up", 1) if after > before else ("down", -1)
@@ -60,13 +68,16 @@ def total_rows(facts: Facts) -> list[tuple[str, str, str]]:
 
     def cell(name: str, when: str) -> str:
         value = facts[name][when]
-        if value is None:
+        if name == "loss_total" and facts["currency"][when] is None:
             return "not priced"
+        if value is None:
+            return "unknown"
         number = f"{value:,}" if isinstance(value, int) else figure(value)
         return f"{number} {facts['currency'][when]}".strip() if name == "loss_total" else number
 
-    known = [name for name in labels if (facts[name]["before"], facts[name]["after"]) != (None, None)]
-    return [(labels[name], cell(name, "before"), cell(name, "after")) for name in known]
+    if not any(facts["currency"].values()):
+        del labels["loss_total"]
+    return [(label, cell(name, "before"), cell(name, "after")) for name, label in labels.items()]
 
 
 def cause_rows(facts: Facts) -> list[tuple[str, str, str]]:
@@ -119,7 +130,9 @@ def caveats(facts: Facts) -> list[str]:
 def comparison_text(facts: Facts) -> str:
     lines = warning_lines(facts["warnings"])
     lines += [headline(facts), "", *table([("", "Before", "After"), *total_rows(facts)], "<>>")]
-    lines += ["", "Why it changed", *table([("Cause", "Deaths a year", "Of the old total"), *cause_rows(facts)], "<>>")]
+    if has_totals(facts):
+        causes = [("Cause", "Deaths a year", "Of the old total"), *cause_rows(facts)]
+        lines += ["", "Why it changed", *table(causes, "<>>")]
     lines += ["", counts_line(facts, "hotspots"), counts_line(facts, "slopes")]
     for change, rows in hotspot_rows(facts).items():
         lines += ["", CHANGE_LABELS[change], *table([HOTSPOT_HEADINGS, *rows[:_MOST_PRINTED]], "<<<<<<")]

@@ -108,9 +108,11 @@ def check_usable(runout: dict[str, Any], source: str) -> None:
 
 def fit_line(x: np.ndarray, y: np.ndarray) -> Line:
     """Least squares. Slides that are all of one size give a level line."""
-    slope = float(np.cov(x, y)[0, 1] / x.var(ddof=1)) if np.ptp(x) else 0.0
+    is_level = np.ptp(x) == 0
+    slope = 0.0 if is_level else float(np.cov(x, y)[0, 1] / x.var(ddof=1))
     intercept = float(np.mean(y - slope * x))
-    sigma = float(np.std(y - slope * x, ddof=2))
+    n_fitted = 1 if is_level else 2  # Each fitted constant takes a degree of freedom from the scatter.
+    sigma = float(np.std(y - slope * x, ddof=n_fitted))
     return Line(slope, intercept, max(sigma, _LEAST_SIGMA))
 
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -34,6 +34,7 @@ def make_plan(
     objective: Literal["clear", "loss"],
     time_limit_s: float,
     progress: Progress,
+    price_warnings: Sequence[str],
 ) -> Result:
     """The result with a plan. `decided` is from `plan_options.decisions`."""
     result = priced.result
@@ -77,7 +78,7 @@ def make_plan(
         "budget_to_clear": math.ceil(clearing_cost),
         "cannot_clear": slopes.slope_id[is_stuck].tolist(),
         "unknown": slopes.slope_id[table.decision == "unknown"].tolist(),
-        "warnings": [*measures.warnings, *warnings],
+        "warnings": [*price_warnings, *measures.warnings, *warnings],
     }
     return _with_plan(result, table, pd.DataFrame(curve).sort_values("budget", ignore_index=True), facts)
 

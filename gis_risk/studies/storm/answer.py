@@ -19,6 +19,7 @@ from gis_risk.judgement.at_stake import check_copy_target
 from gis_risk.model.closures import graph_of, with_closing
 from gis_risk.model.expand import expand
 from gis_risk.network.graph import Graph
+from gis_risk.present.summary import is_all_unknown
 from gis_risk.result import Result, read_part, read_result
 from gis_risk.settings.model import basis_of
 from gis_risk.studies.recording import OF_STORM, with_facts
@@ -90,6 +91,8 @@ def answer_for(
     parts = road_parts(result, graph)
     if not (parts.is_ranked & parts.has_risk).any():
         raise InputError("the result has no road of known risk, so it can say nothing of a storm.")
+    if is_all_unknown(survey):
+        raise InputError("no slope of the result has a known risk, so it can say nothing of a storm.")
 
     progress("Reading the rain", 0.3)
     ranked = parts[parts.is_ranked]

@@ -3,11 +3,15 @@
 import pandas as pd
 
 from gis_risk.core.storms import MOST_TESTED
-from gis_risk.errors import listing
+from gis_risk.errors import count, listing
 from gis_risk.model.assumed import named_in
 from gis_risk.result import Result
+from gis_risk.settings.economy import OF_A_KIND, Economy
 from gis_risk.settings.model import basis_of
 from gis_risk.studies.storm.options import Options
+from gis_risk.survey.tables import UNKNOWN
+
+_PRICES_NOT_USED = sorted({*OF_A_KIND, "partial_delay_min"})
 
 
 def has_local_climate(options: Options) -> bool:
@@ -49,6 +53,8 @@ def of_storm(result: Result, options: Options, parts: pd.DataFrame, totals: dict
         found.append(
             f"The risk on {without_risk_m / 1000:,.1f} km of road is unknown in the result, and is in no total."
         )
+    if n_unknown := int(result.survey.slopes.status.isin(UNKNOWN).sum()):
+        found.append(f"The risk of {count(n_unknown, 'slope')} is unknown in the result, and is in no total.")
     times_wettest = ranked.rain_mm.max() / options.climate.hazard.rain_location_mm
     if times_wettest > MOST_TESTED:
         found.append(
@@ -65,6 +71,16 @@ def of_storm(result: Result, options: Options, parts: pd.DataFrame, totals: dict
     prices = ("value_of_life", "time_value_per_min", "operating_cost_per_min", "isolation_delay_min")
     if settings.economy and (defaults := settings.economy.defaults_among(prices)):
         found.append(f"These prices are only illustrations, and they decide what is closed: {defaults}.")
+    if unused := _new_prices_not_used(result.settings.economy, settings.economy):
+        found.append(f"A storm prices only deaths and one day's closure, so it does not use your {listing(unused)}.")
     if assumed := named_in(result.segments.assumed):
         found.append(f"In the result, built-in values stood in for data on: {listing(assumed)}.")
     return found
+
+
+def _new_prices_not_used(of_result: Economy | None, of_storm: Economy | None) -> list[str]:
+    """A settings file may be that of the run, so a price that the result already has needs no word."""
+    if of_storm is None:
+        return []
+    names = [name for name in _PRICES_NOT_USED if name in of_storm.model_fields_set]
+    return [name for name in names if of_result is None or getattr(of_storm, name) != getattr(of_result, name)]
