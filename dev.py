@@ -4,6 +4,7 @@ Everything is installed into `.venv` beside this file. Further arguments of `tes
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -27,6 +28,7 @@ TASKS = {
 
 
 def run(program: str, *arguments: str) -> None:
+    """`program` is the name of one in `.venv`, or a whole path."""
     if status := subprocess.call([str(PROGRAMS / program), *arguments], cwd=ROOT):
         sys.exit(status)
 
@@ -36,8 +38,13 @@ def set_up() -> None:
     wanted, installed = (ROOT / "pyproject.toml").read_bytes(), PROGRAMS.parent / "installed.toml"
     if not installed.exists() or installed.read_bytes() != wanted:
         print("Installing into .venv", flush=True)
-        venv.create(PROGRAMS.parent, with_pip=True)
-        run("python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", ".[dev]")
+        uv = shutil.which("uv")  # It does the same as pip, in a quarter of the time.
+        if not shutil.which("python", path=PROGRAMS):
+            venv.create(PROGRAMS.parent, with_pip=not uv)
+        if uv:
+            run(uv, "pip", "install", "--quiet", "--python", str(PROGRAMS.parent), "pip", "--editable", ".[dev]")
+        else:
+            run("python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", ".[dev]")
         installed.write_bytes(wanted)
 
 

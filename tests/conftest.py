@@ -11,6 +11,7 @@ from gis_risk.cli import main
 
 # As the command does: OpenBLAS's threads would spin on the cores that the test processes share.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000)  # As the command does too.
 
 
 def pytest_collection_finish():

@@ -1,5 +1,7 @@
 """Made-up ground with known geometry. Scenes are drawn in true metres, x along the road and y uphill from it."""
 
+from functools import cache
+
 import geopandas as gpd
 import numpy as np
 import rasterio
@@ -7,10 +9,17 @@ import shapely
 from pyproj import CRS, Transformer
 
 import gis_risk
+from gis_risk.io.dem.reading import open_dem
+from gis_risk.io.inputs.counts import read_counts
+from gis_risk.io.vector.layers import read_layer
+from gis_risk.pipeline import assess_survey
+from gis_risk.settings.model import basis_of
+from gis_risk.survey.read import read_network
 
 PLACE = (9.0, 46.5)  # On the central meridian of UTM zone 32.
 
 
+@cache
 def true_metres(place=PLACE):
     return CRS(f"+proj=tmerc +lon_0={place[0]} +lat_0={place[1]} +datum=WGS84")
 
@@ -67,4 +76,17 @@ def assess(folder, roads=None, slopes=None, ground=cut, settings=None, crs=None,
     """Run a scene. With no arguments it is one slope above one road."""
     where = {"crs": crs, "turn": turn, "place": place}
     roads, slopes = layer(roads or [road()], **where), layer(slopes or [slope()], **where)
-    return gis_risk.assess(roads, slopes, dem(folder, ground, **where | dem_options), settings=settings)
+    return gis_risk.assess(roads, slopes, dem(folder, ground, **where | dem_options), settings=settings, jobs=1)
+
+
+def again(result, **settings):
+    """The same scene under other settings, for half the cost of a run. They must be none that shape a survey."""
+    return assess_survey(result.survey, gis_risk.Settings(**{"basis": basis_of(result.settings)} | settings), jobs=1)
+
+
+def network(rows, dem, counts=None, **settings):
+    """Only the first step of a run, which reads the roads and gives them their chainage and traffic."""
+    settings = gis_risk.Settings(**settings)
+    counted = counts and read_counts(counts, settings)
+    road_layer = read_layer(layer(rows), "roads", None, settings)
+    return read_network(road_layer, open_dem(dem, settings.dem), counted, None, settings)

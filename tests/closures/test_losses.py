@@ -20,9 +20,13 @@ def run(tmp_path_factory):
 
     def assess(roads=(MAIN, BYPASS), slopes=None, economy=None, **tables):
         settings = {"traffic": TRAFFIC, "economy": PRICES | (economy or {})} | tables
-        return gis_risk.assess(layer(roads), layer(slopes or [slope()]), dem, settings=settings)
+        return gis_risk.assess(layer(roads), layer(slopes or [slope()]), dem, settings=settings, jobs=1)
 
     return assess
+
+
+def repriced(result, economy):
+    return hillside.again(result, traffic=TRAFFIC, economy=PRICES | economy)
 
 
 def f_past(found, across_m):
@@ -57,13 +61,14 @@ def test_lane_by_lane(run, lanes):
 
 
 def test_no_way_round_is_never_free_and_a_column_wins(run, tmp_path):
-    run([MAIN], economy={"isolation_delay_min": 90}).write(tmp_path / "out.gpkg")
+    result = run([MAIN], economy={"isolation_delay_min": 90})
+    result.write(tmp_path / "out.gpkg")
     found = gis_risk.read_result(tmp_path / "out.gpkg").slopes.iloc[0]
     assert found.isolates and np.isnan(found.detour_min) and "leaves the data" in found.notes
     assert found.loss_operating == pytest.approx(found.f_closed * 4 * 1000 * 90 * 0.1)
     given = run([MAIN | {"detour_min": 12}]).slopes.iloc[0]
     assert (given.isolates, given.detour_min) == (False, 12)
-    assert any("isolation_delay_min = 240" in warning for warning in run([MAIN]).warnings)
+    assert any("isolation_delay_min = 240" in warning for warning in repriced(result, {}).warnings)
 
 
 @pytest.mark.parametrize("side_road", [[], [road([(100, -10), (200, -10)])]])
@@ -98,8 +103,9 @@ def test_closure_days_by_kind_and_volume(run):
 def test_chengs_order_is_class_first_and_then_total_loss(run):
     roads = [road([(x - 40, 0), (x + 40, 0)], detour_min=minutes) for x, minutes in ((-100, 0), (0, 5000), (100, 1))]
     slopes = [slope(-100, f_failure=0.002), slope(0, f_failure=0.001), slope(100, f_failure=0.03)]
-    assert run(roads, slopes).slopes["rank"].tolist() == [2, 3, 1]
-    found = run(roads, slopes, ranking={"by": "loss_total"}).slopes
+    result = run(roads, slopes, ranking={"by": "loss_total"})
+    assert repriced(result, {}).slopes["rank"].tolist() == [2, 3, 1]
+    found = result.slopes
     assert found.risk_class.tolist() == ["alarp", "alarp", "unacceptable"] and found.loss_total.idxmax() == 1
     assert found["rank"].tolist() == [3, 2, 1]
 
@@ -113,12 +119,13 @@ def test_unknown_losses_are_empty_and_there_are_none_without_prices(run):
 
 
 def test_repairs_with_no_price_are_not_passed_off_as_free(run):
-    def is_warned(economy):
-        return any("Repairs have no price" in warning for warning in run(economy=economy).warnings)
+    def is_warned(result):
+        return any("Repairs have no price" in warning for warning in result.warnings)
 
-    assert is_warned({})
-    assert not is_warned({"repair_per_m3": 7})
-    assert not is_warned({"repair_per_event": 0})
+    result = run()
+    assert is_warned(result)
+    assert not is_warned(repriced(result, {"repair_per_m3": 7}))
+    assert not is_warned(repriced(result, {"repair_per_event": 0}))
 
 
 def test_a_road_under_the_same_debris_is_no_detour_even_if_it_is_not_assessed(run):

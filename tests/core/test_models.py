@@ -84,6 +84,11 @@ def dem(tmp_path_factory):
     return hillside.dem(tmp_path_factory.mktemp("ground"))
 
 
+@pytest.fixture(scope="module")
+def plain(dem):
+    return assess(layer([road()]), layer([slope(catchment_km2=0.02)]), dem, jobs=1)
+
+
 @pytest.mark.parametrize(
     "tables",
     [
@@ -97,8 +102,12 @@ def dem(tmp_path_factory):
         CHENG,
     ],
 )
-def test_a_run_and_a_site_agree(dem, tables):
-    found = assess(layer([road()]), layer([slope(catchment_km2=0.02)]), dem, settings=tables).slopes.iloc[0]
+def test_a_run_and_a_site_agree(dem, plain, tables):
+    if "runout" in tables:  # That shapes the survey.
+        result = assess(layer([road()]), layer([slope(catchment_km2=0.02)]), dem, settings=tables, jobs=1)
+    else:
+        result = hillside.again(plain, **tables)
+    found = result.slopes.iloc[0]
     measures = SITE | {"height_m": found.height_m, "l_ch_m": found.l_ch_m, "catchment_km2": 0.02}
     typed = assess_site(tables | {"site": measures | ({"slide_width_m": None} if tables is CHENG else {})})
     for name in ("pll", "individual_risk", "f1", "slide_width_m"):
@@ -106,13 +115,10 @@ def test_a_run_and_a_site_agree(dem, tables):
     assert found.notes == typed["notes"]
 
 
-def test_each_road_has_its_own_queue(dem):
+def test_each_road_has_its_own_queue(dem, plain):
     roads = [road([(x - 50, 0), (x + 50, 0)], queue_hours=hours) for x, hours in ((-100, 2), (0, None), (100, 5))]
     together = assess(layer(roads), layer([slope(x) for x in (-100, 0, 100)]), dem).slopes
-    alone = [
-        assess(layer([road()]), layer([slope()]), dem, settings={"traffic": {"queue_hours": h}}).slopes
-        for h in (2, 0, 5)
-    ]
+    alone = [hillside.again(plain, traffic={"queue_hours": hours}).slopes for hours in (2, 0, 5)]
     for name in ("pll", "f10"):
         assert together[name].tolist() == pytest.approx([one[name][0] for one in alone], rel=1e-3)
 

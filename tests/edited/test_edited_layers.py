@@ -36,13 +36,17 @@ def words(text):
     return " ".join(text.split())
 
 
-def test_an_untouched_result_shows_no_edit(original):
-    assert gis_risk.read_result(original).edit_warnings == []
+@pytest.fixture(scope="module")
+def before(original):
+    return gis_risk.read_result(original)
+
+
+def test_an_untouched_result_shows_no_edit(before):
+    assert before.edit_warnings == []
 
 
 @pytest.mark.parametrize("edit", EDITS)
-def test_commands_get_what_was_computed_in_every_layer(edited, original, edit):
-    before = gis_risk.read_result(original)
+def test_commands_get_what_was_computed_in_every_layer(edited, before, edit):
     last = {name: layer.names.split()[-1] for name, layer in LAYERS.items() if name in before.layers}
     path = edited(";".join(EDITS[edit].format(table=f"risk_{name}", column=last[name]) for name in last))
     after = read_as_computed(path)
@@ -54,7 +58,7 @@ def test_commands_get_what_was_computed_in_every_layer(edited, original, edit):
     assert sorted(warning.split()[0] for warning in after.edit_warnings) == sorted(f"risk_{name}" for name in last)
 
 
-def test_a_typed_class_changes_no_sheet_or_report_and_is_exported_beside_ours(command, edited, original):
+def test_a_typed_class_changes_no_sheet_or_report_and_is_exported_beside_ours(command, edited, original, before):
     edited("UPDATE risk_slopes SET risk_class = 'Very high', pll = 9 WHERE slope_id = 'B'")
     warning, sheet = command("explain", "risk.gpkg", "B").out.split("\n", 1)
     assert "risk_class, pll changed in 1 row (B)" in warning
@@ -66,18 +70,18 @@ def test_a_typed_class_changes_no_sheet_or_report_and_is_exported_beside_ours(co
 
     assert "risk_slopes was edited" in command("export", "risk.gpkg", "-o", "out.csv", "--layer", "slopes").out
     row = pd.read_csv("out.csv").set_index("Slope").loc["B"]
-    computed = gis_risk.read_result(original).slopes.risk_class[1]
+    computed = before.slopes.risk_class[1]
     assert (row["Risk class"], row.risk_class_edited, row.pll_edited) == (computed, "Very high", 9)
 
 
-def test_a_fit_is_not_moved_by_deleted_rows(command, edited, original):
+def test_a_fit_is_not_moved_by_deleted_rows(command, edited, original, before):
     edited("DELETE FROM risk_slopes WHERE slope_id = 'A'; DELETE FROM risk_segments")
-    x, y = gis_risk.read_result(original).slopes.geometry[1].centroid.coords[0]
+    x, y = before.slopes.geometry[1].centroid.coords[0]
     Path("slides.csv").write_text(f"x,y,date\n{x},{y},2001-05-17\n")
     fit = ("fit", "incidents", "slides.csv", "--years", "2000-2009", "--crs", "EPSG:32632", "--json", "--result")
-    before, after = (json.loads(command(*fit, path).out) for path in (original, "risk.gpkg"))
+    untouched, after = (json.loads(command(*fit, path).out) for path in (original, "risk.gpkg"))
     assert "1 row (A) deleted" in " ".join(after.pop("warnings"))
-    assert after == {name: value for name, value in before.items() if name != "warnings"}
+    assert after == {name: value for name, value in untouched.items() if name != "warnings"}
 
 
 def test_the_api_gives_and_writes_the_layers_as_edited(edited, tmp_path):
@@ -96,11 +100,11 @@ def test_an_edit_in_python_is_told_as_well(original, tmp_path):
 
 
 @pytest.mark.parametrize("prices", [(), DEARER])
-def test_a_plan_keeps_the_users_fields_in_every_layer_with_their_types(command, edited, original, prices):
+def test_a_plan_keeps_the_users_fields_in_every_layer_with_their_types(command, edited, before, prices):
     fields = {"seen": ("DATE", "'2024-05-17'"), "photo": ("BLOB", "x'ffd800'"), "asset": ("INTEGER", 2**60 + 1)}
     fields |= {"done": ("BOOLEAN", 1), "remark": ("TEXT", "'007'"), "no_photo": ("BLOB", "NULL")}
     fields |= {"no_date": ("DATE", "NULL"), "no_text": ("TEXT", "NULL")}
-    tables = [f"risk_{name}" for name in gis_risk.read_result(original).layers if name != "plan_curve"]
+    tables = [f"risk_{name}" for name in before.layers if name != "plan_curve"]
     script = "ALTER TABLE {0} ADD {1} {2}; UPDATE {0} SET {1} = {3} WHERE fid = 2"
     path = edited(";".join(script.format(table, name, *fields[name]) for table in tables for name in fields))
 
@@ -109,13 +113,13 @@ def test_a_plan_keeps_the_users_fields_in_every_layer_with_their_types(command, 
         types = [rows(path, f"SELECT name, type FROM pragma_table_info('{table}')")[-len(fields) :] for table in tables]
         return values, types
 
-    before = held()
+    typed = held()
     assert command(*PLAN, *prices).code == 0
-    assert held() == before
+    assert held() == typed
     assert gis_risk.read_result(path).edit_warnings == []
 
 
-def test_a_new_price_obeys_plan_measure_and_keeps_every_edit(command, edited, original):
+def test_a_new_price_obeys_plan_measure_and_keeps_every_edit(command, edited, before):
     path = edited(
         """ALTER TABLE risk_slopes ADD plan_measure TEXT; ALTER TABLE risk_slopes DROP COLUMN owner;
         UPDATE risk_slopes SET plan_measure = 'exclude', height_m = 44 WHERE slope_id = 'B';
@@ -125,7 +129,7 @@ def test_a_new_price_obeys_plan_measure_and_keeps_every_edit(command, edited, or
     )
     done = command(*PLAN, *DEARER)
     assert "height_m, geometry changed in 2 rows (B, A); 1 row (D) added; 1 row (C) deleted" in words(done.out)
-    before, after = gis_risk.read_result(original), gis_risk.read_result(path)
+    after = gis_risk.read_result(path)
     assert after.plan.decision.tolist() == ["chosen", "excluded", "unknown"]
     slopes = after.slopes
     assert (slopes.slope_id.tolist(), slopes.plan_measure[1], slopes.height_m[1]) == (["A", "B", "D"], "exclude", 44)
@@ -152,12 +156,12 @@ def test_a_field_named_geometry_is_kept_beside_the_shapes(edited):
     assert result.edit_warnings == []
 
 
-def test_an_index_on_an_added_field_does_not_stop_a_new_result(edited, original):
+def test_an_index_on_an_added_field_does_not_stop_a_new_result(edited, before):
     path = edited(
         "ALTER TABLE risk_slopes ADD seen TEXT; CREATE INDEX by_seen ON risk_slopes (seen);"
         "CREATE INDEX by_kind ON risk_slopes (kind)"
     )
-    gis_risk.read_result(original).write(path, overwrite=True)
+    before.write(path, overwrite=True)
     assert rows(path, "SELECT name FROM sqlite_master WHERE name GLOB 'by_*'") == [("by_kind",)]
 
 

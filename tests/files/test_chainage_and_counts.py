@@ -1,6 +1,7 @@
 """Chainage as authorities keep it, and counts joined to it. The road is 400 m long, with slopes at x = -150 and 50."""
 
 import hillside
+import numpy as np
 import pytest
 import shapely
 import xlsxwriter
@@ -13,14 +14,23 @@ SLOPES = [slope(-150), slope(50)]
 
 
 @pytest.fixture(scope="module")
-def run(tmp_path_factory):
-    ground = hillside.dem(tmp_path_factory.mktemp("ground"), cell=2.0)
+def ground(tmp_path_factory):
+    return hillside.dem(tmp_path_factory.mktemp("ground"), cell=2.0)
 
+
+@pytest.fixture(scope="module")
+def run(ground):
     def assess(roads, table=None, **settings):
         roads = layer(roads) if isinstance(roads, list) else roads
-        return gis_risk.assess(roads, layer(SLOPES), ground, counts=table, settings=settings)
+        return gis_risk.assess(roads, layer(SLOPES), ground, counts=table, settings=settings, jobs=1)
 
     return assess
+
+
+def at_the_slopes(network, column):
+    """A value of the roads' vertices, at the foot of each slope."""
+    vertices = network.routes.vertices.sort_values("x", kind="stable")
+    return np.interp([-150, 50], vertices.x, vertices[column])
 
 
 @pytest.mark.parametrize(
@@ -35,9 +45,9 @@ def run(tmp_path_factory):
         ({"end_m": 900}, None, [550, 750]),
     ],
 )
-def test_chainage_from_columns(run, columns, unit, chainages):
-    result = run([road(**columns)], input={"chainage_unit": unit})
-    assert result.slopes.chainage_m.tolist() == pytest.approx(chainages, abs=0.5)
+def test_chainage_from_columns(ground, columns, unit, chainages):
+    network = hillside.network([road(**columns)], ground, input={"chainage_unit": unit})
+    assert at_the_slopes(network, "chainage_m") == pytest.approx(chainages, abs=0.5)
 
 
 def test_stretched_features_make_one_run_of_round_segments(run):
@@ -74,14 +84,25 @@ ROADS = [road(WEST, road_id="007", route="N 5", start_m=21000, aadt=1000), road(
 
 
 @pytest.fixture
-def daily(run, tmp_path):
-    """The vehicles a day at each slope, in thousands, and the warnings."""
+def daily(ground, tmp_path):
+    """The vehicles a day that a table gives the road at each slope, in thousands, and the warnings."""
+
+    def joined(text, encoding="utf-8"):
+        (tmp_path / "counts.csv").write_bytes(text.encode(encoding))
+        network = hillside.network(ROADS, ground, tmp_path / "counts.csv")
+        stretches = network.stretches.iloc[network.stretch_at(at_the_slopes(network, "at_m"))]
+        return (stretches.aadt * stretches.flow_share / 1000).tolist(), " ".join(one.text for one in network.cautions)
+
+    return joined
+
+
+@pytest.fixture(scope="module")
+def daily_by_risk(run):
+    """The same from a whole run, as each slope's risk over its risk with a thousand a day."""
     thousand = run(ROADS).slopes.pll
 
-    def joined(content, encoding="utf-8", **settings):
-        if isinstance(content, str):
-            (tmp_path / "counts.csv").write_bytes(content.encode(encoding))
-        result = run(ROADS, content if not isinstance(content, str) else tmp_path / "counts.csv", **settings)
+    def joined(table, **settings):
+        result = run(ROADS, table, **settings)
         return (result.slopes.pll / thousand).round(6).tolist(), " ".join(result.warnings)
 
     return joined
@@ -100,24 +121,27 @@ def test_counts_in_any_dress(daily, text, encoding):
     assert daily(text, encoding)[0] == [12.3, 0.5]
 
 
-def test_a_range_cuts_through_a_feature_and_the_rest_keeps_its_own(daily):
+def test_a_range_cuts_through_a_feature_and_the_rest_keeps_its_own(daily_by_risk, tmp_path):
+    (tmp_path / "counts.csv").write_text("route,from_m,to_m,aadt\nN 5,21053,21300,4000")
     # The first slope's three paths cross at 21,043, 21,050 and 21,057 m.
-    assert daily("route,from_m,to_m,aadt\nN 5,21053,21300,4000")[0] == [pytest.approx(2, rel=0.01), 4]
+    assert daily_by_risk(tmp_path / "counts.csv")[0] == [pytest.approx(2, rel=0.01), 4]
 
 
-def test_a_workbook(daily, tmp_path):
+def test_a_workbook(daily_by_risk, tmp_path):
     with xlsxwriter.Workbook(tmp_path / "counts.xlsx") as book:
         book.add_worksheet("Notes").write(0, 0, "Read me")
         sheet = book.add_worksheet("Counts")
         for number, row in {1: ["Traffic"], 3: ["Abschnitt", "DTV"], 4: [7, 12300], 6: ["8", "500"], 7: [9, 1]}.items():
             sheet.write_row(number, 1, row)
-    counts, warnings = daily(tmp_path / "counts.xlsx", counts={"road_id": "Abschnitt", "aadt": "DTV"})
+    counts, warnings = daily_by_risk(tmp_path / "counts.xlsx", counts={"road_id": "Abschnitt", "aadt": "DTV"})
     assert counts == [12.3, 0.5]
     assert "1 row matched no road: 9 in row 8" in warnings
 
 
-def test_rows_that_cannot_be_used_are_reported_and_change_nothing(daily):
-    counts, warnings = daily("route,from_m,to_m,aadt\nN 5,0,500,9\nN 6,,,9\nN 5,?,21400,9\nN 5,21000,21400,none")
+def test_rows_that_cannot_be_used_are_reported_and_change_nothing(daily_by_risk, tmp_path):
+    text = "route,from_m,to_m,aadt\nN 5,0,500,9\nN 6,,,9\nN 5,?,21400,9\nN 5,21000,21400,none"
+    (tmp_path / "counts.csv").write_text(text)
+    counts, warnings = daily_by_risk(tmp_path / "counts.csv")
     assert counts == [1, 1]
     assert "3 rows matched no road" in warnings and "'none' in row 5" in warnings
 

@@ -13,6 +13,7 @@ import shapely
 from hillside import layer, road, slope
 
 import gis_risk
+from gis_risk.io.vector.layers import read_layer
 
 UTM = "EPSG:32632"
 pytestmark = pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized/laundered")
@@ -24,9 +25,19 @@ def run(tmp_path_factory):
 
     def assess(roads=None, slopes=None, settings=None):
         roads = layer([road()]) if roads is None else roads
-        return gis_risk.assess(roads, layer([slope()]) if slopes is None else slopes, ground, settings=settings)
+        return gis_risk.assess(roads, layer([slope()]) if slopes is None else slopes, ground, settings=settings, jobs=1)
 
     return assess
+
+
+@pytest.fixture(scope="module")
+def plain(run):
+    return run()
+
+
+def name_in(path, encoding=None):
+    """The first slope's id, as the reader gives it."""
+    return read_layer(path, "slopes", None, gis_risk.Settings(input={"encoding": encoding})).features.slope_id[0]
 
 
 def assert_measured(row):
@@ -35,7 +46,7 @@ def assert_measured(row):
 
 
 @pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson", "fgb", "gdb", "kml"])
-def test_each_format_with_z_multiparts_and_long_names(run, tmp_path, ending):
+def test_each_format_with_z_multiparts_and_long_names(run, plain, tmp_path, ending):
     rows = {"roads": [road(road_id="007")], "slopes": [slope(slope_id="010", failure_factor=0.5, reach_factor=0.5)]}
     for name, multi in (("roads", shapely.MultiLineString), ("slopes", shapely.MultiPolygon)):
         frame = layer(rows[name], "EPSG:4326" if ending == "kml" else UTM)
@@ -44,7 +55,7 @@ def test_each_format_with_z_multiparts_and_long_names(run, tmp_path, ending):
     found = run(tmp_path / f"roads.{ending}", tmp_path / f"slopes.{ending}").slopes.iloc[0]
     assert_measured(found)
     assert (found.slope_id, found.road_id) == ("010", "007")
-    assert found.pll == pytest.approx(run().slopes.pll[0] / 4, rel=0.01)
+    assert found.pll == pytest.approx(plain.slopes.pll[0] / 4, rel=0.01)
 
 
 def test_shapefiles_deep_in_a_zip(run, tmp_path):
@@ -69,26 +80,26 @@ def test_a_missing_crs_is_given_as_a_setting(run, tmp_path):
 def test_code_pages(run, tmp_path):
     path = tmp_path / "a.shp"
     layer([slope(slope_id="青山公路")], UTM).to_file(path, encoding="big5")
-    assert run(slopes=path, settings={"input": {"encoding": "gbk"}}).slopes.slope_id[0] == "青山公路"
+    assert name_in(path, "gbk") == "青山公路"
     (tmp_path / "a.cpg").unlink()
     assert run(slopes=path, settings={"input": {"encoding": "big5"}}).slopes.slope_id[0] == "青山公路"
     garbled = "青山公路".encode("big5").decode("cp1252")
     assert f"which gives {garbled!r}. If that is garbled, set input.encoding." in run(slopes=path).warnings[0]
     (tmp_path / "a.cpg").write_text("UTF-8")  # Wrongly.
-    assert run(slopes=path, settings={"input": {"encoding": "big5"}}).slopes.slope_id[0] == "青山公路"
+    assert name_in(path, "big5") == "青山公路"
     layer([slope(slope_id="青山公路")], UTM).to_file(path, encoding="utf-8")
     (tmp_path / "a.cpg").unlink()
-    assert run(slopes=path).slopes.slope_id[0] == "青山公路"
+    assert name_in(path) == "青山公路"
 
 
 @pytest.mark.parametrize(
     ("name", "encoding", "setting"),
     [("45°", "utf-8", None), ("45°", "utf-8", "big5"), ("Süd", "cp1252", None), ("国道、東", "cp932", "cp932")],
 )
-def test_one_short_name_in_a_shapefile_with_no_code_page(run, tmp_path, name, encoding, setting):
+def test_one_short_name_in_a_shapefile_with_no_code_page(tmp_path, name, encoding, setting):
     layer([slope(slope_id=name)], UTM).to_file(tmp_path / "a.shp", encoding=encoding)
     (tmp_path / "a.cpg").unlink()
-    assert run(slopes=tmp_path / "a.shp", settings={"input": {"encoding": setting}}).slopes.slope_id[0] == name
+    assert name_in(tmp_path / "a.shp", setting) == name
 
 
 @pytest.mark.filterwarnings("ignore:Registering non-standard")
@@ -168,13 +179,18 @@ def test_osm_gives_only_motor_roads_with_their_tags(run, tmp_path):
     assert "1 footway, 1 service" in result.warnings[0]
 
 
+@pytest.fixture(scope="module")
+def whole(run):
+    """The risk if each carriageway has all of a motorway's traffic."""
+    return run(layer([road(along(y), width_m=4, road_class="motorway") for y in (2.5, -2.5)])).slopes.pll[0]
+
+
 @pytest.mark.parametrize(
     ("second", "share"),
     [((along(-2.5, True), {}), 0.5), ((along(-2.5), {"oneway": "-1"}), 0.5), ((along(-2.5), {}), 1)],
 )
-def test_two_carriageways_share_the_roads_traffic(run, tmp_path, second, share):
+def test_two_carriageways_share_the_roads_traffic(run, whole, tmp_path, second, share):
     tags = {"highway": "motorway", "width": "4"}
-    whole = run(layer([road(along(y), width_m=4, road_class="motorway") for y in (2.5, -2.5)])).slopes.pll[0]
     path = osm_file(tmp_path / "map.osm", (along(2.5), tags), (second[0], tags | second[1]))
     assert run(path).slopes.pll[0] == pytest.approx(share * whole, rel=0.01)
 

@@ -16,9 +16,14 @@ def run(tmp_path_factory):
     dem = hillside.dem(tmp_path_factory.mktemp("ground"))
 
     def assess(slopes, lines=None, **settings):
-        return gis_risk.assess(layer(lines or [road()]), layer(slopes), dem, settings=settings)
+        return gis_risk.assess(layer(lines or [road()]), layer(slopes), dem, settings=settings, jobs=1)
 
     return assess
+
+
+@pytest.fixture(scope="module")
+def plain(run):
+    return run([slope(50)])
 
 
 @pytest.mark.parametrize(
@@ -31,9 +36,9 @@ def run(tmp_path_factory):
         {"encounter": {"reaction_s": 3}},
     ],
 )
-def test_a_kind_has_its_own_settings_and_others_keep_theirs(run, tables):
+def test_a_kind_has_its_own_settings_and_others_keep_theirs(run, plain, tables):
     both = run([slope(-50, kind="Rock"), slope(50)], kinds={"rock": tables}).slopes
-    alone = [run([slope(-50)], **tables).slopes.iloc[0], run([slope(50)]).slopes.iloc[0]]
+    alone = [run([slope(-50)], **tables).slopes.iloc[0], plain.slopes.iloc[0]]
     assert both.pll.tolist() == pytest.approx([row.pll for row in alone])
     assert both.assumed.tolist() == [row.assumed for row in alone]
     assert both.pll[0] != pytest.approx(both.pll[1], rel=0.01)
@@ -76,7 +81,7 @@ def test_a_misspelt_kind_or_setting_is_not_silent(run):
         gis_risk.Settings(kinds={"rock": {"hazard": {"f_falure": 1}}})
 
 
-def test_a_class_of_road_has_its_own_day_fleet_and_width(run):
+def test_a_class_of_road_has_its_own_day_fleet_and_width(run, plain):
     rush = [{"hours": 5, "flow_vph": 900, "speed_kmh": 20}, {"hours": 19, "flow_vph": 50, "speed_kmh": 70}]
     halves = [{"hours": 12, "flow_vph": flow, "speed_kmh": 40} for flow in (100, 10)]
     main, other = {"periods": rush, "fleet": [CAR, BUS]}, {"periods": halves, "fleet": [CAR | {"occupants": 1}]}
@@ -86,7 +91,7 @@ def test_a_class_of_road_has_its_own_day_fleet_and_width(run):
         [slope(-50), slope(50)], [west | {"road_class": "primary_link"}, east], traffic=other, road_classes=classes
     )
     for row, traffic in enumerate((main, other)):
-        alone = run([slope()], traffic=traffic).slopes.iloc[0]
+        alone = hillside.again(plain, traffic=traffic).slopes.iloc[0]
         for name in ("pll", "individual_risk", "f1", "f10"):
             assert both.slopes[name][row] == pytest.approx(alone[name], rel=1e-3)
     assert both.vehicles.vehicle.tolist() == ["car", "bus"]

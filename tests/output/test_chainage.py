@@ -1,20 +1,33 @@
 import pytest
 import shapely
-from hillside import road, slope
+from hillside import network, road, slope
 
+from gis_risk import Settings
+from gis_risk.layers.windows import segment_places, segment_spans
 
-def stretches(result):
-    """Each segment's route, chainages and starting point, in whole metres."""
-    return sorted(
-        (s.route, round(s.from_m), round(s.to_m), tuple(round(v) for v in s.geometry.coords[0]))
-        for s in result.segments.itertuples()
-    )
+WHOLE = {"length_m": 1e6}  # Segments longer than any road, so that each is one whole chain.
 
 
 @pytest.fixture
-def chains(assess):
-    """Segments longer than any road, so that each is one whole chain."""
-    return lambda roads: stretches(assess(roads, segments={"length_m": 1e6}))
+def chains(dem):
+    """Each chain's route, chainages and starting point, in whole metres."""
+
+    def of_roads(roads):
+        read = network(roads, dem)
+        spans = segment_spans(read, Settings(segments=WHOLE))
+        places = segment_places(read, spans, len(spans))
+        start_m = spans.start_m.where(spans.last_m > spans.first_m, spans.end_m)
+        starts = zip(*(read.routes.value_at(axis, start_m).round() for axis in "xy"), strict=True)
+        return sorted(zip(places.route, places.from_m.round(), places.to_m.round(), starts, strict=True))
+
+    return of_roads
+
+
+def test_a_segment_is_drawn_up_its_chainage(assess):
+    roads = [road([(-200, 0), (0, 0)], route="A"), road([(300, 0), (100, 0)], route="B", start_m=900, end_m=700)]
+    segments = assess(roads, segments=WHOLE).segments
+    assert segments[["route", "from_m", "to_m"]].round().to_numpy().tolist() == [["A", 0, 200], ["B", 700, 900]]
+    assert [line.coords[0] for line in segments.geometry] == [pytest.approx((-200, 0)), pytest.approx((100, 0))]
 
 
 @pytest.mark.parametrize(

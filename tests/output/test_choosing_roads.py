@@ -50,10 +50,15 @@ def assert_same_risk(alone, everything, route):
         ({"assess_classes": ["primary", "trunk"], "assess_routes": ["A1", "B9"]}, {"trunk"}),
     ],
 )
-def test_roads_are_chosen_by_route_and_class(run, choice, ranked):
-    segments = run(ROADS, SLOPES, choice).segments
-    assert set(segments.road_id[segments["rank"].notna()]) == ranked
-    assert set(segments.road_id[~segments.left_out.astype(bool)]) == ranked
+def test_roads_are_chosen_by_route_and_class(dem, choice, ranked):
+    roads = hillside.network(ROADS, dem, roads=choice).roads
+    assert set(roads.road_id[roads.assess]) == ranked
+
+
+def test_only_the_chosen_roads_are_ranked(run):
+    segments = run(ROADS, SLOPES, {"assess_routes": ["A1", "B9"]}).segments
+    assert set(segments.road_id[segments["rank"].notna()]) == {"trunk", "lane"}
+    assert set(segments.road_id[~segments.left_out.astype(bool)]) == {"trunk", "lane"}
 
 
 @pytest.mark.parametrize(

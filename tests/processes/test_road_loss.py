@@ -13,6 +13,11 @@ BANK = hillside.slope(bottom=5, top=45, kind="cut")
 FILL = hillside.slope(width=40, bottom=-25, top=-5, kind="fill")
 
 
+@pytest.fixture(scope="module")
+def pll_of_fill(terraces):
+    return assess(terraces, two_roads(), [FILL]).slopes.pll[0]
+
+
 def test_one_slope_threatens_one_road_and_undermines_another(terraces):
     impacts = assess(terraces, two_roads(), [BANK]).impacts.set_index("road_id")
     assert impacts.process.to_dict() == {"lower": "slide", "upper": "road_loss"}
@@ -27,7 +32,7 @@ def test_a_structure_is_not_undermined(terraces, structure):
 
 
 @pytest.mark.parametrize("form", ["row", "point"])
-def test_a_fill_of_a_register_is_the_ground_below_the_road(terraces, form):
+def test_a_fill_of_a_register_is_the_ground_below_the_road(terraces, pll_of_fill, form):
     row = {"route": ["lower"], "from_m": [80], "to_m": [120], "kind": ["embankment"]}
     slopes = {
         "row": pd.DataFrame(row),
@@ -35,7 +40,7 @@ def test_a_fill_of_a_register_is_the_ground_below_the_road(terraces, form):
     }[form]
     result = assess(terraces, two_roads(), slopes)
     assert result.impacts[["road_id", "process"]].to_numpy().tolist() == [["lower", "road_loss"]]
-    assert result.slopes.pll[0] == approx(assess(terraces, two_roads(), [FILL]).slopes.pll[0], rel=0.25)
+    assert result.slopes.pll[0] == approx(pll_of_fill, rel=0.25)
 
 
 def test_a_wall_above_the_road_still_falls_on_it(terraces):
@@ -50,10 +55,9 @@ def test_a_fill_on_level_ground_is_unknown(terraces):
     assert np.isnan(slope.pll) and "no road that it holds up" in slope.notes
 
 
-def test_a_fill_in_pieces_is_the_same_fill(terraces):
+def test_a_fill_in_pieces_is_the_same_fill(terraces, pll_of_fill):
     pieces = [hillside.slope(x, bottom=-25, top=-5, kind="fill") for x in (-10, 10)]
-    whole, parted = (assess(terraces, two_roads(), slopes).slopes.pll.sum() for slopes in ([FILL], pieces))
-    assert parted == approx(whole, rel=0.02)
+    assert assess(terraces, two_roads(), pieces).slopes.pll.sum() == approx(pll_of_fill, rel=0.02)
 
 
 def test_a_low_embankment_is_found_as_a_fill_and_not_as_a_cut(tmp_path):
@@ -70,10 +74,9 @@ def test_a_fill_is_inferred_on_a_coarse_dem(tmp_path):
     assert (fills.to_crs(hillside.true_metres()).centroid.y < 0).all()
 
 
-def test_a_dem_in_degrees(tmp_path, terraces):
+def test_a_dem_in_degrees(tmp_path, pll_of_fill):
     dem = hillside.dem(tmp_path, ground, crs="EPSG:4326", cell=1 / 60_000, half=150.0)
-    in_degrees, in_metres = (assess(one, two_roads(), [FILL]).slopes.pll[0] for one in (dem, terraces))
-    assert in_degrees == approx(in_metres, rel=0.05)
+    assert assess(dem, two_roads(), [FILL]).slopes.pll[0] == approx(pll_of_fill, rel=0.05)
 
 
 def test_a_void_under_the_road_is_not_safety(tmp_path):

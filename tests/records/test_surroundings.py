@@ -69,17 +69,18 @@ def test_the_terms_are_only_for_rates_per_hectare_on_records(tmp_path, changes, 
     assert np.isnan(one.terrain_factor) and one.f_failure == pytest.approx(f_failure(one))
 
 
-@pytest.mark.parametrize("apart_m", [30, 80, 150])
-def test_parallel_roads_share_a_hillside(tmp_path, apart_m):
+def test_parallel_roads_share_a_hillside(tmp_path):
     def f_at_the_middle(*ys):
         slopes = found(tmp_path, 0.4, [road([(-400, y), (400, y)], road_id=f"at {y}") for y in ys]).slopes
         middle = slopes.geometry.centroid
         cuts = slopes[(slopes.outline == "inferred") & (middle.x.abs() < 200) & middle.y.between(0, 15)]
         return cuts.f_failure.sum()
 
-    # The other road's length within 100 m, weighted by 1 − (distance / 100)², over that of one's own.
-    other = max(1 - (apart_m / 100) ** 2, 0) ** 1.5
-    assert f_at_the_middle(0, apart_m) / f_at_the_middle(0) == pytest.approx(1 / (1 + other), rel=0.01)
+    alone = f_at_the_middle(0)
+    for apart_m in (30, 80, 150):
+        # The other road's length within 100 m, weighted by 1 − (distance / 100)², over that of one's own.
+        other = max(1 - (apart_m / 100) ** 2, 0) ** 1.5
+        assert f_at_the_middle(0, apart_m) / alone == pytest.approx(1 / (1 + other), rel=0.01), apart_m
 
 
 def test_a_cut_that_was_given_is_not_shared(tmp_path):

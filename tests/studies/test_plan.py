@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import gis_risk
 from gis_risk.cli import app
 from gis_risk.pipeline import assess_survey
+from gis_risk.result import read_part
 from gis_risk.settings.model import given, rebuilt
 from gis_risk.studies.plan.choice import choose
 from gis_risk.studies.plan.measures import read_measures
@@ -36,16 +37,26 @@ def run(tmp_path_factory):
             slope(900) | {"slope_id": "C"},
         ]
         settings = {name: table for name, table in ({"traffic": TRAFFIC, "economy": PRICES} | tables).items() if table}
-        return gis_risk.assess(layer([road([(-240, 0), (240, 0)])]), layer(slopes), dem, settings=settings)
+        return gis_risk.assess(layer([road([(-240, 0), (240, 0)])]), layer(slopes), dem, settings=settings, jobs=1)
 
     return assess
 
 
 @pytest.fixture(scope="module")
-def base(run, tmp_path_factory):
+def plain(run):
+    return run()
+
+
+@pytest.fixture(scope="module")
+def base(plain, tmp_path_factory):
     path = tmp_path_factory.mktemp("base") / "result.gpkg"
-    run().write(path)
+    plain.write(path)
     return path
+
+
+@pytest.fixture(scope="module")
+def failing_less(run):
+    return run({"failure_factor": 0.002})
 
 
 @pytest.fixture
@@ -56,7 +67,7 @@ def plan(base, tmp_path):
         done = CliRunner().invoke(app, [*map(str, words), "--overwrite", "--progress", "json"], catch_exceptions=False)
         event = json.loads(done.stdout.splitlines()[-1])
         return (
-            gis_risk.read_result(output).plan.set_index("slope_id"),
+            read_part(output, ["run", "plan"]).plan.set_index("slope_id"),
             event["summary"],
             " ".join(event["text"].split()),
         )
@@ -70,9 +81,10 @@ def assert_same_risk(planned, rerun):
 
 
 @pytest.mark.parametrize(("effect", "column"), [("0.002,,,", "failure_factor"), (",0.002,,", "reach_factor")])
-def test_a_factor_equals_a_rerun(plan, run, effect, column):
+def test_a_factor_equals_a_rerun(plan, run, failing_less, effect, column):
     planned = plan(f"Works,cut,,10,,,,20,{effect}")[0]
-    assert_same_risk(planned.loc["A"], run({column: 0.002}).slopes.iloc[0])
+    rerun = failing_less if column == "failure_factor" else run({column: 0.002})
+    assert_same_risk(planned.loc["A"], rerun.slopes.iloc[0])
     assert planned.decision.tolist() == ["chosen", "none", "unknown"]
 
 
@@ -83,20 +95,20 @@ def test_a_setback_equals_a_rerun_with_the_road_further_off(plan, run, tmp_path)
     assert_same_risk(plan("Move,,A,10,,,,20,,,12,", result=tmp_path / "near.gpkg")[0].loc["A"], far.slopes.iloc[0])
 
 
-def test_closing_in_rain_saves_lives_but_no_closures(plan, run):
+def test_closing_in_rain_saves_lives_but_no_closures(plan, run, plain, failing_less):
     planned = plan("Gates,,A,10,,,,20,,,,0.002")[0].loc["A"]
-    before, quieter = run().slopes.iloc[0], run(traffic=TRAFFIC | {"aadt": 2}).slopes.iloc[0]
+    before, quieter = plain.slopes.iloc[0], run(traffic=TRAFFIC | {"aadt": 2}).slopes.iloc[0]
     assert planned.pll_after == pytest.approx(quieter.pll)
     assert planned.loss_after == pytest.approx(
         quieter.loss_life + before.loss_travel + before.loss_operating + before.loss_repair
     )
-    assert planned.class_after == run({"failure_factor": 0.002}).slopes.risk_class[0] != "unacceptable"
+    assert planned.class_after == failing_less.slopes.risk_class[0] != "unacceptable"
 
 
 @pytest.mark.parametrize("rate", [0, 0.08])
-def test_the_money(plan, base, rate):
+def test_the_money(plan, plain, rate):
     planned, facts, _ = plan("Nails,,A,1000,10,2,50,20,0.25,,,", 1e6, "--set", f"economy.discount_rate={rate}")
-    before, row = gis_risk.read_result(base).slopes.iloc[0], planned.loc["A"]
+    before, row = plain.slopes.iloc[0], planned.loc["A"]
     years = sum((1 + rate) ** -year for year in range(1, 21))
     assert row.cost == pytest.approx(1000 + 10 * 20 + 2 * 20 * 30)  # The slope is 20 m along the road, by 30 m.
     assert row.benefit_cost == pytest.approx(0.75 * before.loss_total * years / (row.cost + 50 * years))
@@ -122,7 +134,7 @@ def test_committed_and_excluded(plan, run, tmp_path):
     assert plan(rows, result=tmp_path / "marked.gpkg")[0].decision.tolist() == ["excluded", "chosen", "unknown"]
 
 
-def test_a_plan_replaces_the_last_and_a_run_removes_it(plan, run, base, tmp_path):
+def test_a_plan_replaces_the_last_and_a_run_removes_it(plan, plain, base, tmp_path):
     path = shutil.copy(base, tmp_path / "own.gpkg")
     for budget in (2000, 1000):
         plan(NAILS, budget, "--plot", tmp_path / "curve.svg", result=path, output=path)
@@ -130,17 +142,17 @@ def test_a_plan_replaces_the_last_and_a_run_removes_it(plan, run, base, tmp_path
     assert result.run.value[result.run.name == "plan.budget"].tolist() == ["1000.0"]
     assert result.plan_curve.n_unacceptable_after.tolist() == [2 - one // 1000 for one in result.plan_curve.budget]
     assert "This plan" in (tmp_path / "curve.svg").read_text()
-    run().write(path, overwrite=True)
+    plain.write(path, overwrite=True)
     result = gis_risk.read_result(path)
     assert (result.plan, result.plan_curve, result.run.name.str.startswith("plan.").any()) == (None, None, False)
 
 
-def test_a_result_needs_prices(plan, run, tmp_path):
+def test_a_result_needs_prices(plan, run, plain, tmp_path):
     run(economy=None).write(path := tmp_path / "unpriced.gpkg")
     with pytest.raises(gis_risk.InputError, match=r"unpriced.gpkg: it was run with no \[economy\]"):
         plan(NAILS, 1000, "--set", "economy.discount_rate=0.1", result=path)
     planned = plan(NAILS, 1000, *(f"--set=economy.{key}={value}" for key, value in PRICES.items()), result=path)[0]
-    assert planned.loss_before["A"] == pytest.approx(run().slopes.loss_total[0])
+    assert planned.loss_before["A"] == pytest.approx(plain.slopes.loss_total[0])
 
 
 @pytest.mark.parametrize(
@@ -238,7 +250,7 @@ def test_the_work_is_grouped_by_hotspot_and_unseen_ground_is_inspected_first(pla
     planned, facts, text = plan(NAILS, result=tmp_path / "found.gpkg")
     assert planned.inspect_first.tolist() == [True, False, False] and facts["n_inspect_first"] == 1
     assert "A Nails (inspect first)" in text and "Inspect first: 1 of its 2 measures" in text
-    work = gis_risk.read_result(tmp_path / "plan.gpkg").plan_hotspots.set_index("hotspot_id")
+    work = read_part(tmp_path / "plan.gpkg", ["run", "plan_hotspots"]).plan_hotspots.set_index("hotspot_id")
     place_of = result.hotspots.set_index("top_slope_id").hotspot_id
     assert planned.hotspot_id.dropna().to_dict() == place_of.to_dict()
     assert work.loc[place_of[["A", "B"]], ["cost", "n_inspect_first"]].to_numpy().tolist() == [[1000, 1], [1000, 0]]
@@ -249,7 +261,7 @@ def test_the_work_is_grouped_by_hotspot_and_unseen_ground_is_inspected_first(pla
 def test_no_ratio_is_headlined_that_rests_on_isolation(plan, minutes, is_given, tmp_path):
     """The road has no way round, and a blocked lane delays nobody. So all of its delay is the stand-in."""
     _, facts, text = plan(NAILS, 1e6, f"--set=economy.isolation_delay_min={minutes}", "--set=economy.value_of_life=1e5")
-    sums = gis_risk.read_result(tmp_path / "plan.gpkg").slopes.filter(like="loss_").sum()
+    sums = read_part(tmp_path / "plan.gpkg", ["run", "slopes"]).slopes.filter(like="loss_").sum()
     assert facts["isolation_share"] == pytest.approx((sums.loss_travel + sums.loss_operating) / sums.loss_total)
     assert ("The benefit-cost ratio is" in text) == is_given
     assert ("No benefit-cost ratio is given" in text) != is_given

@@ -57,6 +57,11 @@ def test_each_leg_of_a_hairpin_is_an_impact_and_the_upper_shields_the_lower(tmp_
     assert result.slopes.f_reach[0] == approx(upper.f_reach)
 
 
+@pytest.fixture(scope="module")
+def square_on(tmp_path_factory):
+    return assess(tmp_path_factory.mktemp("square"), None, [slope(width=6)], plane)
+
+
 @pytest.mark.parametrize(
     "roads",
     [
@@ -66,9 +71,8 @@ def test_each_leg_of_a_hairpin_is_an_impact_and_the_upper_shields_the_lower(tmp_
     ],
     ids=["along", "weaving", "two routes"],
 )
-def test_a_path_down_a_road_meets_it_once(tmp_path, roads):
+def test_a_path_down_a_road_meets_it_once(tmp_path, square_on, roads):
     found = assess(tmp_path, roads, [slope(width=6)], plane)
-    square_on = assess(tmp_path, None, [slope(width=6)], plane)
     assert len(found.impacts) == 1
     assert found.slopes.pll[0] == approx(square_on.slopes.pll[0], rel=0.02)
 
