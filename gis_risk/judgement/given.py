@@ -59,6 +59,8 @@ class Judgement:
         return with_history(survey, rows, _joined(self.photos), self.of_inspections)
 
     def after_calibration(self, survey: Survey, settings: Settings, measuring: Measuring) -> Survey:
+        if survey.inspections is None and not (self.carried or self.overrides):
+            return survey
         none = pd.DataFrame(columns=[*COLUMNS, "origin"])
         of_inspections = none
         if survey.inspections is not None:

@@ -62,11 +62,15 @@ def make_plan(
     table = _slope_table(untreated, options, choice.option)
     at_budget = _totals(table) | {"budget": budget, "unproven_gain": choice.gap}
     curve = [at_budget]
+    totals_of: dict[bytes, dict[str, Any]] = {}  # Several budgets may buy the same plan.
     others = _other_budgets(menu, budget)
     for step, other in enumerate(others):
         progress("Trying other budgets", 0.6 + 0.3 * step / len(others))
         option, gap = choose(menu, other, time_limit_s / len(others))
-        curve.append(_totals(_slope_table(untreated, options, option)) | {"budget": other, "unproven_gain": gap})
+        key = option.tobytes()
+        if key not in totals_of:
+            totals_of[key] = _totals(_slope_table(untreated, options, option))
+        curve.append(totals_of[key] | {"budget": other, "unproven_gain": gap})
 
     is_stuck = table.class_before.isin(["unacceptable"]) & ~whole_menu.clears.any(axis=1)
     facts = at_budget | {
