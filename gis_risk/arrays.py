@@ -17,13 +17,15 @@ def stacked(tables: list[Table]) -> Table:
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
 
-def in_batches(columns_of: Callable[[slice], Sequence[np.ndarray]], count: int) -> Sequence[np.ndarray]:
+def in_batches(
+    columns_of: Callable[[slice], Sequence[np.ndarray]], count: int, rows_a_batch: int = _ROWS_A_BATCH
+) -> Sequence[np.ndarray]:
     """The columns of `count` rows, from a function that gives them for some. Its working then takes little memory."""
-    if count <= _ROWS_A_BATCH:
+    if count <= rows_a_batch:
         return columns_of(slice(None))
     columns: list[np.ndarray] = []
-    for first in range(0, count, _ROWS_A_BATCH):
-        rows = slice(first, first + _ROWS_A_BATCH)
+    for first in range(0, count, rows_a_batch):
+        rows = slice(first, first + rows_a_batch)
         parts = columns_of(rows)
         columns = columns or [np.empty(count, part.dtype) for part in parts]
         for column, part in zip(columns, parts, strict=True):
@@ -60,8 +62,12 @@ def distinct(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def best_of(group: np.ndarray, score: np.ndarray) -> np.ndarray:
     """The row with the highest score in each group, in the order of the groups. Ties go to the earlier row."""
-    order = np.lexsort((-score, group))
-    return order[changes(group[order])]
+    order = np.argsort(group, kind="stable")  # Most tables are in this order already, and then it takes no time.
+    is_first = changes(group[order])
+    place, score = np.cumsum(is_first) - 1, score[order]
+    highest = np.fmax.reduceat(score, np.flatnonzero(is_first))[place]
+    candidates = np.flatnonzero((score == highest) | np.isnan(highest))
+    return order[candidates[changes(place[candidates])]]
 
 
 def nearest(ordered: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -167,7 +167,7 @@ def _assessed(
         check_before_survey(record, network, slope_layer, settings)
     with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
         network = with_widths(network, heights, settings, executor)
-        work = Fieldwork(network, heights, settings, executor, progress)
+        work = Fieldwork(network, heights, settings, executor, progress, jobs)
         survey = _survey_slopes(slope_layer, work, is_inspected=bool(judgement.inspections))
         survey = replace(survey, sources=sources_of(files, settings))
         if handover:

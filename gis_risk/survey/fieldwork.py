@@ -18,11 +18,12 @@ class Fieldwork:
     settings: Settings
     executor: Executor
     progress: Progress
+    jobs: int  # The cores of this computer, for work that is no task of the executor.
 
     @cached_property
     def roadside(self) -> Roadside:
         """Made only when it is asked for, since a run with given polygons doesn't need it."""
-        return Roadside(self.network, self.dem, self.executor)
+        return Roadside(self.network, self.dem, self.executor, self.jobs)
 
     @cached_property
     def channels(self) -> Channels:

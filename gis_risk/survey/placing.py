@@ -15,6 +15,7 @@ from gis_risk.terrain.road_index import RoadIndex, build_index
 from gis_risk.terrain.scars import Polygons
 
 TILE_CELLS = 4096
+_MOST_TILES = 32_000
 _ITEMS_A_TASK = 10_000
 _LONGEST_EDGE_M = 30.0  # Short enough to stay straight in any projection, and to fit a few buckets.
 _ANOTHER_PLACE_M = 2000.0
@@ -30,8 +31,9 @@ def cell_size_m(frame: np.ndarray) -> float:
 
 def beyond_dem_cells(cells: np.ndarray, dem: Dem) -> np.ndarray:
     """How many cells each point lies outside the DEM: 0 on it, and infinite if it can't be projected there."""
-    outside = np.maximum(np.maximum(-cells, cells - dem.shape[::-1]), 0)
-    return np.nan_to_num(np.maximum(outside[:, 0], outside[:, 1]), nan=np.inf, posinf=np.inf)
+    (col, row), (rows, cols) = cells.T, dem.shape
+    outside = np.maximum(np.maximum(-col, col - cols), np.maximum(-row, row - rows))
+    return np.where(np.isnan(outside), np.inf, np.maximum(outside, 0))
 
 
 def to_cells(frames: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -41,7 +43,7 @@ def to_cells(frames: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 def place_polygons(shapes: np.ndarray, crs: CRS, dem: Dem, whole: np.ndarray) -> tuple[Polygons, np.ndarray]:
     """Each polygon's edges in ground metres about its middle, and how many cells outside the DEM it lies."""
-    xy, ring, polygon = _ring_vertices(shapes)
+    xy, ring, polygon = ring_vertices(shapes)
     cells = dem.to_cells(xy, crs)
     beyond = np.full(len(shapes), np.inf)
     np.minimum.at(beyond, polygon, beyond_dem_cells(cells, dem))
@@ -61,7 +63,7 @@ def place_polygons(shapes: np.ndarray, crs: CRS, dem: Dem, whole: np.ndarray) ->
     return Polygons(edges, first_edge, frames, area_m2, whole), beyond
 
 
-def _ring_vertices(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def ring_vertices(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The vertices of all the rings, in the order of the shapes, with the ring and the shape of each."""
     # A polygon with one part and no hole can stand for its own ring, which saves taking it apart.
     is_polygon = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
@@ -151,14 +153,18 @@ def index_roads(edges: pd.DataFrame, inputs: Inputs, is_target: np.ndarray, dem:
 
 def by_tile(cells: np.ndarray, most: int = _ITEMS_A_TASK) -> list[np.ndarray]:
     """The rows of these (col, row) points, shared out so that each group lies in one tile and is not too large."""
-    tile_col, tile_row = (cells // TILE_CELLS).astype(np.int64).T
-    # Within a tile the points go by row, so that each part of a crowded one needs only a band of the DEM.
-    order = np.lexsort((cells[:, 1], tile_col, tile_row))
+    # Short whole numbers are much the quickest to sort. Points that are far off the DEM share the outermost tiles.
+    tile_col, tile_row = np.floor(np.clip(cells.T / TILE_CELLS, -_MOST_TILES, _MOST_TILES)).astype(np.int16)
+    order = np.lexsort((tile_col, tile_row))
     begins_tile = arrays.changes(tile_col[order], tile_row[order])
     groups = []
     for rows in np.split(order, np.flatnonzero(begins_tile)[1:]):
-        parts = np.array_split(rows, 1 + len(rows) // most)
-        groups += [np.sort(part) for part in parts]
+        if len(rows) < most:
+            groups.append(rows)
+            continue
+        # A crowded tile is shared out by row, so that each part of it needs only a band of the DEM.
+        by_row = rows[np.argsort(cells[rows, 1], kind="stable")]
+        groups += [np.sort(part) for part in np.array_split(by_row, 1 + len(rows) // most)]
     return groups
 
 

@@ -7,6 +7,8 @@ from scipy.spatial import KDTree
 
 from gis_risk import arrays
 from gis_risk.settings.terrain import Finding
+from gis_risk.terrain.grid import kernel
+from gis_risk.terrain.road_edges import RoadEdges
 
 _NEIGHBOURS = [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1) if down or across]
 _MIN_ALIGNMENT = 0.8
@@ -14,6 +16,7 @@ _TOE_AT_ROAD_M = 10.0  # From the carriageway's edge.
 # How far from the road's edge a face counts as cut, by its gradient. The steeper, the less likely it is natural.
 _CUT_GRADIENTS = (0.5, 1.5)
 _SHORTEST_CUT_M, _LONGEST_CUT_M = 15.0, 50.0
+_SEARCH_M = 1.5 * _LONGEST_CUT_M  # From the centreline.
 _MAX_HALVINGS = 3
 IS_CUT, RUNS_ON, IS_ROCK = 1, 2, 4  # The lowest three bits of a label.
 
@@ -22,19 +25,13 @@ class _Steep(NamedTuple):
     """One item for each steep cell."""
 
     place_m: np.ndarray  # [cell, 2]: down and across the window.
-    down: np.ndarray  # The gradient.
+    down: np.ndarray  # The parts of the gradient.
     across: np.ndarray
+    gradient: np.ndarray
     below: np.ndarray  # The steep cell that it drains to, or itself, as an index of these arrays.
     toe: np.ndarray  # The last steep cell on its way down, likewise.
     rise_m: np.ndarray  # Above the ground below its toe.
     run_m: np.ndarray  # From that ground, on the map.
-
-
-class _Roads(NamedTuple):
-    """Points along the centrelines."""
-
-    tree: KDTree
-    half_width_m: np.ndarray
 
 
 def find_units(
@@ -48,40 +45,42 @@ def find_units(
     """
     road_cells, half_width_m = roads[:, :2], roads[:, 2]
     down, across = np.gradient(z, *cell_m.astype(z.dtype))
-    cells = _steep_cells(down, across, road_cells, rules.min_angle_deg)
+    gradient = np.hypot(down, across)
+    cells = _steep_cells(gradient, road_cells, rules.min_angle_deg)
     labels = np.zeros(z.shape, np.int32)
     if not len(cells):
         return labels
-    steep = _describe(cells, z, down, across, cell_m)
+    steep = _describe(cells, z, down, across, gradient, cell_m)
 
     # A strip is the ground that drains to the toes in one square of the map, and that faces one way.
-    square_row, square_col = (steep.place_m[steep.toe] / rules.unit_m).astype(np.int64).T
-    strip = _facing_one_way(_numbered(square_row, square_col), steep.down, steep.across)
+    square_row, square_col = ((axis_m[steep.toe] / rules.unit_m).astype(np.int64) for axis_m in steep.place_m.T)
+    strip = _facing_one_way(_numbered(square_row, square_col), steep)
     strip_height_m = np.zeros(strip.max() + 1, z.dtype)
     np.maximum.at(strip_height_m, strip, steep.rise_m)
 
     road_tree = KDTree(road_cells * cell_m, leafsize=32, balanced_tree=False)
     is_cut = np.zeros(len(cells), bool)
     if shows_cuts:
-        is_cut = _is_cut(steep, strip, _Roads(road_tree, half_width_m), cell_m)
+        is_cut = _is_cut(steep, strip, RoadEdges(road_tree, half_width_m, z.shape, cell_m, _LONGEST_CUT_M), cell_m)
 
     # A long strip is divided into tiers, and a cut is parted from the natural ground above it.
     tier = (steep.run_m / (2 * rules.unit_m)).astype(np.int64)
     is_rock = _is_rock(cells, steep, z.shape, rock_gradient)
     unit = _numbered(strip, 4 * tier + 2 * is_rock + is_cut)
 
-    middle_m = np.column_stack([np.bincount(unit, axis) / np.bincount(unit) for axis in steep.place_m.T])
+    n_cells = np.bincount(unit)
+    middle_m = np.column_stack([np.bincount(unit, axis) / n_cells for axis in steep.place_m.T])
     to_road_m, _ = road_tree.query(middle_m, distance_upper_bound=rules.max_distance_m)
     is_near, is_high = np.isfinite(to_road_m)[unit], strip_height_m[strip] >= rules.min_height_m
     runs_on = np.isin(unit, unit[steep.below[is_high & ~is_near]])
     bits = IS_ROCK * is_rock + RUNS_ON * runs_on + IS_CUT * is_cut
-    labels.flat[cells] = np.where(is_near & is_high, 8 * (unit + 1) + bits, 0)
+    labels.ravel()[cells] = np.where(is_near & is_high, 8 * (unit + 1) + bits, 0)
     return labels
 
 
-def _steep_cells(down: np.ndarray, across: np.ndarray, road_cells: np.ndarray, min_angle_deg: float) -> np.ndarray:
+def _steep_cells(gradient: np.ndarray, road_cells: np.ndarray, min_angle_deg: float) -> np.ndarray:
     """As indices of the flattened window."""
-    is_steep = np.hypot(down, across) >= np.tan(np.radians(min_angle_deg))
+    is_steep = gradient >= np.tan(np.radians(min_angle_deg))
     # The window's rim is left out, so that every steep cell has eight neighbours.
     is_steep[[0, -1], :] = False
     is_steep[:, [0, -1]] = False
@@ -92,18 +91,21 @@ def _steep_cells(down: np.ndarray, across: np.ndarray, road_cells: np.ndarray, m
     return np.flatnonzero(is_steep)
 
 
-def _describe(cells: np.ndarray, z: np.ndarray, down: np.ndarray, across: np.ndarray, cell_m: np.ndarray) -> _Steep:
+def _describe(
+    cells: np.ndarray, z: np.ndarray, down: np.ndarray, across: np.ndarray, gradient: np.ndarray, cell_m: np.ndarray
+) -> _Steep:
     below, toe, foot_z = _drainage(z, cells, cell_m)
-    row, col = np.divmod(cells, z.shape[1])
-    place_m = (np.column_stack([row, col]) + 0.5) * cell_m
-    from_toe_m = np.hypot(*(place_m - place_m[toe]).T)
+    row = cells // z.shape[1]
+    down_m, across_m = (row + 0.5) * cell_m[0], (cells - row * z.shape[1] + 0.5) * cell_m[1]
+    from_toe_m = np.sqrt((down_m - down_m[toe]) ** 2 + (across_m - across_m[toe]) ** 2)
     return _Steep(
-        place_m=place_m,
-        down=down.flat[cells],
-        across=across.flat[cells],
+        place_m=np.array([down_m, across_m]).T,
+        down=down.take(cells),
+        across=across.take(cells),
+        gradient=gradient.take(cells),
         below=below,
         toe=toe,
-        rise_m=z.flat[cells] - foot_z,
+        rise_m=z.take(cells) - foot_z,
         run_m=from_toe_m + cell_m.mean(),
     )
 
@@ -111,75 +113,80 @@ def _describe(cells: np.ndarray, z: np.ndarray, down: np.ndarray, across: np.nda
 def _is_rock(cells: np.ndarray, steep: _Steep, shape: tuple[int, int], rock_gradient: float) -> np.ndarray:
     """A cliff's rim looks half as steep as it is. So the cells beside it are rock too, and not slopes of their own."""
     is_rock = np.zeros(shape, bool)
-    cliff = cells[np.hypot(steep.down, steep.across) >= rock_gradient]
+    cliff = cells[steep.gradient >= rock_gradient]
     for down, across in [(0, 0), *_NEIGHBOURS]:
         is_rock.flat[cliff + down * shape[1] + across] = True
-    return is_rock.flat[cells]
+    return is_rock.take(cells)
 
 
-def _is_cut(steep: _Steep, strip: np.ndarray, roads: _Roads, cell_m: np.ndarray) -> np.ndarray:
+def _is_cut(steep: _Steep, strip: np.ndarray, roads: RoadEdges, cell_m: np.ndarray) -> np.ndarray:
     """Which cells have their toe at a road, and are themselves near enough to it."""
-    # Distances are slow to find. So find those of the toes, and then those of the cells that could be cut.
-    from_edge_m = np.full(len(strip), np.inf)
+    is_toe_at_road = np.zeros(len(strip), bool)
     toes = np.flatnonzero(steep.toe == np.arange(len(strip)))
-    from_edge_m[toes] = _from_edge_m(roads, steep.place_m[toes], 1.1 * (_TOE_AT_ROAD_M + roads.half_width_m.max()))
-    toe_is_at_road = from_edge_m[steep.toe] <= _TOE_AT_ROAD_M
-    low = np.flatnonzero(toe_is_at_road & (steep.run_m <= _LONGEST_CUT_M + cell_m.max()))
-    from_edge_m[low] = _from_edge_m(roads, steep.place_m[low], 1.5 * _LONGEST_CUT_M)
+    search_m = 1.1 * (_TOE_AT_ROAD_M + roads.half_width_m.max())
+    is_toe_at_road[toes] = roads.is_within(steep.place_m[toes], _TOE_AT_ROAD_M, search_m)
+    low = np.flatnonzero(is_toe_at_road[steep.toe] & (steep.run_m <= _LONGEST_CUT_M + cell_m.max()))
+    place_m, low_strip, n_strips = steep.place_m[low], strip[low], strip.max() + 1
 
-    is_roadside = toe_is_at_road & (from_edge_m <= 2 * _SHORTEST_CUT_M)
-    gradient = np.where(is_roadside, np.hypot(steep.down, steep.across), 0)
+    is_roadside = roads.is_within(place_m, 2 * _SHORTEST_CUT_M, _SEARCH_M)
+    gradient = np.where(is_roadside, steep.gradient[low], 0)
     # Weighted by itself, so that the half-steep cells along a face's rim count for little.
-    mean_gradient = np.bincount(strip, gradient**2) / np.maximum(np.bincount(strip, gradient), 1e-9)
+    weights = np.maximum(np.bincount(low_strip, gradient, n_strips), 1e-9)
+    mean_gradient = np.bincount(low_strip, gradient**2, n_strips) / weights
     reach_m = np.interp(mean_gradient, _CUT_GRADIENTS, (_SHORTEST_CUT_M, _LONGEST_CUT_M))
-    return toe_is_at_road & (from_edge_m <= reach_m[strip])
-
-
-def _from_edge_m(roads: _Roads, place_m: np.ndarray, within_m: float) -> np.ndarray:
-    """The exact nearest of many points in a row takes far longer than one that is within 1% of it."""
-    distance_m, point = roads.tree.query(place_m, eps=0.01, distance_upper_bound=within_m)
-    half_width_m = np.append(roads.half_width_m, 0)  # Where no road is near, the tree gives the point after the last.
-    return distance_m - half_width_m[point]
+    is_cut = np.zeros(len(strip), bool)
+    is_cut[low] = roads.is_within(place_m, reach_m[low_strip], _SEARCH_M)
+    return is_cut
 
 
 def _drainage(z: np.ndarray, cells: np.ndarray, cell_m: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each steep cell, the next and last steep ones on its way down (indices of `cells`), and the height below."""
-    flat_z = z.ravel()
-    here_z = flat_z[cells]
-
-    # Each cell drains to the neighbour with the steepest fall. A pit drains to itself.
-    lower = cells
-    steepest = np.zeros(len(cells), z.dtype)
-    for down, across in _NEIGHBOURS:
-        neighbour = cells + (down * z.shape[1] + across)
-        distance_m = z.dtype.type(np.hypot(*(cell_m * (down, across))))
-        fall = (here_z - flat_z[neighbour]) / distance_m
-        lower = np.where(fall > steepest, neighbour, lower)
-        steepest = np.fmax(fall, steepest)
+    flat_z = z.flatten()
+    offsets = np.array(_NEIGHBOURS) @ (z.shape[1], 1)
+    lower = _lower_neighbours(flat_z, cells, offsets, np.hypot(*(cell_m * _NEIGHBOURS).T).astype(z.dtype))
 
     # Point each cell at the steep one below it, or at itself if there is none.
-    index = np.full(z.size, -1, np.int32)
+    index = np.full(z.size, -1)
     index[cells] = np.arange(len(cells))
-    below = np.where(index[lower] >= 0, index[lower], index[cells])
+    below = index[lower]
+    toes = np.flatnonzero(below < 0)
+    below[toes] = toes
     toe = arrays.ends_of(below)
-    return below, toe, flat_z[lower[toe]]
+    return below, toe, flat_z[lower][toe]
 
 
-def _facing_one_way(group: np.ndarray, down: np.ndarray, across: np.ndarray) -> np.ndarray:
+@kernel
+def _lower_neighbours(z: np.ndarray, cells: np.ndarray, offsets: np.ndarray, distances_m: np.ndarray) -> np.ndarray:
+    """Each cell drains to the neighbour with the steepest fall. A pit drains to itself."""
+    lower = cells.copy()
+    for i, cell in enumerate(cells):
+        steepest = 0.0
+        for way in range(len(offsets)):
+            fall = (z[cell] - z[cell + offsets[way]]) / distances_m[way]
+            if fall > steepest:
+                steepest = fall
+                lower[i] = cell + offsets[way]
+    return lower
+
+
+def _facing_one_way(group: np.ndarray, steep: _Steep) -> np.ndarray:
     """Halve each group whose gradients disagree, across the axis along which they differ most."""
-    steepness = np.hypot(down, across)
+    down, across, steepness = (values.astype(float) for values in (steep.down, steep.across, steep.gradient))
     for _ in range(_MAX_HALVINGS):
         sum_down = np.bincount(group, down)
         sum_across = np.bincount(group, across)
         is_mixed = np.hypot(sum_down, sum_across) < _MIN_ALIGNMENT * np.bincount(group, steepness)
         if not is_mixed.any():
             break
+        rows = np.flatnonzero(is_mixed[group])
+        mixed, gradient = group[rows], down[rows] + 1j * across[rows]
         # Squaring a complex number doubles its angle, so deviations in opposite directions add up along their axis.
         mean = (sum_down + 1j * sum_across) / np.bincount(group)
-        spread = (down + 1j * across - mean[group]) ** 2
-        angle = np.arctan2(np.bincount(group, spread.imag), np.bincount(group, spread.real)) / 2
-        along_axis = down * np.cos(angle)[group] + across * np.sin(angle)[group]
-        group = _numbered(group, is_mixed[group] & (along_axis > 0))
+        spread = (gradient - mean[mixed]) ** 2
+        angle = np.arctan2(np.bincount(mixed, spread.imag), np.bincount(mixed, spread.real)) / 2
+        is_second_half = np.zeros(len(group), bool)
+        is_second_half[rows] = gradient.real * np.cos(angle)[mixed] + gradient.imag * np.sin(angle)[mixed] > 0
+        group = _numbered(group, is_second_half)
     return group
 
 

@@ -9,7 +9,7 @@ import tempfile
 import threading
 import weakref
 from functools import cached_property
-from typing import IO
+from io import FileIO
 
 import numpy as np
 import rasterio
@@ -19,7 +19,8 @@ from gis_risk.terrain.grid import ReadWindow
 
 _WIDE_CELLS = 8192  # A narrower strip is decoded only once or twice anyway.
 _BAND_ROWS = 64
-_SQUARE = (256, 256)
+_PIECE_COLS = 256
+_SQUARE = (_PIECE_COLS, _PIECE_COLS)
 _MOST_BYTES = 2 * 2**30
 _MOST_OF_FREE_DISK = 0.25
 
@@ -54,35 +55,42 @@ class Decoded:
         self, raster: Raster, patch_shape: tuple[int, int], decode: ReadWindow, window: tuple[int, int, int, int]
     ) -> np.ndarray:
         """What `decode` gives for the window (row, col, rows, cols), which is cut short at the raster's far edges."""
-        (row, col, rows, cols), (patch_rows, patch_cols) = window, patch_shape
+        (row, col, rows, cols), (patch_rows, _) = window, patch_shape
         bottom, right = min(row + rows, raster.shape[0]), min(col + cols, raster.shape[1])
         z = np.empty((bottom - row, right - col), np.float32)
         for top in range(row - row % patch_rows, bottom, patch_rows):
-            for left in range(col - col % patch_cols, right, patch_cols):
-                shape = min(patch_rows, raster.shape[0] - top), min(patch_cols, raster.shape[1] - left)
-                in_patch = np.s_[max(row - top, 0) : bottom - top, max(col - left, 0) : right - left]
-                in_window = np.s_[max(top - row, 0) : top + shape[0] - row, max(left - col, 0) : left + shape[1] - col]
-                self._copy((raster.source, top, left), shape, decode, in_patch, z[in_window])
+            for left in range(col - col % _PIECE_COLS, right, _PIECE_COLS):
+                if self._has_failed:
+                    return decode(*window)
+                piece = self._piece(raster, patch_shape, decode, top, left)
+                part = piece[max(row - top, 0) : bottom - top, max(col - left, 0) : right - left]
+                z[max(top - row, 0) :, max(left - col, 0) :][: part.shape[0], : part.shape[1]] = part
         return z
 
-    def _copy(
-        self, key: Key, shape: tuple[int, int], decode: ReadWindow, part: tuple[slice, slice], target: np.ndarray
-    ) -> None:
+    def _piece(
+        self, raster: Raster, patch_shape: tuple[int, int], decode: ReadWindow, top: int, left: int
+    ) -> np.ndarray:
+        """A patch is decoded at once, but stored in pieces, so that a little of a wide one is quick to read back."""
+        patch_rows, patch_cols = patch_shape
+        patch_left = left - left % patch_cols
+        rows, cols = min(patch_rows, raster.shape[0] - top), min(patch_cols, raster.shape[1] - patch_left)
+        key, skipped_cols = (raster.source, top, patch_left), left - patch_left
         with self._lock:
             patch_lock = self._patch_locks.setdefault(key, threading.Lock())
         with patch_lock:
             with self._lock:
                 if key in self._offsets:
-                    target[:] = np.memmap(self._file, np.float32, "r", self._offsets[key], shape)[part]
-                    return
-            _, top, left = key
-            patch = np.ascontiguousarray(decode(top, left, *shape))
-            target[:] = patch[part]
+                    piece = np.empty((rows, min(_PIECE_COLS, cols - skipped_cols)), np.float32)
+                    self._file.seek(self._offsets[key] + rows * skipped_cols * piece.itemsize)
+                    self._file.readinto(piece.data)
+                    return piece
+            pieces = np.hsplit(decode(top, patch_left, rows, cols), range(_PIECE_COLS, cols, _PIECE_COLS))
             with self._lock:
                 try:
-                    self._store(key, patch)
+                    self._store(key, np.concatenate(pieces, axis=None))
                 except OSError:  # With a full disk, the run is only slower.
                     self._has_failed = True
+            return pieces[skipped_cols // _PIECE_COLS]
 
     def _store(self, key: Key, patch: np.ndarray) -> None:
         if self._end + patch.nbytes > self._room_bytes:
@@ -99,7 +107,7 @@ class Decoded:
         return min(_MOST_BYTES, _MOST_OF_FREE_DISK * shutil.disk_usage(tempfile.gettempdir()).free)
 
     @cached_property
-    def _file(self) -> IO[bytes]:
+    def _file(self) -> FileIO:
         """The system deletes it, however the run ends."""
         file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         weakref.finalize(self, file.close)

@@ -13,6 +13,7 @@ from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.measure.assemble import with_measures
 from gis_risk.survey.measure.inferred import beside_roads
 from gis_risk.survey.measure.parts import Measures, Placed
+from gis_risk.survey.measure.rays import within_shapes_m
 from gis_risk.survey.measure.statuses import note_roads
 from gis_risk.survey.roads.roadside import Roadside
 from gis_risk.survey.tables import Survey
@@ -86,11 +87,9 @@ def _seen_sections(survey: Survey, rows: np.ndarray, work: Fieldwork) -> pd.Data
     sections = _along(_spans(shapes, within_m, roadside), roadside)
 
     at_m, side = sections.at_m.to_numpy(), sections.side.to_numpy()
-    centre = roadside.centre(at_m)
-    rays = shapely.linestrings(np.stack([centre, roadside.point(at_m, side * _SECTION_M)], axis=1))
-    xy, owner = shapely.get_coordinates(shapely.intersection(rays, shapes[sections.slope]), return_index=True)
-    out_m = pd.Series(np.linalg.norm(xy - centre[owner], axis=1)).groupby(owner)
-    sections = sections.assign(near_m=out_m.min(), far_m=out_m.max()).dropna()
+    outward = side[:, None] * roadside.leftward(at_m)
+    near_m, far_m = within_shapes_m(roadside.centre(at_m), outward, _SECTION_M, shapes, sections.slope.to_numpy())
+    sections = sections.assign(near_m=near_m, far_m=far_m).dropna()
 
     at_m, side = sections.at_m.to_numpy(), sections.side.to_numpy()
     out_m = np.column_stack([np.zeros(len(sections)), sections.near_m, sections.far_m])

@@ -67,7 +67,8 @@ def with_catchments(inputs: Inputs, given: gpd.GeoSeries, work: Fieldwork) -> In
     best = arrays.best_of(place, cells.area_m2.to_numpy()[near] + 1e12 * crosses)
     outlets, which = np.unique(near[best], return_inverse=True)
     drawn = rows[place[best]]
-    shapes[drawn] = _catchments(outlets, channels, work)[which]
+    with outlining():
+        shapes[drawn] = _catchments(outlets, channels, work)[which]
 
     layer = inputs.slope_layer.set_geometry(gpd.array.from_shapely(shapes), crs=inputs.crs)
     is_outdated = inputs.notes.slope.isin(drawn) & inputs.notes.code.isin(_OF_GROUND_BESIDE_ROAD)
@@ -88,10 +89,9 @@ def _catchments(outlets: np.ndarray, channels: Channels, work: Fieldwork) -> np.
     windows = [channels.windows[number] for number, _ in cuts]
     directions = [channels.directions[number] for number, _ in cuts]
     shapes = np.full(len(cells), None, object)
-    with outlining():
-        drawn = work.executor.map(_draw, windows, directions, [index.to_numpy() for _, index in cuts])
-        for (_, index), polygons in zip(cuts, drawn, strict=True):
-            shapes[index.index] = polygons
+    drawn = work.executor.map(_draw, windows, directions, [index.to_numpy() for _, index in cuts])
+    for (_, index), polygons in zip(cuts, drawn, strict=True):
+        shapes[index.index] = polygons
     return shapely.transform(shapes[outlets], lambda xy: work.dem.from_cells(xy, work.network.crs))
 
 

@@ -6,6 +6,7 @@ import shapely
 
 from gis_risk import arrays, ground
 from gis_risk.settings.model import basis_of
+from gis_risk.settings.terrain import Finding
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.outline.cuts import Earthwork, earthworks, outlines_beside, sides_of_units
 from gis_risk.survey.roads.roadside import Roadside
@@ -34,11 +35,15 @@ def _seen(work: Fieldwork) -> pd.DataFrame:
     middle_m, at_m, side = sides_of_units(work, on_fine_dem=True)
     half_m = roadside.half_width_m(middle_m)
     from_edge_m = np.arange(0, _MOST_VERGE_M + _MOST_FACE_M + _STEP_M, _STEP_M)
-    stations_m = at_m[:, 1:-1, None]
-    z = roadside.heights(roadside.point(stations_m, (side * (half_m[:, None] + from_edge_m))[:, None]))
-    z = (z - roadside.heights(roadside.centre(stations_m))).mean(axis=1)
 
-    is_steep = -np.diff(z, axis=1) / _STEP_M >= np.tan(np.radians(rules.min_angle_deg))
+    # Most sides have no fall near the road, so the whole profile is taken only of those that have.
+    of_verge_m = from_edge_m[from_edge_m <= _MOST_VERGE_M + _STEP_M]
+    verge_z = _profiles(roadside, at_m, side * (half_m[:, None] + of_verge_m))
+    falls = _is_steep(verge_z, rules).any(axis=1)
+    at_m, side, half_m = at_m[falls], side[falls], half_m[falls]
+    z = _profiles(roadside, at_m, side * (half_m[:, None] + from_edge_m))
+
+    is_steep = _is_steep(z, rules)
     brink = is_steep.argmax(axis=1)
     step = np.arange(is_steep.shape[1])
     is_past_brink = step >= brink[:, None]
@@ -48,10 +53,21 @@ def _seen(work: Fieldwork) -> pd.DataFrame:
     toe = np.where(toe > brink, toe, len(step))
 
     brink_z, toe_z = (np.take_along_axis(z, place[:, None], axis=1)[:, 0] for place in (brink, toe))
-    is_fill = is_steep.any(axis=1) & (from_edge_m[brink] <= _MOST_VERGE_M) & (brink_z <= _ABOVE_ROAD_M)
-    rows = np.flatnonzero(is_fill & (np.minimum(brink_z, 0) - toe_z >= rules.min_cut_height_m))
+    rows = np.flatnonzero((brink_z <= _ABOVE_ROAD_M) & (np.minimum(brink_z, 0) - toe_z >= rules.min_cut_height_m))
     near_m, far_m = ((side[:, 0] * (half_m + from_edge_m[place]))[rows] for place in (brink, toe))
     return pd.DataFrame({"geometry": outlines_beside(roadside, at_m[rows], near_m, far_m), "outline": "found"})
+
+
+def _profiles(roadside: Roadside, at_m: np.ndarray, left_m: np.ndarray) -> np.ndarray:
+    """[unit, step]: the mean height above the centreline, over the unit's inner stations."""
+    with_centre_m = np.column_stack([np.zeros(len(left_m)), left_m])
+    z = roadside.heights(roadside.point(at_m[:, 1:-1, None], with_centre_m[:, None]))
+    return (z[..., 1:] - z[..., :1]).mean(axis=1)
+
+
+def _is_steep(z: np.ndarray, rules: Finding) -> np.ndarray:
+    """For each step of each profile: whether it falls steeply."""
+    return -np.diff(z, axis=1) / _STEP_M >= np.tan(np.radians(rules.min_angle_deg))
 
 
 def without_false_cuts(found: pd.DataFrame, roadside: Roadside) -> pd.DataFrame:

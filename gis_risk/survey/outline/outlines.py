@@ -9,6 +9,7 @@ import pandas as pd
 
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import InputError, count, listing
+from gis_risk.executors import threads
 from gis_risk.io.cells.tables import TABLES
 from gis_risk.io.inputs.register import read_register
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
@@ -19,6 +20,7 @@ from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.outline import fills, unseen
+from gis_risk.survey.outline.cells import outlining
 from gis_risk.survey.outline.register import lacks_outlines, with_outlines
 from gis_risk.survey.tables import Survey, only_slopes
 
@@ -55,7 +57,9 @@ def outlined(layer: Layer, work: Fieldwork) -> Layer:
 def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.DataFrame]]) -> Layer:
     work.progress("Finding slopes", 0.05)
     work.dem.keep_decoded()
-    table = pd.concat([find(work) for find in finders], ignore_index=True)
+    # Each finder has some work for one core alone, so another's tasks fill the other cores meanwhile.
+    with outlining(), threads(min(work.jobs, 2)) as pool:
+        table = pd.concat(pool.map(lambda find: find(work), finders), ignore_index=True)
     if basis_of(work.settings) == "records":
         table = fills.without_overlaps(fills.without_false_cuts(table, work.roadside))
         table = pd.concat([table, unseen.find(work, table)], ignore_index=True)

@@ -16,7 +16,7 @@ from gis_risk.settings.model import basis_of
 from gis_risk.settings.terrain import Finding
 from gis_risk.survey import placing
 from gis_risk.survey.fieldwork import Fieldwork
-from gis_risk.survey.outline.cells import outlines_of, outlining
+from gis_risk.survey.outline.cells import outlines_of
 from gis_risk.terrain.units import IS_CUT, IS_ROCK, RUNS_ON, find_units
 
 # A finer DEM is averaged and a coarser one interpolated, so that the same ground gives much the same outlines.
@@ -56,8 +56,7 @@ def find(work: Fieldwork) -> pd.DataFrame:
         in_reach = _tiles_near(roads[is_placed & is_ranked], size, margin + _LONGEST_RUNOUT_M / cell_m, dem.shape)
         tiles = {corner: points for corner, points in tiles.items() if corner in in_reach}
     outline = partial(_outline_tile, dem, rules, basis_of(work.settings) == "records", size, shrink, grow)
-    with outlining():
-        units = pd.concat(work.executor.map(outline, tiles.keys(), tiles.values()), ignore_index=True)
+    units = pd.concat(work.executor.map(outline, tiles.keys(), tiles.values()), ignore_index=True)
     units["geometry"] = shapely.transform(units.geometry.to_numpy(), lambda xy: dem.from_cells(xy, network.crs))
     return units.assign(outline="found")
 
@@ -92,7 +91,7 @@ def _outline_tile(
         return pd.DataFrame({"kind": [], "runs_on": [], "geometry": []}, dtype=object)
     with dem.opened() as read:
         z = read(int(first[0]), int(first[1]), int(rows * shrink), int(cols * shrink))
-    z = np.mean([z[i::shrink, j::shrink] for i in range(shrink) for j in range(shrink)], axis=0)
+    z = sum(z[i::shrink, j::shrink] for i in range(shrink) for j in range(shrink)) / np.float32(shrink**2)
     z = scipy.ndimage.zoom(z, grow, order=1, mode="nearest", grid_mode=True) if grow > 1 else z
 
     scale, frame = grow / shrink, dem.frames((first + np.array([rows, cols]) * shrink / 2)[None, ::-1])

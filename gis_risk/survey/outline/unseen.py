@@ -39,7 +39,7 @@ def find(work: Fieldwork, found: pd.DataFrame) -> pd.DataFrame:
     start_m, length_m = middle_m[first] - unit_m[first] / 2, n_units * unit_m[first]
     at_m = start_m[:, None] + length_m[:, None] * np.linspace(1e-4, 1 - 1e-4, _STATIONS)
 
-    left_z, right_z = (roadside.heights(roadside.point(at_m, np.array(out_m))) for out_m in (RISE_OVER_M, -RISE_OVER_M))
+    left_z, right_z = roadside.heights(roadside.point(at_m, np.array([RISE_OVER_M, -RISE_OVER_M])[:, None, None]))
     side = np.where(np.nansum(left_z - right_z, axis=1) >= 0, 1.0, -1.0)
     is_fine = roadside.resolution_m(centre[first]) <= settings.finding.fine_cell_m * 1.01
     height_m = np.where(is_fine, _HEIGHT_ON_FINE_DEM_M, _HEIGHT_M)

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from gis_risk import ground
+from gis_risk.executors import threads
 from gis_risk.io.dem.reading import Dem
 from gis_risk.network.edge_index import EdgeIndex
 from gis_risk.survey import placing
@@ -17,13 +18,14 @@ from gis_risk.terrain.tasks import heights_at
 
 _CHORD_M = 5.0  # A road's direction is taken over this distance each way.
 _POINTS_A_TASK = 1_000_000
+_POINTS_A_SEARCH = 50_000
 
 
 class Roadside:
     """A place is `at_m` on the routes' axis, and `left_m` from the centreline, looking along the axis."""
 
-    def __init__(self, network: Network, dem: Dem, executor: Executor) -> None:
-        self.network, self.dem, self._executor = network, dem, executor
+    def __init__(self, network: Network, dem: Dem, executor: Executor, jobs: int) -> None:
+        self.network, self.dem, self._executor, self._jobs = network, dem, executor, jobs
         pieces, vertices = network.routes.pieces, network.routes.vertices
         xy = vertices[["x", "y"]].to_numpy()
         self.plane = ground.metric_plane(xy, network.crs)
@@ -76,6 +78,11 @@ class Roadside:
 
     def nearest(self, xy: np.ndarray, within_m: float) -> pd.DataFrame:
         """`at_m`, `left_m` and `line` of the nearest road that debris can fall on. NaN if there is none."""
+        batches = np.array_split(xy, 1 + len(xy) // _POINTS_A_SEARCH)
+        with threads(self._jobs) as pool:
+            return pd.concat(pool.map(partial(self._nearest, within_m=within_m), batches), ignore_index=True)
+
+    def _nearest(self, xy: np.ndarray, within_m: float) -> pd.DataFrame:
         point, edge, share, distance_m = self._index.nearest(xy, within_m)
         share = np.clip(share, 1e-5, 1 - 1e-5)  # The very end of an edge may count as the next piece.
         vertex = self._edge[edge]
