@@ -43,6 +43,12 @@ def offsets_m(start: np.ndarray, end: np.ndarray, crs: CRS) -> np.ndarray:
     return _offsets_m(_radians(start, crs), _radians(end, crs), crs)
 
 
+def steps_m(xy: np.ndarray, steps: np.ndarray, crs: CRS) -> list[np.ndarray]:
+    """For each of these steps in x and y, its `offsets_m` from every point."""
+    start = _radians(xy, crs)
+    return [_offsets_m(start, _radians(xy + step, crs), crs) for step in steps]
+
+
 def step_lengths_m(xy: np.ndarray, crs: CRS) -> np.ndarray:
     """The ground distance from each point to the next."""
     angles = _radians(xy, crs)

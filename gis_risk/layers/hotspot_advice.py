@@ -15,7 +15,7 @@ _WHEN = {"unacceptable": "now", "intense_scrutiny": "now", "alarp": "in its turn
 
 
 def advice(hotspots: pd.DataFrame) -> pd.DataFrame:
-    rows = [(*_firmness(row), *_action(row)) for row in hotspots.itertuples()]
+    rows = [(*_firmness(row), *_action(row)) for row in hotspots.astype(object).itertuples()]
     return pd.DataFrame(rows, hotspots.index, ["firmness", "firmness_why", "action", "action_detail"])
 
 

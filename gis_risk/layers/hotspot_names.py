@@ -1,5 +1,7 @@
 """Name each hotspot so that a driver could find it."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -9,6 +11,7 @@ from gis_risk.network.line_index import LineIndex
 from gis_risk.place_names import chainage, coordinates, road_name
 from gis_risk.survey.tables import Survey
 
+_ON_ROAD = ("route", "branch", "from_m", "to_m")
 _NEAR_M = 5000.0  # A named road that is further off is no help.
 _AT_JUNCTION_M = 50.0
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -19,17 +22,16 @@ def hotspot_names(hotspots: pd.DataFrame, survey: Survey) -> list[str]:
     routes = survey.routes
     is_named = routes.pieces.named.to_numpy(bool)[routes.piece_at(hotspots.middle_m.to_numpy())]
     landmarks = _landmarks(hotspots.worst_at_m[~is_named], survey)
+    places = [coordinates(*lon_lat) for lon_lat in zip(hotspots.lon.tolist(), hotspots.lat.tolist(), strict=True)]
     names = []
-    for row, has_name in zip(hotspots.itertuples(), is_named, strict=True):
-        if has_name:
-            names.append(f"{road_name(row.route, row.branch)} {chainage(row.from_m)} to {chainage(row.to_m)}")
+    for row, on_road in enumerate(zip(*(hotspots[name].tolist() for name in _ON_ROAD), strict=True)):
+        route, branch, from_m, to_m = on_road
+        if is_named[row]:
+            names.append(f"{road_name(route, branch)} {chainage(from_m)} to {chainage(to_m)}")
         else:
-            names.append(f"Unnamed road {landmarks.get(row.Index) or 'at ' + coordinates(row.lon, row.lat)}")
-    is_repeated = pd.Series(names, dtype=object).duplicated(keep=False)
-    return [
-        f"{name} ({coordinates(row.lon, row.lat)})" if repeats else name
-        for name, repeats, row in zip(names, is_repeated, hotspots.itertuples(), strict=True)
-    ]
+            names.append(f"Unnamed road {landmarks.get(row) or 'at ' + places[row]}")
+    n_named = Counter(names)
+    return [f"{name} ({place})" if n_named[name] > 1 else name for name, place in zip(names, places, strict=True)]
 
 
 def _landmarks(at_m: pd.Series, survey: Survey) -> dict[int, str]:

@@ -34,9 +34,10 @@ _OF_WORST_IMPACT = [*OF_PIECE, "road_id", "chainage_m", "side", "height_m", "l_c
 
 def toe_lengths_m(model: Model) -> np.ndarray:
     """For each slope, the summed widths of its faces that reach a road."""
-    reaching = model.events[["slope", "face", "face_width_m"]].iloc[model.hits.event.unique()]
-    faces = reaching.drop_duplicates(["slope", "face"])
-    return np.bincount(faces.slope, faces.face_width_m, len(model.slopes))
+    reaching = np.flatnonzero(np.bincount(model.hits.event, minlength=len(model.events)))
+    slope, face, width_m = (model.events[name].to_numpy()[reaching] for name in ("slope", "face", "face_width_m"))
+    _, of_face = np.unique(slope * (face.max(initial=0) + 1) + face, return_index=True)
+    return np.bincount(slope[of_face], width_m[of_face], len(model.slopes))
 
 
 def largest_sizes(model: Model) -> pd.DataFrame:
@@ -64,7 +65,9 @@ def slopes_layer(model: Premises, totals: Totals, known: pd.DataFrame) -> gpd.Ge
         assumed=any_assumed(of_stretch[totals.crossings.stretch], slope, own_flags),
     )
     table = table.join(conditions_of(survey))
-    table["overridden"] = slopes.slope_id.map(applied_overrides(survey).groupby("slope_id").field.agg(", ".join))
+    table["overridden"] = None
+    if survey.overrides is not None:
+        table["overridden"] = slopes.slope_id.map(applied_overrides(survey).groupby("slope_id").field.agg(", ".join))
     table["p_reach"] = table.p_reach.mask(table.left_out)
     table["as_run"] = as_run(table)
     return with_users_columns(as_layer("slopes", table, survey.slope_layer.geometry), survey.slope_layer, _INPUTS)

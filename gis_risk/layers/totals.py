@@ -78,7 +78,8 @@ def as_table(curves: societal.Curves) -> pd.DataFrame:
 def blank_risks(table: pd.DataFrame, rows: pd.Series) -> None:
     """Unknown is never zero."""
     risks = (*RISK.split(), *MONEY.split(), "f_closed", "risk_class")
-    table.loc[rows, [name for name in risks if name in table]] = np.nan
+    if rows.any():
+        table.loc[rows, [name for name in risks if name in table]] = np.nan
 
 
 def ranks(urgency: pd.Series, risk_class: pd.Series | None = None) -> pd.Series:

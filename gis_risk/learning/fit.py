@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
+import scipy  # It loads optimize only once that is used.
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
@@ -128,7 +128,9 @@ def regress(causes: csr_array, expected: np.ndarray, values: np.ndarray, prior_s
         surplus = factor * (expected - causes.T @ (1 / intensity))
         return value, values.T @ surplus + coefficients / prior_sd**2
 
-    return minimize(misfit, np.zeros(len(prior_sd)), jac=True, method="L-BFGS-B", options={"ftol": 1e-12}).x
+    return scipy.optimize.minimize(
+        misfit, np.zeros(len(prior_sd)), jac=True, method="L-BFGS-B", options={"ftol": 1e-12}
+    ).x
 
 
 def _sums_near(xy: np.ndarray, values: np.ndarray, scale_m: float) -> np.ndarray:

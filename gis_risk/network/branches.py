@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy  # It loads optimize only once that is used.
 import shapely
 from pyproj import CRS
-from scipy.optimize import isotonic_regression
 
 from gis_risk import arrays
 from gis_risk.arrays import Table
@@ -196,6 +196,8 @@ def _role(length_m: float, along_m: np.ndarray, offset_m: np.ndarray, is_one_way
 def _steady(values: np.ndarray, own_m: np.ndarray) -> np.ndarray:
     """The nearest values that go steadily from the first to the last. A projection jumps about at a hairpin."""
     first, last = values[0], values[-1]
-    ordered = isotonic_regression(np.clip(values, min(first, last), max(first, last)), increasing=last > first).x
+    ordered = scipy.optimize.isotonic_regression(
+        np.clip(values, min(first, last), max(first, last)), increasing=last > first
+    ).x
     even = first + (last - first) * own_m / own_m[-1]
     return ordered + _EVEN_SHARE * (even - ordered)

@@ -1,5 +1,6 @@
 """Grow hotspots: runs of segments that make one place to visit. Every limit here is our own."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -28,17 +29,32 @@ class Ranked(NamedTuple):
     shapes: np.ndarray  # In a plane of metres.
 
 
+class _Piece(NamedTuple):
+    """One ranked segment as plain numbers. For a dozen neighbours, those are many times quicker than arrays."""
+
+    start_m: float
+    end_m: float
+    row: int
+    urgency_per_m: float
+    grave_class: int
+
+
+class _Way(NamedTuple):
+    pieces: list[_Piece]  # In the order of their starts.
+    longest_m: float
+
+
 def grow(ranked: Ranked, rules: Hotspots) -> np.ndarray:
     """For each segment, the one from which its hotspot grew."""
     seed_of = np.full(len(ranked.way), -1)
     worst_first = np.argsort(-ranked.urgency_per_m, kind="stable")
-    on_way = _rows_by_way(ranked)
+    pieces = _pieces(ranked)
+    ways = _by_way(pieces, ranked.way)
     tree = shapely.STRtree(ranked.shapes)
     opposite = _other_carriageways(ranked, tree)
 
     def grow_from(seed: int) -> None:
-        rows = on_way[ranked.way[seed]]
-        members = _along_the_road(seed, rows[seed_of[rows] < 0], ranked, rules)
+        members = _along_the_road(pieces[seed], ways[ranked.way[seed]], seed_of, ranked.ring_m[seed], rules)
         members += [other for member in members for other in opposite[member] if seed_of[other] < 0]
         seed_of[members] = seed
 
@@ -63,36 +79,58 @@ def grow(ranked: Ranked, rules: Hotspots) -> np.ndarray:
     return seed_of
 
 
-def _along_the_road(seed: int, free: np.ndarray, ranked: Ranked, rules: Hotspots) -> list[int]:
+def _along_the_road(seed: _Piece, way: _Way, seed_of: np.ndarray, ring_m: float, rules: Hotspots) -> list[int]:
     """Add the worse of the two neighbours, for as long as one is comparable and there is room."""
-    longest_m = max(rules.length_m * _OVER_LENGTH, ranked.end_m[seed] - ranked.start_m[seed])
-    start_m, end_m = ranked.start_m[free], ranked.end_m[free]
-    if ring_m := ranked.ring_m[seed]:  # Each is counted the short way round from the seed.
-        laps = np.round((start_m - ranked.start_m[seed]) / ring_m)
-        start_m, end_m = start_m - laps * ring_m, end_m - laps * ring_m
-    is_near = (end_m > ranked.end_m[seed] - longest_m) & (start_m < ranked.start_m[seed] + longest_m)
-    free, start_m, end_m = free[is_near], start_m[is_near], end_m[is_near]
-    urgency = ranked.urgency_per_m[free]
-    is_comparable = urgency >= rules.comparable_share * ranked.urgency_per_m[seed]
+    longest_m = max(rules.length_m * _OVER_LENGTH, seed.end_m - seed.start_m)
+    near = _between(way, seed.end_m - longest_m, seed.start_m + longest_m, seed.start_m, ring_m)
+    free = [piece for piece in near if seed_of[piece.row] < 0]
     # A class is that of the road around a segment, so a quiet one may owe its grave class to this very place.
-    shares_class = (ranked.grave_class[seed] > 0) & (ranked.grave_class[free] == ranked.grave_class[seed])
+    wanted = [
+        piece
+        for piece in free
+        if piece.urgency_per_m >= rules.comparable_share * seed.urgency_per_m
+        or piece.grave_class == seed.grave_class > 0
+    ]
+    wanted.sort(key=lambda piece: (-piece.urgency_per_m, piece.row))
+    low_m, high_m = seed.start_m, seed.end_m
 
-    low_m, high_m = ranked.start_m[seed], ranked.end_m[seed]
-    while True:
-        middle_m = (start_m + end_m) / 2
-        is_inside = (middle_m >= low_m) & (middle_m <= high_m)  # The other carriageway too, whatever its risk.
-        touches = (start_m <= high_m + _JOINED_M) & (end_m >= low_m - _JOINED_M)
-        fits = np.maximum(end_m, high_m) - np.minimum(start_m, low_m) <= longest_m
-        candidates = np.flatnonzero(~is_inside & touches & fits & (is_comparable | shares_class))
-        if not len(candidates):
-            return [seed, *free[is_inside]]
-        best = candidates[urgency[candidates].argmax()]
-        low_m, high_m = min(low_m, start_m[best]), max(high_m, end_m[best])
+    def is_inside(piece: _Piece) -> bool:
+        return low_m <= (piece.start_m + piece.end_m) / 2 <= high_m
+
+    def can_join(piece: _Piece) -> bool:
+        touches = piece.start_m <= high_m + _JOINED_M and piece.end_m >= low_m - _JOINED_M
+        return touches and not is_inside(piece) and max(piece.end_m, high_m) - min(piece.start_m, low_m) <= longest_m
+
+    while best := next(filter(can_join, wanted), None):
+        low_m, high_m = min(low_m, best.start_m), max(high_m, best.end_m)
+    # The other carriageway is inside too, whatever its risk.
+    return [seed.row, *(piece.row for piece in free if is_inside(piece))]
 
 
-def _rows_by_way(ranked: Ranked) -> dict[int, np.ndarray]:
-    rows = _lists(ranked.way, np.arange(len(ranked.way)))
-    return {way: np.array(of_way) for way, of_way in rows.items()}
+def _between(way: _Way, low_m: float, high_m: float, seed_m: float, ring_m: float) -> list[_Piece]:
+    """The pieces that reach between these places. On a ring, each is counted the short way round from the seed."""
+    found = []
+    for laps in (-1, 0, 1) if ring_m else (0,):
+        shift_m = laps * ring_m
+        first = bisect_left(way.pieces, (low_m + shift_m - way.longest_m,))
+        last = bisect_left(way.pieces, (high_m + shift_m,))
+        for piece in way.pieces[first:last]:
+            if piece.end_m - shift_m > low_m and (not ring_m or round((piece.start_m - seed_m) / ring_m) == laps):
+                found.append(_Piece(piece.start_m - shift_m, piece.end_m - shift_m, *piece[2:]) if laps else piece)
+    return found
+
+
+def _pieces(ranked: Ranked) -> list[_Piece]:
+    columns = (ranked.start_m, ranked.end_m, np.arange(len(ranked.way)), ranked.urgency_per_m, ranked.grave_class)
+    return list(map(_Piece, *(column.tolist() for column in columns)))
+
+
+def _by_way(pieces: list[_Piece], way: np.ndarray) -> dict[int, _Way]:
+    ways = {}
+    for number, rows in _lists(way, np.arange(len(way))).items():
+        of_way = sorted(pieces[row] for row in rows)
+        ways[number] = _Way(of_way, max(piece.end_m - piece.start_m for piece in of_way))
+    return ways
 
 
 def _other_carriageways(ranked: Ranked, tree: shapely.STRtree) -> dict[int, list[int]]:

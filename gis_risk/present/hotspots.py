@@ -6,7 +6,7 @@ import geopandas as gpd
 import pandas as pd
 
 from gis_risk.layers.hotspot_advice import MOST
-from gis_risk.layers.hotspots import LEAST_SHARE_NAMED, MOST_SLOPES_NAMED
+from gis_risk.layers.hotspot_causes import LEAST_SHARE_NAMED, MOST_SLOPES_NAMED
 from gis_risk.present.text import once_in
 from gis_risk.result import Result
 

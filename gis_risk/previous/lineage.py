@@ -103,7 +103,7 @@ def token_of(result: Result) -> str:
     digest = hashlib.sha256()
     hotspots = result.slopes[:0].assign(hotspot_id="") if result.hotspots is None else result.hotspots
     for ids, shapes in ((result.slopes.slope_id, result.slopes.geometry), (hotspots.hotspot_id, hotspots.geometry)):
-        digest.update("\n".join(ids).encode())
+        digest.update("\n".join(ids.tolist()).encode())
         digest.update(shapely.bounds(shapes.to_numpy()).tobytes())
     return digest.hexdigest()[:16]
 

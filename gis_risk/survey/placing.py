@@ -92,8 +92,7 @@ def _to_ground(frames: np.ndarray, cells: np.ndarray) -> np.ndarray:
 
 def _unit_area_m2(xy: np.ndarray, crs: CRS) -> np.ndarray:
     nudge = 1e-5 if crs.is_geographic else 1.0
-    ends = np.concatenate([xy + (nudge, 0), xy + (0, nudge)])
-    along_x, along_y = np.split(ground.offsets_m(np.tile(xy, (2, 1)), ends, crs) / nudge, 2)
+    along_x, along_y = np.array(ground.steps_m(xy, nudge * np.eye(2), crs)) / nudge
     return np.abs(along_x[:, 0] * along_y[:, 1] - along_x[:, 1] * along_y[:, 0])
 
 

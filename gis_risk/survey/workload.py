@@ -73,7 +73,7 @@ def check_paths(rows: np.ndarray, polygons: Polygons, inputs: Inputs, settings: 
 
 def _across_m(polygons: Polygons) -> np.ndarray:
     """Twice the distance from each polygon's middle to its farthest vertex."""
-    across_m = np.zeros(len(polygons.area_m2))
-    owner = np.repeat(np.arange(len(across_m)), np.diff(polygons.first_edge))
-    np.fmax.at(across_m, owner, 2 * np.hypot(polygons.edges[:, 0], polygons.edges[:, 1]))
-    return across_m
+    farthest_m2 = np.zeros(len(polygons.area_m2))
+    owner = np.repeat(np.arange(len(farthest_m2)), np.diff(polygons.first_edge))
+    np.fmax.at(farthest_m2, owner, polygons.edges[:, 0] ** 2 + polygons.edges[:, 1] ** 2)
+    return 2 * np.sqrt(farthest_m2)

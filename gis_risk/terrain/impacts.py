@@ -1,9 +1,9 @@
 """Group a slope's crossings into impacts, one for each leg of road, and pick the path that stands for each."""
 
 import numpy as np
-import pandas as pd
 
 from gis_risk import arrays
+from gis_risk.arrays import Table
 from gis_risk.terrain.crossings import SAME_LEG_RATIO
 from gis_risk.terrain.grid import kernel
 
@@ -12,14 +12,14 @@ _MAX_GAP_M = 100.0  # Debris that reaches a road in two places this far apart ha
 _OFF_MIDDLE_M = 50.0  # A crossing this far from the middle of its impact counts for half, in picking the main one.
 
 
-def group_into_impacts(crossings: pd.DataFrame) -> np.ndarray:
+def group_into_impacts(crossings: Table) -> np.ndarray:
     """Each crossing's impact, numbered from 0. Needs `slope`, `path`, `line`, `at_m`, `x` and `y`."""
-    order = np.lexsort((crossings.at_m, crossings.slope))
-    slope = crossings.slope.to_numpy()[order]
-    line = crossings.line.to_numpy()[order]
-    path = crossings.path.to_numpy()[order]
-    along_road_m = np.diff(crossings.at_m.to_numpy()[order])
-    straight_m = np.hypot(np.diff(crossings.x.to_numpy()[order]), np.diff(crossings.y.to_numpy()[order]))
+    order = np.lexsort((crossings["at_m"], crossings["slope"]))
+    slope = crossings["slope"][order]
+    line = crossings["line"][order]
+    path = crossings["path"][order]
+    along_road_m = np.diff(crossings["at_m"][order])
+    straight_m = np.hypot(np.diff(crossings["x"][order]), np.diff(crossings["y"][order]))
 
     # Two neighbours are on different legs if the road goes a long way round between them.
     same_leg_m = np.minimum(SAME_LEG_RATIO * straight_m + _SLACK_M, _MAX_GAP_M)
@@ -46,12 +46,12 @@ def _cut_where_a_path_returns(begins_impact: np.ndarray, path: np.ndarray) -> np
     return impact
 
 
-def main_crossings(crossings: pd.DataFrame, share: np.ndarray) -> np.ndarray:
+def main_crossings(crossings: Table, share: np.ndarray) -> np.ndarray:
     """For each impact, the crossing that brings the most debris; of equals, the middle one."""
-    impact = crossings.impact.to_numpy()
-    at_m = crossings.at_m.to_numpy()
+    impact = crossings["impact"]
+    at_m = crossings["at_m"]
     # The chance of arriving is near 1 up to a mobility of about 1.5, and then falls steeply.
-    debris = share / (1 + (crossings.min_mobility.to_numpy() / 2) ** 5)
+    debris = share / (1 + (crossings["min_mobility"] / 2) ** 5)
     middle_m = np.bincount(impact, debris * at_m) / np.bincount(impact, debris)
     off_middle_m = np.abs(at_m - middle_m[impact])
     return arrays.best_of(impact, debris / (1 + off_middle_m / _OFF_MIDDLE_M))

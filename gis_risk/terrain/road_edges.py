@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from gis_risk.terrain.grid import kernel
+from gis_risk.terrain.grid import kernel, step
 
 _TREE_ERROR = 0.01  # The exact nearest of many points in a row takes far longer than one that is within 1% of it.
 _ROUNDING_M = 1e-3
@@ -30,9 +30,8 @@ class RoadEdges:
         close = np.flatnonzero(~is_within & (least_m - self.half_width_m.max() <= limit_m))
 
         distance_m, point = self._points.query(place_m[close], eps=_TREE_ERROR, distance_upper_bound=search_m)
-        half_width_m = np.append(
-            self.half_width_m, 0
-        )  # Where no road is near, the tree gives the point after the last.
+        # Where no road is near, the tree gives the point after the last.
+        half_width_m = np.append(self.half_width_m, 0)
         is_within[close] = distance_m - half_width_m[point] <= np.broadcast_to(limit_m, len(place_m))[close]
         return is_within
 
@@ -43,11 +42,20 @@ def _map_distances(
 ) -> None:
     """Lower each cell to the square of its distance from the nearest point, if that is within the radius."""
     rows, cols = squared_m2.shape
+    across_m2 = np.empty(cols, np.float32)
     for point in range(len(points_m)):
         y_m, x_m = points_m[point, 0], points_m[point, 1]
         top, bottom = max(int((y_m - radius_m) / down_m), 0), min(int((y_m + radius_m) / down_m) + 1, rows)
         left, right = max(int((x_m - radius_m) / across_m), 0), min(int((x_m + radius_m) / across_m) + 1, cols)
+        for i in range(right - left):
+            across_m2[i] = ((left + i + 0.5) * across_m - x_m) ** 2
         for row in range(top, bottom):
-            down_m2 = ((row + 0.5) * down_m - y_m) ** 2
-            for col in range(left, right):
-                squared_m2[row, col] = min(squared_m2[row, col], down_m2 + ((col + 0.5) * across_m - x_m) ** 2)
+            down_m2 = np.float32(((row + 0.5) * down_m - y_m) ** 2)
+            _lower(squared_m2[row, left:], down_m2, across_m2, right - left)
+
+
+@step
+def _lower(of_row_m2: np.ndarray, down_m2: np.float32, across_m2: np.ndarray, count: int) -> None:
+    """A loop of its own, which the compiler runs on several cells at once."""
+    for i in range(count):
+        of_row_m2[i] = min(of_row_m2[i], down_m2 + across_m2[i])

@@ -5,19 +5,19 @@ Every field must be given as a float, because Numba can only loop over a tuple w
 """
 
 import numpy as np
-import pandas as pd
 
+from gis_risk.arrays import Table
 from gis_risk.terrain.grid import part, step
 
 _WHOLE_NUMBERS = {"slope", "place", "face", "path", "edge", "above_edge"}
 
 
-def as_data_frame(table: np.ndarray, names: tuple[str, ...]) -> pd.DataFrame:
+def with_names(table: np.ndarray, names: tuple[str, ...]) -> Table:
     """A kernel's table with its columns named, and with whole numbers in those that point to other tables."""
     columns = {}
     for name, values in zip(names, table.T, strict=True):
         columns[name] = values.astype(int if name in _WHOLE_NUMBERS else float)
-    return pd.DataFrame(columns, copy=False)
+    return columns
 
 
 @step

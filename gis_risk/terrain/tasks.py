@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
-import pandas as pd
 
+from gis_risk.arrays import Table, rows_of
 from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
 from gis_risk.terrain import rows, scars, slides
@@ -49,12 +49,12 @@ class Tile:
 class TileMeasures:
     """Tables whose `slope`, `scar` and `impact` count from 0 within the tile. x and y are in the slope's frame."""
 
-    slopes: pd.DataFrame
-    scars: pd.DataFrame
-    crossings: pd.DataFrame
-    passed: pd.DataFrame  # The crossings of bridges, and of roads that aren't assessed.
-    drawings: pd.DataFrame  # The vertices of each impact's main path.
-    loose_ends: pd.DataFrame  # Paths that end for want of a DEM.
+    slopes: Table
+    scars: Table
+    crossings: Table
+    passed: Table  # The crossings of bridges, and of roads that aren't assessed.
+    drawings: Table  # The vertices of each impact's main path.
+    loose_ends: Table  # Paths that end for want of a DEM.
     probe_z: np.ndarray
     offset_m: np.ndarray  # From each section to its carriageway.
     patches: list[Patch] = field(default_factory=list)
@@ -65,8 +65,8 @@ def measure_sections(dem: Heights, sections: Sections) -> np.ndarray:
     with dem.opened() as read:
         cache = BlockCache(read, dem.shape)
         (table,) = cache.run(bench_widths, len(sections.frames), sections.frames, sections.across)
-        benches = rows.as_data_frame(table, Bench._fields)
-        return np.column_stack([benches.width_m, benches.gradient, offsets_m(cache, sections)])
+        benches = rows.with_names(table, Bench._fields)
+        return np.column_stack([benches["width_m"], benches["gradient"], offsets_m(cache, sections)])
 
 
 def heights_at(dem: Heights, cells: np.ndarray) -> np.ndarray:
@@ -86,21 +86,25 @@ def measure_tile(dem: Heights, roads: RoadIndex, at_risk: np.ndarray, tile: Tile
         starts = slides.path_starts(crests, slopes, tile.polygons, tile.limits, tile.settings)
         ends, crossings, passed = slides.trace_paths(cache, starts, crests, roads, at_risk, path_rules)
         crossings, main = slides.with_impacts(crossings, crests, scar_table, roads)
-        drawings = slides.draw_paths(cache, starts, crossings.iloc[main], roads, path_rules, rough_share)
+        drawings = slides.draw_paths(cache, starts, rows_of(crossings, main), roads, path_rules, rough_share)
         probe_z = _heights(cache, tile.probes)
         offset_m = offsets_m(cache, tile.sections)
 
     return TileMeasures(
         slopes=slides.with_path_notes(slopes, ends),
-        scars=scar_table.drop(columns="place"),
-        crossings=crossings.drop(columns=["path", "line", "x", "y"]),
+        scars=_without(scar_table, "place"),
+        crossings=_without(crossings, "path", "line", "x", "y"),
         passed=passed,
         drawings=drawings,
-        loose_ends=ends[ends.unseen_m > 0],
+        loose_ends=rows_of(ends, ends["unseen_m"] > 0),
         probe_z=probe_z,
         offset_m=offset_m,
         patches=_thinned(cache, tile.patch_step) if tile.patch_step else [],
     )
+
+
+def _without(table: Table, *names: str) -> Table:
+    return {name: values for name, values in table.items() if name not in names}
 
 
 def _heights(cache: BlockCache, cells: np.ndarray) -> np.ndarray:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from itertools import compress, product
 
 import numpy as np
+import scipy  # It loads ndimage only once that is used.
 from pyproj import CRS
-from scipy.ndimage import map_coordinates
 
 from gis_risk import ground
 from gis_risk.errors import InputError
@@ -209,7 +209,9 @@ def _in_foreign_tile(mosaic: Mosaic, tile: Tile, grid_col: np.ndarray, grid_row:
     first, last = np.floor(at.min(axis=1)), np.ceil(at.max(axis=1))
     nodes = np.stack(np.meshgrid(*map(np.arange, first, last + 1), indexing="ij"), axis=-1)
     cells = _cells_in(tile.raster, nodes.reshape(-1, 2) * _LATTICE_CELLS, mosaic.transform, mosaic.crs)
-    return [map_coordinates(axis.reshape(nodes.shape[:2]), at - first[:, None], order=1) for axis in cells.T]
+    return [
+        scipy.ndimage.map_coordinates(axis.reshape(nodes.shape[:2]), at - first[:, None], order=1) for axis in cells.T
+    ]
 
 
 def _resampled(tile: Tile, reader: RasterReader, col: np.ndarray, row: np.ndarray) -> np.ndarray:

@@ -66,11 +66,8 @@ class Dem:
 
     def frames(self, cells: np.ndarray) -> np.ndarray:
         """A frame of ground metres, as `terrain.grid` defines it, at each (col, row)."""
-        here = self._own_xy(cells)
-        ends = np.concatenate([here + self.transform[:, 0], here + self.transform[:, 1]])
-        (east_col, north_col), (east_row, north_row) = (
-            half.T for half in np.split(ground.offsets_m(np.tile(here, (2, 1)), ends, self.crs), 2)
-        )
+        along_row_m, down_col_m = ground.steps_m(self._own_xy(cells), self.transform[:, :2].T, self.crs)
+        (east_col, north_col), (east_row, north_row) = along_row_m.T, down_col_m.T
         cell_m2 = east_col * north_row - east_row * north_col
         return np.column_stack(
             [cells, np.column_stack([north_row, -east_row, -north_col, east_col]) / cell_m2[:, None]]

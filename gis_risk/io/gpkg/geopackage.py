@@ -39,6 +39,10 @@ _ZSTD_LEVEL = 3
 _VERSION_1_4 = 10400  # As SQLite's user_version has it.
 
 
+class _NoGeoPackage(sqlite3.DatabaseError):
+    """A sound database of another kind."""
+
+
 def check_target(path: Path, overwrite: bool) -> None:
     """Refuse now what `write` would refuse after the work is done."""
     if path.suffix.lower() != ".gpkg":
@@ -282,7 +286,7 @@ def _transaction(path: Path, overwrite: bool, staging: Path | None = None) -> It
         db.execute("BEGIN IMMEDIATE")
         tables = {name.lower() for (name,) in db.execute("SELECT name FROM main.sqlite_master")}
         if "gpkg_contents" not in tables:
-            raise sqlite3.DatabaseError("file is not a database of the GeoPackage kind")
+            raise _NoGeoPackage
         taken = tables.intersection(_OUR_TABLES) - {_PRIVATE}
         marked = db.execute("SELECT lower(table_name) FROM main.gpkg_contents WHERE description = ?", (_MARK,))
         if theirs := sorted(taken - {name for (name,) in marked}):
@@ -302,9 +306,10 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, OSError, DataSourceError, DataLayerError) as error:
-        if "locked" in str(error):
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # The higher bits are only detail.
+        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
             cause = "another program has it locked. Save your edits there, or close it, and try again"
-        elif "not a database" in str(error):
+        elif code == sqlite3.SQLITE_NOTADB or isinstance(error, _NoGeoPackage):
             cause = "it exists and is not a GeoPackage. Choose another name"
         else:
             # GDAL puts the whole SQL statement before the reason.

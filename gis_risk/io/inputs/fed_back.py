@@ -36,7 +36,7 @@ def as_run(slopes: pd.DataFrame) -> list[str]:
     """For each slope of a result, the values that its owner might type over, as one text."""
     template = " ".join(["%s", *[f"%.{_DIGITS}g"] * len(_NUMBERS_AS_RUN)])
     numbers = slopes[list(_NUMBERS_AS_RUN)].to_numpy(float, na_value=np.nan).tolist()
-    classes = slopes.risk_class.astype("string").fillna("nan")
+    classes = slopes.risk_class.astype("string").fillna("nan").tolist()
     return [template % (word, *row) for word, row in zip(classes, numbers, strict=True)]
 
 

@@ -11,10 +11,10 @@ from gis_risk.survey import placing
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.groups import by_kind
 from gis_risk.survey.measure.parts import Placed
+from gis_risk.survey.measure.tiles import Traced
 from gis_risk.survey.outline.register import MARKER_M
 from gis_risk.survey.roads.sections import at_risk
 from gis_risk.terrain.scars import MIN_KNOWN_SHARE, Polygons
-from gis_risk.terrain.tasks import TileMeasures
 
 _SAFE_KNOWN_SHARE = 0.9  # With more of a polygon missing, the part that isn't seen might face a road.
 _MIN_CELLS_ACROSS = 3  # Fewer can't show a crest, a face and a toe.
@@ -22,7 +22,7 @@ _AHEAD_DEG = np.linspace(-45, 45, 7)
 
 
 def judge(
-    work: Fieldwork, placed: Placed, rows: np.ndarray, found: TileMeasures, road_of_edge: np.ndarray, notes: Notes
+    work: Fieldwork, placed: Placed, rows: np.ndarray, found: Traced, road_of_edge: np.ndarray, notes: Notes
 ) -> pd.DataFrame:
     """The `status`, `face_m2` and `road_above` of the slopes in these rows."""
     slopes = placed.inputs.slopes.iloc[rows]

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gis_risk import arrays
+from gis_risk.arrays import Table
 from gis_risk.settings import Settings
 from gis_risk.settings.subsets import Subset
 from gis_risk.survey import placing
@@ -15,10 +17,24 @@ from gis_risk.survey.measure.parts import Placed
 from gis_risk.survey.measure.road_checks import RoadChecks
 from gis_risk.terrain.road_index import RoadIndex
 from gis_risk.terrain.slides import Limits
-from gis_risk.terrain.tasks import Tile, TileMeasures, measure_tile
+from gis_risk.terrain.tasks import Patch, Tile, TileMeasures, measure_tile
 
 _PROGRESS_FROM, _PROGRESS_TO = 0.15, 0.7
 _TABLES = ("slopes", "scars", "crossings", "passed", "drawings", "loose_ends")
+
+
+class Traced(NamedTuple):
+    """The fields of `TileMeasures`, as if one task had done all the work. `slope` is a row of the inputs."""
+
+    slopes: pd.DataFrame
+    scars: pd.DataFrame
+    crossings: pd.DataFrame
+    passed: pd.DataFrame
+    drawings: pd.DataFrame
+    loose_ends: pd.DataFrame
+    probe_z: np.ndarray
+    offset_m: np.ndarray
+    patches: list[Patch]
 
 
 class _Task(NamedTuple):
@@ -39,8 +55,7 @@ def trace_tiles(
     at_risk: np.ndarray,
     checks: RoadChecks,
     patch_step: int,
-) -> TileMeasures:
-    """All that is found for these slopes, as if one task had done it. `slope` is a row of the inputs."""
+) -> Traced:
     tasks = _tasks(placed, rows, checks, work.settings)
     tiles = (
         Tile(
@@ -63,8 +78,9 @@ def trace_tiles(
     for task, result in zip(tasks, results, strict=True):
         probe_z[task.probes], offset_m[task.sections] = result.probe_z, result.offset_m
     patches = [patch for result in results for patch in result.patches]
-    tables = _in_slope_order(_stacked(results, tasks))
-    return TileMeasures(**tables, probe_z=probe_z, offset_m=offset_m, patches=patches)
+    tables = {name: _stacked(results, tasks, name) for name in _TABLES}
+    results.clear()  # They are as large as the tables.
+    return Traced(**_in_slope_order(tables), probe_z=probe_z, offset_m=offset_m, patches=patches)
 
 
 def _tasks(placed: Placed, rows: np.ndarray, checks: RoadChecks, settings: Settings) -> list[_Task]:
@@ -91,29 +107,28 @@ def _by_rules(slopes: pd.DataFrame, settings: Settings) -> list[Subset]:
     return list(subsets.values())
 
 
-def _stacked(results: list[TileMeasures], tasks: list[_Task]) -> dict[str, pd.DataFrame]:
-    """The tasks' tables one under another, with the scars and impacts numbered on."""
-    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in _TABLES}
-    first = {"scar": 0, "impact": 0}
+def _stacked(results: list[TileMeasures], tasks: list[_Task], name: str) -> Table:
+    """The tasks' tables of this name, one under another, with the scars and impacts numbered on."""
+    parts, first = [], {"scar": 0, "impact": 0}
     for result, task in zip(results, tasks, strict=True):
-        for name, tables in parts.items():
-            table = getattr(result, name)
-            shifted = {key: table[key] + offset for key, offset in first.items() if key in table}
-            tables.append(table.assign(slope=task.slopes[table.slope], **shifted))
-        first["scar"] += len(result.scars)
-        first["impact"] += result.crossings.is_main.sum()
-    return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+        table = getattr(result, name)
+        shifted = {key: table[key] + offset for key, offset in first.items() if key in table}
+        parts.append(table | shifted | {"slope": task.slopes[table["slope"]]})
+        first["scar"] += len(result.scars["slope"])
+        first["impact"] += result.crossings["is_main"].sum()
+    return arrays.stacked(parts)
 
 
-def _in_slope_order(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Sorted and numbered by slope, so that nothing depends on how the work was shared."""
-    tables = {name: table.sort_values("slope", kind="stable") for name, table in tables.items()}
+def _in_slope_order(tables: dict[str, Table]) -> dict[str, pd.DataFrame]:
+    """Sorted and numbered by slope, so that nothing depends on how the work was shared. It empties `tables`."""
+    order = {name: np.argsort(table["slope"], kind="stable") for name, table in tables.items()}
     new_numbers = {
-        "scar": np.argsort(tables["scars"].index.to_numpy()),
-        "impact": np.argsort(tables["drawings"].impact.unique()),
+        "scar": np.argsort(order["scars"]),
+        "impact": np.argsort(pd.unique(tables["drawings"]["impact"][order["drawings"]])),
     }
     renumbered = {}
-    for name, table in tables.items():
-        columns = {key: new[table[key]] for key, new in new_numbers.items() if key in table}
-        renumbered[name] = table.assign(**columns).reset_index(drop=True)
+    for name, rows in order.items():
+        table = arrays.rows_of(tables.pop(name), rows)
+        table |= {key: new[table[key]] for key, new in new_numbers.items() if key in table}
+        renumbered[name] = pd.DataFrame(table, copy=False)
     return renumbered

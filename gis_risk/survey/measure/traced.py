@@ -16,12 +16,11 @@ from gis_risk.survey.measure import road_checks, statuses
 from gis_risk.survey.measure.hillshade import hillshade_table, window_around
 from gis_risk.survey.measure.parts import Measures, Placed, RoadsSeen
 from gis_risk.survey.measure.scars import largest_m2, merge_whole, share_failures
-from gis_risk.survey.measure.tiles import trace_tiles
+from gis_risk.survey.measure.tiles import Traced, trace_tiles
 from gis_risk.survey.roads.choice import copies_left_out
 from gis_risk.survey.roads.sections import at_risk, on_the_ground
 from gis_risk.survey.tables import only_crossings
 from gis_risk.terrain.slides import Limits
-from gis_risk.terrain.tasks import TileMeasures
 
 
 def claims(slopes: pd.DataFrame) -> np.ndarray:
@@ -68,7 +67,7 @@ def _edges_in_the_open(placed: Placed) -> pd.DataFrame:
 
 def _trace(
     work: Fieldwork, placed: Placed, rows: np.ndarray, edges: pd.DataFrame
-) -> tuple[TileMeasures, np.ndarray, RoadsSeen]:
+) -> tuple[Traced, np.ndarray, RoadsSeen]:
     """One pass over the DEM gives the paths, which roads lie off their carriageway, and what it shows of the roads."""
     inputs, frames = placed.inputs, placed.polygons.frames[rows]
     workload.check_paths(rows, placed.polygons, inputs, work.settings)

@@ -1,6 +1,6 @@
 """Outline the steep ground of the DEM, for a user who has no slopes. Measuring tells which of it reaches a road."""
 
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
@@ -91,7 +91,7 @@ def _outline_tile(
         return pd.DataFrame({"kind": [], "runs_on": [], "geometry": []}, dtype=object)
     with dem.opened() as read:
         z = read(int(first[0]), int(first[1]), int(rows * shrink), int(cols * shrink))
-    z = sum(z[i::shrink, j::shrink] for i in range(shrink) for j in range(shrink)) / np.float32(shrink**2)
+    z = reduce(np.add, (z[i::shrink, j::shrink] for i in range(shrink) for j in range(shrink))) / shrink**2
     z = scipy.ndimage.zoom(z, grow, order=1, mode="nearest", grid_mode=True) if grow > 1 else z
 
     scale, frame = grow / shrink, dem.frames((first + np.array([rows, cols]) * shrink / 2)[None, ::-1])
