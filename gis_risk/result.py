@@ -149,7 +149,12 @@ class Result:
 
     def _our_part(self, layers: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
         """A copy, since a caller may change the layers."""
-        return {name: layer.filter(self._our_columns(name)).copy() for name, layer in layers.items()}
+        parts = {}
+        for name, layer in layers.items():
+            ours = self._our_columns(name)
+            is_all_ours = layer.columns.tolist() == ours  # Most are, and picking columns is slow.
+            parts[name] = layer.copy() if is_all_ours else layer.filter(ours).copy()
+        return parts
 
     def write(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
         """Write the layers to a GeoPackage. Other layers in it stay; earlier results need `overwrite`."""

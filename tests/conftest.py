@@ -36,6 +36,15 @@ def command_in():
     return run
 
 
+@pytest.fixture(scope="session")
+def demo(command_in, tmp_path_factory):
+    """The `folder` in which `gis-risk demo` was run, and what it `printed`."""
+    folder = tmp_path_factory.mktemp("demo")
+    done = command_in(folder, "demo")
+    assert done.code == 0, done.err
+    return SimpleNamespace(folder=folder, printed=done.out)
+
+
 @pytest.fixture
 def command(command_in, monkeypatch, tmp_path):
     """The same, from the test's own folder, which the test then works in too."""

@@ -28,17 +28,16 @@ P_FAILURE_BY_CLASS = [1.09e-4, 2.61e-3, 8.94e-3]
 
 
 @pytest.fixture(scope="module")
-def demo(command_in, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    done = command_in(folder, "demo")
-    assert done.code == 0, done.err
-    return folder
+def plain(demo):
+    """The sample's slopes with no settings."""
+    corridor = demo.folder / "corridor.gpkg"
+    return gis_risk.assess(corridor, corridor, demo.folder / "dem.tif", jobs=1).slopes.set_index("slope_id")
 
 
 @pytest.fixture
 def follow(demo, command, capsys, tmp_path):
     """Run a page's commands and then its scripts, and give what each printed."""
-    shutil.copytree(demo, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(demo.folder, tmp_path, dirs_exist_ok=True)
 
     def run(page):
         outputs = []
@@ -147,27 +146,25 @@ def test_the_numbers_of_the_first_release(follow):
     assert rounded([slopes.f_reach.sum(), slopes.pll.sum()]) == [5.16, 3.3]
 
 
-def test_traffic_counts(follow):
+def test_traffic_counts(follow, plain):
     (summary,) = follow("inputs.md")
     check_summary(summary, "counted.gpkg")
-    plain = gis_risk.assess("corridor.gpkg", "corridor.gpkg", "dem.tif").slopes.set_index("slope_id")
     ratio = layer("counted.gpkg").pll / plain.pll
     # Counted over the road's own aadt: before km 13.35, after it, and on a route that has no count.
     expected = {"S01": 4200 / 4800, "S05": 4200 / 4500, "S06": 3100 / 4500, "S19": 3100 / 4500, "S10": 1}
     assert ratio[list(expected)].to_dict() == pytest.approx(expected)
 
 
-def check_ratings(summary):
+def check_ratings(summary, plain):
     check_summary(summary, "rated.gpkg")
-    plain = gis_risk.assess("corridor.gpkg", "corridor.gpkg", "dem.tif").slopes.set_index("slope_id")
     factor = plain.condition.map({"good": 0.5, "fair": 1, "poor": 4}).astype(float)
     assert layer("rated.gpkg").rating_factor.to_dict() == same(factor)
     assert layer("rated.gpkg").pll.to_dict() == same(factor * plain.pll)
 
 
-def test_overrides_and_inspections(follow):
+def test_overrides_and_inspections(follow, plain):
     summary, sheet, rated = follow("overrides.md")
-    check_ratings(rated)
+    check_ratings(rated, plain)
     assert "Overrides: 4 applied" in summary and "levelled on site" in sheet
     slopes = layer("judged.gpkg")
     assert (slopes.height_m["S02"], slopes.f_failure["S19"]) == (9, 0.01)

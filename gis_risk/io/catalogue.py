@@ -231,9 +231,9 @@ def with_ranges(layer: pd.DataFrame, name: str, ranges: pd.DataFrame) -> pd.Data
 
 def with_our_types(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A layer that was read from a file, where whole numbers with gaps became floats, as `as_layer` made it."""
-    table = table.copy()
-    for column, dtype in table.dtypes.filter(LAYERS[name].columns).items():
-        wanted = _DTYPES[COLUMNS[column].kind]
+    table, ours = table.copy(), set(LAYERS[name].columns)
+    for column, dtype in table.dtypes.items():
+        wanted = _DTYPES[COLUMNS[column].kind] if column in ours else dtype
         if dtype.name != wanted.name:
             with suppress(TypeError, ValueError):  # Its owner has put another kind of value in it.
                 table[column] = table[column].astype(wanted)

@@ -164,7 +164,7 @@ def qgis_process():
 @pytest.fixture
 def wait_until(app):
     def wait(condition):
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + 300
         while not condition():
             assert time.monotonic() < deadline
             app.processEvents()

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import processing
@@ -52,7 +53,10 @@ def test_cancel_stops_the_child_while_the_main_thread_is_free(sample, tmp_path, 
     QgsApplication.taskManager().addTask(task)
 
     def children():
-        commands = (path.read_bytes() for path in Path("/proc").glob("[0-9]*/cmdline") if path.exists())
+        commands = []
+        for process in Path("/proc").iterdir():
+            with suppress(OSError):  # It is no process, or it has just ended.
+                commands.append((process / "cmdline").read_bytes())
         return [words for words in commands if str(tmp_path).encode() in words]
 
     wait_until(children)

@@ -44,6 +44,5 @@ def test_a_refusal_is_one_message_about_the_users_layer(qgis_process, sample, tm
 def test_the_engine_is_set_up_in_the_profile(qgis_process, expected, column, tmp_path):
     assert "not set up yet" in qgis_process("sample", {"OUTPUT": tmp_path}, GIS_RISK_PYTHON="")
     assert "profiles/default/gis_risk" in qgis_process("setup", GIS_RISK_PYTHON="")["PYTHON"]
-    # Compiling the kernels once more would take three times as long as running them uncompiled.
-    qgis_process("sample", {"OUTPUT": tmp_path}, GIS_RISK_PYTHON="", NUMBA_DISABLE_JIT="1")
+    qgis_process("sample", {"OUTPUT": tmp_path}, GIS_RISK_PYTHON="")
     assert column(tmp_path / "demo_risk.gpkg") == pytest.approx(column(expected))

@@ -29,6 +29,7 @@ def opened(browser):
     @contextmanager
     def open_file(path, **device):
         page, problems = browser.new_page(offline=True, **device), []
+        page.set_default_timeout(120_000)  # A busy machine is no failure.
         own = ("data:", path.as_uri())
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(error.stack))

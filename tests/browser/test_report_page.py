@@ -93,9 +93,14 @@ def column(page, heading):
     return page.locator(f"#ranked td:nth-child({index + 1})").all_text_contents()
 
 
-def boxes(page, selector):
-    # The map glides for a moment to bring a popup into view.
+def come_to_rest(page):
+    """The map glides for a moment to bring a popup into view, and a finger or the wheel meets only what is drawn."""
     page.wait_for_selector(".leaflet-pan-anim", state="detached")
+    page.evaluate("new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)))")
+
+
+def boxes(page, selector):
+    come_to_rest(page)
     return page.eval_on_selector_all(selector, "all => all.map(one => one.getBoundingClientRect().toJSON())")
 
 
@@ -182,6 +187,7 @@ def test_plan_rows_and_unknown_stretches_have_a_place_a_reason_and_a_map_link(pa
     assert "beyond\tNear Far 2+100\tBeyond the terrain model's data" in unknown
     page.click("#unassessed a[data-view=segments]")
     assert highlighted(page) == [14_400, 14_700] and "2+300" in page.inner_text(".leaflet-popup")
+    come_to_rest(page)
     assert page.evaluate("map.getBounds().contains(highlight.getBounds())")
     assert 0 <= boxes(page, "#map")[0]["top"] < 400
 
@@ -204,6 +210,7 @@ def test_the_highlight_follows_each_click(page):
     click_shape(page, "segments", "from_m", 13_400)
     assert highlighted(page) == [13_400, 13_500] and NAMES[2] in page.inner_text("#first-places .chosen")
     assert NAMES[0] not in " ".join(page.locator(".chosen").all_inner_texts())
+    come_to_rest(page)
     page.click("#map", position={"x": 300, "y": 490})
     assert page.evaluate("highlight.getLayers().length") == page.locator(".chosen").count() == 0
 
@@ -249,6 +256,7 @@ def test_the_wheel_scrolls_the_page_past_the_map(page):
     zoom = page.evaluate("map.getZoom()")
     page.mouse.move(0, 0)
     page.hover("#map")
+    come_to_rest(page)
     page.mouse.wheel(0, 200)
     page.wait_for_function("() => scrollY >= 199")
     assert page.evaluate("map.getZoom()") == zoom
@@ -258,7 +266,9 @@ def test_printing_fits_the_map_to_the_paper_and_puts_it_back(page):
     state = "[map.getSize().x, document.querySelectorAll('details[open]').length]"
     before = page.evaluate(state)
     page.evaluate(f"addEventListener('beforeprint', () => window.printed = {state})")
+    page.evaluate("addEventListener('afterprint', () => window.hasPrinted = true)")
     page.pdf(prefer_css_page_size=True, page_ranges="1")
+    page.wait_for_function("() => window.hasPrinted")
     width_px, n_pages = page.evaluate("printed")
     assert width_px / 96 * 25.4 < 180 and n_pages == 4
     assert page.evaluate(state) == before
@@ -283,8 +293,10 @@ def test_on_a_phone_a_finger_on_the_map_scrolls_the_page(phone):
     touch = phone.context.new_cdp_session(phone)
     for kind, rise in (("touchStart", 20), ("touchMove", 80), ("touchMove", 160)):
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": 250, "y": box["bottom"] - rise}]})
-    touch.send("Input.dispatchTouchEvent", {"type": "touchCancel", "touchPoints": []})
+        come_to_rest(phone)
     phone.wait_for_function(f"() => scrollY > {top} + 50")
+    touch.send("Input.dispatchTouchEvent", {"type": "touchCancel", "touchPoints": []})
+    come_to_rest(phone)
     assert phone.evaluate("map.getCenter()") == centre
 
 

@@ -47,7 +47,9 @@ def run(dem, tmp_path):
     def assess(trips=ACROSS, roads=(MAIN, BYPASS), slopes=None, **tables):
         path = tmp_path / "trips.csv"
         path.write_text(trips)
-        return gis_risk.assess(layer(roads), layer(slopes or [slope()]), dem, settings=SETTINGS | tables, trips=path)
+        return gis_risk.assess(
+            layer(roads), layer(slopes or [slope()]), dem, settings=SETTINGS | tables, trips=path, jobs=1
+        )
 
     return assess
 

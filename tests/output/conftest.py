@@ -20,6 +20,12 @@ def assess(dem):
 
 
 @pytest.fixture(scope="session")
+def plain(assess):
+    """One slope above one road."""
+    return assess()
+
+
+@pytest.fixture(scope="session")
 def mixed(assess):
     """Two routes, a road off the DEM, and slopes that are ok, safe, under a road, shapeless and off the DEM."""
     roads = [

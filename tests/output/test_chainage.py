@@ -127,8 +127,8 @@ def test_a_long_gap_in_a_route_is_warned_of_unless_each_part_is_placed(assess, s
     assert any("A9" in warning and "start_m" in warning for warning in result.warnings) == warned
 
 
-def test_a_road_drawn_twice_counts_once(assess):
-    once, twice = assess(), assess([road(), road([(200, 0), (-200, 0)], road_id="copy")])
+def test_a_road_drawn_twice_counts_once(assess, plain):
+    twice = assess([road(), road([(200, 0), (-200, 0)], road_id="copy")])
     assert twice.segments.length.sum() == pytest.approx(400)
-    assert twice.slopes.pll[0] == pytest.approx(once.slopes.pll[0])
+    assert twice.slopes.pll[0] == pytest.approx(plain.slopes.pll[0])
     assert any("counted once" in warning for warning in twice.warnings)

@@ -7,9 +7,9 @@ LONG = [(-500, 0), (500, 0)]
 
 
 @pytest.fixture(scope="module")
-def alone(assess):
+def alone(plain):
     """The F-N ratio of one slope. Those of like slopes add up."""
-    return assess().slopes.fn_ratio[0]
+    return plain.slopes.fn_ratio[0]
 
 
 def ratios(result, alone):

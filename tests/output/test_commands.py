@@ -69,9 +69,9 @@ def test_a_run_that_reaches_no_road_still_sums_up(command, corridor, dem):
     assert "most urgent" not in done.out
 
 
-def test_site_agrees_with_a_run_of_the_same_slope(command, assess, tmp_path):
+def test_site_agrees_with_a_run_of_the_same_slope(command, plain, tmp_path):
     (tmp_path / "site.toml").write_text(SITE)
-    site, mapped = json.loads(command("site", "site.toml", "--json").out), assess().slopes.iloc[0]
+    site, mapped = json.loads(command("site", "site.toml", "--json").out), plain.slopes.iloc[0]
     for name in ("p_reach", "vehicles_hit", "persons_collide", "pll", "individual_risk", "f_reach", "f1", "f10"):
         assert site[name] == pytest.approx(mapped[name], rel=0.05), name
     assert set(site["fn"]) == {"hit", "collide", "both"}
@@ -98,11 +98,10 @@ def test_init_writes_a_file_that_sets_only_the_basis_and_never_replaces_one(comm
     assert (command("init").code, path.read_text()) == (2, "mine")
 
 
-def test_demo_runs_in_the_current_folder_and_lists_ten_segments(command, tmp_path):
-    done = command("demo")
-    assert done.code == 0
-    assert {"corridor.gpkg", "dem.tif", "settings.toml", "demo_risk.gpkg"} <= {path.name for path in tmp_path.iterdir()}
-    rows = done.out.partition("The most urgent segments\n")[2].partition("\nChainage")[0].splitlines()[1:]
+def test_demo_runs_in_the_current_folder_and_lists_ten_segments(demo):
+    written = {path.name for path in demo.folder.iterdir()}
+    assert {"corridor.gpkg", "dem.tif", "settings.toml", "demo_risk.gpkg"} <= written
+    rows = demo.printed.partition("The most urgent segments\n")[2].partition("\nChainage")[0].splitlines()[1:]
     assert [int(row.split()[0]) for row in rows] == list(range(1, 11))
 
 

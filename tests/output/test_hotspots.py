@@ -134,8 +134,8 @@ def test_with_no_risk_there_is_no_place_to_visit(assess, command, tmp_path):
     assert "no hotspot has the id H1" in command("explain", "risk.gpkg", "H1", "--layer", "hotspots").err
 
 
-def test_an_unnamed_road_is_found_from_a_named_one_or_by_its_coordinates(assess):
-    assert assess().hotspots["name"].tolist() == ["Unnamed road at 46.5000 N, 9.0000 E"]
+def test_an_unnamed_road_is_found_from_a_named_one_or_by_its_coordinates(assess, plain):
+    assert plain.hotspots["name"].tolist() == ["Unnamed road at 46.5000 N, 9.0000 E"]
     named = road([(-200, -400), (200, -400)], route="B2", assess=False)
     (name,) = assess([road(), named], [slope(0, 6)]).hotspots["name"]
     assert name == "Unnamed road 400 m north of B2 0+200"
@@ -154,18 +154,18 @@ def test_ground_that_was_only_found_is_inspected_whatever_its_class(tmp_path):
     assert set(found.action) == {"inspect"} and "high" not in set(found.firmness)
 
 
-@pytest.mark.parametrize(
-    ("rate", "traffic", "expected"),
-    [
-        (0.1, {"aadt": 20000}, ("unacceptable", "design works", "high")),
-        (0.1, {}, ("unacceptable", "confirm", "medium")),
-        (1e-4, {"aadt": 20000}, ("alarp", "weigh works", "high")),
-        (1e-8, {"aadt": 20000}, ("acceptable", "maintain", "high")),
-    ],
-)
-def test_the_action_of_a_known_slope_follows_its_class(assess, rate, traffic, expected):
-    (place,) = assess(slopes=[slope(50, f_failure=rate)], traffic=traffic).hotspots.itertuples()
-    assert (place.risk_class, place.action, place.firmness) == expected
+def test_the_action_of_a_known_slope_follows_its_class(assess):
+    cases = {
+        (0.1, 20000): ("unacceptable", "design works", "high"),
+        (0.1, None): ("unacceptable", "confirm", "medium"),
+        (1e-4, 20000): ("alarp", "weigh works", "high"),
+        (1e-8, 20000): ("acceptable", "maintain", "high"),
+    }
+    at_x = dict(zip((-450, -150, 150, 450), cases, strict=True))
+    roads = [road([(x - 50, 0), (x + 50, 0)], route=f"at {x}", aadt=aadt) for x, (_, aadt) in at_x.items()]
+    hotspots = assess(roads, [slope(x, f_failure=rate) for x, (rate, _) in at_x.items()]).hotspots
+    found = [(place.route, (place.risk_class, place.action, place.firmness)) for place in hotspots.itertuples()]
+    assert sorted(found) == sorted((f"at {x}", cases[case]) for x, case in at_x.items())
 
 
 def test_a_place_with_a_slope_that_was_not_assessed_is_not_left_to_upkeep(assess):

@@ -46,8 +46,8 @@ def test_a_commuters_risk_is_the_sum_over_the_route(mixed):
     assert routes.individual_risk.isna().sum() == 1  # The road off the DEM.
 
 
-def test_no_commuters_risk_under_chengs_model(assess):
-    result = assess(encounter={"model": "cheng"})
+def test_no_commuters_risk_under_chengs_model(plain):
+    result = hillside.again(plain, encounter={"model": "cheng"})
     assert page_findings.routes(result).individual_risk.isna().all()
     assert "does not add up along a route" in report_page(result, TitleBlock())
 

@@ -5,21 +5,25 @@ from hillside import layer, road, slope
 
 import gis_risk
 
+CUTS = {
+    "A": [1230, 1300, 1400, 1500, 1560],
+    "B": [1270, 1400, 1500, 1630],
+    "C": [-160, -100, 0, 100],
+    "D": [90, 120],
+}
 
-@pytest.mark.parametrize(
-    ("start_m", "length_m", "cuts"),
-    [
-        (1230, 330, [1230, 1300, 1400, 1500, 1560]),
-        (1270, 360, [1270, 1400, 1500, 1630]),
-        (-160, 260, [-160, -100, 0, 100]),
-        (90, 30, [90, 120]),
-    ],
-)
-def test_cuts_are_at_round_chainages_and_a_stub_joins_its_neighbour(assess, start_m, length_m, cuts):
-    segments = assess([road([(0, 0), (length_m, 0)], route="A", start_m=start_m)]).segments
-    assert [*segments.from_m, segments.to_m.iloc[-1]] == pytest.approx(cuts)
-    assert segments.length.tolist() == pytest.approx(np.diff(cuts))
-    assert segments.segment_id.tolist() == [f"A@{cut}" for cut in cuts[:-1]]
+
+def test_cuts_are_at_round_chainages_and_a_stub_joins_its_neighbour(assess):
+    roads = [
+        road([(0, -100 * row), (cuts[-1] - cuts[0], -100 * row)], route=route, start_m=cuts[0])
+        for row, (route, cuts) in enumerate(CUTS.items())
+    ]
+    of_route = assess(roads).segments.groupby("route")
+    for route, cuts in CUTS.items():
+        segments = of_route.get_group(route)
+        assert [*segments.from_m, segments.to_m.iloc[-1]] == pytest.approx(cuts)
+        assert segments.length.tolist() == pytest.approx(np.diff(cuts))
+        assert segments.segment_id.tolist() == [f"{route}@{cut}" for cut in cuts[:-1]]
 
 
 def test_segments_follow_a_curve(assess):

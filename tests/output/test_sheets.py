@@ -9,6 +9,10 @@ from statistics import NormalDist
 import pytest
 from hillside import road, slope
 
+from gis_risk.studies.explain.from_result import case_of
+from gis_risk.studies.explain.hotspot import sheets_of
+from gis_risk.studies.explain.sheet import as_text
+
 PHI = NormalDist().cdf
 
 
@@ -29,7 +33,18 @@ def table_under(text, heading):
 
 
 @pytest.fixture
-def sheet(assess, command, tmp_path):
+def sheet(assess):
+    def explain(name, slopes, roads=None, **settings):
+        result = assess(roads, slopes, **settings)
+        return "\n\n\n".join(map(as_text, sheets_of(case_of(result, name)))), result
+
+    return explain
+
+
+@pytest.fixture
+def explained(assess, command, tmp_path):
+    """The same by the command, from a file."""
+
     def explain(name, slopes, roads=None, *options, **settings):
         result = assess(roads, slopes, **settings)
         result.write(tmp_path / "out.gpkg", overwrite=True)
@@ -94,28 +109,26 @@ def test_a_segments_sheet_has_its_own_total_and_class(sheet):
     assert number(lines["F-N ratio"][0]) == pytest.approx(segment.fn_ratio, rel=1e-3)
 
 
-def test_an_unknown_risk_and_an_unknown_id(sheet):
-    text, _ = sheet("off", [slope(), slope(2100, slope_id="off")])
+def test_an_unknown_risk_and_an_unknown_id(explained, command):
+    text, _ = explained("off", [slope(), slope(2100, slope_id="off")])
     assert "Risk class: unknown" in text and printed(text)["Potential loss of life, a year"] == ["unknown"]
-    assert (
-        "out.gpkg: no hotspot, slope or segment has the id of. Did you mean off?"
-        in sheet("of", [slope(slope_id="off")])[0]
-    )
+    refusal = command("explain", "out.gpkg", "of").err
+    assert "out.gpkg: no hotspot, slope or segment has the id of. Did you mean off?" in refusal
 
 
-def test_a_name_stays_text(sheet, tmp_path):
+def test_a_name_stays_text(explained, tmp_path):
     name = "<img src=x>青山$1$\x1b[31m"
-    text, _ = sheet(name, [slope(slope_id=name)], [road(route="$a$")], "-o", "sheet.html")
+    text, _ = explained(name, [slope(slope_id=name)], [road(route="$a$")], "-o", "sheet.html")
     page = (tmp_path / "sheet.html").read_text(encoding="utf-8")
     assert "\x1b" not in text and "&lt;img src=x&gt;青山" in page and page.count("<img") == 2
 
 
-def test_the_losses_follow_from_the_printed_prices_and_delays(sheet):
+def test_the_losses_follow_from_the_printed_prices_and_delays(explained):
     roads = [road(lanes=2), road([(-150, 0), (-150, -200), (150, -200), (150, 0)], assess=False, oneway="yes")]
     economy = {"price_index": 1.5, "partial_delay_min": 2, "repair_per_event": 1000, "repair_per_m3": 30}
     economy["closure_days_by_volume"] = [{"from_m3": 20, "days": 9}]
     settings = {"economy": economy, "kinds": {"cut": {"economy": {"repair_per_event": 50_000}}}}
-    text, result = sheet("1", [slope(bottom=4, kind="cut")], roads, ranking={"by": "loss_total"}, **settings)
+    text, result = explained("1", [slope(bottom=4, kind="cut")], roads, ranking={"by": "loss_total"}, **settings)
     lines, (*delays, total) = printed(text), table_under(text, "Delays")
 
     def value(label):

@@ -5,29 +5,35 @@ from hillside import layer, road, slope
 
 import gis_risk
 
-
-def saved(result, folder):
-    result.write(folder / "out.gpkg")
-    return gis_risk.read_result(folder / "out.gpkg")
-
-
-def test_columns_come_through_to_the_file(assess, tmp_path):
-    theirs = {"Owner": "Région Süd 山", "asset no": 2**60 + 1, "walled": True, 'a "b"': 1.5}
-    theirs["seen"] = datetime.datetime(2020, 5, 17, 9, 30)
-    found = saved(assess(slopes=[slope(**theirs)]), tmp_path).slopes
-    assert {name: found[name][0] for name in theirs} == theirs
+PLAIN = {"Owner": "Région Süd 山", "asset no": 2**60 + 1, "walled": True, 'a "b"': 1.5}
+PLAIN["seen"] = datetime.datetime(2020, 5, 17, 9, 30)
+CLASHING = {"Status": "inspected", "height_m": 99.0, "rank": 7, "fid": 41, "geom": "wedge", "GEOMETRY": "planar"}
 
 
-def test_a_clash_is_renamed_in_any_letter_case(assess, tmp_path):
-    theirs = {"Status": "inspected", "height_m": 99.0, "rank": 7, "fid": 41, "geom": "wedge", "GEOMETRY": "planar"}
-    found = saved(assess(slopes=[slope(**theirs)]), tmp_path).slopes.iloc[0]
-    assert {name: found[f"{name}_input"] for name in theirs} == theirs
+@pytest.fixture(scope="module")
+def saved(dem, tmp_path_factory):
+    """Slopes with every kind of awkward column, as they come back from a file. The first is the worst."""
+    theirs = PLAIN | CLASHING | {"notes": "first", "notes_input": "second"}
+    rows = [(0, 0.1, 17), (50, 0.01, "17b"), (90, 0.01, None)]
+    slopes = layer(slope(x, f_failure=f_failure, code=code, **theirs) for x, f_failure, code in rows)
+    slopes["middle"] = slopes.centroid
+    path = tmp_path_factory.mktemp("columns") / "out.gpkg"
+    gis_risk.assess(layer([road()]), slopes, dem, jobs=1).write(path)
+    return gis_risk.read_result(path).slopes
+
+
+def test_columns_come_through_to_the_file(saved):
+    assert {name: saved[name][0] for name in PLAIN} == PLAIN
+
+
+def test_a_clash_is_renamed_in_any_letter_case(saved):
+    found = saved.iloc[0]
+    assert {name: found[f"{name}_input"] for name in CLASHING} == CLASHING
     assert (found.status, found["rank"], found.height_m) == ("ok", 1, pytest.approx(30, abs=1))
 
 
-def test_a_column_that_clashes_with_nothing_keeps_its_name(assess):
-    found = assess(slopes=[slope(notes="first", notes_input="second")]).slopes.iloc[0]
-    assert (found.notes_input, found.notes_input_input) == ("second", "first")
+def test_a_column_that_clashes_with_nothing_keeps_its_name(saved):
+    assert (saved.notes_input[0], saved.notes_input_input[0]) == ("second", "first")
 
 
 def test_a_clashing_column_is_kept_whatever_its_values(assess):
@@ -50,15 +56,12 @@ def test_a_repeated_id_is_made_unique_and_the_original_kept(assess):
     assert (found.slope_id.tolist(), found.slope_id_input.tolist()) == (["s", "s~2"], ["s", "s"])
 
 
-def test_a_column_of_mixed_types_is_written_as_text(assess, tmp_path):
-    found = saved(assess(slopes=[slope(-50, code=17), slope(50, code="17b"), slope(90, code=None)]), tmp_path).slopes
-    assert found.code.fillna("").tolist() == ["17", "17b", ""]
+def test_a_column_of_mixed_types_is_written_as_text(saved):
+    assert saved.code.fillna("").tolist() == ["17", "17b", ""]
 
 
-def test_a_second_geometry_column_is_written_as_text(dem, tmp_path):
-    slopes = layer([slope()])
-    slopes["middle"] = slopes.centroid
-    assert saved(gis_risk.assess(layer([road()]), slopes, dem), tmp_path).slopes.middle[0] == "POINT (0 29)"
+def test_a_second_geometry_column_is_written_as_text(saved):
+    assert saved.middle[0] == "POINT (0 29)"
 
 
 def test_the_callers_frames_and_their_index_play_no_part(dem):

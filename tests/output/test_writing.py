@@ -20,11 +20,6 @@ def sql(path, query):
         return db.execute(query).fetchall()
 
 
-@pytest.fixture(scope="module")
-def plain(assess):
-    return assess()
-
-
 @pytest.fixture(params=["new file", "corridor file"])
 def target(request, tmp_path):
     return tmp_path / "out.gpkg" if request.param == "new file" else request.getfixturevalue("corridor")

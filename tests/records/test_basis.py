@@ -13,8 +13,10 @@ from records import scenes
 
 import gis_risk
 from gis_risk import Settings, assess_site
+from gis_risk.io.vector.layers import read_layer
 from gis_risk.present.summary import summary, summary_text
 from gis_risk.settings.model import basis_of, for_kind
+from gis_risk.survey.read import with_slopes
 
 FORMAT_1 = Path(__file__).parents[1] / "format_1"
 SIZES = [{"volume_m3": 30, "share": 1}]
@@ -23,6 +25,11 @@ SIZES = [{"volume_m3": 30, "share": 1}]
 @pytest.fixture(scope="module")
 def coarse_dem(tmp_path_factory):
     return hillside.dem(tmp_path_factory.mktemp("coarse"), lambda x, y: 500 + 0.5 * y, cell=25.0, half=800.0)
+
+
+@pytest.fixture(scope="module")
+def network(dem):
+    return hillside.network([road()], dem)
 
 
 def named_basis(result):
@@ -128,10 +135,11 @@ def test_a_frequency_is_built_in_order(run, tmp_path):
         ("records", {"f_per_face_ha": 1}, {"f_failure": 0.1}, False),
     ],
 )
-def test_rates_that_were_fitted_on_the_other_basis_get_a_warning(dem, basis, hazard, columns, is_warned):
-    settings = {"basis": basis, "kinds": {"cut": {"hazard": hazard}}}
-    result = gis_risk.assess(layer([road()]), layer([slope(kind="cut", **columns)]), dem, settings=settings, jobs=1)
-    assert any("belong to that basis's runout" in warning for warning in result.warnings) == is_warned
+def test_rates_that_were_fitted_on_the_other_basis_get_a_warning(network, basis, hazard, columns, is_warned):
+    settings = Settings(basis=basis, kinds={"cut": {"hazard": hazard}})
+    slopes = read_layer(layer([slope(kind="cut", **columns)]), "slopes", None, settings)
+    cautions = with_slopes(network, slopes, settings).cautions
+    assert any("belong to that basis's runout" in caution.text for caution in cautions) == is_warned
 
 
 @pytest.mark.parametrize(
@@ -173,10 +181,12 @@ def test_a_limit_on_individual_risk_is_off_unless_given():
 
 def test_a_segment_is_judged_by_the_individual_risk_on_500_m_of_road(run):
     """Three cuts stand within 500 m, and one alone. None passes the limit by itself."""
-    scene = {"slopes": [slope(x, kind="cut", f_failure=1e-4) for x in (-750, -650, -550, 650)], "traffic": {"aadt": 1}}
-    each = run(**scene).slopes.individual_risk[0]
-    result = run(**scene, criteria={"individual_risk": 2.5 * each})
+    settings = scenes.SURE | {"traffic": {"aadt": 1}}
+    plain = run(slopes=[slope(x, kind="cut", f_failure=1e-4) for x in (-750, -650, -550, 650)], **settings)
+    each = plain.slopes.individual_risk[0]
+    result = hillside.again(plain, **settings, criteria={"individual_risk": 2.5 * each})
     assert set(result.slopes.risk_class) == {"acceptable"}
     threatened = result.segments[result.segments.pll > 0].sort_values("from_m")
     assert threatened.risk_class.tolist() == ["unacceptable"] * 3 + ["acceptable"]
-    assert set(run(**scene, criteria={"individual_risk": 0.9 * each}).slopes.risk_class) == {"unacceptable"}
+    stricter = hillside.again(plain, **settings, criteria={"individual_risk": 0.9 * each})
+    assert set(stricter.slopes.risk_class) == {"unacceptable"}

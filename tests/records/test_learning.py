@@ -13,7 +13,10 @@ from scipy.sparse import csr_array
 
 import gis_risk
 from gis_risk import InputError, pipeline
+from gis_risk.io.inputs.incidents import reading_from
 from gis_risk.learning.fit import regress
+from gis_risk.learning.lesson import learn
+from gis_risk.learning.record import read_record
 from gis_risk.present.summary import summary, summary_text
 
 WEST, EAST = XS[:10], XS[10:]
@@ -31,6 +34,24 @@ def learned(result):
 
 def has_warning(result, words):
     return any(words in warning for warning in result.warnings)
+
+
+@pytest.fixture(scope="module")
+def unfitted(run):
+    return run()
+
+
+@pytest.fixture
+def fit(unfitted, tmp_path):
+    """Only the step of a run that learns from a record. It gives the survey, with the factors that were learned."""
+
+    def to_rows(rows, **incidents):
+        settings = gis_risk.Settings(**scenes.SURE, incidents={"years": scenes.YEARS} | incidents)
+        survey, file = unfitted.survey, scenes.write_incidents(tmp_path / "incidents.csv", rows)
+        record = read_record(file, reading_from(settings.incidents, survey.crs), survey, settings)
+        return learn(survey, settings, record).survey
+
+    return to_rows
 
 
 def test_with_a_weak_prior_the_fit_is_each_groups_own_rate():
@@ -131,9 +152,9 @@ def test_per_year_scales_the_total_and_keeps_the_shares(run):
     assert slopes.f_reach.to_numpy() == pytest.approx(np.arange(1, 21) / 5)
 
 
-def test_a_climate_scenario_comes_on_top_of_the_record(run):
+def test_a_climate_scenario_comes_on_top_of_the_record(run, unfitted):
     wetter = scenes.SURE["hazard"] | {"rainfall_scaling": 1.2}
-    factor = run(hazard=wetter).slopes.f_reach.sum()
+    factor = hillside.again(unfitted, **scenes.SURE | {"hazard": wetter}).slopes.f_reach.sum()
     assert factor > 1.2
     assert run(hazard=wetter, incidents={"per_year": 3}).slopes.f_reach.sum() == pytest.approx(3 * factor)
     assert run(spread_out(XS), hazard=wetter).slopes.f_reach.sum() == pytest.approx(fitted_total(20, 10) / 10 * factor)
@@ -165,8 +186,8 @@ def test_the_frequency_is_assumed_until_there_are_enough_records(run, rows, inci
         ([], {"columns": "kind"}, "kind is the same for every slope"),
     ],
 )
-def test_what_is_doubtful_in_a_record_is_said(run, rows, incidents, words):
-    assert has_warning(run(spread_out(XS) + rows, incidents=incidents), words)
+def test_what_is_doubtful_in_a_record_is_said(fit, rows, incidents, words):
+    assert any(words in caution.text for caution in fit(spread_out(XS) + rows, **incidents).cautions)
 
 
 def test_settings_for_a_record_that_is_not_given_get_a_warning(run):

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import hillside
 import pytest
@@ -16,7 +17,10 @@ from gis_risk.result import read_part
 from gis_risk.settings.model import given, rebuilt
 from gis_risk.studies.plan.choice import choose
 from gis_risk.studies.plan.measures import read_measures
-from gis_risk.studies.plan.prices import with_prices
+from gis_risk.studies.plan.options import decisions
+from gis_risk.studies.plan.planning import make_plan, plan_facts
+from gis_risk.studies.plan.prices import plan_settings, with_prices
+from gis_risk.studies.plan.show import plan_text
 
 PRICES = {"value_of_life": 1e6, "repair_per_event": 5000, "discount_rate": 0.05}
 TRAFFIC = {"aadt": 1000, "fleet": [{"name": "car", "share": 1, "length_m": 5, "occupants": 2}]}
@@ -75,29 +79,55 @@ def plan(base, tmp_path):
     return make
 
 
+@pytest.fixture(scope="module")
+def priced(plain):
+    return with_prices(plain, plain.settings)
+
+
+@pytest.fixture
+def weigh(priced, tmp_path):
+    """What `plan` gives, from the planner itself. Reading and writing results is most of the command's time."""
+
+    def make(rows, budget=1e9, priced=priced, decided=None):
+        (tmp_path / "measures.csv").write_text(HEADER + rows)
+        measures = read_measures(tmp_path / "measures.csv", priced.result.settings.input)
+        decided = decisions(priced.result.slopes, decided or {})
+        planned = make_plan(priced, measures, budget, decided, "clear", 30, lambda *_: None, [])
+        return planned.plan.set_index("slope_id"), plan_facts(planned), " ".join(plan_text(planned, []).split())
+
+    return make
+
+
+def at_prices(result, *changes, config=None):
+    """As `--set` and `--config` give them."""
+    return with_prices(result, plan_settings(result, Path("result.gpkg"), config, changes))
+
+
 def assert_same_risk(planned, rerun):
     assert [planned.pll_after, planned.loss_after] == pytest.approx([rerun.pll, rerun.loss_total], rel=1e-6)
     assert planned.class_after == rerun.risk_class
 
 
 @pytest.mark.parametrize(("effect", "column"), [("0.002,,,", "failure_factor"), (",0.002,,", "reach_factor")])
-def test_a_factor_equals_a_rerun(plan, run, failing_less, effect, column):
-    planned = plan(f"Works,cut,,10,,,,20,{effect}")[0]
+def test_a_factor_equals_a_rerun(weigh, run, failing_less, effect, column):
+    planned = weigh(f"Works,cut,,10,,,,20,{effect}")[0]
     rerun = failing_less if column == "failure_factor" else run({column: 0.002})
     assert_same_risk(planned.loc["A"], rerun.slopes.iloc[0])
     assert planned.decision.tolist() == ["chosen", "none", "unknown"]
 
 
-def test_a_setback_equals_a_rerun_with_the_road_further_off(plan, run, tmp_path):
+def test_a_setback_equals_a_rerun_with_the_road_further_off(weigh, run):
     near, far = (run({"surveyed_m": l_ch_m}, columns={"l_ch_m": "surveyed_m"}) for l_ch_m in (40, 52))
-    near.write(tmp_path / "near.gpkg")
     assert far.slopes.pll[0] < 0.9 * near.slopes.pll[0]
-    assert_same_risk(plan("Move,,A,10,,,,20,,,12,", result=tmp_path / "near.gpkg")[0].loc["A"], far.slopes.iloc[0])
+    assert_same_risk(weigh("Move,,A,10,,,,20,,,12,", priced=at_prices(near))[0].loc["A"], far.slopes.iloc[0])
 
 
-def test_closing_in_rain_saves_lives_but_no_closures(plan, run, plain, failing_less):
-    planned = plan("Gates,,A,10,,,,20,,,,0.002")[0].loc["A"]
-    before, quieter = plain.slopes.iloc[0], run(traffic=TRAFFIC | {"aadt": 2}).slopes.iloc[0]
+def test_closing_in_rain_saves_lives_but_no_closures(weigh, plain, failing_less):
+    planned = weigh("Gates,,A,10,,,,20,,,,0.002")[0].loc["A"]
+    before, quieter = (
+        plain.slopes.iloc[0],
+        hillside.again(plain, traffic=TRAFFIC | {"aadt": 2}, economy=PRICES).slopes.iloc[0],
+    )
     assert planned.pll_after == pytest.approx(quieter.pll)
     assert planned.loss_after == pytest.approx(
         quieter.loss_life + before.loss_travel + before.loss_operating + before.loss_repair
@@ -106,8 +136,10 @@ def test_closing_in_rain_saves_lives_but_no_closures(plan, run, plain, failing_l
 
 
 @pytest.mark.parametrize("rate", [0, 0.08])
-def test_the_money(plan, plain, rate):
-    planned, facts, _ = plan("Nails,,A,1000,10,2,50,20,0.25,,,", 1e6, "--set", f"economy.discount_rate={rate}")
+def test_the_money(weigh, plain, rate):
+    planned, facts, _ = weigh(
+        "Nails,,A,1000,10,2,50,20,0.25,,,", 1e6, at_prices(plain, f"economy.discount_rate={rate}")
+    )
     before, row = plain.slopes.iloc[0], planned.loc["A"]
     years = sum((1 + rate) ** -year for year in range(1, 21))
     assert row.cost == pytest.approx(1000 + 10 * 20 + 2 * 20 * 30)  # The slope is 20 m along the road, by 30 m.
@@ -116,20 +148,20 @@ def test_the_money(plan, plain, rate):
     assert (facts["cost"], facts["benefit_cost"]) == pytest.approx((row.cost, row.benefit_cost))
 
 
-def test_unacceptable_slopes_come_first_and_the_summary_says_what_is_left(plan):
+def test_unacceptable_slopes_come_first_and_the_summary_says_what_is_left(plan, weigh):
     planned, facts, text = plan("Nails,,,1000,,,,1,1e-4,,,\nNails,,A,5000,,,,1,1e-4,,,\nDrain,,,900,,,,99,0.5,,,", 1000)
     assert planned.measure.dropna().to_dict() == {"B": "Nails"}
     assert (facts["budget_to_clear"], facts["unknown"]) == (6000, ["C"])
     assert "it leaves A. A budget of 6,000 EUR would clear all." in text and "unknown: 1 slope (C)" in text
     assert planned.loc["C", ["pll_after", "loss_after", "class_after"]].isna().all()
-    assert "No listed measure can clear A, B" in plan("Drain,,,900,,,,99,0.9,,,")[2]
+    assert "No listed measure can clear A, B" in weigh("Drain,,,900,,,,99,0.9,,,")[2]
 
 
-def test_committed_and_excluded(plan, run, tmp_path):
+def test_committed_and_excluded(plan, weigh, run, tmp_path):
     rows = f"{NAILS}\nDrain,,,900,,,,9,0.9,,,"
     planned = plan(rows, 1e6, "--commit", "A=drain", "--exclude", "B")[0]
     assert (planned.measure.dropna().to_dict(), planned.decision["B"]) == ({"A": "Drain"}, "excluded")
-    assert plan(rows, 1e6, "--exclude", "A", "--exclude", "B")[1]["n_measures"] == 0
+    assert weigh(rows, 1e6, decided={"A": "exclude", "B": "exclude"})[1]["n_measures"] == 0
     run({"Plan_Measure": "exclude"}).write(tmp_path / "marked.gpkg")
     assert plan(rows, result=tmp_path / "marked.gpkg")[0].decision.tolist() == ["excluded", "chosen", "unknown"]
 
@@ -183,22 +215,20 @@ def test_changing_one_price_leaves_every_other_setting(plan, run, tmp_path):
     economy = PRICES | {"closure_days": 2, "closure_days_by_volume": [{"from_m3": 1, "days": 30}]}
     kinds = {"cut": {"consequence": {"vulnerability_hit": 0.1}, "economy": {"repair_per_m3": 5}}}
     (before := run(economy=economy, kinds=kinds)).write(path := tmp_path / "priced.gpkg")
+    losses = pytest.approx(before.slopes.loss_total[:2].tolist())
     (tmp_path / "same.toml").write_text("[economy]\nclosure_days = 2\n[kinds.cut.economy]\nrepair_per_m3 = 5")
-    for more in (
-        "--set=economy.closure_days=2",
-        "--set=kinds.cut.economy.repair_per_m3=5",
-        f"--config={tmp_path}/same.toml",
-    ):
-        planned = plan(NAILS, 1000, more, "--set=economy.discount_rate=0", result=path)[0]
-        assert planned.loss_before[:2].tolist() == pytest.approx(before.slopes.loss_total[:2].tolist())
+    planned = plan(NAILS, 1000, f"--config={tmp_path}/same.toml", "--set=economy.discount_rate=0", result=path)[0]
+    assert planned.loss_before[:2].tolist() == losses
+    for change in ("economy.closure_days=2", "kinds.cut.economy.repair_per_m3=5"):
+        assert at_prices(before, change, "economy.discount_rate=0").result.slopes.loss_total[:2].tolist() == losses
 
 
 def test_the_measures_may_have_their_own_decimal_mark(plan):
     assert plan("Nails,,A,12.000,,,,20,1e-4,,,", 1e6, "--set", "input.decimal_mark=,")[0].cost["A"] == 12_000
 
 
-def test_a_round_budget_buys_a_round_cost(plan):
-    assert plan("Nails,,,,50,1,,20,1e-4,,,", 2 * (50 * 20 + 600))[1]["n_measures"] == 2
+def test_a_round_budget_buys_a_round_cost(weigh):
+    assert weigh("Nails,,,,50,1,,20,1e-4,,,", 2 * (50 * 20 + 600))[1]["n_measures"] == 2
 
 
 def test_a_misspelt_cost_is_not_taken_for_none(tmp_path):
@@ -207,27 +237,26 @@ def test_a_misspelt_cost_is_not_taken_for_none(tmp_path):
         read_measures(tmp_path / "m.csv", gis_risk.Settings().input)
 
 
-def test_no_plan_is_made_of_unknowns(plan, tmp_path):
+def test_no_plan_is_made_of_unknowns(weigh, tmp_path):
     level = hillside.assess(tmp_path, ground=lambda x, y: 500, settings={"economy": PRICES})
-    level.write(tmp_path / "level.gpkg")
     with pytest.raises(gis_risk.InputError, match="no slope of the result has a known risk"):
-        plan(NAILS, result=tmp_path / "level.gpkg")
+        weigh(NAILS, priced=at_prices(level))
 
 
-def test_a_setback_also_moves_a_buried_road_that_is_not_assessed(plan, tmp_path):
+def test_a_setback_also_moves_a_buried_road_that_is_not_assessed(weigh, tmp_path):
     def loss_after(assess):
         frontage = road([(-200, 0), (-190, -10), (190, -10), (200, 0)], assess=assess, aadt=0.0)
         roads = [road([(-240, 0), (240, 0)], route="A"), frontage]
         settings = {"traffic": TRAFFIC, "economy": {"value_of_life": 0}}
-        hillside.assess(tmp_path, roads, [slope(f_failure=0.1)], settings=settings).write(tmp_path / f"{assess}.gpkg")
-        return plan("Move,,,10,,,,20,,,20,", result=tmp_path / f"{assess}.gpkg")[0].loss_after.iloc[0]
+        result = hillside.assess(tmp_path, roads, [slope(f_failure=0.1)], settings=settings)
+        return weigh("Move,,,10,,,,20,,,20,", priced=at_prices(result))[0].loss_after.iloc[0]
 
     assert loss_after(False) == pytest.approx(loss_after(True))
 
 
-def test_a_search_that_stopped_early_says_what_a_better_plan_could_gain(plan, monkeypatch):
+def test_a_search_that_stopped_early_says_what_a_better_plan_could_gain(weigh, monkeypatch):
     monkeypatch.setattr("gis_risk.studies.plan.planning.choose", lambda *words: choose(*words)._replace(gap=250.0))
-    _, summary, text = plan(NAILS, 1000)
+    _, summary, text = weigh(NAILS, 1000)
     assert summary["unproven_gain"] == 250
     assert "stopped before this plan was proven best" in text and "might remove up to 250 " in text
 
@@ -258,19 +287,20 @@ def test_the_work_is_grouped_by_hotspot_and_unseen_ground_is_inspected_first(pla
 
 
 @pytest.mark.parametrize(("minutes", "is_given"), [(240, False), (1, True)])
-def test_no_ratio_is_headlined_that_rests_on_isolation(plan, minutes, is_given, tmp_path):
+def test_no_ratio_is_headlined_that_rests_on_isolation(weigh, plain, minutes, is_given):
     """The road has no way round, and a blocked lane delays nobody. So all of its delay is the stand-in."""
-    _, facts, text = plan(NAILS, 1e6, f"--set=economy.isolation_delay_min={minutes}", "--set=economy.value_of_life=1e5")
-    sums = read_part(tmp_path / "plan.gpkg", ["run", "slopes"]).slopes.filter(like="loss_").sum()
+    priced = at_prices(plain, f"economy.isolation_delay_min={minutes}", "economy.value_of_life=1e5")
+    _, facts, text = weigh(NAILS, 1e6, priced)
+    sums = priced.result.slopes.filter(like="loss_").sum()
     assert facts["isolation_share"] == pytest.approx((sums.loss_travel + sums.loss_operating) / sums.loss_total)
     assert ("The benefit-cost ratio is" in text) == is_given
     assert ("No benefit-cost ratio is given" in text) != is_given
 
 
 @pytest.mark.parametrize(("before", "by"), [(None, "pll"), ({"closure_days": 9}, "pll"), (PRICES, "loss_total")])
-def test_new_prices_give_the_layers_of_a_new_run(run, monkeypatch, before, by):
+def test_new_prices_give_the_layers_of_a_new_run(plain, monkeypatch, before, by):
     prices = PRICES | {"value_of_life": 3e6, "closure_days": 1, "isolation_delay_min": 60, "price_index": 1.2}
-    old = run(economy=before, ranking={"by": by})
+    old = hillside.again(plain, traffic=TRAFFIC, economy=before, ranking={"by": by})
     expected = assess_survey(old.survey, rebuilt(old.settings, given(old.settings) | {"economy": prices}))
     if by == "pll":
         monkeypatch.delattr("gis_risk.pipeline.allocate")  # No curve, class or hotspot is worked out again.

@@ -1,5 +1,6 @@
 """The same terrain tasks on a Dask cluster of two processes."""
 
+import gc
 import os
 import signal
 from pathlib import Path
@@ -11,6 +12,7 @@ from pandas.testing import assert_frame_equal
 import gis_risk
 from gis_risk.survey import placing
 
+dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 SAMPLE = Path(__file__).parents[2] / "sample_data"
 
@@ -28,6 +30,14 @@ def assert_same(one, other):
         assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
 
 
+@pytest.fixture
+def patient_dask():
+    with dask.config.set({"distributed.comm.timeouts.connect": "300s", "distributed.comm.timeouts.tcp": "300s"}):
+        yield
+    gc.collect()  # The killed worker's sockets warn as they go, which would fail whichever test came later.
+
+
+@pytest.mark.usefixtures("patient_dask")
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
 def test_a_cluster_gives_the_same_result_for_every_process_even_if_a_worker_is_killed(monkeypatch):
     drawn, found = assess(SAMPLE / "corridor.gpkg", jobs=1), assess(None, jobs=1)

@@ -42,9 +42,11 @@ def grades(table: pd.DataFrame, column: str) -> list[Grade]:
 
 def _limits(table: pd.DataFrame, column: str) -> list[Decimal]:
     # The layer's owner may have dropped the column, or typed words in it.
-    values = pd.to_numeric(table.reindex(columns=[column])[column], errors="coerce").astype(float)
-    at_risk = values[np.isfinite(values) & (values > 0)]
-    if at_risk.empty:
+    if column not in table:
         return []
-    limits = {_ONE_DIGIT.create_decimal(str(value)) for value in at_risk.quantile(_SHARES_BELOW)}
+    values = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
+    at_risk = values[np.isfinite(values) & (values > 0)]
+    if not len(at_risk):
+        return []
+    limits = {_ONE_DIGIT.create_decimal(str(value)) for value in np.quantile(at_risk, _SHARES_BELOW)}
     return sorted(limits, reverse=True)
