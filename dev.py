@@ -40,7 +40,7 @@ def set_up() -> None:
         print("Installing into .venv", flush=True)
         uv = shutil.which("uv")  # It does the same as pip, in a quarter of the time.
         if not shutil.which("python", path=PROGRAMS):
-            venv.create(PROGRAMS.parent, with_pip=not uv)
+            venv.create(PROGRAMS.parent, symlinks=os.name != "nt", with_pip=not uv)
         if uv:
             run(uv, "pip", "install", "--quiet", "--python", str(PROGRAMS.parent), "pip", "--editable", ".[dev]")
         else:
