@@ -53,17 +53,18 @@ def test_all_that_a_new_row_has_is_typed(slopes):
     assert taken(layer, height_m="height_m").height_m.dropna().to_dict() == {3: 12}
 
 
-@pytest.mark.parametrize(
-    ("column", "value"), [("height_m", 45), ("road_width_m", 3), ("f_failure", 0.5), ("risk_class", "High")]
-)
-def test_an_edit_that_is_ignored_is_named_and_kept(rerun, slopes, column, value):
-    before = slopes[column][1]
-    slopes.loc[1, column] = value
+def test_an_edit_that_is_ignored_is_named_and_kept(rerun, slopes):
+    typed = {"height_m": 45, "road_width_m": 3, "f_failure": 0.5, "risk_class": "High"}
+    before = slopes.loc[1].copy()
+    for column, value in typed.items():
+        slopes.loc[1, column] = value
     result = rerun(slopes)
-    (warning,) = (warning for warning in result.warnings if "ignored" in warning)
-    assert f"{column} was edited for 1 slope (B)" in warning
-    assert result.slopes[column][1] == pytest.approx(before)
-    assert result.slopes[f"{column}_edited"].dropna().to_dict() == {1: value}
+    ignored = [warning for warning in result.warnings if "ignored" in warning]
+    assert len(ignored) == len(typed)
+    for column, value in typed.items():
+        assert any(f"{column} was edited for 1 slope (B)" in warning for warning in ignored), column
+        assert result.slopes[column][1] == pytest.approx(before[column])
+        assert result.slopes[f"{column}_edited"].dropna().to_dict() == {1: value}
 
 
 def test_a_measure_that_was_ignored_counts_once_it_is_mapped(rerun, slopes):

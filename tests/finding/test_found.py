@@ -21,7 +21,7 @@ def hillside_of(gradient):
 
 def find(folder, ground=hill, roads=None, settings=None, turn=0.0, **dem):
     roads = layer(roads or [road()], turn=turn)
-    return gis_risk.assess(roads, None, hillside.dem(folder, ground, turn=turn, **dem), settings=settings)
+    return gis_risk.assess(roads, None, hillside.dem(folder, ground, turn=turn, **dem), settings=settings, jobs=1)
 
 
 def test_the_hill_is_found_with_its_height_and_face(tmp_path):

@@ -19,7 +19,7 @@ def run(tmp_path_factory):
     dem = hillside.dem(tmp_path_factory.mktemp("ground"), ground)
 
     def assess(slopes, line=((-200, 0), (200, 0))):
-        return gis_risk.assess(layer([road(line, route="N 5", start_m=12000)]), slopes, dem)
+        return gis_risk.assess(layer([road(line, route="N 5", start_m=12000)]), slopes, dem, jobs=1)
 
     return assess
 

@@ -4,7 +4,6 @@ The result is of nine slopes of the sample, on its DEM at a third of the detail,
 """
 
 import json
-import shutil
 import tomllib
 from pathlib import Path
 
@@ -15,7 +14,6 @@ from pandas.testing import assert_frame_equal
 from printed import beside, headlines, html_rows, number, rounded, section
 
 import gis_risk
-from gis_risk.pipeline import assess_survey
 from gis_risk.settings.model import for_kind, given
 
 HERE = Path(__file__).parent
@@ -24,18 +22,13 @@ EVALUATED = ["segments", "slopes", "impacts", "shares", "fn", "vehicles", "delay
 LAYERS = [*EVALUATED, "run", "plan", "plan_curve"]
 
 
-@pytest.fixture
-def old(tmp_path):
-    return Path(shutil.copy(HERE / "result.gpkg", tmp_path))
-
-
 def test_the_settings_file_is_read_whole():
     written = tomllib.loads((HERE / "settings.toml").read_text(encoding="utf-8"))
     assert given(gis_risk.Settings.load(HERE / "settings.toml")) == written
 
 
-def test_every_layer_is_read_and_written_whole(old, tmp_path):
-    gis_risk.read_result(old).write(tmp_path / "new.gpkg")
+def test_every_layer_is_read_and_written_whole(old, result, tmp_path):
+    result.write(tmp_path / "new.gpkg")
     for name in LAYERS:
         before, after = (pyogrio.read_dataframe(file, f"risk_{name}") for file in (old, tmp_path / "new.gpkg"))
         assert len(before), name
@@ -44,8 +37,7 @@ def test_every_layer_is_read_and_written_whole(old, tmp_path):
         assert_frame_equal(after[before.columns], before, obj=name)
 
 
-def test_every_setting_is_still_there_with_the_same_default(old):
-    result = gis_risk.read_result(old)
+def test_every_setting_is_still_there_with_the_same_default(result):
     stored = result.run[result.run.source.isin(["default"])]
     assert len(stored) > 100
     for name, value in zip(stored.name, stored.value, strict=True):
@@ -54,10 +46,8 @@ def test_every_setting_is_still_there_with_the_same_default(old):
         assert today[table][key] == json.loads(value), name
 
 
-def test_it_evaluates_again_to_the_numbers_that_it_holds(old):
+def test_it_evaluates_again_to_the_numbers_that_it_holds(result, again):
     """Otherwise a sheet or a plan made today would disagree with the layers beside it."""
-    result = gis_risk.read_result(old)
-    again = assess_survey(result.survey, result.settings)
     for name in EVALUATED:
         stored = getattr(result, name).select_dtypes("number").astype(float)
         assert_frame_equal(getattr(again, name)[stored.columns].astype(float), stored, rtol=1e-6, atol=1e-15, obj=name)

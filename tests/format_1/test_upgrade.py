@@ -1,7 +1,6 @@
 """A file of format 1 comes through the upgrades whole, and keeps its own defaults whatever today's have become."""
 
 import json
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -20,11 +19,6 @@ from gis_risk.survey.tables import as_arrays
 from gis_risk.survey.upgrades import upgraded
 
 OLD = Path(__file__).with_name("result.gpkg")
-
-
-@pytest.fixture
-def old(tmp_path):
-    return Path(shutil.copy(OLD, tmp_path))
 
 
 @pytest.fixture
@@ -81,9 +75,7 @@ def test_written_again_it_is_of_format_2_and_still_of_edition_1(old, tmp_path):
     assert edition_of(gis_risk.read_result(tmp_path / "new.gpkg").settings) == 1
 
 
-def test_evaluated_again_it_has_the_same_notes_and_warnings(old):
-    result = gis_risk.read_result(old)
-    again = assess_survey(result.survey, result.settings)
+def test_evaluated_again_it_has_the_same_notes_and_warnings(result, again):
     assert again.slopes.notes.tolist() == result.slopes.notes.tolist()
     assert again.warnings == result.warnings
     codes = [Code.CLIMATE_SCENARIO, Code.CONGESTION_DEFAULTS, Code.PRICE_DEFAULTS, Code.ISOLATION, Code.RANGE_DEFAULTS]

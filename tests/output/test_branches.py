@@ -136,9 +136,10 @@ def test_posts_of_no_route_here_are_refused(dem, tmp_path):
 
 
 def test_a_count_by_chainage_is_not_put_on_a_spur(dem, tmp_path):
-    result = run(dem, tmp_path, FORKED, counts=[{"route": "A", "from_m": 0, "to_m": 100, "aadt": 5000}])
-    counted = result.survey.stretches.dropna(subset="aadt")
-    assert result.survey.routes.value_at("x", counted.at_m.to_numpy()) == pytest.approx([-500])
+    (tmp_path / "counts.csv").write_text("route,from_m,to_m,aadt\nA,0,100,5000\n")
+    network = hillside.network(FORKED, dem, tmp_path / "counts.csv")
+    counted = network.stretches.dropna(subset="aadt")
+    assert network.routes.value_at("x", counted.at_m.to_numpy()) == pytest.approx([-500])
 
 
 REPEATED = [road([(-500, 0), (-50, 0)], route="A", start_m=0), road([(100, 0), (500, 0)], route="A", start_m=0)]

@@ -121,10 +121,10 @@ def test_a_ring_with_no_route_runs_from_its_junction(chains):
 
 
 @pytest.mark.parametrize(("starts", "warned"), [((None, None), True), ((5000, None), True), ((0, 900), False)])
-def test_a_long_gap_in_a_route_is_warned_of_unless_each_part_is_placed(assess, starts, warned):
+def test_a_long_gap_in_a_route_is_warned_of_unless_each_part_is_placed(dem, starts, warned):
     parts = [[(-300, 0), (20, 0)], [(160, 0), (300, 0)]]
-    result = assess([road(points, route="A9", start_m=start) for points, start in zip(parts, starts, strict=True)])
-    assert any("A9" in warning and "start_m" in warning for warning in result.warnings) == warned
+    roads = [road(points, route="A9", start_m=start) for points, start in zip(parts, starts, strict=True)]
+    assert any("A9" in one.text and "start_m" in one.text for one in network(roads, dem).cautions) == warned
 
 
 def test_a_road_drawn_twice_counts_once(assess, plain):

@@ -54,6 +54,10 @@ def fit(unfitted, tmp_path):
     return to_rows
 
 
+def slopes_of(survey):
+    return pipeline.assess_survey(survey, gis_risk.Settings(**scenes.SURE), jobs=1).slopes
+
+
 def test_with_a_weak_prior_the_fit_is_each_groups_own_rate():
     slope_of_incident = [0] * 6 + [1] * 2 + [2] * 30
     causes = csr_array(np.eye(3)[slope_of_incident])
@@ -104,8 +108,8 @@ def test_a_roads_column_is_learned_for_the_slopes_above_it(run):
     assert factors["era: old"] / factors["era: new"] == pytest.approx(3, rel=0.05)
 
 
-def test_incidents_raise_their_neighbours(run):
-    f_reach = run(spread_out([XS[3]] * 12)).slopes.f_reach
+def test_incidents_raise_their_neighbours(fit):
+    f_reach = slopes_of(fit(spread_out([XS[3]] * 12))).f_reach
     assert f_reach[3] > f_reach[4] > f_reach[8] > f_reach[19]
 
 
@@ -120,7 +124,7 @@ def test_a_slope_that_has_just_failed_rises(run, f_each, n_elsewhere):
     assert slopes.f_reach[15] >= min(1.25 * f_each, 0.1) * 0.999
 
 
-def test_a_road_is_exposed_only_from_the_year_that_it_opened(run):
+def test_a_road_is_exposed_only_from_the_year_that_it_opened(run, fit):
     """Each cut fails once a year, and the eastern ones have stood for two years."""
     rows = spread_out([*WEST] * 10, n_years=10) + spread_out([*EAST] * 2, 2009, 2)
     rows = [(x, y, f"{str(day)[:4]}-06-01") for x, y, day in rows] + [(EAST[3], 0, "2003-01-01")]
@@ -130,7 +134,7 @@ def test_a_road_is_exposed_only_from_the_year_that_it_opened(run):
     f_reach = result.slopes.f_reach
     assert f_reach[10:].sum() / f_reach[:10].sum() == pytest.approx(1, abs=0.25)
     assert has_warning(result, "1 from before their road opened (rows 122)")
-    assert run(rows).slopes.f_reach[10:].sum() < 0.3 * f_reach[10:].sum()
+    assert slopes_of(fit(rows)).f_reach[10:].sum() < 0.3 * f_reach[10:].sum()
 
 
 def test_an_incident_high_on_a_slope_is_also_from_before_its_road_opened(run):

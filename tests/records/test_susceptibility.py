@@ -17,7 +17,7 @@ def raster(folder, west=0.5, east=2.0, crs=None, cell=10.0, place=hillside.PLACE
     return hillside.write_raster(folder / "factors.tif", values, placing | profile)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def assess(dem):
     def run(path, rate="f_per_face_ha", basis="records"):
         settings = {"basis": basis, "hazard": {rate: 0.1, "susceptibility": path and str(path)}}
@@ -37,10 +37,15 @@ def test_it_multiplies_a_rate_per_hectare_and_never_a_slopes_own(assess, tmp_pat
     assert slopes.pll[1] == pytest.approx(4 * slopes.pll[0], rel=0.01)
 
 
+@pytest.fixture(scope="module")
+def built_in_factor(assess):
+    return assess(None).slopes.terrain_factor[0]
+
+
 @pytest.mark.parametrize("void", [{"west": -9999, "nodata": -9999}, {"west": np.nan}])
-def test_no_data_keeps_the_built_in_rule(assess, tmp_path, void):
+def test_no_data_keeps_the_built_in_rule(assess, built_in_factor, tmp_path, void):
     result = assess(raster(tmp_path, **void))
-    assert result.slopes.terrain_factor[:2].tolist() == pytest.approx([assess(None).slopes.terrain_factor[0], 2])
+    assert result.slopes.terrain_factor[:2].tolist() == pytest.approx([built_in_factor, 2])
     assert any("it has no value at 1 slope" in warning for warning in result.warnings)
 
 

@@ -33,14 +33,25 @@ def assess(tmp_path_factory):
     return run
 
 
+@pytest.fixture(scope="module")
+def certain(assess):
+    """`THREE`, with no draws."""
+    return assess({}, uncertainty=None)
+
+
+@pytest.fixture(scope="module")
+def lone(assess):
+    return assess({}, THREE[:1], uncertainty=None)
+
+
 def fact(result, name):
     return float(result.run.set_index("name").value[f"uncertainty.{name}"])
 
 
-def test_lognormal_frequency_gives_the_closed_form(assess):
+def test_lognormal_frequency_gives_the_closed_form(assess, lone):
     """PLL and F(N) are in proportion to the frequency, whose two errors add as squares."""
     draws, sigma = 300, hypot(log(2), log(3)) / NORMAL.inv_cdf(0.95)
-    limit = 2e-3 * assess({}, THREE[:1]).slopes.fn_ratio[0]
+    limit = 2e-3 * lone.slopes.fn_ratio[0]
     criteria = {"f_unacceptable": limit, "f_acceptable": 1e-8}
     result = assess({"frequency_shared": 2, "frequency_own": 3}, THREE[:1], draws=draws, criteria=criteria)
     p_doubled = 1 - NORMAL.cdf(log(2) / sigma)
@@ -54,10 +65,11 @@ def test_lognormal_frequency_gives_the_closed_form(assess):
     assert fact(result, "pll_p95") == pytest.approx(result.slopes.pll_p95[0], rel=1e-6)
 
 
-def test_errors_have_their_stated_ranges(assess):
-    result = assess({"dem_own_m": 2, "traffic_shared": 1.5, "vulnerability_own": 3})
-    model = expand(result.survey, result.settings)
-    draws = [drawn_errors(model, result.settings.uncertainty, draw) for draw in range(4000)]
+def test_errors_have_their_stated_ranges(certain):
+    stated = EXACT | {"dem_own_m": 2, "traffic_shared": 1.5, "vulnerability_own": 3}
+    settings = gis_risk.Settings(traffic=CARS, uncertainty=stated)
+    model = expand(certain.survey, settings)
+    draws = [drawn_errors(model, settings.uncertainty, draw) for draw in range(4000)]
     for name, bound in {"dem": 2, "traffic": log(1.5), "vulnerability": log(3)}.items():
         assert np.quantile([one[name] for one in draws], [0.05, 0.95]) == pytest.approx([-bound, bound], rel=0.05)
 
@@ -108,14 +120,14 @@ def test_without_errors_every_draw_is_the_run_and_unknown_stays_unknown(assess, 
 def test_ranks_put_the_class_first(assess):
     """The limits rise with a toe's length, so the long slope kills more and is in the milder class."""
     scene = [slope(-150, 400, f_failure=0.2), slope(200, 40, f_failure=0.1)], [road([(-380, 0), (380, 0)])]
-    limit = 0.8e-3 * assess({}, *scene).slopes.fn_ratio[1]
+    limit = 0.8e-3 * assess({}, *scene, uncertainty=None).slopes.fn_ratio[1]
     found = assess({}, *scene, criteria={"length_m": 50, "f_unacceptable": limit, "f_acceptable": 1e-8}).slopes
     assert found.pll_p05[0] > found.pll_p95[1]
     assert found.rank_p95.tolist() == [2, 1]
 
 
-def test_an_error_gives_the_risk_of_a_site_that_has_it(assess):
-    result = assess({}, THREE[:1], consequence={"vulnerability_hit": 0.8, "vulnerability_collide": 0.1})
+def test_an_error_gives_the_risk_of_a_site_that_has_it(lone):
+    result = hillside.again(lone, traffic=CARS, consequence={"vulnerability_hit": 0.8, "vulnerability_collide": 0.1})
     settings, row = result.settings, result.slopes.iloc[0]
     errors = {"frequency": log(2), "volume": log(4), "dem": -5, "traffic": 0, "vulnerability": log(2)}
     scenario = scenario_of({name: np.array([error]) for name, error in errors.items()})

@@ -44,18 +44,20 @@ def test_a_slope_partly_in_a_void_says_that_its_risk_may_be_higher(tmp_path):
     assert "risk may be higher" in found.notes[0]
 
 
-@pytest.mark.parametrize(
-    ("relief_m", "gap_m", "is_above"),
-    [(24, 23, True), (24, 25, False), (6, 9, True), (6, 11.5, False), (40, 29, True), (40, 31, False)],
-)
-def test_a_road_is_above_within_the_relief_held_to_between_10_and_30_m(tmp_path, relief_m, gap_m, is_above):
-    def embankment(x, y):
-        return 500 + np.interp(y, [-40, 0], [-relief_m, 0])
+def test_a_road_is_above_within_the_relief_held_to_between_10_and_30_m(tmp_path):
+    """Six embankments stand side by side, 200 m apart, each with its own road behind it."""
+    cases = [(24, 23, True), (24, 25, False), (6, 9, True), (6, 11.5, False), (40, 29, True), (40, 31, False)]
+    relief_m, gaps_m, is_above = map(np.array, zip(*cases, strict=True))
+    middles = np.arange(-500, 600, 200)
 
+    def embankments(x, y):
+        return 500 + relief_m[np.searchsorted(middles[:-1] + 100, x)] * np.interp(y, [-40, 0], [-1, 0])
+
+    roads = [road([(x - 60, gap_m + 4), (x + 60, gap_m + 4)]) for x, gap_m in zip(middles, gaps_m, strict=True)]
+    fills = [slope(x, width=40, bottom=-40, top=0) for x in middles]
     # On a face gentler than 15°, the crest would be sought well down the strip.
-    roads, settings = [road([(-200, gap_m + 4), (200, gap_m + 4)])], {"paths": {"crest_angle_deg": 5}}
-    found = assess(tmp_path, roads, [FILL], embankment, settings, half=100).slopes
-    assert found.status[0] == ("below_road" if is_above else "no_road_below")
+    found = assess(tmp_path, roads, fills, embankments, {"paths": {"crest_angle_deg": 5}}, half=600).slopes
+    assert list(found.status) == list(np.where(is_above, "below_road", "no_road_below"))
 
 
 @pytest.mark.parametrize(("drop_m", "status"), [(1.5, "below_road"), (2.5, "no_road_below")])
