@@ -57,6 +57,18 @@ class Exposure(NamedTuple):
     rate: np.ndarray  # [meeting, period, toll]: the Poisson mean at full cover
 
 
+class _Room(NamedTuple):
+    """Working space, since the loops below `_summarise` can't allocate."""
+
+    scratch: np.ndarray
+    nodes: np.ndarray
+    hits: np.ndarray  # Of the event in hand.
+    full_mean: np.ndarray  # For each of those: the Poisson mean of incidents at full cover.
+    edges: np.ndarray  # Of its panels.
+    p_beyond: np.ndarray  # The chance of passing each edge.
+    mix: np.ndarray  # [toll]
+
+
 class Curves(NamedTuple):
     """What is kept of each owner's curve."""
 
@@ -75,9 +87,11 @@ def curves(
     """One curve for each owner (a slope, a segment, a stretch of route), of the crossings `order[start:stop]`."""
     summarise = _summarise if len(exposure.p_reach) <= _FEW_HITS and len(start) < 100 else _compiled()
 
+    most_hits = int(exposure.place.max(initial=0)) + 1
+
     def chunk(first: int) -> tuple[np.ndarray, np.ndarray]:
         owners = slice(first, first + _OWNERS_A_CHUNK)
-        return summarise(exposure, order, start[owners], stop[owners], float(f_negligible))
+        return summarise(exposure, order, start[owners], stop[owners], float(f_negligible), most_hits)
 
     order, start, stop = (np.require(values, np.int64, ["C", "W"]) for values in (order, start, stop))
     firsts = range(0, max(len(start), 1), _OWNERS_A_CHUNK)
@@ -98,14 +112,21 @@ def curves(
 
 
 def _summarise(
-    exposure: Exposure, order: np.ndarray, start: np.ndarray, stop: np.ndarray, f_negligible: float
+    exposure: Exposure, order: np.ndarray, start: np.ndarray, stop: np.ndarray, f_negligible: float, most_hits: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The points that are kept of each owner's curve, and the sum of the curves."""
+    """The points that are kept of each owner's curve, and the sum of the curves. `most_hits` is of any one event."""
     points = np.zeros((len(start), _N_POINTS))
     total = np.zeros(MAX_DEATHS + 1)
     f_deaths = np.zeros(MAX_DEATHS + 1)  # Of one owner. Only its first `length` items are in use.
-    scratch = np.zeros((_N_SCRATCH_ROWS, MAX_DEATHS + 1))
-    nodes = np.zeros((_N_NODE_ROWS, MAX_DEATHS + 1))
+    room = _Room(
+        scratch=np.zeros((_N_SCRATCH_ROWS, MAX_DEATHS + 1)),
+        nodes=np.zeros((_N_NODE_ROWS, MAX_DEATHS + 1)),
+        hits=np.zeros(most_hits, np.int64),
+        full_mean=np.zeros(most_hits),
+        edges=np.zeros(2 * most_hits + 1),
+        p_beyond=np.zeros(2 * most_hits + 1),
+        mix=np.zeros(len(exposure.deaths)),
+    )
     # Neighbouring owners share most of their crossings, so what is found for a run of them is remembered for a while.
     remembered = [(np.zeros(0), 0.0)] * _REMEMBERED_SCARS
     remembered_run = [(-1, -1)] * _REMEMBERED_SCARS
@@ -126,7 +147,9 @@ def _summarise(
             if has_no_gap and remembered_run[slot] == run:
                 of_scar, f_reach = remembered[slot]
             else:
-                of_scar, f_reach = _of_scar(exposure, crossings[first:last], scratch, nodes)
+                n_points, f_reach = _add_scar(exposure, crossings[first:last], room)
+                of_scar = room.scratch[_F_DEATHS, :n_points].copy()
+                room.scratch[_F_DEATHS, :n_points] = 0
                 if has_no_gap:
                     remembered[slot] = (of_scar, f_reach)
                     remembered_run[slot] = run
@@ -151,46 +174,33 @@ def _summarise(
     return points, total
 
 
-def _of_scar(
-    exposure: Exposure, crossings: np.ndarray, scratch: np.ndarray, nodes: np.ndarray
-) -> tuple[np.ndarray, float]:
-    """At these crossings of one scar: how often each number dies, and how often debris arrives.
+def _add_scar(exposure: Exposure, crossings: np.ndarray, room: _Room) -> tuple[int, float]:
+    """Add to the scratch how often each number dies at these crossings of one scar. Item 0 is not meaningful.
 
-    Item 0 of the first is not meaningful.
+    Returns the length of that, and how often debris arrives.
     """
-    hits = np.empty(len(crossings), np.int64)
-    edges, full_mean, mix = np.empty(2 * len(hits) + 1), np.empty(len(hits)), np.empty(len(exposure.deaths))
+    hits = room.hits[: len(crossings)]
     first_event = exposure.first_event[crossings[0]]
     f_reach = 0.0
-    length = 0  # Of the part of the scratch that is in use.
+    length = 0
     for event in range(first_event, first_event + exposure.n_events[crossings[0]]):
         p_reach = 0.0
         for i in range(len(hits)):
             hits[i] = exposure.first_hit[event] + exposure.place[crossings[i]]
             p_reach = max(p_reach, exposure.p_reach[hits[i]])
         f_reach += exposure.f_event[event] * p_reach
-        length = max(length, _add_event(exposure, event, hits, scratch, nodes, edges, full_mean, mix))
-    f_deaths = scratch[_F_DEATHS, :length].copy()
-    scratch[_F_DEATHS, :length] = 0
-    return f_deaths, f_reach
+        length = max(length, _add_event(exposure, event, hits, room))
+    return length, f_reach
 
 
-def _add_event(
-    exposure: Exposure,
-    event: int,
-    hits: np.ndarray,
-    scratch: np.ndarray,
-    nodes: np.ndarray,
-    edges: np.ndarray,
-    full_mean: np.ndarray,
-    mix: np.ndarray,
-) -> int:
-    """Add the deaths on these hits of one event to `scratch`, and return their length. The rest is working space."""
+def _add_event(exposure: Exposure, event: int, hits: np.ndarray, room: _Room) -> int:
+    """Likewise for these hits of one event."""
+    scratch, nodes, full_mean, mix = room.scratch, room.nodes, room.full_mean[: len(hits)], room.mix
     f_event = exposure.f_event[event]
     log_median = exposure.log_median[event]
     sigma = exposure.sigma[event]
     dropped = F_DROPPED / max(f_event, 1e-6)
-    n_edges = _fill_edges(edges, exposure.ramp, hits, log_median, sigma)
+    n_edges = _fill_edges(room, exposure.ramp, hits, log_median, sigma)
     one_stream = True
     for hit in hits:
         one_stream = one_stream and exposure.meeting[hit] == exposure.meeting[hits[0]]
@@ -208,8 +218,7 @@ def _add_event(
                 full_mean[i] = exposure.rate[exposure.meeting[hits[i]], period].sum()
         most = 0  # The greatest count in `p_incidents` that is still to be turned into deaths.
         for panel in range(n_edges - 1):
-            low, high = edges[panel], edges[panel + 1]
-            n_nodes = _fill_nodes(nodes, exposure.ramp, hits, full_mean, low, high, log_median, sigma)
+            n_nodes = _fill_nodes(room, panel, exposure.ramp, hits, log_median, sigma)
             for node in range(n_nodes):
                 mobility = nodes[_MOBILITY, node]
                 mean = nodes[_MEAN_INCIDENTS, node]
@@ -232,8 +241,9 @@ def _add_event(
     return length
 
 
-def _fill_edges(edges: np.ndarray, ramp: np.ndarray, hits: np.ndarray, log_median: float, sigma: float) -> int:
+def _fill_edges(room: _Room, ramp: np.ndarray, hits: np.ndarray, log_median: float, sigma: float) -> int:
     """Write the normal scores of mobility between which the cover of every road is linear. Returns their number."""
+    edges = room.edges
     count = 0
     for hit in hits:
         arrives, covers = ramp[hit, _ARRIVES], ramp[hit, _FAR]
@@ -250,20 +260,15 @@ def _fill_edges(edges: np.ndarray, ramp: np.ndarray, hits: np.ndarray, log_media
             edges[place] = score
             count += 1
     edges[count] = _MAX_SCORE
+    for i in range(count + 1):
+        room.p_beyond[i] = math.erfc(edges[i] / math.sqrt(2)) / 2
     return count + 1
 
 
-def _fill_nodes(
-    nodes: np.ndarray,
-    ramp: np.ndarray,
-    hits: np.ndarray,
-    full_mean: np.ndarray,
-    low: float,
-    high: float,
-    log_median: float,
-    sigma: float,
-) -> int:
-    """Write the quadrature of the panel between the scores `low` and `high`. Returns the number of nodes."""
+def _fill_nodes(room: _Room, panel: int, ramp: np.ndarray, hits: np.ndarray, log_median: float, sigma: float) -> int:
+    """Write the quadrature of the panel between two edges. Returns the number of nodes."""
+    nodes, full_mean = room.nodes, room.full_mean
+    low, high = room.edges[panel], room.edges[panel + 1]
     if high <= low:
         return 0
     middle = _mobility((low + high) / 2, log_median, sigma)
@@ -274,7 +279,7 @@ def _fill_nodes(
         gradient += cover_gradient * full_mean[i]
     if gradient == 0:  # Nothing changes across the panel, so one node is exact.
         nodes[_MOBILITY, 0] = middle
-        nodes[_CHANCE, 0] = (math.erfc(low / math.sqrt(2)) - math.erfc(high / math.sqrt(2))) / 2
+        nodes[_CHANCE, 0] = room.p_beyond[panel] - room.p_beyond[panel + 1]
         nodes[_MEAN_INCIDENTS, 0] = constant
         return 1
 
@@ -395,11 +400,10 @@ def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
 
         return loop
 
-    # Most helpers allocate nothing. A call, or counting their arrays' references, would cost as much as their work.
+    # The helpers allocate nothing. A call, or counting their arrays' references, would cost as much as their work.
     uncounted: Any = {"error_model": "numpy", "_nrt": False, "forceinline": True}
     overload(_add_scaled, jit_options=uncounted)(without_a_temporary)
-    helpers = (_add_event, _fill_edges, _fill_nodes, _mobility, _cover_line, _add_nearest, _add_poisson, _add_compound)
-    for helper in helpers:
+    of_scars = (_add_scar, _add_event, _fill_edges, _fill_nodes)
+    for helper in (*of_scars, _mobility, _cover_line, _add_nearest, _add_poisson, _add_compound):
         register_jitable(**uncounted)(helper)
-    register_jitable(error_model="numpy", _nrt=True)(_of_scar)
     return kernel(_summarise)

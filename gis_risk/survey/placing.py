@@ -11,12 +11,13 @@ from gis_risk import arrays, ground
 from gis_risk.errors import InputError
 from gis_risk.io.dem.reading import Dem
 from gis_risk.survey.tables import Inputs, Network
+from gis_risk.terrain.grid import BLOCK
 from gis_risk.terrain.road_index import RoadIndex, build_index
 from gis_risk.terrain.scars import Polygons
 
 TILE_CELLS = 4096
 _MOST_TILES = 32_000
-_ITEMS_A_TASK = 10_000
+_ITEMS_A_TASK = 20_000
 _LONGEST_EDGE_M = 30.0  # Short enough to stay straight in any projection, and to fit a few buckets.
 _ANOTHER_PLACE_M = 2000.0
 
@@ -158,13 +159,20 @@ def by_tile(cells: np.ndarray, most: int = _ITEMS_A_TASK) -> list[np.ndarray]:
     begins_tile = arrays.changes(tile_col[order], tile_row[order])
     groups = []
     for rows in np.split(order, np.flatnonzero(begins_tile)[1:]):
-        if len(rows) < most:
-            groups.append(rows)
-            continue
-        # A crowded tile is shared out by row, so that each part of it needs only a band of the DEM.
-        by_row = rows[np.argsort(cells[rows, 1], kind="stable")]
-        groups += [np.sort(part) for part in np.array_split(by_row, 1 + len(rows) // most)]
+        groups += _in_bands(rows, cells[rows, 1], most) if len(rows) >= most else [rows]
     return groups
+
+
+def _in_bands(rows: np.ndarray, dem_row: np.ndarray, most: int) -> list[np.ndarray]:
+    """Share out a crowded tile, so that each part needs only a band of the DEM."""
+    order = np.argsort(dem_row, kind="stable")
+    n_parts = 1 + len(rows) // most
+    cuts = np.arange(1, n_parts) * len(rows) // n_parts
+    # Where it makes little difference, a cut goes between two rows of blocks, so that neither is decoded twice.
+    block_row = dem_row[order] // BLOCK
+    between_blocks = np.searchsorted(block_row, block_row[cuts])
+    cuts = np.where(cuts - between_blocks < most // 3, between_blocks, cuts)
+    return [np.sort(part) for part in np.split(rows[order], cuts)]
 
 
 def share_tiles(*kinds: np.ndarray) -> list[list[np.ndarray]]:
