@@ -1,11 +1,15 @@
 """A run from end to end: read → outline → measure → expand → evaluate → allocate. `Result.write` does the rest."""
 
 from collections.abc import Collection, Mapping
+from concurrent.futures import Executor
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
+
+import pyarrow as pa
 
 from gis_risk.cautions import Code, from_reader
 from gis_risk.compiling import noticing_compilation
@@ -165,9 +169,10 @@ def _assessed(
     if files.incidents:
         record = read_record(Path(files.incidents), reading_from(settings.incidents, file_crs), network, settings)
         check_before_survey(record, network, slope_layer, settings)
-    with cluster(scheduler) if scheduler else threads(jobs) as executor, noticing_compilation(progress) as progress:
-        network = with_widths(network, heights, settings, executor)
-        work = Fieldwork(network, heights, settings, executor, progress, jobs)
+
+    def surveyed(executor: Executor, progress: Progress) -> tuple[Survey, Lesson | None]:
+        """All that needs the DEM. What it works with is let go before the risk is worked out."""
+        work = Fieldwork(with_widths(network, heights, settings, executor), heights, settings, executor, progress, jobs)
         survey = _survey_slopes(slope_layer, work, is_inspected=bool(judgement.inspections))
         survey = replace(survey, sources=sources_of(files, settings))
         if handover:
@@ -179,7 +184,11 @@ def _assessed(
         survey = judgement.before_calibration(survey)
         lesson = learn(survey, settings, record) if record else None
         survey = lesson.survey if lesson else scaled_to_total(survey, settings)
-        survey = judgement.after_calibration(survey, settings, lambda inputs: _measured_again(inputs, work))
+        return judgement.after_calibration(survey, settings, partial(_measured_again, work=work)), lesson
+
+    with noticing_compilation(progress) as progress:
+        with cluster(scheduler) if scheduler else threads(jobs) as executor:
+            survey, lesson = surveyed(executor, progress)
         result = assess_survey(survey, settings, jobs, progress)
         return _with_fit_checked(result, lesson, progress) if lesson else result
 
@@ -234,6 +243,8 @@ def _measured_again(inputs: Inputs, work: Fieldwork) -> Survey:
 def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None, progress: Progress = _quiet) -> Result:
     """The steps that need no input files, so that a result can be evaluated again."""
     jobs = cores(jobs)
+    # Measuring leaves gaps all over the heap, and the large tables to come fit none of them.
+    pa.system_memory_pool().release_unused()
     model = premises_of(survey, settings)
     found = evaluated(model, jobs)
     if model.closing and model.closing.assigner:

@@ -29,6 +29,7 @@ class EncounterLaw(ABC):
     hit_zone_has_vehicle: ClassVar[bool] = True
     collision_zone_has_vehicle: ClassVar[bool] = True
     one_vehicle_at_most: ClassVar[bool] = False
+    reads_face_width: ClassVar[bool] = False
     wet_weather_factor: ClassVar[float] = 1.0
 
     @abstractmethod
@@ -131,6 +132,7 @@ class VehicleOnly(EncounterLaw):
 
 class HazardZone(EncounterLaw):
     formula = "length of the hazard zone (Nicolet eq. 7)"
+    reads_face_width = True
     hit_zone_has_vehicle = False
 
     def hit_zone_m(self, meeting: Meeting) -> np.ndarray:

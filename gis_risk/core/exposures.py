@@ -5,7 +5,7 @@ import numpy as np
 from gis_risk.arrays import Table
 from gis_risk.core.societal import Exposure
 
-_POINTS_TO = {"first_hit": "p_reach", "first_event": "f_event"}  # A column of rows, and one of the table that has them.
+_POINTS_TO = {"first_hit": "meeting", "first_event": "f_event"}  # A column of rows, and one of the table that has them.
 _NOT_ROWS = ("p_period", "deaths", "rate")
 
 

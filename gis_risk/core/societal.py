@@ -51,7 +51,6 @@ class Exposure(NamedTuple):
     place: np.ndarray  # [crossing]: in each of those events, its hit comes this many after the first.
     meeting: np.ndarray  # [hit]: the row of `rate`
     ramp: np.ndarray  # [hit, 4]: the mobilities to arrive, at the near edge and at the far edge; the path's weight
-    p_reach: np.ndarray  # [hit]
     p_period: np.ndarray  # [period]
     deaths: np.ndarray  # [toll], rising
     rate: np.ndarray  # [meeting, period, toll]: the Poisson mean at full cover
@@ -85,7 +84,7 @@ def curves(
     exposure: Exposure, order: np.ndarray, start: np.ndarray, stop: np.ndarray, f_negligible: float, jobs: int = 1
 ) -> Curves:
     """One curve for each owner (a slope, a segment, a stretch of route), of the crossings `order[start:stop]`."""
-    summarise = _summarise if len(exposure.p_reach) <= _FEW_HITS and len(start) < 100 else _compiled()
+    summarise = _summarise if len(exposure.meeting) <= _FEW_HITS and len(start) < 100 else _compiled()
 
     most_hits = int(exposure.place.max(initial=0)) + 1
 
@@ -184,23 +183,22 @@ def _add_scar(exposure: Exposure, crossings: np.ndarray, room: _Room) -> tuple[i
     f_reach = 0.0
     length = 0
     for event in range(first_event, first_event + exposure.n_events[crossings[0]]):
-        p_reach = 0.0
         for i in range(len(hits)):
             hits[i] = exposure.first_hit[event] + exposure.place[crossings[i]]
-            p_reach = max(p_reach, exposure.p_reach[hits[i]])
-        f_reach += exposure.f_event[event] * p_reach
-        length = max(length, _add_event(exposure, event, hits, room))
+        n_edges = _fill_edges(room, exposure.ramp, hits, exposure.log_median[event], exposure.sigma[event])
+        # The first edge is where debris first gets to a road.
+        f_reach += exposure.f_event[event] * (room.p_beyond[0] - room.p_beyond[n_edges - 1])
+        length = max(length, _add_event(exposure, event, hits, n_edges, room))
     return length, f_reach
 
 
-def _add_event(exposure: Exposure, event: int, hits: np.ndarray, room: _Room) -> int:
-    """Likewise for these hits of one event."""
+def _add_event(exposure: Exposure, event: int, hits: np.ndarray, n_edges: int, room: _Room) -> int:
+    """Likewise for these hits of one event, whose edges are in the room."""
     scratch, nodes, full_mean, mix = room.scratch, room.nodes, room.full_mean[: len(hits)], room.mix
     f_event = exposure.f_event[event]
     log_median = exposure.log_median[event]
     sigma = exposure.sigma[event]
     dropped = F_DROPPED / max(f_event, 1e-6)
-    n_edges = _fill_edges(room, exposure.ramp, hits, log_median, sigma)
     one_stream = True
     for hit in hits:
         one_stream = one_stream and exposure.meeting[hit] == exposure.meeting[hits[0]]

@@ -98,7 +98,7 @@ def evaluate(
 
     # What full cover would do is the same for all paths of like events on one stream, so it is worked out once.
     n_streams = len(traffic.flow_vph)
-    keys, meeting = arrays.distinct(_first_alike(events)[hits.event] * n_streams + hits.stream)
+    keys, meeting = arrays.distinct(_first_alike(events, laws)[hits.event] * n_streams + hits.stream)
     event, stream = np.divmod(keys, n_streams)
     meetings = Meetings(stream, events.group[event], events.slide_width_m[event], events.face_width_m[event])
     caught = catch(meetings, traffic, laws)
@@ -149,7 +149,6 @@ def evaluate(
         place=crossings.place,
         meeting=meeting.astype(np.int32),
         ramp=np.column_stack([hits.mobility_arrives, hits.mobility_near, hits.mobility_far, weight]),
-        p_reach=p_reach,
         p_period=traffic.p_period,
         deaths=possible_tolls,
         rate=rates["hit"] + rates["collide"],
@@ -207,9 +206,11 @@ def _commuters_risk(caught: Caught, p_death: np.ndarray, traffic: Traffic, strea
     return PASSES_A_DAY * hours / 24
 
 
-def _first_alike(events: Events) -> np.ndarray:
+def _first_alike(events: Events, laws: Sequence[EncounterLaw]) -> np.ndarray:
     """For each event, the first that differs from it only in how often it happens and how far it runs."""
-    ignored = ("f_event", "median_mobility", "sigma", "scar")
+    ignored = ["f_event", "median_mobility", "sigma", "scar"]
+    if not any(law.reads_face_width for law in laws):  # It differs from slope to slope, so this saves most of the work.
+        ignored.append("face_width_m")
     columns = [values for name, values in events._asdict().items() if name not in ignored]
     order = np.lexsort(columns)
     is_first = np.ones(len(order), bool)

@@ -157,7 +157,7 @@ def by_tile(cells: np.ndarray, most: int = _ITEMS_A_TASK) -> list[np.ndarray]:
     tile_col, tile_row = np.floor(np.clip(cells.T / TILE_CELLS, -_MOST_TILES, _MOST_TILES)).astype(np.int16)
     order = np.lexsort((tile_col, tile_row))
     begins_tile = arrays.changes(tile_col[order], tile_row[order])
-    groups = []
+    groups: list[np.ndarray] = []
     for rows in np.split(order, np.flatnonzero(begins_tile)[1:]):
         groups += _in_bands(rows, cells[rows, 1], most) if len(rows) >= most else [rows]
     return groups

@@ -105,7 +105,7 @@ def evaluate(*slides, persons="by_vehicle"):
 
 def whole_curve(exposure, f_negligible=1e-9):
     """The curve of one owner of every hit."""
-    n_hits = len(exposure.p_reach)
+    n_hits = len(exposure.meeting)
     return societal.curves(exposure, np.arange(n_hits), np.array([0]), np.array([n_hits]), f_negligible)
 
 
