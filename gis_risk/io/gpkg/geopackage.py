@@ -36,6 +36,7 @@ _WAIT_FOR_LOCK_S = 5
 _BLOB_BYTES = 64 * 2**20
 _PAGE_BYTES, _MANY_ROWS = 16_384, 20_000  # Such pages would make a small file larger.
 _ZSTD_LEVEL = 3
+_COMPRESSING_THREADS = 3
 _VERSION_1_4 = 10400  # As SQLite's user_version has it.
 
 
@@ -176,13 +177,16 @@ def _version_to_write(target: Path) -> str:
 def _write_staging(
     path: Path, layers: Mapping[str, pd.DataFrame], private: Mapping[str, pd.DataFrame], version: str
 ) -> None:
-    with threads(1) as pool:  # GDAL writes on one core, so another can compress.
-        compressed = pool.map(_as_arrow_stream, [_storable(table) for table in private.values()])
+    arrows = {name: _as_arrow(table) for name, table in private.items()}
+    # GDAL writes on one core, so others can compress. It holds Python's lock meanwhile, so the long jobs start first.
+    with threads(_COMPRESSING_THREADS) as pool:
+        largest_first = sorted(arrows, key=lambda name: -arrows[name].nbytes)
+        compressed = {name: pool.submit(_compressed, arrows.pop(name)) for name in largest_first}
         for number, (name, table) in enumerate(layers.items()):
             _write_layer(path, name, table, version)
             if number == 0 and sum(map(len, layers.values())) > _MANY_ROWS:
                 _enlarge_pages(path)
-        streams = dict(zip(private, compressed, strict=True))
+        streams = {name: compressed[name].result() for name in private}
     with closing(sqlite3.connect(path)) as db, db:
         _check_complete(db, layers)
         db.execute("UPDATE gpkg_contents SET description = ?", (_MARK,))
@@ -201,6 +205,7 @@ def _write_staging(
 def _enlarge_pages(path: Path) -> None:
     """GDAL's pages hold only a few of our rows, and waste what is left. This is quick while the file is still small."""
     with closing(sqlite3.connect(path)) as db:
+        db.execute("PRAGMA synchronous = OFF")  # The whole file goes to the disk once it is finished.
         db.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
         db.execute("VACUUM")
 
@@ -246,8 +251,12 @@ def _geometry_type(name: str, table: pd.DataFrame) -> str | None:
     return f"Multi{LAYERS[name].geometry}" if is_multi else LAYERS[name].geometry
 
 
-def _as_arrow_stream(table: pd.DataFrame) -> pa.Buffer:
-    arrow, sink = pa.Table.from_pandas(table, preserve_index=False, nthreads=1), pa.BufferOutputStream()
+def _as_arrow(table: pd.DataFrame) -> pa.Table:
+    return pa.Table.from_pandas(_storable(table), preserve_index=False, nthreads=1)
+
+
+def _compressed(arrow: pa.Table) -> pa.Buffer:
+    sink = pa.BufferOutputStream()
     options = pa.ipc.IpcWriteOptions(compression=pa.Codec("zstd", _ZSTD_LEVEL))
     with pa.ipc.new_stream(sink, arrow.schema, options=options) as stream:
         stream.write_table(arrow)
