@@ -1,12 +1,15 @@
 """Where tasks run: on this computer's threads, or on a Dask cluster."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import TypeVar
 
 from gis_risk.errors import InputError
 
+_First = TypeVar("_First")
+_Second = TypeVar("_Second")
 _MAX_DEFAULT_JOBS = 8  # Each job holds its own blocks of the DEM.
 
 
@@ -27,6 +30,13 @@ def threads(jobs: int) -> Iterator[Executor]:
         yield executor
     finally:
         executor.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for a task.
+
+
+def side_by_side(first: Callable[[], _First], second: Callable[[], _Second], jobs: int) -> tuple[_First, _Second]:
+    """On two cores if there are two. If both fail, the error is that of the first."""
+    with threads(min(jobs, 2)) as pool:
+        of_first, of_second = pool.submit(first), pool.submit(second)
+        return of_first.result(), of_second.result()
 
 
 @contextmanager

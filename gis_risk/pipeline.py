@@ -9,8 +9,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import pyarrow as pa
-
 from gis_risk.cautions import Code, from_reader
 from gis_risk.compiling import noticing_compilation
 from gis_risk.errors import InputError
@@ -34,6 +32,7 @@ from gis_risk.layers.uncertainty.draws import check_size
 from gis_risk.learning.early import check_before_survey
 from gis_risk.learning.lesson import Lesson, learn, scaled_to_total
 from gis_risk.learning.record import read_record
+from gis_risk.memory import give_back_freed
 from gis_risk.model.expand import check_rated_columns, premises_of
 from gis_risk.network.assignment import require_solver
 from gis_risk.previous.account import as_first, as_next
@@ -189,6 +188,7 @@ def _assessed(
     with noticing_compilation(progress) as progress:
         with cluster(scheduler) if scheduler else threads(jobs) as executor:
             survey, lesson = surveyed(executor, progress)
+        give_back_freed()
         result = assess_survey(survey, settings, jobs, progress)
         return _with_fit_checked(result, lesson, progress) if lesson else result
 
@@ -243,8 +243,6 @@ def _measured_again(inputs: Inputs, work: Fieldwork) -> Survey:
 def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None, progress: Progress = _quiet) -> Result:
     """The steps that need no input files, so that a result can be evaluated again."""
     jobs = cores(jobs)
-    # Measuring leaves gaps all over the heap, and the large tables to come fit none of them.
-    pa.system_memory_pool().release_unused()
     model = premises_of(survey, settings)
     found = evaluated(model, jobs)
     if model.closing and model.closing.assigner:

@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gis_risk.compiling import kernel
+from gis_risk.core.compounding import add_nearest, add_poisson, add_compound, add_scaled, N_SCRATCH_ROWS, F_DEATHS, P_INCIDENTS
 from gis_risk.executors import threads
 from gis_risk.limits import MAX_DEATHS
 
@@ -24,8 +25,8 @@ F_DROPPED = 1e-15  # Per year: terms smaller than this are left off an event's c
 _FEW_HITS = 4
 _OWNERS_A_CHUNK = 4096
 _REMEMBERED_SCARS = 4096
+_REMEMBERED_POINTS = 10 * MAX_DEATHS
 _AT_ONCE = 1 + 1e-9  # Debris covers a road as it arrives, if that takes at most this multiple of the mobility.
-_SKIPPED_SHARE = 1e-3  # A toll is skipped if all that it would add is under this share of a term that is dropped.
 _MAX_SCORE = 8.0  # Standard deviations of mobility; the chance beyond is 6e-16.
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
@@ -33,9 +34,6 @@ _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(3)
 _ARRIVES, _NEAR, _FAR, _PATH_WEIGHT = range(4)  # Columns of `Exposure.ramp`.
 _N_POINTS = 6
 _F_REACH, _F1, _F10, _F50, _WORST_NF, _MOST_DEATHS = range(_N_POINTS)  # Columns of `points`: see `Curves`.
-_N_SCRATCH_ROWS = 4
-# Rows of `scratch`: the frequency of each number of deaths, the chance of each of incidents, and two for compounding.
-_F_DEATHS, _P_INCIDENTS, _OLD, _NEW = range(_N_SCRATCH_ROWS)
 _N_NODE_ROWS = 3
 _MOBILITY, _CHANCE, _MEAN_INCIDENTS = range(_N_NODE_ROWS)  # Rows of `nodes`: the quadrature over one panel.
 
@@ -66,6 +64,16 @@ class _Room(NamedTuple):
     edges: np.ndarray  # Of its panels.
     p_beyond: np.ndarray  # The chance of passing each edge.
     mix: np.ndarray  # [toll]
+
+
+class _Memory(NamedTuple):
+    """Neighbouring owners share most of their crossings, so what is found for a run of them is kept for a while."""
+
+    run: np.ndarray  # [slot]: its first and last crossing.
+    span: np.ndarray  # [slot]: where it begins and ends in `f_deaths`.
+    f_reach: np.ndarray  # [slot]
+    f_deaths: np.ndarray
+    n_used: np.ndarray  # One number: how much of `f_deaths` is.
 
 
 class Curves(NamedTuple):
@@ -118,7 +126,7 @@ def _summarise(
     total = np.zeros(MAX_DEATHS + 1)
     f_deaths = np.zeros(MAX_DEATHS + 1)  # Of one owner. Only its first `length` items are in use.
     room = _Room(
-        scratch=np.zeros((_N_SCRATCH_ROWS, MAX_DEATHS + 1)),
+        scratch=np.zeros((N_SCRATCH_ROWS, MAX_DEATHS + 1)),
         nodes=np.zeros((_N_NODE_ROWS, MAX_DEATHS + 1)),
         hits=np.zeros(most_hits, np.int64),
         full_mean=np.zeros(most_hits),
@@ -126,51 +134,87 @@ def _summarise(
         p_beyond=np.zeros(2 * most_hits + 1),
         mix=np.zeros(len(exposure.deaths)),
     )
-    # Neighbouring owners share most of their crossings, so what is found for a run of them is remembered for a while.
-    remembered = [(np.zeros(0), 0.0)] * _REMEMBERED_SCARS
-    remembered_run = [(-1, -1)] * _REMEMBERED_SCARS
+    memory = _Memory(
+        run=np.full((_REMEMBERED_SCARS, 2), -1),
+        span=np.zeros((_REMEMBERED_SCARS, 2), np.int64),
+        f_reach=np.zeros(_REMEMBERED_SCARS),
+        f_deaths=np.empty(_REMEMBERED_POINTS),
+        n_used=np.zeros(1, np.int64),
+    )
     for owner in range(len(start)):
-        crossings = np.sort(order[start[owner] : stop[owner]])
-        length = 0
-        first = 0
-        while first < len(crossings):
-            # The owner's crossings of one scar are `crossings[first:last]`.
-            first_event = exposure.first_event[crossings[first]]
-            last = first + 1
-            while last < len(crossings) and exposure.first_event[crossings[last]] == first_event:
-                last += 1
-
-            run = (crossings[first], crossings[last - 1])
-            has_no_gap = run[1] - run[0] == last - 1 - first
-            slot = (run[0] + run[1]) % _REMEMBERED_SCARS
-            if has_no_gap and remembered_run[slot] == run:
-                of_scar, f_reach = remembered[slot]
-            else:
-                n_points, f_reach = _add_scar(exposure, crossings[first:last], room)
-                of_scar = room.scratch[_F_DEATHS, :n_points].copy()
-                room.scratch[_F_DEATHS, :n_points] = 0
-                if has_no_gap:
-                    remembered[slot] = (of_scar, f_reach)
-                    remembered_run[slot] = run
-            _add_scaled(f_deaths, of_scar, 1.0)
-            points[owner, _F_REACH] += f_reach
-            length = max(length, len(of_scar))
-            first = last
+        crossings = order[start[owner] : stop[owner]]
+        if not _rises(crossings):
+            crossings = np.sort(crossings)
+        length, points[owner, _F_REACH] = _add_owner(f_deaths, exposure, crossings, room, memory)
 
         # Summing from the top turns "exactly N deaths" into "N or more".
-        f_or_more = 0.0
+        f_or_more = worst_nf = 0.0
+        most_deaths = 0
         for n in range(length - 1, 0, -1):
             f_or_more += f_deaths[n]
             f_deaths[n] = f_or_more
             total[n] += f_or_more
             if f_or_more >= f_negligible:
-                points[owner, _WORST_NF] = max(points[owner, _WORST_NF], n * f_or_more)
-                points[owner, _MOST_DEATHS] = max(points[owner, _MOST_DEATHS], n)
+                worst_nf = max(worst_nf, n * f_or_more)
+                most_deaths = max(most_deaths, n)
+        points[owner, _WORST_NF] = worst_nf
+        points[owner, _MOST_DEATHS] = most_deaths
         points[owner, _F1] = f_deaths[1]
         points[owner, _F10] = f_deaths[10]
         points[owner, _F50] = f_deaths[50]
         f_deaths[:length] = 0
     return points, total
+
+
+def _rises(values: np.ndarray) -> bool:
+    n_rising = 1
+    while n_rising < len(values) and values[n_rising - 1] < values[n_rising]:
+        n_rising += 1
+    return n_rising >= len(values)
+
+
+def _add_owner(
+    f_deaths: np.ndarray, exposure: Exposure, crossings: np.ndarray, room: _Room, memory: _Memory
+) -> tuple[int, float]:
+    """Add how often each number dies at these crossings. Returns the length of that, and how often debris arrives."""
+    f_reach = 0.0
+    length = first = 0
+    while first < len(crossings):
+        # The owner's crossings of one scar are `crossings[first:last]`.
+        first_event = exposure.first_event[crossings[first]]
+        last = first + 1
+        while last < len(crossings) and exposure.first_event[crossings[last]] == first_event:
+            last += 1
+        slot = _remembered(exposure, crossings[first:last], room, memory)
+        of_scar = memory.f_deaths[memory.span[slot, 0] : memory.span[slot, 1]]
+        add_scaled(f_deaths, of_scar, 1.0)
+        f_reach += memory.f_reach[slot]
+        length = max(length, len(of_scar))
+        first = last
+    return length, f_reach
+
+
+def _remembered(exposure: Exposure, crossings: np.ndarray, room: _Room, memory: _Memory) -> int:
+    """The slot of the memory that has these crossings of one scar. They are worked out if none has."""
+    low, high = crossings[0], crossings[-1]
+    has_no_gap = high - low == len(crossings) - 1  # Only then do the two ends tell which they are.
+    slot = (low + high) % _REMEMBERED_SCARS
+    if has_no_gap and memory.run[slot, 0] == low and memory.run[slot, 1] == high:
+        return slot
+
+    length, memory.f_reach[slot] = _add_scar(exposure, crossings, room)
+    if memory.n_used[0] + length > len(memory.f_deaths):  # It is full, and starts afresh.
+        memory.run[:] = -1
+        memory.n_used[0] = 0
+    begin = memory.n_used[0]
+    kept, worked_out = memory.f_deaths[begin : begin + length], room.scratch[F_DEATHS, :length]
+    kept[:] = 0
+    add_scaled(kept, worked_out, 1.0)
+    worked_out[:] = 0
+    memory.n_used[0] += length
+    memory.span[slot, 0], memory.span[slot, 1] = begin, begin + length
+    memory.run[slot, 0], memory.run[slot, 1] = (low, high) if has_no_gap else (-1, -1)
+    return slot
 
 
 def _add_scar(exposure: Exposure, crossings: np.ndarray, room: _Room) -> tuple[int, float]:
@@ -205,7 +249,7 @@ def _add_event(exposure: Exposure, event: int, hits: np.ndarray, n_edges: int, r
     # Incidents with one mix of tolls are compounded together. Where streams differ, the mix shifts with the mobility.
     one_mix = one_stream or len(exposure.deaths) == 1
 
-    p_incidents = scratch[_P_INCIDENTS]
+    p_incidents = scratch[P_INCIDENTS]
     length = 0
     mix[:] = 1
     for period in range(len(exposure.p_period)):
@@ -222,20 +266,20 @@ def _add_event(exposure: Exposure, event: int, hits: np.ndarray, n_edges: int, r
                 mean = nodes[_MEAN_INCIDENTS, node]
                 weight = exposure.p_period[period] * nodes[_CHANCE, node]
                 if exposure.is_single[event]:
-                    most = max(most, _add_nearest(p_incidents, mean, weight))
+                    most = max(most, add_nearest(p_incidents, mean, weight))
                 else:
-                    most = max(most, _add_poisson(p_incidents, mean, weight, dropped))
+                    most = max(most, add_poisson(p_incidents, mean, weight, dropped))
                 if most and not one_mix:
                     mix[:] = 0
                     for hit in hits:
                         constant, gradient = _cover_line(exposure.ramp, hit, mobility)
                         cover = max(constant + gradient * mobility, 0.0)
-                        _add_scaled(mix, exposure.rate[exposure.meeting[hit], period], cover)
-                    length = max(length, _add_compound(scratch, most, exposure.deaths, mix, dropped, f_event))
+                        add_scaled(mix, exposure.rate[exposure.meeting[hit], period], cover)
+                    length = max(length, add_compound(scratch, most, exposure.deaths, mix, dropped, f_event))
                     most = 0
         if most:
             tolls = first_rates if one_stream else mix
-            length = max(length, _add_compound(scratch, most, exposure.deaths, tolls, dropped, f_event))
+            length = max(length, add_compound(scratch, most, exposure.deaths, tolls, dropped, f_event))
     return length
 
 
@@ -315,78 +359,6 @@ def _cover_line(ramp: np.ndarray, hit: int, mobility: float) -> tuple[float, flo
     return -weight * near / (far - near), weight / (far - near)
 
 
-def _add_nearest(p_incidents: np.ndarray, mean: float, weight: float) -> int:
-    """Add `weight` to the two counts on either side of the mean. Returns the greater."""
-    if mean <= 0:
-        return 0
-    fewer = min(int(mean), MAX_DEATHS - 1)
-    if fewer:
-        p_incidents[fewer] += weight * (fewer + 1 - mean)
-    p_incidents[fewer + 1] += weight * (mean - fewer)
-    return fewer + 1
-
-
-def _add_poisson(p_incidents: np.ndarray, mean: float, weight: float, dropped: float) -> int:
-    """Add `weight` × a Poisson distribution, from a count of 1 up. Returns the greatest count."""
-    if mean <= 0:
-        return 0
-    if mean >= MAX_DEATHS:
-        p_incidents[MAX_DEATHS] += weight
-        return MAX_DEATHS
-    # exp(-mean) underflows for a large mean, so start where the terms begin to count.
-    count = 1 if mean < 200 else int(mean - 10 * math.sqrt(mean))
-    if count == 1:
-        term = weight * mean * math.exp(-mean)
-    else:
-        term = weight * math.exp(count * math.log(mean) - mean - math.lgamma(count + 1))
-    while True:
-        p_incidents[min(count, MAX_DEATHS)] += term
-        term *= mean / (count + 1)
-        if count >= mean and term < dropped:
-            return min(count, MAX_DEATHS)
-        count += 1
-
-
-def _add_compound(
-    scratch: np.ndarray, most: int, deaths: np.ndarray, mix: np.ndarray, dropped: float, f_event: float
-) -> int:
-    """Move the incidents in `scratch` to its deaths, each with a toll drawn from `mix`. Returns the length.
-
-    This is Horner's rule: add the chance of k incidents, then give every case so far one more incident.
-    """
-    mix_sum = mix.sum()
-    if mix_sum <= 0:
-        scratch[_P_INCIDENTS, : most + 1] = 0
-        return 0
-    old, new = scratch[_OLD], scratch[_NEW]
-    length = 1
-    p_so_far = 0.0  # The sum of `old`.
-    for incidents in range(most, 0, -1):
-        old[0] = scratch[_P_INCIDENTS, incidents]
-        scratch[_P_INCIDENTS, incidents] = 0.0
-        p_so_far += old[0]
-        n_tolls = len(deaths)
-        while n_tolls > 1 and p_so_far * mix[n_tolls - 1] < _SKIPPED_SHARE * dropped * mix_sum:
-            n_tolls -= 1
-        longer = min(length + deaths[n_tolls - 1], MAX_DEATHS + 1)
-        new[:longer] = 0
-        for i in range(n_tolls):
-            fits = min(length, longer - deaths[i])
-            _add_scaled(new[deaths[i] :], old[:fits], mix[i] / mix_sum)
-            if fits < length:  # Cases with more deaths than the curve has room for count as its last.
-                new[MAX_DEATHS] += old[fits:length].sum() * mix[i] / mix_sum
-        while longer > 2 and new[longer - 1] < dropped:
-            longer -= 1
-        old, new = new, old
-        length = longer
-    _add_scaled(scratch[_F_DEATHS], old[:length], f_event)
-    return length
-
-
-def _add_scaled(target: np.ndarray, source: np.ndarray, factor: float) -> None:
-    target[: len(source)] += factor * source
-
-
 @cache
 def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
     from numba.extending import overload, register_jitable
@@ -400,8 +372,8 @@ def _compiled() -> Callable[..., tuple[np.ndarray, np.ndarray]]:
 
     # The helpers allocate nothing. A call, or counting their arrays' references, would cost as much as their work.
     uncounted: Any = {"error_model": "numpy", "_nrt": False, "forceinline": True}
-    overload(_add_scaled, jit_options=uncounted)(without_a_temporary)
-    of_scars = (_add_scar, _add_event, _fill_edges, _fill_nodes)
-    for helper in (*of_scars, _mobility, _cover_line, _add_nearest, _add_poisson, _add_compound):
+    overload(add_scaled, jit_options=uncounted)(without_a_temporary)
+    of_scars = (_rises, _add_owner, _remembered, _add_scar, _add_event, _fill_edges, _fill_nodes)
+    for helper in (*of_scars, _mobility, _cover_line, add_nearest, add_poisson, add_compound):
         register_jitable(**uncounted)(helper)
     return kernel(_summarise)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.cautions import Caution, in_order
-from gis_risk.executors import threads
+from gis_risk.executors import side_by_side
 from gis_risk.io.catalogue import as_layer
 from gis_risk.layers import closures, slopes, whole_run
 from gis_risk.layers.impacts import impact_table, impacts_layer
@@ -29,11 +29,10 @@ class Allocated(NamedTuple):
 def allocate(model: Premises, found: Evaluated, jobs: int, progress: Progress) -> Allocated:
     """`progress` is given the share of any draws that is done."""
     # Curves are worked out in compiled code, so one half's tables can be made while the other waits for its curves.
-    with threads(min(jobs, 2)) as pool:
-        of_segments = pool.submit(segment_layers, model, found.totals)
-        of_the_rest = pool.submit(_other_layers, model, found)
-        layers, cautions = of_the_rest.result()
-        layers = of_segments.result() | layers
+    of_the_rest, of_segments = side_by_side(
+        lambda: _other_layers(model, found), lambda: segment_layers(model, found.totals), jobs
+    )
+    layers, cautions = of_segments | of_the_rest.layers, of_the_rest.cautions
     layers["run"] = with_class_of_run(layers["run"], layers["segments"], layers["slopes"])
     if stated := model.settings.uncertainty:
         of_ranges = draws.range_cautions(stated)

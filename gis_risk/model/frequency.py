@@ -62,7 +62,8 @@ class Factor(NamedTuple):
         return np.where(np.isnan(self.values), 1, self.values)
 
 
-class Frequency(NamedTuple):
+@dataclass(frozen=True)
+class Frequency:
     base: np.ndarray  # Failures a year, before any factor.
     has_own_rate: np.ndarray  # The base is the slope's own `f_failure`, and not from the settings.
     of_ground: dict[str, Factor]  # These belong to a rate from the settings. A slope's own already holds them.
@@ -74,7 +75,7 @@ class Frequency(NamedTuple):
         """What a slope's own `f_failure` would stand in for."""
         return _times(self.base, self.of_ground.values())
 
-    @property
+    @cached_property
     def f_failures(self) -> np.ndarray:
         return _times(self.f_failure, self.factors.values())
 

@@ -4,6 +4,7 @@ Kernels work in the DEM's own columns and rows, so nothing is resampled. A *fram
 of one place into those. A kernel that needs a block that isn't loaded says so, and is run again once it is.
 """
 
+import threading
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ BLOCK = 256
 _CACHE_BLOCKS = 512  # 128 MB.
 _BLOCKS_A_READ = 8
 _WANTED = -1
+_OF_THREAD = threading.local()
 
 Frame = tuple[float, float, float, float, float, float]  # col, row; then cols per m east and north, and rows likewise.
 ReadWindow = Callable[[int, int, int, int], np.ndarray]  # (row, col, rows, cols) to metres, with NaN for voids.
@@ -104,13 +106,20 @@ def heights(grid: Grid, todo: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray
     return missed, rows
 
 
+def _room_of_thread() -> np.ndarray:
+    """A thread's tasks use the same memory in turn. Fresh pages cost a tenth as much as decoding their blocks."""
+    if len(getattr(_OF_THREAD, "blocks", ())) != _CACHE_BLOCKS:
+        _OF_THREAD.blocks = np.empty((_CACHE_BLOCKS, BLOCK, BLOCK), np.float32)
+    return _OF_THREAD.blocks
+
+
 class BlockCache:
-    """A bounded set of DEM blocks, and the loop that feeds them to a kernel."""
+    """A bounded set of DEM blocks, and the loop that feeds them to a kernel. A thread can use only its latest one."""
 
     def __init__(self, read: ReadWindow, shape: tuple[int, int]) -> None:
         self._read, self._used = read, 0
         slot = np.zeros((-(-shape[0] // BLOCK), -(-shape[1] // BLOCK)), np.int32)
-        self._grid = Grid(np.empty((_CACHE_BLOCKS, BLOCK, BLOCK), np.float32), slot, np.zeros(1, bool), *shape)
+        self._grid = Grid(_room_of_thread(), slot, np.zeros(1, bool), *shape)
 
     def run(self, function: Callable[..., tuple[np.ndarray, ...]], count: int, *args: object) -> list[np.ndarray]:
         """The tables of `function(grid, todo, *args)` for items 0 to count - 1, in the order of the items.

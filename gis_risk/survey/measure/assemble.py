@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gis_risk import limits
+from gis_risk.executors import side_by_side
 from gis_risk.notes import Note, Notes
 from gis_risk.survey import placing, workload
 from gis_risk.survey.fieldwork import Fieldwork
@@ -67,8 +68,12 @@ def with_measures(survey: Survey, more: Measures, process: str) -> Survey:
 def _placed(inputs: Inputs, work: Fieldwork) -> Placed:
     fails_whole = scars.fails_whole(inputs.slopes, work.settings)
     shapes = inputs.slope_layer.geometry.to_numpy()
-    polygons, outline_beyond = placing.place_polygons(shapes, inputs.crs, work.dem, fails_whole)
-    edges = placing.road_edges(inputs, work.dem)
+    of_slopes, edges = side_by_side(
+        lambda: placing.place_polygons(shapes, inputs.crs, work.dem, fails_whole),
+        lambda: placing.road_edges(inputs, work.dem),
+        work.jobs,
+    )
+    polygons, outline_beyond = of_slopes
     placing.check_same_place(inputs, work.dem, outline_beyond, edges.beyond.to_numpy())
     middle_beyond = placing.beyond_dem_cells(polygons.frames[:, :2], work.dem)
     return Placed(inputs, polygons, (outline_beyond == 0) | (middle_beyond == 0), edges)

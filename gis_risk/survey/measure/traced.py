@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gis_risk.core.laws import laws_of
+from gis_risk.executors import side_by_side
 from gis_risk.notes import Notes
 from gis_risk.settings import Settings
 from gis_risk.settings.subsets import per_row
@@ -73,8 +74,11 @@ def _trace(
     workload.check_paths(rows, placed.polygons, inputs, work.settings)
     # Paths meet a road in the same way whether or not it is ranked, so no neighbour gains what falls on it.
     is_target = on_the_ground(inputs.roads) & ~copies_left_out(inputs)
-    index = placing.index_roads(edges, inputs, is_target[edges.road], work.dem, frames)
-    checks = road_checks.plan_checks(inputs, work.dem)
+    index, checks = side_by_side(
+        lambda: placing.index_roads(edges, inputs, is_target[edges.road], work.dem, frames),
+        lambda: road_checks.plan_checks(inputs, work.dem),
+        work.jobs,
+    )
     shaded = window_around(np.concatenate([frames[:, :2], checks.probe_cells[: len(checks.probed)]]), work.dem)
     kinds = by_kind(inputs.slopes, work.settings)
     limits = Limits(per_row(kinds, partial(_max_mobility, placed)), per_row(kinds, partial(_max_run_m, placed)))
