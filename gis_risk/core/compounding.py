@@ -82,5 +82,3 @@ def add_compound(
 
 def add_scaled(target: np.ndarray, source: np.ndarray, factor: float) -> None:
     target[: len(source)] += factor * source
-
-

@@ -17,7 +17,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gis_risk.compiling import kernel
-from gis_risk.core.compounding import add_nearest, add_poisson, add_compound, add_scaled, N_SCRATCH_ROWS, F_DEATHS, P_INCIDENTS
+from gis_risk.core.compounding import (
+    F_DEATHS,
+    N_SCRATCH_ROWS,
+    P_INCIDENTS,
+    add_compound,
+    add_nearest,
+    add_poisson,
+    add_scaled,
+)
 from gis_risk.executors import threads
 from gis_risk.limits import MAX_DEATHS
 

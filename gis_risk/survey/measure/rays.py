@@ -1,5 +1,7 @@
 """Where straight rays enter and leave polygons. GEOS takes about ten times as long to intersect them."""
 
+from itertools import product
+
 import numpy as np
 
 from gis_risk import arrays
@@ -32,8 +34,9 @@ def within_shapes_m(
         np.fmin.at(first_m, ray[is_on_ray], along_m[is_on_ray])
         np.fmax.at(last_m, ray[is_on_ray], along_m[is_on_ray])
         # An end of a ray is within its shape if the line beyond it crosses the outline an odd number of times.
-        crosses = (start.imag > 0) != (end.imag > 0)
-        for end_m in (0.0, length_m):
+        # The line is counted as just to each side in turn, so that an end on the outline is within.
+        for end_m, side in product((0.0, length_m), (1, -1)):
+            crosses = (side * start.imag > 0) != (side * end.imag > 0)
             is_within = np.bincount(ray[crosses & (along_m > end_m)], minlength=n_rays) % 2 == 1
             first_m[is_within] = np.fmin(first_m[is_within], end_m)
             last_m[is_within] = np.fmax(last_m[is_within], end_m)
