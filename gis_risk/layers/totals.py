@@ -14,6 +14,7 @@ from gis_risk.model.tables import Model, Premises
 from gis_risk.settings import Settings
 
 CURVE_COLUMNS = ["f_reach", "f1", "f10", "f50", "worst_nf", "most_deaths"]
+_CLASSES = pd.Index(criteria.CLASSES, object)
 _OF_CROSSING = ["slope", "scar", "impact", "stretch", "at_m"]
 
 
@@ -84,11 +85,14 @@ def blank_risks(table: pd.DataFrame, rows: pd.Series) -> None:
 
 def ranks(urgency: pd.Series, risk_class: pd.Series | None = None) -> pd.Series:
     """1 for the most urgent, within the classes if they are given. No risk, no rank."""
-    at_risk = urgency[urgency > 0]
-    keys = [-at_risk.to_numpy()]
+    values = urgency.to_numpy()
+    at_risk = values > 0
+    keys = [-values[at_risk]]
     if risk_class is not None:
-        keys.append(pd.Index(criteria.CLASSES).get_indexer(risk_class[at_risk.index]))
-    return pd.Series(np.argsort(np.lexsort(keys)) + 1, at_risk.index).reindex(urgency.index)
+        keys.append(_CLASSES.get_indexer(risk_class.to_numpy()[at_risk]))
+    rank = np.full(len(values), np.nan)
+    rank[at_risk] = np.argsort(np.lexsort(keys)) + 1
+    return pd.Series(rank, urgency.index)
 
 
 def assumed_at(model: Premises, crossings: pd.DataFrame) -> np.ndarray:

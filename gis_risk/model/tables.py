@@ -60,5 +60,5 @@ class Model(Premises):
 
     def __post_init__(self) -> None:
         for name, declared in _COLUMNS.items():
-            if differing := declared ^ (set(getattr(self, name).columns) - _WHEN_PRICED.get(name, set())):
+            if differing := declared ^ (set(getattr(self, name).columns.tolist()) - _WHEN_PRICED.get(name, set())):
                 raise ValueError(f"the model's {name} and their declaration differ in the columns {sorted(differing)}")

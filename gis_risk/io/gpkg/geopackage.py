@@ -103,27 +103,27 @@ def read_layers(path: Path, wanted: Collection[str] = LAYERS) -> dict[str, pd.Da
             if file.read(len(_SQLITE)) != _SQLITE:
                 raise DataSourceError("it is no GeoPackage")
         with warnings.catch_warnings(action="ignore"):
-            source = for_pyogrio(path)
-            present = set(pyogrio.list_layers(source)[:, 0])
+            present = set(pyogrio.list_layers(for_pyogrio(path))[:, 0])
             names = [name for name, layer in LAYERS.items() if not layer.is_optional or f"risk_{name}" in present]
             if missing := [f"risk_{name}" for name in names if f"risk_{name}" not in present]:
                 raise InputError(f"{path}: it has no layer {missing[0]}. Give a file that `gis-risk run` wrote.")
-            layers = {name: _read_layer(source, name) for name in names if name in wanted}
-    except (DataSourceError, DataLayerError, OSError) as error:
+            layers = {name: _read_layer(path, name) for name in names if name in wanted}
+    except (DataSourceError, DataLayerError, sqlite3.Error, OSError) as error:
         raise InputError(f"{path}: can't be read ({error}). Give a file that `gis-risk run` wrote.") from None
     if format_version(path) == "1":
         layers = {name: with_format_2_columns(name, table) for name, table in layers.items()}
     return {name: with_our_types(name, table) for name, table in layers.items()}
 
 
-def _read_layer(source: str, name: str) -> pd.DataFrame:
+def _read_layer(path: Path, name: str) -> pd.DataFrame:
     """With the user's fields in types that are written back as they were."""
+    source = for_pyogrio(path)
     table = pyogrio.read_dataframe(source, layer=f"risk_{name}", on_invalid="fix")
     ours = LAYERS[name].names.split()
     # To a GeoPackage, a name in capitals is the same name.
     table = table.rename(columns=lambda column: column.lower() if column.lower() in ours else column)
     theirs = [column for column in table if column not in LAYERS[name].columns]
-    if not theirs:
+    if not theirs or (theirs == ["geometry"] and not _has_field(path, name, "geometry")):
         return table
     _, fields = pyogrio.read_arrow(source, layer=f"risk_{name}", columns=theirs, read_geometry=False)
     for column, cells in zip(fields.column_names, fields.columns, strict=True):
@@ -136,6 +136,12 @@ def _read_layer(source: str, name: str) -> pd.DataFrame:
         elif cells.null_count and (pa.types.is_integer(cells.type) or pa.types.is_boolean(cells.type)):
             table[column] = exact.convert_dtypes()
     return table
+
+
+def _has_field(path: Path, layer: str, field: str) -> bool:
+    with closing(sqlite3.connect(for_sqlite(path, "ro"), uri=True)) as db:
+        query = "SELECT 1 FROM pragma_table_info(?) WHERE lower(name) = ?"
+        return bool(db.execute(query, (f"risk_{layer}", field)).fetchall())
 
 
 def read_private(path: Path, without: Collection[str] = ()) -> dict[str, pd.DataFrame]:
@@ -234,8 +240,9 @@ def _check_complete(db: sqlite3.Connection, layers: Mapping[str, pd.DataFrame]) 
 def _storable(table: pd.DataFrame) -> pd.DataFrame:
     """A user's column that no one field type can hold, such as numbers among words or a second shape, as text."""
     as_words = {}
-    for name, cells in table.items():
-        if name != "geometry" and cells.dtype.name in ("object", "geometry"):
+    for name, dtype in table.dtypes.items():
+        if name != "geometry" and dtype.name in ("object", "geometry"):
+            cells = table[name]
             try:
                 pa.array(cells.to_numpy(object), from_pandas=True)
             except (pa.ArrowException, OverflowError):
