@@ -52,7 +52,7 @@ def point_at(role, path, **tables):
     changed = {"sources": sources.reset_index(), "settings": private["settings"].assign(json=json.dumps(tables))}
     with closing(sqlite3.connect(shutil.copy("first.gpkg", "theirs.gpkg"))) as db, db:
         for name, table in changed.items():
-            stream = geopackage._as_arrow_stream(table).to_pybytes()
+            stream = geopackage._compressed(geopackage._as_arrow(table)).to_pybytes()
             db.execute("UPDATE gis_risk_private SET arrow = ? WHERE name = ?", (stream, name))
 
 
