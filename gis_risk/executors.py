@@ -1,8 +1,8 @@
 """Where tasks run: on this computer's threads, or on a Dask cluster."""
 
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -11,6 +11,7 @@ from gis_risk.errors import InputError
 _First = TypeVar("_First")
 _Second = TypeVar("_Second")
 _MAX_DEFAULT_JOBS = 8  # Each job holds its own blocks of the DEM.
+_HEEDING_EVERY_S = 0.2
 
 
 def cores(jobs: int | None) -> int:
@@ -36,7 +37,21 @@ def side_by_side(first: Callable[[], _First], second: Callable[[], _Second], job
     """On two cores if there are two. If both fail, the error is that of the first."""
     with threads(min(jobs, 2)) as pool:
         of_first, of_second = pool.submit(first), pool.submit(second)
-        return of_first.result(), of_second.result()
+        return _awaited(of_first), _awaited(of_second)
+
+
+def two_at_a_time(calls: Iterable[Callable[[], _First]], jobs: int) -> list[_First]:
+    """As `side_by_side`, for any number of calls."""
+    with threads(min(jobs, 2)) as pool:
+        futures = [pool.submit(call) for call in calls]
+        return [_awaited(future) for future in futures]
+
+
+def _awaited(future: Future[_First]) -> _First:
+    """On Windows, Ctrl-C is heeded only once a wait ends, and these calls may take minutes."""
+    while not future.done():
+        wait([future], _HEEDING_EVERY_S)
+    return future.result()
 
 
 @contextmanager

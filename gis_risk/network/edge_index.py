@@ -1,6 +1,6 @@
 """Find the nearest straight edge of a road to each of millions of points. GEOS takes several times as long."""
 
-from functools import cached_property
+from threading import Lock
 
 import numpy as np
 import shapely
@@ -29,10 +29,16 @@ class EdgeIndex:
         self._edge, place = arrays.runs(n_gaps + 1)
         marks = self._start[self._edge] + self._along[self._edge] * place / n_gaps[self._edge]
         self._marks = KDTree(np.column_stack([marks.real, marks.imag]), balanced_tree=False)
+        self._tree: shapely.STRtree | None = None
+        self._lock = Lock()
 
-    @cached_property
+    @property
     def tree(self) -> shapely.STRtree:
-        return shapely.STRtree(shapely.linestrings(self._ends))
+        """Made when it is first needed, and only once, however many threads are searching."""
+        with self._lock:
+            if self._tree is None:
+                self._tree = shapely.STRtree(shapely.linestrings(self._ends))
+            return self._tree
 
     def nearest(self, xy: np.ndarray, within_m: float) -> Near:
         """For each point that has an edge this near."""

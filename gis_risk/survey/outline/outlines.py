@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
@@ -9,7 +10,7 @@ import pandas as pd
 
 from gis_risk.cautions import Caution, Code, caution
 from gis_risk.errors import InputError, count, listing
-from gis_risk.executors import threads
+from gis_risk.executors import two_at_a_time
 from gis_risk.io.cells.tables import TABLES
 from gis_risk.io.inputs.register import read_register
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
@@ -57,9 +58,11 @@ def outlined(layer: Layer, work: Fieldwork) -> Layer:
 def found_slopes(work: Fieldwork, finders: Iterable[Callable[[Fieldwork], pd.DataFrame]]) -> Layer:
     work.progress("Finding slopes", 0.05)
     work.dem.keep_decoded()
+    _ = work.roadside  # Made now, or each of the threads would make its own.
     # Each finder has some work for one core alone, so another's tasks fill the other cores meanwhile.
-    with outlining(), threads(min(work.jobs, 2)) as pool:
-        table = pd.concat(pool.map(lambda find: find(work), finders), ignore_index=True)
+    with outlining():
+        found = two_at_a_time([partial(find, work) for find in finders], work.jobs)
+    table = pd.concat(found, ignore_index=True)
     if basis_of(work.settings) == "records":
         table = fills.without_overlaps(fills.without_false_cuts(table, work.roadside))
         table = pd.concat([table, unseen.find(work, table)], ignore_index=True)
