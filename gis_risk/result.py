@@ -86,8 +86,8 @@ class Result:
         return next(iter(self.run.value[self.run.name == name]), None)
 
     def recorded_under(self, prefix: str) -> dict[str, str]:
-        """The rows of `run` whose names start so, by the rest of their names."""
-        rows = self.run[self.run.name.str.startswith(prefix)]
+        """The rows of `run` whose names start so and that have a value, by the rest of their names."""
+        rows = self.run[self.run.name.str.startswith(prefix) & self.run.value.notna()]
         return dict(zip(rows.name.str.removeprefix(prefix), rows.value, strict=True))
 
     def with_layers(self, **layers: pd.DataFrame) -> "Result":
@@ -166,8 +166,9 @@ class Result:
         geopackage.write(Path(path), stamped(self.layers), stored.without_photos(private), overwrite)
 
     def __repr__(self) -> str:
-        pll = self._computed.get("slopes", self.slopes).filter(["pll"]).sum(numeric_only=True).sum()
-        return f"<Result: {len(self.segments):,} segments, {len(self.slopes):,} slopes, PLL {pll:.3g}>"
+        known = self._computed.get("slopes", self.slopes).filter(["pll"]).select_dtypes("number").dropna()
+        pll = "unknown" if known.empty and len(self.slopes) else f"{known.sum().sum():.3g}"
+        return f"<Result: {len(self.segments):,} segments, {len(self.slopes):,} slopes, PLL {pll}>"
 
 
 def stamped(layers: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

@@ -90,7 +90,7 @@ LAYERS = {
         names="n f_hit f_collide f_both f_unacceptable f_acceptable",
     ),
     "vehicles": Layer(
-        about="The run's totals by type of vehicle.",
+        about="The run's totals by type of vehicle. They are empty if every slope is of unknown risk.",
         names="vehicle vehicles_hit persons_hit vehicles_collide persons_collide pll",
     ),
     "processes": Layer(

@@ -15,7 +15,7 @@ from gis_risk.layers.processes import processes_layer
 from gis_risk.layers.segments import segment_layers
 from gis_risk.layers.totals import as_table
 from gis_risk.layers.uncertainty import draws
-from gis_risk.layers.unknown import part_route_cautions, with_class_of_run
+from gis_risk.layers.unknown import is_all_unknown, part_route_cautions, with_class_of_run, without_totals
 from gis_risk.model.expand import with_events
 from gis_risk.model.tables import Premises
 from gis_risk.survey.tables import Progress
@@ -39,6 +39,8 @@ def allocate(model: Premises, found: Evaluated, jobs: int, progress: Progress) -
         layers = draws.with_uncertainty(layers, with_events(model), stated, jobs, progress)
         layers["run"] = whole_run.with_warnings(layers["run"], of_ranges)
         cautions += of_ranges
+    if is_all_unknown(model.survey):
+        layers = without_totals(layers)
     return Allocated(layers, cautions)
 
 

@@ -1,5 +1,6 @@
 """What is unknown, what was left out on purpose, and what the unknown does to the class of a whole."""
 
+import numpy as np
 import pandas as pd
 
 from gis_risk.cautions import Caution, Code, caution
@@ -26,6 +27,20 @@ def threatens_only_roads_left_out(survey: Survey) -> pd.Series:
     """For each slope. Such a one adds nothing to the ranking, but has not been shown to be acceptable."""
     noted = survey.notes.slope[survey.notes.code.isin([note.name for note in _OF_ROADS_LEFT_OUT])]
     return (survey.slopes.status == "no_road_below") & survey.slopes.index.isin(noted)
+
+
+def is_all_unknown(survey: Survey) -> bool:
+    """Whether there are slopes to rank, and the risk of every one is unknown. Their sum would then pass for 0."""
+    status = survey.slopes.status[~threatens_only_roads_left_out(survey)]
+    return len(status) > 0 and bool(status.isin(UNKNOWN).all())
+
+
+def without_totals(layers: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """The layers of a run that `is_all_unknown`, with empty cells for the risks of the whole."""
+    vehicles, run = layers["vehicles"], layers["run"]
+    risks = dict.fromkeys(vehicles.columns.drop("vehicle"), np.nan)
+    is_risk = (run.name == "total.fn_ratio") | run.name.str.startswith("uncertainty.")
+    return layers | {"vehicles": vehicles.assign(**risks), "run": run.assign(value=run.value.mask(is_risk))}
 
 
 def part_route_cautions(model: Premises, crossings: pd.DataFrame) -> list[Caution]:

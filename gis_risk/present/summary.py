@@ -8,7 +8,7 @@ from gis_risk.core.criteria import CLASSES
 from gis_risk.errors import count
 from gis_risk.io.catalogue import MONEY, as_dicts
 from gis_risk.io.columns import COLUMNS
-from gis_risk.layers.unknown import chosen, threatens_only_roads_left_out
+from gis_risk.layers.unknown import chosen, is_all_unknown
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.model.assumed import ASSUMPTIONS, named_in
 from gis_risk.place_names import chainage, road_name
@@ -22,7 +22,7 @@ from gis_risk.present.text import assumptions, figure, once_in, plain, table, wa
 from gis_risk.previous.account import account_of
 from gis_risk.result import Result
 from gis_risk.settings.model import basis_of
-from gis_risk.survey.tables import STATUSES, UNKNOWN, Survey
+from gis_risk.survey.tables import STATUSES, UNKNOWN
 
 _TOTALS = ("f_reach", "pll", *MONEY.split())
 _OF_SEGMENTS = (
@@ -75,12 +75,6 @@ def totals_of_slopes(result: Result) -> dict[str, float | None]:
     """Arrivals, deaths and any losses a year, over the slopes whose risk is known. None if it is known for none."""
     slopes, is_unknown = chosen(result.slopes), is_all_unknown(result.survey)
     return {name: None if is_unknown else float(slopes[name].sum()) for name in _TOTALS if name in slopes}
-
-
-def is_all_unknown(survey: Survey) -> bool:
-    """Whether there are slopes to rank, and the risk of every one is unknown. Their sum would then pass for 0."""
-    status = survey.slopes.status[~threatens_only_roads_left_out(survey)]
-    return len(status) > 0 and bool(status.isin(UNKNOWN).all())
 
 
 def _count_by_class(layer: pd.DataFrame) -> dict[str, int]:

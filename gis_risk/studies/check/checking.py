@@ -19,7 +19,7 @@ from gis_risk.learning.evidence import ON_SLOPE_M
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.learning.record import Record, checked_warnings, points_of, read_record, roads_near, without_unopened
 from gis_risk.learning.skill import Roads, skill
-from gis_risk.present.summary import is_all_unknown
+from gis_risk.layers.unknown import is_all_unknown
 from gis_risk.result import Result, read_result
 from gis_risk.settings import Settings
 from gis_risk.settings.incidents import year_span
