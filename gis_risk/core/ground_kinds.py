@@ -10,6 +10,11 @@ _LEAST_GRADIENT = np.tan(np.radians(25))
 _SHARP_CELL_M, _DEG_A_DOUBLING, _LEAST_ROCK_DEG = 4.0, 4.0, 40.0
 
 
+def is_fine(cell_m: np.ndarray | float, rules: Finding) -> np.ndarray:
+    """Whether a DEM shows cuts and fills. On the ground, its cells may be a little larger than it says."""
+    return np.less_equal(cell_m, rules.fine_cell_m * 1.01)
+
+
 def rock_gradient(cell_m: np.ndarray | float, rules: Finding) -> np.ndarray:
     """Soil can't stand steeper than this. Larger cells blur a cliff with the ground around it, so it looks gentler."""
     doublings = np.log2(np.maximum(cell_m / _SHARP_CELL_M, 1))

@@ -119,7 +119,7 @@ def _tiles(roadside: Roadside) -> tuple[float, int, dict[tuple[int, int], Window
         first = np.maximum(row_col[rows].min(axis=0) - halo, 0)
         size = np.minimum(row_col[rows].max(axis=0) + halo + 1, shape) - first
         frame = dem.frames(((first + size / 2) * shrink)[None, ::-1])
-        across_m, down_m = np.linalg.norm(np.linalg.inv(frame[0, 2:].reshape(2, 2)), axis=0) * shrink
+        across_m, down_m = placing.cell_sides_m(frame[0]) * shrink
         (top, left), (n_rows, n_cols) = first.tolist(), size.tolist()
         windows[tile] = Window(top, left, n_rows, n_cols, shrink, float(down_m), float(across_m))
     return cell_m, shrink, windows

@@ -30,6 +30,11 @@ def cell_size_m(frame: np.ndarray) -> float:
     return float(abs(frame[2] * frame[5] - frame[3] * frame[4]) ** -0.5)
 
 
+def cell_sides_m(frame: np.ndarray) -> np.ndarray:
+    """The ground distance from one column to the next, and from one row to the next."""
+    return np.linalg.norm(np.linalg.inv(frame[2:].reshape(2, 2)), axis=0)
+
+
 def beyond_dem_cells(cells: np.ndarray, dem: Dem) -> np.ndarray:
     """How many cells each point lies outside the DEM: 0 on it, and infinite if it can't be projected there."""
     (col, row), (rows, cols) = cells.T, dem.shape

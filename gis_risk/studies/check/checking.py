@@ -14,12 +14,12 @@ from gis_risk import ground
 from gis_risk.errors import InputError
 from gis_risk.io.inputs.incidents import reading_from
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
+from gis_risk.layers.unknown import is_all_unknown
 from gis_risk.learning.arrivals import check_not_a_scenario
 from gis_risk.learning.evidence import ON_SLOPE_M
 from gis_risk.learning.lesson import learned_facts
 from gis_risk.learning.record import Record, checked_warnings, points_of, read_record, roads_near, without_unopened
 from gis_risk.learning.skill import Roads, skill
-from gis_risk.layers.unknown import is_all_unknown
 from gis_risk.result import Result, read_result
 from gis_risk.settings import Settings
 from gis_risk.settings.incidents import year_span

@@ -16,10 +16,10 @@ from gis_risk.io.catalogue import LAYERS, as_dicts, as_layer
 from gis_risk.io.rain.read import read_rain
 from gis_risk.io.rain.source import Reading
 from gis_risk.judgement.at_stake import check_copy_target
+from gis_risk.layers.unknown import is_all_unknown
 from gis_risk.model.closures import graph_of, with_closing
 from gis_risk.model.expand import expand
 from gis_risk.network.graph import Graph
-from gis_risk.layers.unknown import is_all_unknown
 from gis_risk.result import Result, read_part, read_result
 from gis_risk.settings.model import basis_of
 from gis_risk.studies.recording import OF_STORM, with_facts

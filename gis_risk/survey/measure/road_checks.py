@@ -33,7 +33,7 @@ def plan_checks(network: Network, dem: Dem) -> RoadChecks:
     _, probe_m = routes.stations(np.ceil(routes.pieces.length_m / _PROBE_SPACING_M).to_numpy(int))
     cells = dem.to_cells(routes.xy_at(probe_m), network.crs)
     probed = np.flatnonzero(placing.beyond_dem_cells(cells, dem) == 0)
-    cell_m = np.linalg.norm(np.linalg.inv(placing.middle_frame(dem).ravel()[2:].reshape(2, 2)), axis=0)
+    cell_m = placing.cell_sides_m(placing.middle_frame(dem))
     step_m = np.maximum(cell_m, _LEAST_STEP_M)
     around = (cells[probed] + _AROUND[:, None] * step_m / cell_m).reshape(-1, 2)
     around = np.clip(around, 0, np.array(dem.shape[::-1]) - 1e-6)

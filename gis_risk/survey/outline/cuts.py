@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from gis_risk.core.ground_kinds import is_fine
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.roads.roadside import Roadside
 
@@ -48,8 +49,7 @@ def sides_of_units(work: Fieldwork, on_fine_dem: bool) -> tuple[np.ndarray, np.n
     """Each unit of road twice, for its left and its right: the middle, a row of stations, and a row with 1 or -1."""
     _, middle_m, unit_m = road_units(work)
     roadside = work.roadside
-    is_fine = roadside.resolution_m(roadside.centre(middle_m)) <= work.settings.finding.fine_cell_m * 1.01
-    is_wanted = is_fine == on_fine_dem
+    is_wanted = is_fine(roadside.resolution_m(roadside.centre(middle_m)), work.settings.finding) == on_fine_dem
     middle_m, unit_m = np.tile(middle_m[is_wanted], 2), np.tile(unit_m[is_wanted], 2)
     at_m = middle_m[:, None] + unit_m[:, None] * np.linspace(-0.4999, 0.4999, _STATIONS)
     return middle_m, at_m, np.repeat([1.0, -1.0], is_wanted.sum())[:, None]

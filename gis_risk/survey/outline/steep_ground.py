@@ -9,7 +9,7 @@ import shapely
 from rasterio import features
 
 from gis_risk import arrays
-from gis_risk.core.ground_kinds import rock_gradient
+from gis_risk.core.ground_kinds import is_fine, rock_gradient
 from gis_risk.errors import InputError
 from gis_risk.io.dem.reading import Dem
 from gis_risk.settings.model import basis_of
@@ -95,9 +95,9 @@ def _outline_tile(
     z = scipy.ndimage.zoom(z, grow, order=1, mode="nearest", grid_mode=True) if grow > 1 else z
 
     scale, frame = grow / shrink, dem.frames((first + np.array([rows, cols]) * shrink / 2)[None, ::-1])
-    cell_m = np.linalg.norm(np.linalg.inv(frame[0, 2:].reshape(2, 2)), axis=0)[::-1] / scale
+    cell_m = placing.cell_sides_m(frame[0])[::-1] / scale
     resolution_m = dem.resolution_m(frame)[0]
-    shows_cuts = resolution_m <= rules.fine_cell_m * 1.01
+    shows_cuts = bool(is_fine(resolution_m, rules))
     least_rock = float(rock_gradient(resolution_m, rules)) if finds_rock else np.inf
     road_cells = np.column_stack([(roads[:, :2] - first) * scale, roads[:, 2]])
     labels = find_units(z, cell_m, road_cells, shows_cuts, least_rock, rules)

@@ -5,6 +5,7 @@ import pandas as pd
 import shapely
 
 from gis_risk import arrays, ground
+from gis_risk.core.ground_kinds import is_fine
 from gis_risk.core.surroundings import NEAR_M
 from gis_risk.survey.fieldwork import Fieldwork
 from gis_risk.survey.measure.surroundings import relief_m
@@ -41,8 +42,8 @@ def find(work: Fieldwork, found: pd.DataFrame) -> pd.DataFrame:
 
     left_z, right_z = roadside.heights(roadside.point(at_m, np.array([RISE_OVER_M, -RISE_OVER_M])[:, None, None]))
     side = np.where(np.nansum(left_z - right_z, axis=1) >= 0, 1.0, -1.0)
-    is_fine = roadside.resolution_m(centre[first]) <= settings.finding.fine_cell_m * 1.01
-    height_m = np.where(is_fine, _HEIGHT_ON_FINE_DEM_M, _HEIGHT_M)
+    on_fine_dem = is_fine(roadside.resolution_m(centre[first]), settings.finding)
+    height_m = np.where(on_fine_dem, _HEIGHT_ON_FINE_DEM_M, _HEIGHT_M)
     toe_m = half_m[first] + VERGE_M
     crest_m = toe_m + height_m / np.tan(np.radians(settings.finding.cut_angle_deg))
     shapes = outlines_beside(roadside, at_m, side * toe_m, side * crest_m)
