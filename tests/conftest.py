@@ -12,6 +12,15 @@ from gis_risk.cli import main
 # As the command does: OpenBLAS's threads would spin on the cores that the test processes share.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(200_000)  # As the command does too.
+CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """Each of several test processes keeps to a core. A small run is slower if its threads move between cores."""
+    if CORES and (worker := os.environ.get("PYTEST_XDIST_WORKER")):
+        own = CORES[int(worker.removeprefix("gw")) % len(CORES)]
+        os.sched_setaffinity(0, CORES if item.get_closest_marker("all_cores") else [own])
 
 
 def pytest_collection_finish():

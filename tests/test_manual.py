@@ -20,6 +20,8 @@ from scipy import integrate, stats
 
 import gis_risk
 
+pytestmark = pytest.mark.all_cores
+
 DOCS = Path(__file__).parent.parent / "docs"
 # Kennedy Road, from the separate implementation of Lu et al. (2020) in docs/verification.md.
 VEHICLES_HIT, PERSONS_HIT, VOLUME_M3 = 2.320e-3, 1.270e-2, 510.5

@@ -10,6 +10,8 @@ from hillside import road, slope
 import gis_risk
 from gis_risk.report.page import TitleBlock, report_page
 
+pytestmark = pytest.mark.all_cores
+
 MARKUP = "青山 </script><img src=x onerror=alert(1)> $x^$ {{7*7}}"
 DESKTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}

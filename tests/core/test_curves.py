@@ -9,6 +9,8 @@ from scipy.stats import poisson
 from gis_risk import assess_site
 from gis_risk.core import societal
 
+pytestmark = pytest.mark.all_cores
+
 JAM = (6000, 3000)
 CASES = SLIDES | {
     "a crest on the road's edge": Slide((Road((Path(1, 25, 0),), width_m=40),)),

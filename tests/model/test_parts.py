@@ -15,6 +15,8 @@ from gis_risk.core.exposures import Exposures
 from gis_risk.layers import parts
 from gis_risk.pipeline import assess_survey
 
+pytestmark = pytest.mark.all_cores
+
 EVALUATED = ["segments", "slopes", "impacts", "hotspots", "shares", "fn", "vehicles", "processes", "delays"]
 
 

@@ -37,6 +37,7 @@ def test_layers_are_found_by_their_shape_even_beside_results(command, dem, tmp_p
     assert [command(*run).code, command(*run).code, command(*run, "--overwrite").code] == [0, 2, 0]
 
 
+@pytest.mark.all_cores
 def test_roads_may_come_from_a_named_layer_of_another_file(command, corridor, dem, tmp_path):
     for name in ("old", "new"):
         hillside.layer([hillside.road(route=name)]).to_file(tmp_path / "lines.gpkg", layer=name)

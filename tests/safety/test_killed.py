@@ -14,7 +14,7 @@ import pytest
 import gis_risk
 from gis_risk.io.gpkg.staging import staging_file
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+pytestmark = [pytest.mark.all_cores, pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")]
 
 TARGETS = ["new", "overwrite", "corridor", "corridor in WAL mode"]
 KILLS = [(TARGETS[seed % 4], seed) for seed in range(int(os.environ.get("GIS_RISK_KILLS", "4")))]

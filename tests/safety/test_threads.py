@@ -12,6 +12,8 @@ import pytest
 from gis_risk.executors import side_by_side, two_at_a_time
 from gis_risk.memory import give_back_freed
 
+pytestmark = pytest.mark.all_cores
+
 
 @pytest.mark.parametrize(
     "run", [lambda call: side_by_side(call, list, 2), lambda call: two_at_a_time([call, list, list], 1)]

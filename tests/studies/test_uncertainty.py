@@ -145,6 +145,7 @@ def test_an_error_gives_the_risk_of_a_site_that_has_it(lone):
     assert evaluate(model).expected["pll"].sum() == pytest.approx(expected["pll"], rel=1e-3)
 
 
+@pytest.mark.all_cores
 def test_the_seed_decides_and_jobs_do_not(assess, tmp_path):
     shares = []
     first = assess({}, uncertainty={"draws": 25}, progress=lambda message, done: shares.append((message, done)))

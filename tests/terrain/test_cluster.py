@@ -12,6 +12,8 @@ from pandas.testing import assert_frame_equal
 import gis_risk
 from gis_risk.survey import placing
 
+pytestmark = pytest.mark.all_cores
+
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 SAMPLE = Path(__file__).parents[2] / "sample_data"

@@ -10,6 +10,8 @@ import gis_risk
 from gis_risk.survey import placing
 from gis_risk.terrain import grid
 
+pytestmark = pytest.mark.all_cores
+
 
 def hills(x, y):
     return 900 + 0.6 * y + 12 * np.sin(x / 45) * np.cos(y / 70)
