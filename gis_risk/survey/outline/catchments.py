@@ -28,7 +28,6 @@ def find(work: Fieldwork) -> pd.DataFrame:
     """Each basin that can give a debris flow. Where several roads cross one channel, they part its catchment."""
     if basis_of(work.settings) != "records":
         return pd.DataFrame()
-    work.progress("Finding channels", 0.1)
     channels = work.channels
     cells = channels.cells
     least_m2 = max(work.settings.finding.min_catchment_km2 * 1e6, _LEAST_CELLS * channels.cell_m**2)
