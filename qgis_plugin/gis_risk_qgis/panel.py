@@ -66,6 +66,7 @@ class Panel(QgsDockWidget):
     def _lay_out(self) -> None:
         for name in KINDS:
             self.tabs.addTab(name.capitalize())
+        self.ranking.setParent(self.table)  # So that it lasts as long as the table does.
         self.table.setModel(self.ranking)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)

@@ -1,5 +1,6 @@
 """These tests run on QGIS's own Python, against the built zip in a clean profile. GIS_RISK_PYTHON names the engine."""
 
+import gc
 import json
 import os
 import shutil
@@ -35,6 +36,13 @@ def app():
     plugin.initProcessing()
     yield app
     plugin.unload()
+
+
+@pytest.fixture(autouse=True)
+def garbage_collected_between_tests():
+    """In QGIS the main window owns ours. Here Python does, and Qt crashes if a task's thread collects one."""
+    gc.disable()
+    gc.collect()
 
 
 @pytest.fixture(autouse=True)
