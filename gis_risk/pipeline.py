@@ -190,6 +190,7 @@ def _assessed(
             survey, lesson = surveyed(executor, progress)
         give_back_freed()
         result = assess_survey(survey, settings, jobs, progress)
+        give_back_freed()
         return _with_fit_checked(result, lesson, progress) if lesson else result
 
 
@@ -245,6 +246,7 @@ def assess_survey(survey: Survey, settings: Settings, jobs: int | None = None, p
     jobs = cores(jobs)
     model = premises_of(survey, settings)
     found = evaluated(model, jobs)
+    give_back_freed()
     if model.closing and model.closing.assigner:
         survey = model.closing.assigner.kept_in(survey)
     layers, cautions = allocate(model, found, jobs, lambda text, done: progress(text, 0.7 + 0.15 * done))
