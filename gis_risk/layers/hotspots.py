@@ -13,7 +13,7 @@ from gis_risk.io.catalogue import as_layer
 from gis_risk.layers.hotspot_advice import advice
 from gis_risk.layers.hotspot_causes import causes
 from gis_risk.layers.hotspot_names import hotspot_names
-from gis_risk.layers.totals import CURVE_COLUMNS, Totals, any_assumed, assumed_at, ranks
+from gis_risk.layers.totals import Totals, any_assumed, as_table, assumed_at, ranks
 from gis_risk.model.tables import Premises
 from gis_risk.network import growing
 from gis_risk.settings.model import basis_of
@@ -37,10 +37,9 @@ def hotspots_layer(
     of_segment[ranked.index] = hotspot
     owner = of_segment[segment]
 
-    sums = {name: np.bincount(owner, values, count + 1)[:count] for name, values in totals.expected.items()}
-    curves = totals.curves_of(owner, np.arange(count))
-    of_curves = {name: getattr(curves, name) for name in CURVE_COLUMNS}
-    table = pd.DataFrame(sums | of_curves | _of_segments(ranked, hotspot, seeds) | causes(model, totals, owner, count))
+    described = pd.DataFrame(_of_segments(ranked, hotspot, seeds) | causes(model, totals, owner, count))
+    curves = as_table(totals.curves_of(owner, np.arange(count)))
+    table = totals.sums(owner, count + 1)[:count].join([curves, described])
     table["rank"] = ranks(table[model.settings.ranking.by], table.risk_class)
     table["hotspot_id"] = "H" + table["rank"].astype(int).astype(str)
     table["assumed"] = any_assumed(assumed_at(model, totals.crossings), owner, np.zeros(count + 1, int))[:count]
@@ -76,17 +75,16 @@ def _grown(model: Premises, ranked: pd.DataFrame, spans: pd.DataFrame) -> np.nda
     ends_m = np.sort([routes.way_at(start_m[longest] + 1e-3), routes.way_at(end_m[longest] - 1e-3)], axis=0)
     plane = routes.metric_plane(survey.crs)
     gravity = CLASSES.index("alarp") - _gravity(ranked.risk_class)
-    piece, way_of_piece = routes.piece_at(ranked.middle_m.to_numpy()), routes.pieces.way.to_numpy()
-    of_way = routes.vertices.way_m.groupby(way_of_piece[routes.vertices.piece])
-    way_length_m = (of_way.max() - of_way.min())[way_of_piece[piece]]
+    piece = routes.piece_at(ranked.middle_m.to_numpy())
+    way_start_m, way_end_m = routes.ends_of_way_m(piece)
     stub_m = _STUB_SHARE * settings.segments.length_m
     segments = growing.Ranked(
         urgency_per_m=(ranked[settings.ranking.by] / ranked.length_m).to_numpy(),
         grave_class=np.maximum(gravity, 0),
-        way=way_of_piece[piece],
+        way=routes.pieces.way.to_numpy()[piece],
         start_m=ends_m[0],
         end_m=ends_m[1],
-        ring_m=np.where(routes.pieces.way_closes.to_numpy()[piece], way_length_m, 0.0),
+        ring_m=np.where(routes.pieces.way_closes.to_numpy()[piece], way_end_m - way_start_m, 0.0),
         is_stub=(ranked.length_m < min(stub_m, settings.hotspots.length_m / 10) - 0.5).to_numpy(),
         is_one_way=survey.roads.oneway.to_numpy()[ranked.road] != 0,
         shapes=ground.reproject_shapes(ranked["shape"].to_numpy(), survey.crs, plane),

@@ -75,6 +75,14 @@ class Routes:
     def way_at(self, at_m: np.ndarray) -> np.ndarray:
         return self.value_on_piece("way_m", np.asarray(at_m))
 
+    def ends_of_way_m(self, piece: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where the way of each of these pieces begins and ends, on the axis of the ways."""
+        way_of_piece = self.pieces.way.to_numpy()
+        of_way = self.vertices.way_m.groupby(way_of_piece[self.vertices.piece])
+        first_m, last_m = of_way.min(), of_way.max()
+        way = first_m.index.get_indexer(way_of_piece[piece])
+        return first_m.to_numpy()[way], last_m.to_numpy()[way]
+
     def xy_at(self, at_m: np.ndarray) -> np.ndarray:
         return np.column_stack([self.value_at("x", at_m), self.value_at("y", at_m)])
 

@@ -82,11 +82,8 @@ def windows(routes: Routes, spans: pd.DataFrame, length_m: float) -> pd.DataFram
     middle_at_m = ((start_m + end_m - spare_m) / 2)[span] + place * (spare_m / np.maximum(counts - 1, 1))[span]
     half_m = np.where(counts == 1, length_m + spare_m, length_m)[span] / 2
 
-    piece, way_of_piece = routes.piece_at(middle_at_m), routes.pieces.way.to_numpy()
-    of_way = routes.vertices.way_m.groupby(way_of_piece[routes.vertices.piece])
-    firsts_m, lasts_m = of_way.min(), of_way.max()
-    way = firsts_m.index.get_indexer(way_of_piece[piece])
-    first_m, last_m = firsts_m.to_numpy()[way], lasts_m.to_numpy()[way]
+    piece = routes.piece_at(middle_at_m)
+    first_m, last_m = routes.ends_of_way_m(piece)
     middle_m = routes.way_at(middle_at_m)
     start_m, end_m = np.maximum(middle_m - half_m, first_m), np.minimum(middle_m + half_m, last_m)
     missing_m = np.maximum(np.minimum(2 * half_m, last_m - first_m) - (end_m - start_m), 0)
