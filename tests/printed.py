@@ -1,9 +1,10 @@
-"""Read back text: what a command printed, a page that it wrote, or the manual."""
+"""Read back text: what a command printed, a page or workbook that it wrote, or the manual."""
 
 import html
 import re
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 
 def blocks(page, language):
@@ -20,6 +21,12 @@ def html_rows(page):
     """The text in the cells of each table row, without the headings."""
     cells = [re.findall(r"<td.*?>(.*?)</td>", row) for row in re.findall(r"<tr.*?</tr>", page, re.DOTALL)]
     return [[html.unescape(re.sub("<.*?>", "", cell)) for cell in row] for row in cells if row]
+
+
+def workbook(path):
+    """The rows of each sheet, by its name."""
+    with CalamineWorkbook.from_path(path) as book:
+        return {name: book.get_sheet_by_name(name, load_merged_cells=False).to_python() for name in book.sheet_names}
 
 
 def section(page, name):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
-from python_calamine import CalamineWorkbook
+from printed import workbook
 
 import gis_risk
 from gis_risk.io.catalogue import LAYERS
@@ -172,7 +172,7 @@ def test_a_name_in_capitals_is_no_edit(edited):
 def test_a_photo_is_exported_as_its_size(command, edited):
     edited("ALTER TABLE risk_slopes ADD photo BLOB; UPDATE risk_slopes SET photo = x'ffd8ff' WHERE slope_id = 'A'")
     assert command("export", "risk.gpkg", "-o", "out.xlsx").code == 0
-    sheet = CalamineWorkbook.from_path("out.xlsx").get_sheet_by_name("Slopes").to_python()
+    sheet = workbook("out.xlsx")["Slopes"]
     assert [row[sheet[0].index("photo")] for row in sheet[1:]] == ["(3 bytes, in the result)", "", ""]
 
 

@@ -4,7 +4,7 @@ import zipfile
 import pandas as pd
 import pytest
 from hillside import road, slope
-from python_calamine import CalamineWorkbook
+from printed import workbook
 
 from gis_risk import InputError, read_result
 from gis_risk.studies.export import ranking as export
@@ -25,7 +25,7 @@ def saved(assess, tmp_path_factory):
 
 
 def sheet(path, name):
-    heading, *rows = CalamineWorkbook.from_path(str(path)).get_sheet_by_name(name).to_python()
+    heading, *rows = workbook(path)[name]
     return pd.DataFrame(rows, columns=heading)
 
 

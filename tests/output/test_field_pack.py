@@ -11,8 +11,8 @@ import pandas as pd
 import pyogrio
 import pytest
 from hillside import PLACE, road, slope
+from printed import workbook
 from pyproj import Geod
-from python_calamine import CalamineWorkbook
 
 ROUTE, SLOPE = "=A<b>&amp;陡", "<img src=x>&\x0b1"
 FORMAT_1 = Path(__file__).parents[1] / "format_1" / "result.gpkg"
@@ -100,9 +100,8 @@ def test_only_hotspots_go_to_the_field(command, saved):
 
 def test_every_sheet_has_coordinates_and_new_ones_come_last(command, saved):
     assert command("export", saved, "--layer", "hotspots", "--top", 1, "-o", "a.xlsx").code == 0
-    book = CalamineWorkbook.from_path("a.xlsx")
-    assert book.sheet_names == ["Segments", "Slopes", "Assumptions", "Hotspots"]
-    tables = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    tables = workbook("a.xlsx")
+    assert list(tables) == ["Segments", "Slopes", "Assumptions", "Hotspots"]
     assert tables["Segments"][0][-2:] == tables["Slopes"][0][-2:] == ["Longitude (°)", "Latitude (°)"]
     assert metres_from(*tables["Segments"][1][-2:], -350, 0) < 0.2
     of_slope = {row[1]: row[-2:] for row in tables["Slopes"]}

@@ -7,7 +7,7 @@ from contextlib import closing
 
 import hillside
 import pytest
-from python_calamine import CalamineWorkbook
+from printed import workbook
 
 
 @pytest.mark.parametrize("version", ["1.0", "1.1", "1.2", "1.3", "1.4"])
@@ -26,12 +26,12 @@ def test_text_too_long_for_excel_is_cut_and_reported(assess, command, tmp_path):
     assess(slopes=[hillside.slope(**texts)]).write(tmp_path / "risk.gpkg")
     said = "limit of 32,767 characters is passed in 2 cells of long, wide"
     assert said in command("export", "risk.gpkg", "-o", "out.xlsx").out
-    book = CalamineWorkbook.from_path("out.xlsx")
-    headings, row = book.get_sheet_by_name("Slopes").to_python()
+    book = workbook("out.xlsx")
+    headings, row = book["Slopes"]
     fits, *others = (row[headings.index(name)] for name in texts)
     assert fits == texts["fits"]
     assert all(text.endswith("[cut short]") and len(text.encode("utf-16-le")) <= 2 * 32_767 for text in others)
-    assert said in str(book.get_sheet_by_name("Assumptions").to_python())
+    assert said in str(book["Assumptions"])
 
     assert said in command("export", "risk.gpkg", "-o", "out.csv", "--layer", "slopes").out
     assert texts["long"] in (tmp_path / "out.csv").read_text(encoding="utf-8")

@@ -1,41 +1,64 @@
 """A workbook's sheets as rows of cells, as its owner sees them."""
 
-import re
 import zipfile
 import zlib
-from pathlib import Path, PurePosixPath
+from contextlib import nullcontext
+from pathlib import Path
 from xml.etree import ElementTree
 
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, CellError
+
 from gis_risk.errors import InputError, suggestion
+from gis_risk.io.cells import workbook_xml
 from gis_risk.io.cells.damage import Rows
 from gis_risk.limits import MAX_TABLE_ROWS
-
-_MAY_HAVE_FAILED = re.compile(rb't="e"|</(\w+:)?f>')
 
 
 def read_sheets(path: Path, wanted: str | None) -> dict[str, Rows]:
     """Every sheet by name, or only the `wanted` one."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
+    # An old XLS file is no archive, though it may have one inside it.
+    is_archive = path.suffix.lower() != ".xls" and zipfile.is_zipfile(path)
     try:
-        with CalamineWorkbook.from_path(path) as book:
-            if wanted is not None and wanted not in book.sheet_names:
-                raise InputError(f"{path}: it has no sheet {wanted}. {suggestion(wanted, book.sheet_names)}")
-            sheets = {name: book.get_sheet_by_name(name) for name in ([wanted] if wanted else book.sheet_names)}
-        check_size(path, max(sheet.height for sheet in sheets.values()))
-        rows = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                # The library reads past a damaged part, without the rows that were in it.
-                if part := archive.testzip():
-                    raise zipfile.BadZipFile(f"its part {part} is damaged")
-                _show_failed_formulas(archive, rows)
+        with zipfile.ZipFile(path) if is_archive else nullcontext() as archive:
+            return _read(path, wanted, archive)
     except (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError) as error:
         raise InputError(f"{path}: can't be read as a spreadsheet ({error}). Save it again, as XLSX or CSV.") from None
-    for name, sheet in sheets.items():
-        for first, last in sheet.merged_cell_ranges or ():
-            _fill_down(rows[name], *first, last_row=last[0])
+
+
+def _read(path: Path, wanted: str | None, archive: zipfile.ZipFile | None) -> dict[str, Rows]:
+    # The library reads past a damaged part, without the rows that were in it.
+    if archive and (part := archive.testzip()):
+        raise zipfile.BadZipFile(f"its part {part} is damaged")
+    is_ods = archive is not None and workbook_xml.is_ods(archive)
+
+    with CalamineWorkbook.from_path(path) as book:
+        if wanted is not None and wanted not in book.sheet_names:
+            raise InputError(f"{path}: it has no sheet {wanted}. {suggestion(wanted, book.sheet_names)}")
+        names = [wanted] if wanted else book.sheet_names
+        sheets = {name: book.get_sheet_by_name(name, load_merged_cells=not is_ods) for name in names}
+    check_size(path, max(sheet.height for sheet in sheets.values()))
+    rows = {name: _rows(sheet) for name, sheet in sheets.items()}
+
+    if archive:
+        workbook_xml.show_formulas_with_no_value(archive, rows)
+    if archive and is_ods:
+        merged = workbook_xml.merged_in_ods(archive)
+    else:
+        merged = {name: _merged(sheet) for name, sheet in sheets.items()}
+    for name in sheets:
+        for cell in merged.get(name, ()):
+            _fill_down(rows[name], *cell)
     return rows
+
+
+def _rows(sheet: CalamineSheet) -> Rows:
+    """A failed formula is its text, such as #REF!, so that it is not taken for an empty cell."""
+    rows = sheet.to_python(skip_empty_area=False, preserve_errors=True)
+    return [[cell.value if isinstance(cell, CellError) else cell for cell in row] for row in rows]
+
+
+def _merged(sheet: CalamineSheet) -> list[workbook_xml.Merged]:
+    return [(first_row, column, last_row) for (first_row, column), (last_row, _) in sheet.merged_cell_ranges]
 
 
 def check_size(path: Path, rows: int) -> None:
@@ -51,41 +74,3 @@ def _fill_down(rows: Rows, first_row: int, column: int, last_row: int) -> None:
     for row in merged[1:]:
         if isinstance(merged[0][column], str):
             row[column] = merged[0][column]
-
-
-def _show_failed_formulas(archive: zipfile.ZipFile, sheets: dict[str, Rows]) -> None:
-    """The library gives #REF!, or a formula that was never worked out, as an empty cell. An empty cost is free."""
-    for name, part in _parts_of_sheets(archive).items():
-        xml = archive.read(part) if name in sheets else b""
-        if not _MAY_HAVE_FAILED.search(xml):
-            continue
-        for cell in ElementTree.fromstring(xml).iterfind(".//{*}c[@r]"):
-            value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
-            if cell.get("t") == "e" or (formula and not value and cell.get("t") != "str"):
-                _put(sheets[name], cell.attrib["r"], value or f"={formula}")
-
-
-def _parts_of_sheets(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The file inside an XLSX that holds each sheet. Other kinds of workbook give none."""
-    if "xl/workbook.xml" not in archive.namelist():
-        return {}
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    parts = {link.get("Id"): str(PurePosixPath("xl") / link.attrib["Target"]).lstrip("/") for link in links}
-    sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    return {
-        sheet.attrib["name"]: parts[link]
-        for sheet in sheets
-        for attribute, link in sheet.items()
-        if attribute.endswith("}id")
-    }
-
-
-def _put(rows: Rows, address: str, text: str) -> None:
-    """`address` is as in AB12."""
-    letters = address.rstrip("0123456789")
-    row, column = int(address.removeprefix(letters)), 0
-    for letter in letters:
-        column = 26 * column + ord(letter) - ord("A") + 1
-    rows += [[] for _ in range(row - len(rows))]
-    rows[row - 1] += [""] * (column - len(rows[row - 1]))
-    rows[row - 1][column - 1] = text
