@@ -7,7 +7,6 @@ candidate is tried by running it, and an environment counts only once it has ass
 from __future__ import annotations
 
 import os
-import re
 import shutil
 import sys
 import tempfile
@@ -28,11 +27,12 @@ CONSENT = (
 _PROBE = "import ensurepip, ssl, sys, venv; assert sys.version_info >= (3, 11) and sys.maxsize > 2**32"
 # A desktop session often lacks the PATH of a terminal.
 _USUAL_FOLDERS = ("~/.local/bin", "~/.cargo/bin", "/opt/homebrew/bin", "/usr/local/bin", "/usr/bin")
-_NO_NETWORK = re.compile("ProxyError|ConnectionError|ConnectTimeout|SSLError|CERTIFICATE_VERIFY|SOCKS|sending request")
 _FIXES = {
     "python": "Install Python 3.11 or later from python.org (on Debian or Ubuntu, the package python3-venv), or uv",
-    "network": "Check the connection, and the proxy under Settings > Options > Network",
-    "other": "Check the disk's free space, or install Python 3.12 from python.org",
+    "profile": "Check the disk's free space, and that you may write to your QGIS profile",
+    # pip and uv end with the same status whatever went wrong, so their own last lines are shown under this.
+    "build": "Check the connection, the proxy under Settings > Options > Network, and the disk's free space. If "
+    "those are in order, install Python 3.12 from python.org",
 }
 
 
@@ -47,7 +47,7 @@ def install(feedback: QgsProcessingFeedback) -> Path:
             engine.home().mkdir(parents=True, exist_ok=True)
             folder = Path(tempfile.mkdtemp(prefix="engine-", dir=engine.home()))
         except OSError as error:
-            cause, details = "other", str(error)
+            cause, details = "profile", str(error)
             break
         try:
             _build(program, folder, wheel, feedback)
@@ -56,12 +56,8 @@ def install(feedback: QgsProcessingFeedback) -> Path:
             shutil.rmtree(folder, ignore_errors=True)
             if isinstance(error, child.Cancelled):
                 raise
-            # pip and uv end with the same status whatever went wrong, so only their words tell of the network.
-            cause = "network" if _NO_NETWORK.search(str(error)) else "other"
-            details = child.last_lines(str(error))
+            cause, details = "build", child.last_lines(str(error))
             feedback.pushWarning(f"{program} did not work.")
-            if cause == "network" and program.stem != "uv":  # uv may have failed only to fetch a Python.
-                break
     raise QgsProcessingException(
         f"The engine could not be set up. {_FIXES[cause]}, and try again. Or install {wheel} into any Python with "
         f"pip, and name that under Settings > Options > Processing > Providers > gis-risk.\n{details}".strip()

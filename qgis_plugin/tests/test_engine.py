@@ -70,7 +70,7 @@ def test_a_failed_set_up_says_what_to_do_and_leaves_nothing(monkeypatch, tmp_pat
     uv = script(tmp_path / "uv", f"echo {errors} >&2; exit 1")
     monkeypatch.setattr(installing, "_programs", lambda feedback: [uv])
     before = list(engine.home().glob("*"))
-    with pytest.raises(QgsProcessingException, match=advice):
+    with pytest.raises(QgsProcessingException, match=f"(?s){advice}.*{errors}"):
         processing.run("gisrisk:setup", {})
     assert list(engine.home().glob("*")) == before
 
