@@ -27,7 +27,9 @@ def test_run_checks_the_reports_name_first_and_the_result_alone_gives_the_same(c
     assert command(*run, "a.html").code == 0
     assert "--overwrite" in command("report", "risk.gpkg", "-o", "a.html").err
     assert command("report", "risk.gpkg", "-o", "b.html").code == 0
-    assert (tmp_path / "a.html").read_bytes() == (tmp_path / "b.html").read_bytes()
+    # Midnight may pass between the two.
+    pages = [re.sub(rb"\d{4}-\d\d-\d\d", b"", (tmp_path / name).read_bytes()) for name in ("a.html", "b.html")]
+    assert pages[0] == pages[1]
 
 
 def test_the_parts_come_in_order_and_name_what_is_unknown(mixed):
