@@ -15,6 +15,7 @@ from gis_risk.io.gpkg import geopackage
 from gis_risk.io.gpkg.edits import Edits, edit_warning, edits_in, with_edits, with_typed_fields
 from gis_risk.io.gpkg.soundness import check_sound
 from gis_risk.io.gpkg.users_fields import users_fields, with_users_fields
+from gis_risk.judgement.at_stake import check_written_over
 from gis_risk.layers.whole_run import run_rows
 from gis_risk.settings import Settings
 from gis_risk.settings.editions import EDITION
@@ -156,8 +157,13 @@ class Result:
             parts[name] = layer.copy() if is_all_ours else layer.filter(ours).copy()
         return parts
 
-    def write(self, path: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the layers to a GeoPackage. Other layers in it stay; earlier results need `overwrite`."""
+    def write(self, path: str | PathLike[str], *, overwrite: bool = False, discard_work: bool = False) -> None:
+        """Write the layers to a GeoPackage. Other layers in it stay; earlier results need `overwrite`.
+
+        If those have overrides or inspections that this result leaves behind, they need `discard_work` too.
+        """
+        if overwrite and not discard_work:
+            check_written_over(Path(path), self.survey)
         private = stored.packed(self.survey, self.settings, self.cautions)
         if "sources" in private:
             private["sources"] = as_stored_in(private["sources"], Path(path))

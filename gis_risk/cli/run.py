@@ -123,7 +123,7 @@ def run(
             slopes_layer=slopes_layer,
         )
         report("Writing", 0.85)
-        result.write(output, overwrite=overwrite)
+        result.write(output, overwrite=overwrite, discard_work=True)  # That was settled before the work began.
         if page:
             from gis_risk.io.files import write_file
             from gis_risk.report.page import TitleBlock, report_page

@@ -26,6 +26,28 @@ def test_overwriting_loses_no_work_unless_that_is_asked_for(judged, folder, comm
     assert gis_risk.read_result(judged).inspections is None
 
 
+def test_python_loses_no_work_either_unless_that_is_asked_for(judged, run):
+    before = judged.read_bytes()
+    with pytest.raises(gis_risk.InputError, match=r"it holds 1 override and 1 inspection, which .* discard_work=True"):
+        run().write(judged, overwrite=True)
+    with pytest.raises(gis_risk.InputError, match="it holds 1 inspection, which"):
+        run(("A", "failure_factor", 0.25)).write(judged, overwrite=True)
+    assert judged.read_bytes() == before
+
+    run().write(judged, overwrite=True, discard_work=True)
+    assert gis_risk.read_result(judged).overrides is None
+
+
+def test_python_may_correct_an_override_but_not_forget_the_earlier_years(run, tmp_path):
+    path = tmp_path / "r.gpkg"
+    run(("A", "failure_factor", 0.5)).write(path)
+    run(("A", "failure_factor", 0.25)).write(path, overwrite=True)
+    gis_risk.assess(previous=path, jobs=1).write(path, overwrite=True)
+    assert gis_risk.read_result(path).overrides.value.tolist() == ["0.25"]
+    with pytest.raises(gis_risk.InputError, match="it holds 1 override, which"):
+        run(("B", "failure_factor", 2)).write(path, overwrite=True)
+
+
 def test_a_study_of_another_result_does_not_replace_them(judged, run, command, tmp_path):
     run().write(tmp_path / "other.gpkg")
     before = judged.read_bytes()
