@@ -3,10 +3,10 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from gis_risk import arrays, ground
+from gis_risk import arrays
 from gis_risk.io.catalogue import as_layer, with_users_columns
+from gis_risk.layers import unassessed
 from gis_risk.layers.hotspots import hotspots_layer
 from gis_risk.layers.processes import top_processes
 from gis_risk.layers.totals import Totals, any_assumed, assumed_at, blank_risks, ranks
@@ -15,9 +15,7 @@ from gis_risk.model.tables import Premises
 from gis_risk.network.routes import made_unique
 from gis_risk.settings import Settings
 from gis_risk.settings.model import basis_of
-from gis_risk.survey.tables import UNKNOWN, Survey
-
-UNASSESSED_WITHIN_M = 500
+from gis_risk.survey.tables import Survey
 
 
 def segment_layers(model: Premises, totals: Totals) -> dict[str, pd.DataFrame]:
@@ -45,9 +43,11 @@ def segment_layers(model: Premises, totals: Totals) -> dict[str, pd.DataFrame]:
     table["left_out"] = ~survey.roads.assess.to_numpy()[table.road]
     wanted = ~table.left_out & table.length_m.notna()
     table["assessed"] = wanted & (threatened | np.where(probes > 0, 2 * on_dem > probes, beside))
-    table["n_unassessed"] = np.where(wanted, _unassessed_near(survey, shapes), 0)
+    table["n_unassessed"] = np.where(wanted, unassessed.counts_on(survey, shapes), 0)
     # With no known risk and a slope that couldn't be judged, a segment has not been shown to be acceptable.
-    blank_risks(table, ~table.assessed | (~threatened & (table.n_unassessed > 0)))
+    seems_safe = table.assessed & ~threatened
+    is_doubted = (table.n_unassessed > 0) | unassessed.are_lined(survey, shapes, seems_safe.to_numpy())
+    blank_risks(table, ~table.assessed | (seems_safe & is_doubted))
 
     per_km = 1000 / table.length_m
     middle = survey.stretch_at(table.middle_m.to_numpy())
@@ -97,22 +97,3 @@ def _slopes_on(model: Premises, totals: Totals, segment: np.ndarray, count: int)
     top = arrays.best_of(pair_segment, np.bincount(of_pair, totals.expected["pll"]))
     table = pd.DataFrame({"n_slopes": np.bincount(pair_segment, minlength=count)})
     return table.assign(top_slope_id=pd.Series(model.slopes.slope_id.to_numpy()[pair_slope[top]], pair_segment[top]))
-
-
-def _unassessed_near(survey: Survey, shapes: np.ndarray) -> np.ndarray:
-    """How many slopes of unknown risk, or under a road, have each segment as their nearest, ranked or not."""
-    doubtful = (survey.slopes.status.isin(UNKNOWN) | (survey.slopes.road_above >= 0)).to_numpy()
-    if not doubtful.any():
-        return np.zeros(len(shapes), int)
-    plane = survey.routes.metric_plane(survey.crs)
-    points = shapely.centroid(survey.slope_layer.geometry.to_numpy()[doubtful])
-    road_above = survey.slopes.road_above.to_numpy()[doubtful]
-    is_under = road_above >= 0
-    roads_above = survey.road_layer.geometry.to_numpy()[road_above[is_under]]
-    points, roads_above, shapes = (
-        ground.reproject_shapes(values, survey.crs, plane) for values in (points, roads_above, shapes)
-    )
-    # A slope under a road counts on that road, though another may be nearer.
-    points[is_under] = shapely.get_point(shapely.shortest_line(roads_above, points[is_under]), 0)
-    nearest = shapely.STRtree(shapes).query_nearest(points, UNASSESSED_WITHIN_M, all_matches=False)[1]
-    return np.bincount(nearest, minlength=len(shapes))

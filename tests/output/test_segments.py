@@ -102,6 +102,25 @@ def test_each_unassessed_slope_counts_once_on_the_nearest_segment_within_500_m(a
     assert result.segments.risk_class[1:].fillna("unknown").tolist() == ["acceptable", "unknown", "unknown"]
 
 
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_long_slope_of_unknown_risk_leaves_no_segment_beside_it_acceptable(assess, turned):
+    ends = [(-200, 0), (200, 0)]
+    fill = slope(-25, 290, bottom=-30, top=-6)  # From -170 to 120: 70, 100, 100 and 20 m of the four segments.
+    segments = assess([road(ends[::-1] if turned else ends)], [fill]).segments
+    segments = segments.iloc[segments.centroid.x.argsort()]
+    assert segments.risk_class.fillna("unknown").tolist() == ["unknown", "unknown", "unknown", "acceptable"]
+    assert segments.pll.isna().tolist() == [True, True, True, False]
+    assert segments.n_unassessed.tolist() == [0, 1, 0, 0]
+
+
+def test_a_long_slope_of_unknown_risk_leaves_a_known_risk_and_a_further_road_alone(assess):
+    roads = [road([(-200, 0), (200, 0)], route="A"), road([(-200, -100), (200, -100)], route="B")]
+    result = assess(roads, [slope(-150), slope(0, 400, bottom=-30, top=-6)])
+    is_known = result.segments.pll.notna().groupby(result.segments.route).agg(list)
+    assert is_known["A"] == [True, False, False, False]
+    assert is_known["B"] == [True] * 4
+
+
 def test_a_slope_with_no_area_is_still_counted_beside_its_road(assess):
     result = assess(slopes=[slope(50, bottom=20, top=20)])
     assert result.slopes.status[0] == "bad_geometry"
