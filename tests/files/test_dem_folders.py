@@ -66,6 +66,16 @@ def test_a_coarse_surface_model_fills_in_around_the_terrain(tmp_path):
     assert "surface model stands in" in warnings_of(tmp_path)
 
 
+@pytest.mark.parametrize("is_in_folder", [False, True])
+@pytest.mark.parametrize(("name", "words"), [("n46_dsm.tif", "a surface model"), ("dem_slope.tif", "a by-product")])
+def test_another_product_given_alone_is_used_with_a_warning(tmp_path, name, words, is_in_folder):
+    tile(tmp_path / name)
+    path = tmp_path if is_in_folder else tmp_path / name
+    assert_plane(path, (40, 40))
+    assert f"it is named as {words}" in warnings_of(path)
+    assert warnings_of(path, is_heights=True) == ""
+
+
 def test_a_place_with_the_name_of_a_by_product(tmp_path):
     tile(tmp_path / "north_slope.tif")
     assert_plane(tmp_path, (40, 40))

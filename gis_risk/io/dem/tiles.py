@@ -44,6 +44,9 @@ def read_tiles(path: Path, settings: DemOptions, warnings: list[str]) -> list[Ra
     if not rasters:
         raise no_tiles(path)
 
+    if warning := _of_no_terrain(path, {holds[raster.file] for raster in rasters}):
+        warnings.append(warning)
+
     surfaces = [raster for raster in rasters if holds[raster.file] == _Holds.SURFACE]
     left_out = [file for file in others if not file.is_doubtful]
     if 0 < len(surfaces) < len(rasters):
@@ -63,6 +66,21 @@ def read_tiles(path: Path, settings: DemOptions, warnings: list[str]) -> list[Ra
             f"error map: {listing(file.name for file in left_out)}. If they are terrain, set dem.is_heights."
         )
     return rasters
+
+
+def _of_no_terrain(path: Path, held: set[_Holds]) -> str | None:
+    """A warning, if the names say that none of the rasters to be used is a terrain model."""
+    if held == {_Holds.SURFACE}:
+        return (
+            f"{path}: it is named as a surface model. Trees and buildings in it would be measured as slopes, so give a "
+            "terrain model if there is one. If this is one, set dem.is_heights."
+        )
+    if held == {_Holds.NO_HEIGHTS}:
+        return (
+            f"{path}: it is named as a by-product of a DEM, such as a map of slope or of error, but its values were "
+            "read as heights. If they are heights, set dem.is_heights."
+        )
+    return None
 
 
 def _by_name(files: list[RasterFile]) -> dict[RasterFile, _Holds]:
