@@ -13,6 +13,7 @@ from gis_risk.io.inputs.inspections import read_inspections, source_name
 from gis_risk.io.inputs.overrides import COLUMNS, read_overrides
 from gis_risk.io.inputs.photos import read_photos
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
+from gis_risk.judgement.at_stake import inherited_records
 from gis_risk.judgement.history import overrides_from, with_history
 from gis_risk.judgement.kinds import Measuring
 from gis_risk.judgement.overriding import with_overrides
@@ -47,6 +48,7 @@ class Judgement:
             carried=carried,
             inspections=inspections + self.inspections,
             photos=photos + self.photos,
+            records=self.records | inherited_records(earlier),
             has_previous=True,
         )
 
