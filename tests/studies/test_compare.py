@@ -158,3 +158,35 @@ def test_a_result_of_the_first_release_and_one_from_elsewhere(old, command, tmp_
     facts = gis_risk.compare(tmp_path / "first.gpkg", old)
     assert facts["shared_road"] == {"before": 0, "after": 0}
     assert set(changes(facts)) == {"unknown_now", "unknown_before"}
+
+
+@pytest.mark.parametrize("segments", [{"by": "feature"}, {"length_m": 500}])
+@pytest.mark.parametrize("is_turned", [False, True])
+def test_a_road_that_is_only_cut_into_other_segments_has_not_changed(run, segments, is_turned):
+    rows = slopes(A={}, B={"f_failure": 0.1}, C={"f_failure": 0.001})
+    results = [run(rows), run(rows, settings=TRAFFIC | {"segments": segments})]
+    facts = gis_risk.compare(*(results[::-1] if is_turned else results))
+    assert set(changes(facts)) <= {"same", "regrouped"}
+    assert facts["hotspots"]["greatest"] == []
+
+
+def test_a_cause_that_moves_two_roads_of_one_slope_apart_is_named_on_both(run):
+    def with_flows(near, far):
+        roads = [
+            road(((-700, y), (700, y)), route=name, aadt=aadt) for name, y, aadt in (("N", 0, near), ("F", -12, far))
+        ]
+        return run(slopes(B={}), roads, settings={})
+
+    first = with_flows(4000, 4000)
+    deaths = first.segments.groupby("route").pll.sum()
+    # The near road loses as many deaths as the far one gains, so the slope's own total stays.
+    second = with_flows(4000 * (1 - deaths["F"] / deaths["N"] / 2), 6000)
+    facts = gis_risk.compare(first, second)
+    assert facts["pll"]["after"] == pytest.approx(facts["pll"]["before"])
+    listed = {
+        row["name"][0]: (row["change"], row["main_cause"], row["pll_change"]) for row in facts["hotspots"]["greatest"]
+    }
+    assert listed == {
+        "N": ("down", "traffic", pytest.approx(-deaths["F"] / 2)),
+        "F": ("up", "traffic", pytest.approx(deaths["F"] / 2)),
+    }

@@ -4,7 +4,9 @@ The new result is turned into the old one a cause at a time, and evaluated after
 step changes, so the parts add up, and a cause that is the same in both results has no part.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +15,13 @@ import pandas as pd
 from gis_risk.core.ratings import REPAIRED
 from gis_risk.errors import InputError
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
-from gis_risk.model.evaluate import evaluate
 from gis_risk.model.expand import expand
 from gis_risk.model.tables import Model
 from gis_risk.result import Result
 from gis_risk.settings.model import Settings, basis_of, edition_of, given, in_edition
 from gis_risk.studies.compare.old_traffic import with_old_traffic
 from gis_risk.studies.compare.pairing import Pairs, picked
+from gis_risk.studies.compare.places import ANYWHERE, LEVELS, Places
 from gis_risk.survey import schema
 from gis_risk.survey.overridden import applied_overrides, without_overrides
 from gis_risk.survey.tables import Survey, conditions_of
@@ -31,62 +33,79 @@ _LEARNED_OF_PLACE = ["learned_nearby", "learned_own"]
 _GROUND_INPUTS = ("roads", "slopes", "dem")
 _ROUNDING = 1e-9  # A part this much smaller than the risk is the computer's rounding.
 
+DeathsOf = Callable[[Model], pd.Series]  # See `Places.deaths`.
+
 
 class Split(NamedTuple):
     parts: pd.DataFrame  # A row for each pair of slopes, and a column for each cause.
+    at_places: pd.DataFrame  # The same by pair and place, with the deaths `before` and `after`.
     is_mixed: bool  # `settings` also holds what new roads, slopes or terrain changed.
 
 
-def split_by_cause(old: Result, new: Result, pairs: Pairs) -> Split:
+def split_by_cause(old: Result, new: Result, pairs: Pairs, places: Places) -> Split:
     """`pairs` are rows of the two `slopes` layers. A slope of unknown risk adds nothing to a total."""
     old_ids, new_ids = picked(old.slopes.slope_id, pairs.old), picked(new.slopes.slope_id, pairs.new)
-    before = _of(old_ids, _recorded_deaths(old))
-    after = _of(new_ids, _recorded_deaths(new))
     old_survey, new_survey = without_overrides(old.survey), without_overrides(new.survey)
-    computed_before = _of(old_ids, _deaths_without_overrides(old, old_survey))
-    computed_after = _of(new_ids, _deaths_without_overrides(new, new_survey))
-
     is_in_new = pairs.new >= 0
     old_id_by_new_id = old_ids[is_in_new].set_axis(new_ids[is_in_new])
     old_id_of_slope = new_survey.slopes.slope_id.map(old_id_by_new_id)
     old_slopes = old_survey.slopes.join(conditions_of(old_survey)).set_index("slope_id")
     old_slopes = old_slopes.reindex(old_id_of_slope).reset_index(drop=True)
-    steps = _steps_back(old_survey, old.settings, new_survey, new.settings, old_slopes)
 
-    parts = pd.DataFrame(0.0, range(len(before)), list(CAUSES))
-    reached = computed_after
-    for cause, deaths in steps.items():
-        if deaths is not None:
-            parts[cause] = reached - _of(new_ids, deaths)
-            reached = _of(new_ids, deaths)
+    deaths_of = partial(places.deaths, side="new")
+    steps = _steps_back(old_survey, old.settings, new_survey, new.settings, old_slopes, deaths_of)
+    before, computed_before = _with_and_without_overrides(old, old_survey, old_ids, partial(places.deaths, side="old"))
+    after, computed_after = _with_and_without_overrides(new, new_survey, new_ids, deaths_of)
+    ends = {"before": before, "after": after, "computed_before": computed_before, "computed_after": computed_after}
+    deaths = pd.concat(ends | steps, axis=1).fillna(0.0).sort_index()
+    pair = deaths.index.get_level_values("pair").to_numpy()
+
+    parts = pd.DataFrame(0.0, deaths.index, list(CAUSES))
+    reached = deaths.computed_after
+    for cause in steps:
+        parts[cause] = reached - deaths[cause]
+        reached = deaths[cause]
 
     # What is left is in the measures themselves. Other ground changed them, or else settings did.
     has_same_ground = _have_same_ground(old_survey, new_survey)
-    was_reshaped = "settings" not in steps
-    parts["settings" if has_same_ground or was_reshaped else "slopes"] += reached - computed_before
+    was_reshaped = "settings" not in steps and not _are_same(old.settings, new.settings)
+    parts["settings" if has_same_ground or was_reshaped else "slopes"] += reached - deaths.computed_before
 
     # The steps were taken with no overrides. One that scaled a slope's old risk scales each part of its change too.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        overridden_by = np.where(computed_before > 0, before / computed_before, 1)
-    parts = parts.mul(overridden_by, axis=0)
+    of_slopes = _of_whole_slopes(deaths)
+    overridden_by = (of_slopes.before / of_slopes.computed_before).where(of_slopes.computed_before > 0, 1)
+    parts = parts.mul(overridden_by.to_numpy()[pair], axis=0)
     old_overrides, new_overrides = _overrides_of(old_ids, old.survey), _overrides_of(new_ids, new.survey)
-    has_fixed_rate = ["f_failure" in fields for fields in old_overrides]
-    parts.loc[has_fixed_rate, "records"] = 0.0  # Nothing that is learned applies to a rate that was typed.
-    _add_the_rest(parts, after - before, is_of_overrides=old_overrides != new_overrides)
+    has_fixed_rate = np.array(["f_failure" in fields for fields in old_overrides], bool)
+    parts.loc[has_fixed_rate[pair], "records"] = 0.0  # Nothing that is learned applies to a rate that was typed.
+    _add_the_rest(parts, deaths.after - deaths.before, is_of_overrides=old_overrides != new_overrides)
 
-    is_rounding = parts.abs().le(_ROUNDING * np.maximum(before, after), axis=0)
-    return Split(parts.mask(is_rounding, 0.0), was_reshaped and not has_same_ground)
+    is_rounding = parts.abs().le(_ROUNDING * np.maximum(deaths.before, deaths.after), axis=0)
+    parts = parts.mask(is_rounding, 0.0)
+    at_places = parts.join(deaths[["before", "after"]]).reset_index()
+    return Split(_of_whole_slopes(parts), at_places[at_places.place != ANYWHERE], was_reshaped and not has_same_ground)
+
+
+def _of_whole_slopes(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each pair, in their order."""
+    return table[table.index.get_level_values("place") == ANYWHERE].reset_index(drop=True)
 
 
 def _steps_back(
-    old: Survey, old_settings: Settings, new: Survey, new_settings: Settings, old_slopes: pd.DataFrame
-) -> dict[str, pd.Series | None]:
-    """The deaths on the new slopes, as one cause after another gets its old values. None if that changes nothing.
+    old: Survey,
+    old_settings: Settings,
+    new: Survey,
+    new_settings: Settings,
+    old_slopes: pd.DataFrame,
+    deaths_of: DeathsOf,
+) -> dict[str, pd.Series]:
+    """The deaths on the new slopes, as one cause after another gets its old values.
 
-    `old_slopes` has a row for each new slope. There is no step for settings that the new survey doesn't hold under.
+    `old_slopes` has a row for each new slope. There is no step for a cause that changes nothing, or for settings that
+    the new survey doesn't hold under.
     """
     is_paired = old_slopes.status.notna()
-    steps: dict[str, pd.Series | None] = {}
+    steps: dict[str, pd.Series] = {}
     model = None
     for cause, takes_old in _what_takes_old_values(old, new, old_slopes).items():
         columns = takes_old.columns
@@ -95,27 +114,26 @@ def _steps_back(
         if cause == "works":  # So is a repair that an inspection recorded.
             is_repaired = conditions_of(new).last_condition.isin([REPAIRED])
             earlier = _with_old_conditions(earlier, old_slopes, is_paired & is_repaired)
-        steps[cause] = None
         if earlier is not new:
             new, model = earlier, expand(earlier, new_settings, priced=False)
-            steps[cause] = _deaths(model)
+            steps[cause] = deaths_of(model)
     if (earlier := _with_old_conditions(new, old_slopes, is_paired)) is not new:
         new, model = earlier, expand(earlier, new_settings, priced=False)
-        steps["slopes"] = _deaths(model)
+        steps["slopes"] = deaths_of(model)
 
     # Built-in traffic comes with the basis, so a change in it is one of the settings.
     tables = {name: table for name, table in given(old_settings).items() if name != "basis"}
     as_of_today = in_edition(tables, edition_of(new_settings), basis_of(new_settings))
     model = model or expand(new, new_settings, priced=False)
-    steps["traffic"] = _deaths(with_old_traffic(model, old, as_of_today))
+    steps["traffic"] = deaths_of(with_old_traffic(model, old, as_of_today))
 
     if _are_same(old_settings, new_settings):
-        return steps | {"settings": None}
+        return steps
     try:
         model = expand(new, old_settings, priced=False)
     except InputError:
         return steps
-    return steps | {"settings": _deaths(with_old_traffic(model, old, old_settings))}
+    return steps | {"settings": deaths_of(with_old_traffic(model, old, old_settings))}
 
 
 def _what_takes_old_values(old: Survey, new: Survey, old_slopes: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -140,24 +158,19 @@ def _with_old_conditions(new: Survey, old_slopes: pd.DataFrame, rows: pd.Series)
     return replace(new, conditions=conditions.assign(slope_id=new.slopes.slope_id, last_condition=earlier))
 
 
-def _deaths(model: Model) -> pd.Series:
-    of_hits = evaluate(model, curves=False).expected["pll"]
-    return pd.Series(np.bincount(model.hits.slope, of_hits, len(model.slopes)), model.slopes.slope_id)
-
-
-def _recorded_deaths(result: Result) -> pd.Series:
-    return result.slopes.set_index("slope_id").pll
-
-
-def _deaths_without_overrides(result: Result, survey: Survey) -> pd.Series:
+def _with_and_without_overrides(
+    result: Result, plain: Survey, ids: pd.Series, deaths_of: DeathsOf
+) -> tuple[pd.Series, pd.Series]:
+    """The result's deaths, and those of its survey with no overrides. `ids` has its slope in each pair."""
+    evaluated = deaths_of(expand(result.survey, result.settings, priced=False))
+    at_places = evaluated[evaluated.index.get_level_values("place") != ANYWHERE]
+    # The parts must add up to the figures that the result holds. An absent or unknown slope adds nothing.
+    recorded = result.slopes.set_index("slope_id").pll.reindex(ids).fillna(0)
+    every_pair = pd.MultiIndex.from_product([range(len(ids)), [ANYWHERE]], names=LEVELS)
+    deaths = pd.concat([recorded.set_axis(every_pair), at_places])
     if applied_overrides(result.survey).empty:
-        return _recorded_deaths(result)
-    return _deaths(expand(survey, result.settings, priced=False))
-
-
-def _of(ids: pd.Series, deaths: pd.Series) -> np.ndarray:
-    """What each of these slopes adds to the total, which is 0 if it is absent or of unknown risk."""
-    return deaths.reindex(ids).fillna(0).to_numpy(float)
+        return deaths, deaths
+    return deaths, deaths_of(expand(plain, result.settings, priced=False))
 
 
 def _are_same(old: Settings, new: Settings) -> bool:
@@ -179,10 +192,11 @@ def _overrides_of(ids: pd.Series, survey: Survey) -> np.ndarray:
     return np.array([fields.get(slope_id, {}) for slope_id in ids], object)
 
 
-def _add_the_rest(parts: pd.DataFrame, change: np.ndarray, is_of_overrides: np.ndarray) -> None:
+def _add_the_rest(parts: pd.DataFrame, change: pd.Series, is_of_overrides: np.ndarray) -> None:
     """An override that stays may not scale a risk evenly. What that leaves goes with the slope's greatest cause."""
-    rest = change - parts.sum(axis=1).to_numpy()
-    greatest = np.where(parts.any(axis=1), parts.abs().idxmax(axis=1), "slopes")
-    cause = np.where(is_of_overrides, "overrides", greatest)
+    rest = change - parts.sum(axis=1)
+    of_slopes = _of_whole_slopes(parts)
+    greatest = np.where(of_slopes.any(axis=1), of_slopes.abs().idxmax(axis=1), "slopes")
+    cause = np.where(is_of_overrides, "overrides", greatest)[parts.index.get_level_values("pair")]
     for name in CAUSES:
         parts[name] += np.where(cause == name, rest, 0)

@@ -27,7 +27,6 @@ class Side(NamedTuple):
 
     result: Result
     parts_of_road: pd.DataFrame  # Its segments, `laid_over` the other result's.
-    pair_of_slope: pd.Series  # By slope_id, the row of the pairs of slopes.
 
 
 def slope_changes(old: Result, new: Result, pairs: Pairs, causes: pd.DataFrame) -> gpd.GeoDataFrame:
@@ -49,18 +48,26 @@ def slope_changes(old: Result, new: Result, pairs: Pairs, causes: pd.DataFrame) 
     return as_layer("changes", table.assign(feature="slope", name=table.feature_id), shapes)
 
 
-def hotspot_changes(old: Side, new: Side, pairs: Pairs, causes: pd.DataFrame, plane: CRS) -> gpd.GeoDataFrame:
-    """A hotspot's ends may move, so it is judged by the risk on its own road in both results."""
+def hotspot_changes(
+    old: Side, new: Side, pairs: Pairs, at_places: pd.DataFrame, slopes: pd.DataFrame, plane: CRS
+) -> gpd.GeoDataFrame:
+    """A hotspot's ends may move, so it is judged by the risk on its own road in both results.
+
+    `at_places` is that of a `Split`, and `slopes` are the `slope_changes`.
+    """
     before, after = old.result.hotspots, new.result.hotspots
     table = _before_and_after(before, after, pairs, "hotspot_id")
     is_new, is_gone = pairs.old < 0, pairs.new < 0
-    of_new = _on_own_road(new, old, causes).reindex(after.hotspot_id)
-    of_gone = _on_own_road(old, new, causes).reindex(before.hotspot_id).iloc[pairs.old[is_gone]]
-    own = pd.concat([of_new, of_gone], ignore_index=True)
+    own = at_places.groupby("place").sum().reindex(table.index, fill_value=0)
+    road_before, road_after = own.before, own.after
 
-    road_before = own.other_pll.mask(is_gone, table.pll_before)
-    road_after = table.pll_after.mask(is_gone, own.other_pll)
-    is_unknown = (own.known_share < _LEAST_KNOWN_SHARE).to_numpy()
+    # How much of it the other result knows: the old one, or the new one if it is gone.
+    of_road = picked(_known_share_of_road(new), pairs.new).mask(is_gone, picked(_known_share_of_road(old), pairs.old))
+    known_before = _known_share_of_risk(at_places, "after", slopes.id_before.notna() & slopes.pll_before.isna())
+    known_now = _known_share_of_risk(at_places, "before", slopes.id_after.notna() & slopes.pll_after.isna())
+    of_risk = known_before.reindex(table.index).mask(is_gone, known_now)
+    is_unknown = (np.fmin(of_road, of_risk) < _LEAST_KNOWN_SHARE).to_numpy()
+
     direction = _direction(road_before, road_after, table)
     table["pll_change"] = (road_after - road_before).mask(is_unknown)
     table["change"] = np.select(
@@ -109,47 +116,15 @@ def _main_cause(causes: pd.DataFrame, change: pd.Series) -> pd.Series:
     return push.idxmax(axis=1).where(push.max(axis=1) > 0)
 
 
-def _on_own_road(own: Side, other: Side, causes: pd.DataFrame) -> pd.DataFrame:
-    """For each of one side's hotspots: the other side's deaths on its road, how much of it that knows, and causes."""
-    segments = own.result.segments
-    hotspot_ids = pd.Index(own.result.hotspots.hotspot_id)
-    own_parts = own.parts_of_road.merge(segments[["segment_id", "hotspot_id"]])
-    length_m = own_parts.groupby("hotspot_id").length_m.sum()
-    known_m = own_parts[own_parts.other >= 0].groupby("hotspot_id").length_m.sum()
-
-    laid = other.parts_of_road.assign(hotspot_id=picked(segments.hotspot_id, other.parts_of_road.other.to_numpy()))
-    laid = laid.groupby(["segment_id", "hotspot_id"], as_index=False).share.sum()
-    theirs = _by_slope(other, laid)
-    ours = _by_slope(own, segments[["segment_id", "hotspot_id"]].dropna().assign(share=1.0))
-
-    # A slope's causes are shared among the hotspots as its risk is, in the two results together.
-    both = pd.concat([ours, theirs], ignore_index=True)
-    pll_of_pair = _deaths_by_pair(own, len(causes)) + _deaths_by_pair(other, len(causes))
-    weight = both.pll.to_numpy() / np.maximum(pll_of_pair[both.pair], 1e-300)
-    table = causes.iloc[both.pair].mul(weight, axis=0).groupby(both.hotspot_id.to_numpy()).sum()
-    known_road = known_m.reindex(hotspot_ids, fill_value=0) / length_m
-    return table.reindex(hotspot_ids).assign(
-        other_pll=theirs.groupby("hotspot_id").pll.sum().reindex(hotspot_ids, fill_value=0),
-        known_share=np.fmin(known_road, _known_share_of_risk(ours, other).reindex(hotspot_ids)),
-    )
+def _known_share_of_road(side: Side) -> pd.Series:
+    """For each of its hotspots: the share that the other result has assessed."""
+    parts = side.parts_of_road.merge(side.result.segments[["segment_id", "hotspot_id"]])
+    length_m = parts.groupby("hotspot_id").length_m.sum()
+    known_m = parts.length_m.where(parts.other >= 0, 0).groupby(parts.hotspot_id).sum()
+    return (known_m / length_m).reindex(side.result.hotspots.hotspot_id)
 
 
-def _known_share_of_risk(ours: pd.DataFrame, other: Side) -> pd.Series:
-    """By hotspot. A slope of unknown risk marks only its nearest segment, so the road alone can pass for known."""
-    slopes = other.result.slopes
-    unknown_pairs = other.pair_of_slope[slopes.slope_id[slopes.pll.isna()]]
-    known_pll = ours.pll.mask(ours.pair.isin(unknown_pairs), 0)
-    return known_pll.groupby(ours.hotspot_id).sum() / ours.pll.groupby(ours.hotspot_id).sum()
-
-
-def _by_slope(side: Side, places: pd.DataFrame) -> pd.DataFrame:
-    """`places` has the `share` of each segment that lies in each hotspot."""
-    rows = side.result.shares[["segment_id", "slope_id", "pll"]].merge(places, on="segment_id")
-    pair = side.pair_of_slope.reindex(rows.slope_id).to_numpy(int)
-    return pd.DataFrame({"hotspot_id": rows.hotspot_id, "pair": pair, "pll": rows.pll.fillna(0) * rows.share})
-
-
-def _deaths_by_pair(side: Side, n_pairs: int) -> np.ndarray:
-    slopes = side.result.slopes
-    pair = side.pair_of_slope.reindex(slopes.slope_id).to_numpy(int)
-    return np.bincount(pair, slopes.pll.fillna(0).to_numpy(float), n_pairs)
+def _known_share_of_risk(at_places: pd.DataFrame, when: str, is_unknown_in_other: pd.Series) -> pd.Series:
+    """By place. A segment keeps its class beside a slope of unknown risk, so the road alone can pass for known."""
+    known_pll = at_places[when].mask(is_unknown_in_other.to_numpy()[at_places.pair], 0)
+    return known_pll.groupby(at_places.place).sum() / at_places[when].groupby(at_places.place).sum()

@@ -4,7 +4,6 @@ from os import PathLike
 from typing import Any, NamedTuple
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from gis_risk.colours import CHANGE_LABELS
@@ -22,6 +21,7 @@ from gis_risk.settings.model import basis_of, edition_of
 from gis_risk.studies.compare.causes import CAUSES, split_by_cause
 from gis_risk.studies.compare.changes import Side, hotspot_changes, slope_changes
 from gis_risk.studies.compare.pairing import laid_over, paired
+from gis_risk.studies.compare.places import Places
 
 _LISTED = ("new", "up", "down", "gone", "unknown_now", "unknown_before")
 _MOST_LISTED = 10  # Of each kind of change.
@@ -50,12 +50,12 @@ def comparison_of(opened_old: Result, opened_new: Result) -> Comparison:
     ids_last = share_ids(old, new)
     slope_pairs = paired(old.slopes, new.slopes, "slope_id", ids_last, plane)
     hotspot_pairs = paired(old.hotspots, new.hotspots, "hotspot_id", ids_last, plane)
-    split = split_by_cause(old, new, slope_pairs)
+    split = split_by_cause(old, new, slope_pairs, Places(old, new, slope_pairs, hotspot_pairs))
 
-    old_side = Side(old, laid_over(old.segments, new.segments, plane), _pair_of_slope(old, slope_pairs.old))
-    new_side = Side(new, laid_over(new.segments, old.segments, plane), _pair_of_slope(new, slope_pairs.new))
-    hotspots = hotspot_changes(old_side, new_side, hotspot_pairs, split.parts, plane)
+    old_side = Side(old, laid_over(old.segments, new.segments, plane))
+    new_side = Side(new, laid_over(new.segments, old.segments, plane))
     slopes = slope_changes(old, new, slope_pairs, split.parts)
+    hotspots = hotspot_changes(old_side, new_side, hotspot_pairs, split.at_places, slopes, plane)
 
     before, after = _totals(old_side), _totals(new_side)
     facts: dict[str, Any] = {name: {"before": before[name], "after": after[name]} for name in before}
@@ -71,11 +71,6 @@ def comparison_of(opened_old: Result, opened_new: Result) -> Comparison:
         *(f"The new result: {warning}" for warning in opened_new.edit_warnings),
     ]
     return Comparison(facts, pd.concat([hotspots, slopes], ignore_index=True), new.segments.geometry)
-
-
-def _pair_of_slope(result: Result, rows: np.ndarray) -> pd.Series:
-    pair = np.flatnonzero(rows >= 0)
-    return pd.Series(pair, result.slopes.slope_id.to_numpy()[rows[pair]])
 
 
 def _totals(side: Side) -> dict[str, Any]:

@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
+from scipy.spatial import KDTree
 
-from gis_risk.previous.lineage import in_plane
+from gis_risk import ground
+from gis_risk.previous.lineage import in_plane, plane_of
 from gis_risk.previous.same_ground import links_between, one_to_one, reach_of
+from gis_risk.survey.tables import Survey
 
 SAME_ROAD_M = 15.0  # A road that is drawn again lies this near to its old line. Our own.
 _SAME_ID_M = 50.0  # An id that has moved further than this is on other ground.
 _STATIONS_ON_A_SEGMENT = 5
+_STEP_M = 5.0
 
 
 class Pairs(NamedTuple):
@@ -75,3 +79,19 @@ def laid_over(segments: gpd.GeoDataFrame, others: gpd.GeoDataFrame, plane: CRS) 
             "other": other,
         }
     )
+
+
+def same_places(at_m: np.ndarray, own: Survey, other: Survey) -> np.ndarray:
+    """Places on one survey's axis, on the other's. NaN where that has no road."""
+    shape = ["at_m", "x", "y"]
+    if own.routes.vertices[shape].equals(other.routes.vertices[shape]):
+        return at_m
+    plane = plane_of(own)
+    _, stations_m = other.routes.stations(np.ceil(other.routes.pieces.length_m.to_numpy() / _STEP_M).astype(int))
+    stations = ground.reproject(other.routes.xy_at(stations_m), other.crs, plane)
+    is_placed = np.isfinite(stations).all(axis=1)
+    places_m, place = np.unique(at_m, return_inverse=True)
+    xy = ground.reproject(own.routes.xy_at(places_m), own.crs, plane)
+    _, nearest = KDTree(stations[is_placed]).query(xy, distance_upper_bound=SAME_ROAD_M)
+    found_m = np.append(stations_m[is_placed], np.nan)[nearest]  # With none near, the tree points past the last.
+    return found_m[place]
