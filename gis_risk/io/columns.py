@@ -68,7 +68,8 @@ COLUMNS = {
         "integer",
         "",
         "Slopes not assessed",
-        "Slopes that could undermine it, and those of unknown risk that have it as the nearest segment within 500 m",
+        "Slopes that could undermine it, and those of unknown risk that have it as the nearest segment within 500 m. "
+        "A hotspot also counts the others that run beside it",
     ),
     "top_slope_id": Column("text", "", "Worst slope", "The slope that adds most to its `pll`"),
     "hotspot_id": Column("text", "", "Hotspot", "The place to visit; every ranked segment is in one"),

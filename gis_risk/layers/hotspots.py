@@ -23,11 +23,17 @@ _CHAINAGE_JUMP_M = 50.0  # A roundabout leaves a smaller gap.
 
 
 def hotspots_layer(
-    model: Premises, totals: Totals, segments: pd.DataFrame, spans: pd.DataFrame, segment: np.ndarray
+    model: Premises,
+    totals: Totals,
+    segments: pd.DataFrame,
+    spans: pd.DataFrame,
+    segment: np.ndarray,
+    unassessed: pd.DataFrame,
 ) -> tuple[gpd.GeoDataFrame, pd.Series]:
     """The layer, and each ranked segment's `hotspot_id`.
 
     `segments` has their places, risks and `shape`, in the order of `spans.segment`. `segment` is each crossing's.
+    `unassessed` has a row for each `slope` that could not be assessed and each `segment` beside it.
     """
     ranked = segments[segments["rank"].notna()]
     seeds, hotspot = np.unique(_grown(model, ranked, spans), return_inverse=True)
@@ -40,6 +46,8 @@ def hotspots_layer(
     described = pd.DataFrame(_of_segments(ranked, hotspot, seeds) | causes(model, totals, owner, count))
     curves = as_table(totals.curves_of(owner, np.arange(count)))
     table = totals.sums(owner, count + 1)[:count].join([curves, described])
+    beside = unassessed.slope.groupby(of_segment[unassessed.segment])
+    table["n_unassessed"] = beside.nunique().reindex(table.index, fill_value=0)
     table["rank"] = ranks(table[model.settings.ranking.by], table.risk_class)
     table["hotspot_id"] = "H" + table["rank"].astype(int).astype(str)
     table["assumed"] = any_assumed(assumed_at(model, totals.crossings), owner, np.zeros(count + 1, int))[:count]
@@ -101,7 +109,6 @@ def _of_segments(ranked: pd.DataFrame, hotspot: np.ndarray, seeds: np.ndarray) -
         "to_m": _greatest(hotspot, named_to_m),
         "length_m": np.bincount(hotspot, ranked.length_m),
         "n_segments": np.bincount(hotspot),
-        "n_unassessed": np.bincount(hotspot, ranked.n_unassessed).astype(int),
         "fn_ratio": _greatest(hotspot, ranked.fn_ratio.to_numpy()),
         "risk_class": worst_classes(ranked.risk_class, hotspot).to_numpy(),
     }

@@ -6,10 +6,10 @@ import pandas as pd
 
 from gis_risk import arrays
 from gis_risk.io.catalogue import as_layer, with_users_columns
-from gis_risk.layers import unassessed
 from gis_risk.layers.hotspots import hotspots_layer
 from gis_risk.layers.processes import top_processes
 from gis_risk.layers.totals import Totals, any_assumed, assumed_at, blank_risks, ranks
+from gis_risk.layers.unassessed import unassessed_slopes
 from gis_risk.layers.windows import layer_order, segment_at, segment_curves, segment_places, segment_spans
 from gis_risk.model.tables import Premises
 from gis_risk.network.routes import made_unique
@@ -43,11 +43,10 @@ def segment_layers(model: Premises, totals: Totals) -> dict[str, pd.DataFrame]:
     table["left_out"] = ~survey.roads.assess.to_numpy()[table.road]
     wanted = ~table.left_out & table.length_m.notna()
     table["assessed"] = wanted & (threatened | np.where(probes > 0, 2 * on_dem > probes, beside))
-    table["n_unassessed"] = np.where(wanted, unassessed.counts_on(survey, shapes), 0)
+    unassessed = unassessed_slopes(survey, shapes, pd.factorize(table.route)[0])
+    table["n_unassessed"] = np.where(wanted, np.bincount(unassessed.nearest.segment, minlength=count), 0)
     # With no known risk and a slope that couldn't be judged, a segment has not been shown to be acceptable.
-    seems_safe = table.assessed & ~threatened
-    is_doubted = (table.n_unassessed > 0) | unassessed.are_lined(survey, shapes, seems_safe.to_numpy())
-    blank_risks(table, ~table.assessed | (seems_safe & is_doubted))
+    blank_risks(table, ~table.assessed | (~threatened & table.index.isin(unassessed.beside.segment)))
 
     per_km = 1000 / table.length_m
     middle = survey.stretch_at(table.middle_m.to_numpy())
@@ -58,7 +57,8 @@ def segment_layers(model: Premises, totals: Totals) -> dict[str, pd.DataFrame]:
         assumed=any_assumed(assumed_at(model, crossings), segment, np.where(threatened, 0, own_flags)),
     )
     table["rank"] = ranks(table[totals.settings.ranking.by] * per_km)
-    hotspots, table["hotspot_id"] = hotspots_layer(model, totals, table.assign(shape=shapes), spans, segment)
+    drawn = table.assign(shape=shapes)
+    hotspots, table["hotspot_id"] = hotspots_layer(model, totals, drawn, spans, segment, unassessed.beside)
     layer = as_layer("segments", table, gpd.GeoSeries(gpd.array.from_shapely(shapes), crs=survey.crs))
     if by_feature:
         layer = with_users_columns(layer, survey.road_layer, repeated=("road_id", "route"))

@@ -121,6 +121,33 @@ def test_a_long_slope_of_unknown_risk_leaves_a_known_risk_and_a_further_road_alo
     assert is_known["B"] == [True] * 4
 
 
+@pytest.mark.parametrize("ranked", [{"lane", "busy", "far"}, {"busy", "far"}])
+@pytest.mark.parametrize(("width", "unknown"), [(20, [50]), (280, [-50, 50, 150])])
+def test_a_lane_hides_no_unknown_slope_from_the_road_beyond_it(assess, ranked, width, unknown):
+    places = {"lane": 150, "busy": 157, "far": 210}  # On the level ground behind the crest.
+    roads = [road([(-200, y), (200, y)], route=route, assess=route in ranked) for route, y in places.items()]
+    result = assess(roads, [slope(50, width, bottom=120, top=140)], scar={"min_steepness": 0.1})
+    assert result.slopes.status.tolist() == ["no_slope"]
+    segments = result.segments[result.segments.pll.isna() & ~result.segments.left_out]
+    assert set(segments.route) == ranked - {"far"}
+    assert segments[segments.route == "busy"].centroid.x.tolist() == pytest.approx(unknown)
+
+
+def test_a_hotspot_counts_a_long_slope_that_runs_beside_it_once(assess):
+    banks = [slope(x, f_failure=1e-9) for x in (-150, -50)]
+    result = assess(slopes=[*banks, slope(10, 380, bottom=-30, top=-6)])
+    assert result.segments.n_unassessed.tolist() == [0, 0, 1, 0]
+    (place,) = result.hotspots.itertuples()
+    assert (place.n_segments, place.n_unassessed, place.action) == (2, 1, "inspect")
+
+
+def test_the_sheet_of_a_segment_of_unknown_risk_says_why(assess, command):
+    assess([road([(-200, 0), (1400, 0)], route="A")], [slope(-25, 290, bottom=-30, top=-6)]).write("r.gpkg")
+    assert "unknown, because a slope beside it could not be assessed" in command("explain", "r.gpkg", "A@0").out
+    assert "unknown, because the DEM does not cover it" in command("explain", "r.gpkg", "A@1500").out
+    assert "unknown" not in command("explain", "r.gpkg", "A@300").out
+
+
 def test_a_slope_with_no_area_is_still_counted_beside_its_road(assess):
     result = assess(slopes=[slope(50, bottom=20, top=20)])
     assert result.slopes.status[0] == "bad_geometry"

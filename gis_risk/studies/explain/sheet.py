@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _BY_VEHICLE = ("vehicles_hit", "persons_hit", "vehicles_collide", "persons_collide", "pll")
 _FN_POINTS = (1, 2, 5, 10, 20, 50, 100)
+_BESIDE_UNKNOWN = "a slope beside it could not be assessed. Such a slope is counted on its nearest segment."
 _MOST_NOTES = 10
 _FINDINGS = {
     "rank": "Rank",
@@ -85,6 +86,9 @@ def segment_sheets(case: "SegmentCase") -> list[Sheet]:
     facts, settings = case.facts, case.settings
     place = f", {chainage(facts['from_m'])} to {chainage(facts['to_m'])}" if facts["from_m"] is not None else ""
     sheet = opening(f"Segment {facts['segment_id']}{place}", facts, settings)
+    if facts["risk_class"] is None and not facts["left_out"]:
+        why = _BESIDE_UNKNOWN if facts["assessed"] else "the DEM does not cover it."
+        sheet = replace(sheet, closing=[f"Its risk is unknown, because {why}", *sheet.closing])
     if case.worst is None:
         return [sheet]
     rows = [
