@@ -9,6 +9,7 @@ from gis_risk.present.text import figure, table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_KINDS_ARE_OF_SLOPES = "An incident counts for the kind of the slope that it most likely came from."
 _SHOWN_SHARES = (0.01, 0.05, 0.1, 0.2, 0.3, 0.5)
 _MOST_TRAITS = 20
 
@@ -18,7 +19,7 @@ def learned_lines(facts: dict[str, Any]) -> list[str]:
     for row in facts["kinds"]:
         kinds.append((row["kind"] or "no kind", figure(row["recorded"]), figure(row["before"]), figure(row["fitted"])))
     heading = f"Fitted to {count(facts['incidents'], 'incident')} of {facts['years']}, on the roads that were then open"
-    lines = [heading, *table(kinds, "<>>>"), "", *table(trait_rows(facts), "<>"), ""]
+    lines = [heading, *table(kinds, "<>>>"), _KINDS_ARE_OF_SLOPES, "", *table(trait_rows(facts), "<>"), ""]
     if facts["check"] is None:
         return [*lines, "There are too few incidents to leave some out and check the fit by them.", ""]
     return [*lines, *skill_lines(facts["check"]), ""]
