@@ -42,3 +42,10 @@ def listing(items: Iterable[object], limit: int = 5) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def check_is_no_table(**arguments: object) -> None:
+    """For the arguments that are read only from files, since some beside them may be DataFrames."""
+    for name, value in arguments.items():
+        if hasattr(value, "columns"):
+            raise InputError(f"{name} must be the path of a file, and not a table. Save the table, and give its path.")

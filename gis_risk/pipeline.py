@@ -11,7 +11,7 @@ from typing import Any
 
 from gis_risk.cautions import Code, from_reader
 from gis_risk.compiling import noticing_compilation
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, check_is_no_table
 from gis_risk.executors import cluster, cores, threads
 from gis_risk.io.dem.reading import open_dem
 from gis_risk.io.gpkg.geopackage import format_version
@@ -96,6 +96,7 @@ def assess(
     `jobs` is how many cores to use, and `scheduler` the address of a Dask cluster for the terrain.
     `progress` is called with a message and the share that is done. Raises `InputError` for anything that can't be used.
     """
+    check_is_no_table(dem=dem, counts=counts, trips=trips, incidents=incidents, ratings=ratings)
     jobs, progress = cores(jobs), progress or _quiet
     progress("Reading", 0.0)
     files = Files(

@@ -11,7 +11,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from gis_risk import ground
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, check_is_no_table
 from gis_risk.io.inputs.incidents import reading_from
 from gis_risk.io.inputs.slopes import FOUND_OUTLINES
 from gis_risk.layers.unknown import is_all_unknown
@@ -37,6 +37,7 @@ def check(
     `settings` may change the result's own [incidents] and [input], as in {"incidents": {"years": "1994-1999"}}.
     Incidents that the result was fitted to are no test of it, so they are left out.
     """
+    check_is_no_table(incidents=incidents)
     opened = result if isinstance(result, Result) else read_result(result)
     result, survey = opened.as_computed(), opened.survey
     check_not_a_scenario(survey, result.settings)

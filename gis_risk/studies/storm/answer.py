@@ -11,7 +11,7 @@ import pandas as pd
 
 from gis_risk import ground
 from gis_risk.core.storms import Scatter
-from gis_risk.errors import InputError, naming
+from gis_risk.errors import InputError, check_is_no_table, naming
 from gis_risk.io.catalogue import LAYERS, as_dicts, as_layer
 from gis_risk.io.rain.read import read_rain
 from gis_risk.io.rain.source import Reading
@@ -59,6 +59,7 @@ def storm(
     [input] and hazard.rain_location_mm. `output` gets the result with the layers `storm` and `storm_stretches`. The
     other arguments are the command's options.
     """
+    check_is_no_table(rain=rain)
     opened = result if isinstance(result, Result) else open_for_storm(Path(result), will_write=output is not None)
     if output is not None:
         check_copy_target(Path(output), overwrite, opened.survey)
