@@ -1,5 +1,6 @@
 """Rain as people type it and as forecasters publish it."""
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import rasterio
@@ -172,6 +173,19 @@ def table(folder, header, values, places=LON_LAT, separator=","):
 )
 def test_gauges_as_people_type_them(tmp_path, header, values, places, expected):
     assert rain(table(tmp_path, header, values, places, ";")).mm == pytest.approx(expected, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("ending", "driver"), [("kmz", "LIBKML"), ("gml", None), ("tab", None), ("gdb", "OpenFileGDB"), ("parquet", None)]
+)
+def test_gauges_in_any_format_of_layer(tmp_path, ending, driver):
+    gauges = gpd.GeoDataFrame({"rain_mm": np.array(DAY_MM, float)}, geometry=gpd.points_from_xy(*LON_LAT.T), crs=4326)
+    path = tmp_path / f"gauges.{ending}"
+    if ending == "parquet":
+        gauges.to_parquet(path)
+    else:
+        gauges.to_file(path, driver=driver)
+    assert rain(path).mm == pytest.approx(DAY_MM)
 
 
 def test_between_gauges_the_nearer_weighs_more(tmp_path):

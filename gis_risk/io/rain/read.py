@@ -16,9 +16,10 @@ from gis_risk.io.rain.gauges import rain_from_gauges
 from gis_risk.io.rain.raster import rain_from_raster
 from gis_risk.io.rain.source import POSSIBLE, Rain, Reading
 from gis_risk.io.rain.units import given_depth_mm
+from gis_risk.io.vector import formats
 from gis_risk.settings import Settings
 
-_OF_GAUGES = (*TABLES, ".gpkg", ".shp", ".geojson", ".json", ".fgb", ".kml", ".zip")
+_OF_GAUGES = (*TABLES, *formats.ENDINGS)
 _NOT_A_FILE = re.compile(r"[-+−\d.,\s]*|nan|inf", re.IGNORECASE)
 
 
@@ -26,10 +27,11 @@ def read_rain(
     rain: float | str | PathLike[str], reading: Reading, xy: np.ndarray, crs: CRS, settings: Settings
 ) -> Rain:
     path = Path(str(rain))
-    if not path.is_file():
+    is_folder = path.is_dir() and not _NOT_A_FILE.fullmatch(str(rain))
+    if not path.is_file() and not is_folder:
         rain_mm = _one_number_mm(str(rain), reading, settings.input.decimal_mark)
         return Rain(np.full(len(xy), rain_mm), "the same everywhere.", [])
-    if path.suffix.lower() in _OF_GAUGES:
+    if is_folder or path.suffix.lower() in _OF_GAUGES:
         return rain_from_gauges(path, reading, xy, crs, settings)
     return rain_from_raster(path, reading, xy, crs)
 

@@ -46,6 +46,7 @@ _SIGNS_OF_SHAPES = {
 _POINTER = rb"(?i)<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg"
 _HEAD_BYTES = 2048
 _ZIPS, _MAX_ZIP_DEPTH = (".zip", ".shz"), 2
+ENDINGS = (*_DRIVERS, *_ZIPS)
 # What is most often published so. A drawing or a GPS track beside these is seldom the layer that is meant.
 _MAIN_IN_A_ZIP = (".shp", ".gpkg", ".geojson", ".fgb", ".kml", ".gdb")
 _MAIN_IN_A_FOLDER = (".shp", ".tab", ".mif")
@@ -103,7 +104,7 @@ def files_in(path: Path) -> list[File]:
             found.append(file._replace(is_main=is_at_top and file.ending in _MAIN_IN_A_FOLDER))
     else:
         found = []
-    return sorted(found, key=lambda file: [*_DRIVERS, *_ZIPS].index(file.ending)) or [itself]
+    return sorted(found, key=lambda file: ENDINGS.index(file.ending)) or [itself]
 
 
 def _search(folder: AnyPath, zip_source: str, place: PurePosixPath, zip_depth: int) -> Iterator[File]:
@@ -114,7 +115,7 @@ def _search(folder: AnyPath, zip_source: str, place: PurePosixPath, zip_depth: i
         if path.is_dir() and ending != ".gdb":
             yield from _search(path, f"{zip_source}/{path.name}", place / path.name, zip_depth)
             continue
-        if ending not in (*_DRIVERS, *_ZIPS):
+        if ending not in ENDINGS:
             continue
         source = for_pyogrio(path) if isinstance(path, Path) else f"{zip_source}/{path.name}"
         file = File(path, source, place / path.name)
@@ -140,7 +141,7 @@ def check_is_no_pointer(name: str, file: File) -> None:
 
 def holds_own_data(file: File) -> bool:
     """Whether its ending is one whose formats name no other file."""
-    return file.ending in (*_DRIVERS, *_ZIPS)
+    return file.ending in ENDINGS
 
 
 def check_driver(name: str, file: File, driver: str) -> None:
