@@ -13,6 +13,7 @@ _SAMPLES, _SAMPLE_BYTES = 256, 256 * 1024
 
 def of_files(paths: Sequence[Path]) -> str:
     """SHA-256 of the bytes. Past 64 MB, of the sizes and of evenly spread samples, which keeps a run quick."""
+    paths = [file for path in paths for file in _files_of(path)]
     digest, sizes = hashlib.sha256(), [path.stat().st_size for path in paths]
     sampled = sum(sizes) > _SAMPLES * _SAMPLE_BYTES
     # However many tiles there are, about the same number of bytes is read.
@@ -28,6 +29,11 @@ def of_files(paths: Sequence[Path]) -> str:
                 file.seek(size * (2 * sample + 1) // (2 * samples))
                 digest.update(file.read(sample_bytes))
     return f"sha256{'-sampled' if sampled else ''}:{digest.hexdigest()}"
+
+
+def _files_of(path: Path) -> list[Path]:
+    """Some formats are a folder, such as an ArcInfo grid."""
+    return sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
 
 
 def of_layer(layer: gpd.GeoDataFrame) -> str:

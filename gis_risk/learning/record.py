@@ -13,6 +13,7 @@ from gis_risk import ground
 from gis_risk.core.counts import FEW_INCIDENTS
 from gis_risk.errors import InputError, count, listing
 from gis_risk.io import fingerprint
+from gis_risk.io.cells.tables import TABLES
 from gis_risk.io.inputs.incidents import Reading, read_incidents
 from gis_risk.network.junctions import piece_lines
 from gis_risk.network.line_index import LineIndex
@@ -63,7 +64,9 @@ def read_record(path: Path, reading: Reading, network: Network, settings: Settin
 
     year = rows.date.dt.year
     years = _years(year.dropna(), settings.incidents.years, str(path), warnings)
-    record = Record(str(path), fingerprint.of_files([path]), rows, years, plane, settings.incidents.within_m, warnings)
+    # A layer's values may be in another file than the one that is named, and its file may hold other layers.
+    digest = fingerprint.of_files([path]) if path.suffix.lower() in TABLES else fingerprint.of_layer(incidents)
+    record = Record(str(path), digest, rows, years, plane, settings.incidents.within_m, warnings)
     is_outside = year.notna() & ~year.isin(years)
     if is_outside.any() and is_outside.sum() == year.notna().sum():
         raise InputError(

@@ -1,5 +1,6 @@
 """Vector files that are damaged, misnamed, packed in folders and zips, or drawn by hand."""
 
+import hashlib
 import json
 import shutil
 import sqlite3
@@ -12,6 +13,7 @@ import pytest
 import shapely
 
 from gis_risk import InputError
+from gis_risk.io import fingerprint
 from gis_risk.io.vector.layers import read_layer
 from gis_risk.settings import Settings
 from gis_risk.survey.outline.outlines import read_slopes
@@ -327,3 +329,8 @@ def test_a_pattern_joins_sheets_and_takes_a_road_on_both_once(tmp_path):
     for pattern, cause in (("NN_*", "only one of them has depth"), ("NO_*", "CRSs differ"), (None, "with a pattern")):
         with pytest.raises(InputError, match=cause):
             roads(tmp_path, pattern)
+
+
+def test_the_fingerprint_of_a_folder_follows_its_files(tmp_path):
+    (tmp_path / "w001001.adf").write_bytes(b"one")
+    assert fingerprint.of_files([tmp_path]) == f"sha256:{hashlib.sha256(b'one').hexdigest()}"

@@ -5,6 +5,7 @@ import json
 import hillside
 import numpy as np
 import pytest
+import shapely
 from printed import section
 from records import scenes
 from records.scenes import XS, cuts, spread_out, two_roads
@@ -281,3 +282,16 @@ def test_the_command_keeps_what_it_learned_for_the_report_and_the_sheet(command,
     command("report", "out.gpkg", "-o", "report.html")
     shown = section((tmp_path / "report.html").read_text(encoding="utf-8"), "check")
     assert f"holds {learned(result)['check']['top_fifth']:.0%} of them" in shown and "<img" in shown
+
+
+@pytest.mark.parametrize(("name", "driver"), [("incidents.gdb", "OpenFileGDB"), ("incidents.shp", None)])
+def test_the_fingerprint_of_a_layer_of_incidents_follows_its_dates(unfitted, tmp_path, name, driver):
+    settings, survey = gis_risk.Settings(incidents={"years": scenes.YEARS}), unfitted.survey
+
+    def fingerprint(folder, day):
+        path = tmp_path / folder / name
+        path.parent.mkdir()
+        hillside.layer([{"geometry": shapely.Point(50, 0), "date": day}], "EPSG:32632").to_file(path, driver=driver)
+        return read_record(path, reading_from(settings.incidents, survey.crs), survey, settings).fingerprint
+
+    assert fingerprint("a", "2003-05-20") == fingerprint("b", "2003-05-20") != fingerprint("c", "2004-05-20")
