@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import struct
 import zipfile
 
@@ -210,3 +211,26 @@ def test_an_outline_with_a_stray_vertex_gets_no_number(run):
     assert_measured(result.slopes.iloc[0])
     assert result.slopes.pll.isna().tolist() == [False, True]
     assert any("stray vertex" in warning and "1 row: 2" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("lost", [[2], [1, 2]])
+def test_an_osm_road_that_lacks_points_is_named(tmp_path, lost):
+    bent = [(-200, 0), (0, 50), (200, 0)]
+    path = osm_file(tmp_path / "map.osm", (bent, {"highway": "primary"}), (along(-90), {"highway": "primary"}))
+    assert not read_layer(path, "roads", None, gis_risk.Settings()).warnings
+    for node in lost:
+        path.write_text(re.sub(f'<node id="{node}".*?/>', "", path.read_text()))
+    (warning,) = read_layer(path, "roads", None, gis_risk.Settings()).warnings
+    assert "lacks points of 1 way: 1." in warning
+
+
+@pytest.mark.parametrize("column", ["f_failure", "failure_factor", "reach_factor"])
+def test_the_zero_that_mapinfo_writes_for_an_empty_cell_is_named(run, tmp_path, column):
+    layer([slope(-50, **{column: 0.5}), slope(50)], UTM).to_file(tmp_path / "a.tab")
+    (warning,) = [one for one in run(slopes=tmp_path / "a.tab").warnings if f"{column} is 0" in one]
+    assert "1 cell: row 2." in warning
+
+
+def test_null_is_not_the_id_of_a_slope(run):
+    slopes = [slope(-100, slope_id="<Null>"), slope(0, slope_id="A"), slope(100, slope_id="N/A")]
+    assert run(slopes=layer(slopes)).slopes.slope_id.tolist() == ["1", "A", "3"]

@@ -47,11 +47,20 @@ def test_yes_no_and_nothing_in_other_words(column, at_risk):
 
 
 @pytest.mark.parametrize(("column", "at_risk"), [("tunnel", False), ("bridge", False), ("assess", True)])
-@pytest.mark.parametrize("cells", [["planned", "kein"], [1, 2]])
+@pytest.mark.parametrize("cells", [["planned", "kein"], [1, 2], [1, -1]])
 def test_an_unknown_word_or_code_removes_no_risk(column, at_risk, cells):
     roads, warnings = roads_with(column, cells)
     assert roads[column].tolist() == [at_risk] * 2
     assert f"column {column} has 2 values" in warnings
+
+
+def test_minus_one_alone_is_a_databases_yes():
+    assert roads_with("tunnel", [-1, 0])[0].tunnel.tolist() == [True, False]
+
+
+def test_a_detour_of_no_time_is_named():
+    assert "detour_min is 0" in roads_with("detour_min", [20, 0])[1]
+    assert not roads_with("detour_min", [20, None])[1]
 
 
 def test_words_for_kinds_of_bridge():
@@ -89,6 +98,21 @@ def test_money_that_would_count_as_nothing_is_refused(table, header):
     assert header in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("columns", "cells", "is_share"),
+    [
+        ("cost,upkeep", "9000,0.02", True),
+        ("cost_per_m,upkeep", "7,0.05", True),
+        ("cost_per_m,upkeep_per_m", "700,0.02", True),
+        ("cost,upkeep", "9000,0", False),
+        ("cost_per_m2,upkeep_per_m2", "30,0.5", False),
+    ],
+)
+def test_an_upkeep_that_looks_like_a_share_is_named(table, columns, cells, is_share):
+    read = read_measures(table(f"measure,{columns},life_years,reach_factor\nNet,{cells},20,0.5"), SETTINGS.input)
+    assert any("upkeep in row 2" in warning for warning in read.warnings) == is_share
+
+
 def test_a_rated_column_in_two_spellings_is_one(table):
     path = table("column,value,factor\nDrains,clear,1\nDRAINS,blocked,3")
     assert with_ratings(SETTINGS, path, []).ratings == {"Drains": {"clear": 1, "blocked": 3}}
@@ -117,6 +141,33 @@ def test_one_end_of_a_range_has_the_unit_of_the_other(table, ends, cells, ends_m
 def test_a_range_that_would_be_misplaced_is_refused(table, ends, cells, words):
     with pytest.raises(InputError, match=words):
         read_counts(table(f"route,{ends},aadt\nA,{cells},900"), SETTINGS)
+
+
+@pytest.mark.parametrize("ends", ["from,to", "from_m,to_m"])
+@pytest.mark.parametrize("cells", ["13+060,300", "K13+060,+300", "1K+200,900", "13+060,0"])
+def test_a_shortened_end_is_not_a_place_in_the_first_kilometre(table, ends, cells):
+    with pytest.raises(InputError, match="row 2 runs from"):
+        read_counts(table(f"route,{ends},aadt\nA,{cells},900"), SETTINGS)
+
+
+@pytest.mark.parametrize(
+    ("ends", "cells", "ends_m"),
+    [
+        ("from,to", "0+060,300", [60, 300]),
+        ("from,to", "900,1+200", [900, 1200]),
+        ("from,to", "13+060,0+300", [13060, 300]),
+        ("from_km,to_km", "12+500,13", [12500, 13000]),
+        ("from_km,to_km", "1+200,0.9", [1200, 900]),
+    ],
+)
+def test_ends_in_two_styles_that_are_clear(table, ends, cells, ends_m):
+    rows = read_counts(table(f"route,{ends},aadt\nA,{cells},900"), SETTINGS).rows
+    assert rows[["from_m", "to_m"]].iloc[0].tolist() == pytest.approx(ends_m)
+
+
+def test_rows_with_no_count_are_named(table):
+    (warning,) = read_counts(table("route,aadt\nA,\nB,900\nC,"), SETTINGS).warnings
+    assert "aadt is empty in 2 rows" in warning and "2, 4" in warning
 
 
 @pytest.mark.parametrize("other", ["7,5", "5.150.592"])

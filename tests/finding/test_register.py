@@ -118,3 +118,9 @@ def test_kilometres_with_no_unit_are_not_taken_for_metres(tmp_path):
     (tmp_path / "counts.csv").write_text("route,from,to,aadt\nA,0,25,900\nA,25,60,400")
     with pytest.raises(gis_risk.InputError, match="chainage_unit"):
         gis_risk.assess(roads, layer([slope()]), dem, counts=tmp_path / "counts.csv")
+
+
+def test_a_warning_names_the_row_as_the_file_has_it(run, tmp_path):
+    rows = ["Sites", "", "route,from_m,to_m,f_failure", "N 5,12100,12140,0.1", "", "N 5,12200,12240,often"]
+    (tmp_path / "register.csv").write_text("\n".join(rows))
+    assert any("'often' in row 6" in warning for warning in run(tmp_path / "register.csv").warnings)

@@ -102,7 +102,8 @@ class Cells:
         is_yes = words.isin({*YES, *yes}).to_numpy()
         is_no = words.isin({*NO, *no}).to_numpy()
         is_numeral = words.str.fullmatch(r"-?\d+", na=False).to_numpy(bool)
-        if (is_numeral & ~is_yes & ~is_no).any():  # Beside a 2 or a 3, a 1 is a code that could mean anything.
+        # A program writes yes as 1 or as -1. Beside the other, or beside a 2, it is a code that could mean anything.
+        if (is_numeral & ~is_yes & ~is_no).any() or words[is_numeral & is_yes].nunique() > 1:
             is_yes = is_yes & ~is_numeral
         for column in self.find(name):
             self.report(column, words.notna().to_numpy() & ~is_yes & ~is_no, "yes" if default else "no")
@@ -198,6 +199,15 @@ class Cells:
             self.warnings.append(
                 f"{self.source}: column {column} has {count(unreadable.sum(), 'value')} that can't be used, such as "
                 f"{examples}. Each counts as {counts_as}."
+            )
+
+    def name_zeros(self, name: str, values: np.ndarray, meaning: str) -> None:
+        """For a number whose 0 has a large effect. MapInfo has no empty numbers, and many exports fill them with 0."""
+        if len(rows := self.table.index[values == 0]):
+            self.warnings.append(
+                f"{self.source}: {name} is 0, which means {meaning}, in {count(len(rows), 'cell')}: "
+                f"{listing(map(self._place, rows))}. If it is unknown, leave the cell empty, in a format that allows "
+                "that. MapInfo doesn't."
             )
 
     def _place(self, row: int) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gis_risk.errors import InputError, listing
+from gis_risk.errors import InputError, count, listing
 from gis_risk.io import fingerprint
 from gis_risk.io.cells.names import with_units
 from gis_risk.io.cells.tables import read_table
@@ -52,6 +52,11 @@ def read_counts(path: Path, settings: Settings) -> Counts:
         aadt=cells.number(_AADT_NAMES[0], AADT, *_AADT_NAMES[1:]),
         speed_kmh=cells.number(_SPEED_NAMES[0], SPEED_KMH, *_SPEED_NAMES[1:]),
     )
+    if len(empty := rows.index[cells.text(*_AADT_NAMES).isna()]):
+        warnings.append(
+            f"{path}: aadt is empty in {count(len(empty), 'row')}, so those roads keep their own traffic or the "
+            f"default. The rows: {listing(empty + 1)}."
+        )
     advice = ""
     has_range = cells.find(*places.FROM_NAMES) and cells.find(*places.TO_NAMES)
     if rows.road_id.isna().any() and not has_range:

@@ -54,6 +54,7 @@ def read_ranges(cells: Cells, chainage_unit: str | None, more_from: tuple[str, .
     table["is_bare"] = ~has_own_unit(typed.from_m) & (not has_unit)
     if not has_unit:
         _check_ends_agree(cells.source, table, typed)
+    _check_no_end_is_shortened(cells.source, table, typed)
     # Nobody keeps a register of stretches that are nearly all a few steps long.
     spans_m = (table.to_m - table.from_m).abs()
     if table.is_bare.any() and 0 < spans_m.median() < 20 and table[["from_m", "to_m"]].max().max() < 1000:
@@ -75,6 +76,20 @@ def _check_ends_agree(source: str, table: pd.DataFrame, typed: pd.DataFrame) -> 
                     f"{source}: row {row + 1} runs from {typed.from_m[row]} to {typed.to_m[row]}, and only one end has "
                     "a unit. Write both alike, or name the unit in the header, as in from_km."
                 )
+
+
+def _check_no_end_is_shortened(source: str, table: pd.DataFrame, typed: pd.DataFrame) -> None:
+    """In `13+060, 300`, the second is likelier to be 13+300, or a length, than a place 13 km back."""
+    starts_at_a_post = typed.from_m.str.contains(r"[\dkKm] ?\+", na=False) & (table.from_m >= 1000)
+    ends_with_metres_alone = typed.to_m.str.fullmatch(r"\+? ?\d{1,3}|\+? ?\d{2,3}[.,]\d+", na=False) & (
+        table.to_m < 1000
+    )
+    if (is_shortened := starts_at_a_post & ends_with_metres_alone).any():
+        row = is_shortened.idxmax()
+        raise InputError(
+            f"{source}: row {row + 1} runs from {typed.from_m[row]} to {typed.to_m[row]}, and its end may have been "
+            "shortened. Write both ends in full, as in 13+060 and 13+300."
+        )
 
 
 def check_no_range_is_missed(cells: Cells, fix: str) -> None:

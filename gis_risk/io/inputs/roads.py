@@ -88,6 +88,7 @@ def clean_roads(layer: Layer, settings: Settings, warnings: list[str]) -> tuple[
     ]:
         if rows.any():
             warnings.append(f"{layer.name}: {count(rows.sum(), 'road')} {what}: {listing(roads.road_id[rows])}.")
+    cells.name_zeros("detour_min", roads.detour_min.where(roads.assess).to_numpy(), "that a closure delays nobody")
     chainage_m = given_chainage_m(cells, roads, shapes, layer.features.crs, settings.input.chainage_unit)
     cells.name_near_misses({name: words.split() for name, words in _HINTS.items()})
     measured = shapely.has_m(shapes)

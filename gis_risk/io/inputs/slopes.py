@@ -33,6 +33,12 @@ QUANTITIES = {
     "reach_factor": Quantity(0, 1, {"%": 0.01}),
     "barrier_kj": BARRIER,
 }
+_MEANINGS_OF_ZERO = {
+    "f_failure": "that the slope never fails",
+    "failure_factor": "that the slope never fails",
+    "reach_factor": "that no debris reaches a road",
+    "l_ch_m": "that the crest is right above the road",
+}
 # Words in a column's name which suggest that it was meant as one of ours. A near spelling does so too.
 _HINTS = {
     "slope_id": ("slopeno", "slopenumber", "sloperef"),
@@ -50,7 +56,8 @@ def clean_slopes(
 ) -> tuple[pd.DataFrame, gpd.GeoDataFrame]:
     """The values that we use, and the user's columns with repaired shapes in `crs`. A hopeless shape is None."""
     columns = users_columns(layer, settings, warnings)
-    cells = Cells(columns, layer.name, settings.columns, warnings, settings.input.decimal_mark)
+    as_numbered = columns if layer.file_rows is None else columns.set_axis(layer.file_rows)
+    cells = Cells(as_numbered, layer.name, settings.columns, warnings, settings.input.decimal_mark)
     origin = cells.text("outline")
     slopes = pd.DataFrame(
         {
@@ -65,8 +72,10 @@ def clean_slopes(
             "barrier_kj": cells.number("barrier_kj", BARRIER),
             **{name: cells.number(name, quantity, only_if_mapped=True) for name, quantity in _SURVEYED.items()},
         }
-    )
-    given_id = cells.text("slope_id")
+    ).reset_index(drop=True)
+    for name, meaning in _MEANINGS_OF_ZERO.items():
+        cells.name_zeros(name, slopes[name].to_numpy(), meaning)
+    given_id = cells.label("slope_id").reset_index(drop=True)
     slopes["slope_id"] = _unique_ids(given_id)
     cells.name_near_misses(_HINTS)
     renamed = (given_id.notna() & (slopes.slope_id != given_id)).to_numpy()

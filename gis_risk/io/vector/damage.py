@@ -5,12 +5,13 @@ import re
 import struct
 import zipfile
 from contextlib import suppress
+from xml.etree import ElementTree  # nosec B405: it fetches no entity, and its parser limits their growth.
 
 import numpy as np
 import pyogrio
 from pyogrio.errors import DataLayerError
 
-from gis_risk.errors import InputError
+from gis_risk.errors import InputError, count, listing
 from gis_risk.io.vector.formats import SHAPEFILE, File
 
 _CHECKED_ON_OPENING = ("GeoJSON", "LIBKML")
@@ -56,6 +57,28 @@ def check_rows(name: str, file: File, driver: str, layer: str, n_rows: int) -> N
         _check_csv(name, file, n_rows)
     if driver in _STATE_THEIR_ROWS and n_rows < (n_stated := pyogrio.read_info(file.source, layer)["features"]):
         raise damaged(name, f"only {n_rows:,} of its {n_stated:,} rows can be read")
+
+
+def osm_roads_with_lost_points(name: str, file: File) -> list[str]:
+    """A warning, if there are any. It is no error, since an extract may be cut so at its border."""
+    nodes: set[str | None] = set()
+    broken = []
+    with suppress(ElementTree.ParseError, NotImplementedError), file.path.open("rb") as stream:  # GDAL judges those.
+        for _, element in ElementTree.iterparse(stream):  # nosec B314
+            if element.tag == "node":
+                nodes.add(element.get("id"))
+            elif element.tag == "way" and element.find("tag[@k='highway']") is not None:
+                points = {point.get("ref") for point in element.findall("nd")}
+                if not points <= nodes:
+                    broken.append(element.get("id"))
+            if element.tag in ("node", "way", "relation"):
+                element.clear()
+    if not broken:
+        return []
+    return [
+        f"{name}: it lacks points of {count(len(broken), 'way')}: {listing(broken)}. Each is cut short, drawn straight "
+        "across its gap, or left out. Export the map again, with complete ways."
+    ]
 
 
 def _check_shapefile(name: str, file: File) -> None:

@@ -33,6 +33,7 @@ class Layer:
     features: gpd.GeoDataFrame  # With the user's columns as they came. Shapes have no Z, unless they have M.
     warnings: list[str]
     notes: Notes = field(default_factory=Notes)  # On slopes. Outlining and cleaning add to them.
+    file_rows: pd.Index | None = None  # For messages: each feature's row in a table, from 0, if that isn't its index.
 
 
 def read_layer(source: Source, role: str, layer_name: str | None, settings: Settings) -> Layer:

@@ -21,6 +21,7 @@ EXCLUDE = "exclude"  # Said of a slope, in the place of a measure's name.
 NO_EFFECT = {"failure_factor": 1.0, "reach_factor": 1.0, "exposure_factor": 1.0, "setback_m": 0.0, "barrier_kj": 0.0}
 _COSTS = ["cost", "cost_per_m", "cost_per_m2"]
 _UPKEEP = ["upkeep", "upkeep_per_m", "upkeep_per_m2"]
+_LEAST_UPKEEP_OF_COST = 0.002  # A year. Our own bound, which only decides whether there is a warning.
 _NUMBERS = {
     **dict.fromkeys([*_COSTS, *_UPKEEP], Quantity(0, 1e15, is_count=True)),
     "life_years": Quantity(1, 1000, dict.fromkeys(("years", "yrs", "yr"), 1.0)),
@@ -57,6 +58,11 @@ def read_measures(path: Path, options: Input, currency: str | None = None) -> Me
                 f"{path}: is the column {column} meant as {meant[0]}? Call it that, or something unlike it."
             )
     _check_rows(path, table, filled)
+    if len(shares := filled.index[_has_share_for_upkeep(filled)]):
+        warnings.append(
+            f"{path}: the upkeep in row {listing(shares)} is next to nothing. It is read as money a year, and not as a "
+            "share of the cost. A spreadsheet stores 2% as 0.02."
+        )
     if unused := cells.unused():
         warnings.append(f"{path}: these columns were not used: {listing(unused, 30)}.")
     return Measures(filled, path, warnings)
@@ -74,6 +80,16 @@ def _numbers(cells: Cells, name: str) -> np.ndarray:
             f"Give a plain number, {allowed}."
         )
     return values
+
+
+def _has_share_for_upkeep(measures: pd.DataFrame) -> pd.Series:
+    """Upkeep of less than one coin a year is believable only by the metre, and then only for something cheap."""
+    is_share = pd.Series(False, measures.index)
+    for cost, upkeep in zip(_COSTS, _UPKEEP, strict=True):
+        is_under_one = measures[upkeep].between(0, 1, inclusive="neither")
+        is_too_little = True if upkeep == "upkeep" else measures[upkeep] < _LEAST_UPKEEP_OF_COST * measures[cost]
+        is_share |= is_under_one & is_too_little
+    return is_share
 
 
 def _check_rows(path: Path, table: pd.DataFrame, filled: pd.DataFrame) -> None:

@@ -69,7 +69,7 @@ def with_outlines(layer: Layer, roadside: Roadside, settings: Settings) -> Layer
     )
     columns["outline"] = np.where(wanted, "register", "given")
     features = gpd.GeoDataFrame(columns, geometry=gpd.array.from_shapely(shapes), crs=roadside.network.crs)
-    return replace(layer, features=features, notes=notes)
+    return replace(layer, features=features, notes=notes, file_rows=layer.features.index)
 
 
 def _spans_of_table(
