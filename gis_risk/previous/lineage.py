@@ -30,7 +30,7 @@ def with_slope_ids(survey: Survey, settings: Settings, earlier: Survey, prefix: 
     """An id that the user gave stays. `prefix` is that of a new id."""
     plane = plane_of(survey)
     columns = pd.DataFrame(survey.slope_layer.drop(columns="geometry"))
-    is_own = Cells(columns, "the slopes", settings.columns, [], None).label("slope_id").notna().to_numpy()
+    is_own = Cells(columns, "the slopes", settings.columns, [], None).text("slope_id").notna().to_numpy()
     new = _slopes(survey, plane)
     first_ground = _first_ground(earlier, "slopes", plane)
     old = _slopes(without_overrides(earlier), plane)

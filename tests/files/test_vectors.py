@@ -231,6 +231,7 @@ def test_the_zero_that_mapinfo_writes_for_an_empty_cell_is_named(run, tmp_path, 
     assert "1 cell: row 2." in warning
 
 
-def test_null_is_not_the_id_of_a_slope(run):
-    slopes = [slope(-100, slope_id="<Null>"), slope(0, slope_id="A"), slope(100, slope_id="N/A")]
-    assert run(slopes=layer(slopes)).slopes.slope_id.tolist() == ["1", "A", "3"]
+def test_the_id_of_a_slope_stays_as_typed_even_if_it_could_mean_nothing(run):
+    result = run(slopes=layer([slope(-100, slope_id="<Null>"), slope(0, slope_id="NA"), slope(100, slope_id="<Null>")]))
+    assert result.slopes.slope_id.tolist() == ["<Null>", "NA", "<Null>~2"]
+    assert any("1 repeated id" in warning for warning in result.warnings)

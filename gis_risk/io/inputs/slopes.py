@@ -75,7 +75,7 @@ def clean_slopes(
     ).reset_index(drop=True)
     for name, meaning in _MEANINGS_OF_ZERO.items():
         cells.name_zeros(name, slopes[name].to_numpy(), meaning)
-    given_id = cells.label("slope_id").reset_index(drop=True)
+    given_id = cells.text("slope_id").reset_index(drop=True)
     slopes["slope_id"] = _unique_ids(given_id)
     cells.name_near_misses(_HINTS)
     renamed = (given_id.notna() & (slopes.slope_id != given_id)).to_numpy()
