@@ -36,6 +36,7 @@ _END_WORDS = {
 _UNIT_ADVICE = "Set input.chainage_unit to km, mi, ft or m, or name the unit in the header, as in from_km."
 _POST_WORDS = ("mp", "pt", "pk", "ch", "km", "point", "meas", "measure")  # As in BEGMP.
 _NAME_OF_A_POST = re.compile(r"\b(km|pk|pr|mp|ch|chainage|milepost)\d?\b(?! h\b)")
+_METRES_ALONE = r"\+? ?\d{1,3}|\+? ?\d{2,3}[.,]\d+"  # 300, +300 or 60.5, but not 0.9, which is in kilometres.
 _NOT_CHAINAGE_WORDS = set(word_list("date time year day month hour period valid x y lat lon latitude longitude"))
 
 
@@ -81,9 +82,7 @@ def _check_ends_agree(source: str, table: pd.DataFrame, typed: pd.DataFrame) -> 
 def _check_no_end_is_shortened(source: str, table: pd.DataFrame, typed: pd.DataFrame) -> None:
     """In `13+060, 300`, the second is likelier to be 13+300, or a length, than a place 13 km back."""
     starts_at_a_post = typed.from_m.str.contains(r"[\dkKm] ?\+", na=False) & (table.from_m >= 1000)
-    ends_with_metres_alone = typed.to_m.str.fullmatch(r"\+? ?\d{1,3}|\+? ?\d{2,3}[.,]\d+", na=False) & (
-        table.to_m < 1000
-    )
+    ends_with_metres_alone = typed.to_m.str.fullmatch(_METRES_ALONE, na=False) & (table.to_m < 1000)
     if (is_shortened := starts_at_a_post & ends_with_metres_alone).any():
         row = is_shortened.idxmax()
         raise InputError(

@@ -28,12 +28,12 @@ def read_rain(
 ) -> Rain:
     path = Path(str(rain))
     is_folder = path.is_dir() and not _NOT_A_FILE.fullmatch(str(rain))
-    if not path.is_file() and not is_folder:
-        rain_mm = _one_number_mm(str(rain), reading, settings.input.decimal_mark)
-        return Rain(np.full(len(xy), rain_mm), "the same everywhere.", [])
-    if is_folder or path.suffix.lower() in _OF_GAUGES:
+    if is_folder or (path.is_file() and path.suffix.lower() in _OF_GAUGES):
         return rain_from_gauges(path, reading, xy, crs, settings)
-    return rain_from_raster(path, reading, xy, crs)
+    if path.is_file():
+        return rain_from_raster(path, reading, xy, crs)
+    rain_mm = _one_number_mm(str(rain), reading, settings.input.decimal_mark)
+    return Rain(np.full(len(xy), rain_mm), "the same everywhere.", [])
 
 
 def _one_number_mm(text: str, reading: Reading, decimal_mark: str | None) -> float:

@@ -59,8 +59,8 @@ def check_rows(name: str, file: File, driver: str, layer: str, n_rows: int) -> N
         raise damaged(name, f"only {n_rows:,} of its {n_stated:,} rows can be read")
 
 
-def osm_roads_with_lost_points(name: str, file: File) -> list[str]:
-    """A warning, if there are any. It is no error, since an extract may be cut so at its border."""
+def warn_of_lost_osm_points(name: str, file: File, warnings: list[str]) -> None:
+    """It is no error, since an extract may be cut so at its border."""
     nodes: set[str | None] = set()
     broken = []
     with suppress(ElementTree.ParseError, NotImplementedError), file.path.open("rb") as stream:  # GDAL judges those.
@@ -73,12 +73,11 @@ def osm_roads_with_lost_points(name: str, file: File) -> list[str]:
                     broken.append(element.get("id"))
             if element.tag in ("node", "way", "relation"):
                 element.clear()
-    if not broken:
-        return []
-    return [
-        f"{name}: it lacks points of {count(len(broken), 'way')}: {listing(broken)}. Each is cut short, drawn straight "
-        "across its gap, or left out. Export the map again, with complete ways."
-    ]
+    if broken:
+        warnings.append(
+            f"{name}: it lacks points of {count(len(broken), 'way')}: {listing(broken)}. Each is cut short, drawn "
+            "straight across its gap, or left out. Export the map again, with complete ways."
+        )
 
 
 def _check_shapefile(name: str, file: File) -> None:

@@ -135,7 +135,7 @@ def read_features(path: Path, entry: Entry, encoding: str | None, notices: list[
         formats.check_driver(name, file, driver)
         damage.check_files(name, file, driver)
         if driver == "OSM" and entry.layer == OSM_WAYS and file.ending != ".pbf":
-            notices += damage.osm_roads_with_lost_points(name, file)
+            damage.warn_of_lost_osm_points(name, file, notices)
         meta, table = pyogrio.read_arrow(entry.source, entry.layer, return_fids=True)
         damage.check_rows(name, file, driver, entry.layer, len(table))
         # The header of a .dbf may name a code page. Latin-1 there is only what most programs write by default.

@@ -84,12 +84,10 @@ def _numbers(cells: Cells, name: str) -> np.ndarray:
 
 def _has_share_for_upkeep(measures: pd.DataFrame) -> pd.Series:
     """Upkeep of less than one coin a year is believable only by the metre, and then only for something cheap."""
-    is_share = pd.Series(False, measures.index)
-    for cost, upkeep in zip(_COSTS, _UPKEEP, strict=True):
-        is_under_one = measures[upkeep].between(0, 1, inclusive="neither")
-        is_too_little = True if upkeep == "upkeep" else measures[upkeep] < _LEAST_UPKEEP_OF_COST * measures[cost]
-        is_share |= is_under_one & is_too_little
-    return is_share
+    is_under_one = (measures[_UPKEEP] > 0) & (measures[_UPKEEP] < 1)
+    per_m = is_under_one.upkeep_per_m & (measures.upkeep_per_m < _LEAST_UPKEEP_OF_COST * measures.cost_per_m)
+    per_m2 = is_under_one.upkeep_per_m2 & (measures.upkeep_per_m2 < _LEAST_UPKEEP_OF_COST * measures.cost_per_m2)
+    return is_under_one.upkeep | per_m | per_m2
 
 
 def _check_rows(path: Path, table: pd.DataFrame, filled: pd.DataFrame) -> None:
